@@ -1,0 +1,1 @@
+"""The processes of a Wayside railway, one folder for each kind."""

@@ -1,0 +1,18 @@
+"""`wayside campaign`."""
+
+import typer
+
+from wayside_services.cli.main import lazy_group
+
+CAMPAIGNS = {
+    "stops": "campaign_stops",
+    "couplings": "campaign_couplings",
+    "axles": "campaign_axles",
+}
+
+command = typer.Typer(cls=lazy_group(CAMPAIGNS), no_args_is_help=True)
+
+
+@command.callback()
+def campaign() -> None:
+    """Measure a device over many seeded runs."""

@@ -1,0 +1,39 @@
+"""What the commands share: arguments, output and progress."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+import typer
+from rich.console import Console
+
+LayoutArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="LAYOUT", help="A site file, a bundled site's name, or a file that `import` reads."
+    ),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+SeedOption = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
+
+# Markup is off because names from a layout may hold brackets.
+console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+error_console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def print_json(report: Mapping[str, Any]) -> None:
+    sys.stdout.write(json.dumps(report, indent=2, allow_nan=False) + "\n")
+
+
+@contextmanager
+def progress_bar(label: str, total: int) -> Iterator[Callable[[int], None]]:
+    """A bar on standard error, when that is a terminal. Call what it yields to advance it."""
+    from rich.progress import Progress
+
+    with Progress(
+        console=error_console, transient=True, disable=not error_console.is_terminal
+    ) as progress:
+        task = progress.add_task(label, total=total)
+        yield lambda done: progress.advance(task, done)

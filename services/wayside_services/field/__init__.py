@@ -1,0 +1,1 @@
+"""The small controllers at the trackside."""

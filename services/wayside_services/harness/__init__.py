@@ -1,0 +1,1 @@
+"""Launches, supervises and referees a railway."""

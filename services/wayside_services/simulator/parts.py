@@ -1,0 +1,5 @@
+"""The simulator's parts, in the order that they are ticked: what moves, then what senses it."""
+
+from wayside_services.simulator.world import Part
+
+PARTS: tuple[type[Part], ...] = ()

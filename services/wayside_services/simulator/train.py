@@ -1,0 +1,60 @@
+"""A train on the track graph."""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from wayside.scenario.trains import TrainRun
+from wayside.site.graph import Heading
+from wayside.site.stock import CAR_LENGTH_M, axle_offsets_m
+from wayside_services.simulator.dynamics import Dynamics
+
+
+class Leg(NamedTuple):
+    """One whole track of a train's path, and where it lies on the train's own line."""
+
+    heading: Heading
+    start_m: float
+    end_m: float
+
+    def line_m(self, at_m: float) -> float:
+        """Where a position on this track lies on the train's line."""
+        return self.start_m + at_m if self.heading.direction == "up" else self.end_m - at_m
+
+    def track_m(self, line_m: float) -> float:
+        """Where a spot on the train's line lies on this track."""
+        return line_m - self.start_m if self.heading.direction == "up" else self.end_m - line_m
+
+
+class Train:
+    """Positions are on the train's own line, which grows the way that it faces.
+
+    `legs` holds the tracks under it, tail first. Before the first leg and past the last one the
+    line is outside the site. An axle is at `nose_m` less its offset.
+    """
+
+    def __init__(self, run: TrainRun, cars: int, first_leg: Leg, nose_m: float) -> None:
+        self.id = run.id
+        self.run = run
+        self.cars = cars
+        self.length_m = cars * CAR_LENGTH_M
+        self.axle_offsets_m = axle_offsets_m(cars)
+        self.legs = deque([first_leg])
+        self.nose_m = nose_m
+        self.speed_mps = run.entry_speed_mps
+        # As they were one cycle ago, for sensors that sample within the cycle.
+        self.last_nose_m = nose_m
+        self.last_speed_mps = self.speed_mps
+        self.dynamics = Dynamics(run.physics)
+        # What the driver and the stop-profile unit ask for; the train obeys the lower.
+        self.driver_mps2 = 0.0
+        self.unit_mps2: float | None = None
+        # What the signals and the line allow here, as the rails would tell a fitted train.
+        self.speed_command_mps = 0.0
+
+    @property
+    def tail_m(self) -> float:
+        return self.nose_m - self.length_m
+
+    def legs_on(self, track: str) -> Iterator[Leg]:
+        return (leg for leg in self.legs if leg.heading.track == track)

@@ -1,0 +1,27 @@
+"""Wayside's library: all that the author of a device needs.
+
+The names exported here, and the terminals in `wayside.wire.terminals`, keep working in every
+release. Other modules may change.
+"""
+
+from wayside.errors import BusError, InputError, WaysideError
+from wayside.runtime.device import Device, Inputs, Setup, Step
+from wayside.site.layout import Layout
+from wayside.site.load import load_layout
+from wayside.wire.catalogue import CATALOGUE
+from wayside.wire.terminal import Message, Terminal
+
+__all__ = [
+    "CATALOGUE",
+    "BusError",
+    "Device",
+    "InputError",
+    "Inputs",
+    "Layout",
+    "Message",
+    "Setup",
+    "Step",
+    "Terminal",
+    "WaysideError",
+    "load_layout",
+]

@@ -1,0 +1,1 @@
+"""Hardware and capture files in place of the simulator."""

@@ -1,0 +1,1 @@
+"""The device contract, and the hosts that run devices under each clock and bus."""

@@ -1,0 +1,190 @@
+"""The devices of one process, with no notion of how their wires travel."""
+
+import heapq
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from wayside.runtime.device import Device, Inputs, Setup
+from wayside.site.wiring import DeviceName, Wire, Wiring
+from wayside.wire.terminal import Message, Port
+from wayside.wire.terminals.operator import FAULTS, Faults
+
+Build = Callable[[DeviceName, Setup], Device]
+Change = tuple[Wire, Message]
+
+
+class Store(Protocol):
+    """Where devices' saved state outlives them."""
+
+    def load(self, device: DeviceName) -> Mapping[str, Any] | None: ...
+
+    def save(self, device: DeviceName, state: Mapping[str, Any]) -> None: ...
+
+
+@dataclass
+class MemoryStore:
+    """Outlives a device, but not its process."""
+
+    states: dict[DeviceName, Mapping[str, Any]] = field(default_factory=dict)
+
+    def load(self, device: DeviceName) -> Mapping[str, Any] | None:
+        return self.states.get(device)
+
+    def save(self, device: DeviceName, state: Mapping[str, Any]) -> None:
+        self.states[device] = state
+
+
+@dataclass(eq=False)
+class _Slot:
+    name: DeviceName
+    device: Device | None = None
+    inputs: Inputs = field(default_factory=Inputs)
+    boots: int = 0
+    wake_at_s: float = math.inf
+
+
+class Rack:
+    """Steps devices when they have cause, and reports which of their outputs changed.
+
+    It also carries out the faults that concern a host: a cut wire or a killed device's wires are
+    put in `silenced`, and whoever carries the wires must then send nothing on them.
+    """
+
+    def __init__(
+        self,
+        wiring: Wiring,
+        devices: Iterable[DeviceName],
+        build: Build,
+        store: Store | None = None,
+        first_boot: int = 1,
+    ) -> None:
+        self.wiring = wiring
+        self._build = build
+        self._store = store or MemoryStore()
+        self._first_boot = first_boot
+        self._slots = {name: _Slot(name) for name in sorted(devices)}
+        self._readers: dict[Wire, list[_Slot]] = {}
+        self._due: dict[DeviceName, _Slot] = {}
+        self._wakes: list[tuple[float, DeviceName]] = []
+        self._faults: dict[str, Faults] = {}
+        self._input_values: dict[Wire, Message] = {}
+        self.output_values: dict[Wire, Message] = {}
+        self.silenced: set[Wire] = set()
+        for slot in self._slots.values():
+            for wire in wiring.inputs[slot.name]:
+                self._readers.setdefault(wire, []).append(slot)
+            self._start(slot, 0.0)
+        for wire in wiring.wires.values():
+            if wire.terminal is FAULTS:
+                self._readers.setdefault(wire, [])
+
+    @property
+    def devices(self) -> list[DeviceName]:
+        return list(self._slots)
+
+    @property
+    def input_wires(self) -> list[Wire]:
+        return list(self._readers)
+
+    def reads(self, wire: Wire) -> bool:
+        return wire in self._readers
+
+    def has_unread(self, wire: Wire) -> bool:
+        """Whether a device has yet to step on this wire's last change."""
+        return any(wire.port in slot.inputs.changed for slot in self._readers[wire])
+
+    def deliver(self, wire: Wire, value: Message, sent_s: float) -> None:
+        """Put a changed value on an input."""
+        terminal, subject = wire.port
+        if terminal.timing != "event":
+            self._input_values[wire] = value
+        for slot in self._readers[wire]:
+            if slot.device is not None:
+                slot.inputs.put(terminal, subject, value, sent_s)
+                self._due[slot.name] = slot
+        if isinstance(value, Faults):
+            self._faults[subject] = value
+            self._apply_faults(sent_s)
+
+    def next_step_s(self) -> float:
+        """When a device next needs stepping: minus infinity for now, infinity for never."""
+        if self._due:
+            return -math.inf
+        while self._wakes and self._slots[self._wakes[0][1]].wake_at_s != self._wakes[0][0]:
+            heapq.heappop(self._wakes)
+        return self._wakes[0][0] if self._wakes else math.inf
+
+    def step(self, now_s: float) -> list[Change]:
+        """Step each device that has a new input or whose time has come."""
+        due, self._due = self._due, {}
+        while self._wakes and self._wakes[0][0] <= now_s:
+            wake_at_s, name = heapq.heappop(self._wakes)
+            slot = self._slots[name]
+            if slot.wake_at_s == wake_at_s:
+                slot.wake_at_s = math.inf
+                due[name] = slot
+        changes: list[Change] = []
+        for slot in due.values():
+            self._step_device(slot, now_s, changes)
+        return changes
+
+    def _step_device(self, slot: _Slot, now_s: float, changes: list[Change]) -> None:
+        if slot.device is None:
+            return
+        step = slot.device.step(now_s, slot.inputs)
+        slot.inputs.settle()
+        if step.save is not None:
+            self._store.save(slot.name, step.save)
+        wake_at_s = math.inf if step.wake_at_s is None else step.wake_at_s
+        if wake_at_s != slot.wake_at_s:
+            slot.wake_at_s = wake_at_s
+            if wake_at_s != math.inf:
+                heapq.heappush(self._wakes, (wake_at_s, slot.name))
+        for port, value in step.outputs.items():
+            wire = self._own_wire(slot, port, value)
+            if port[0].timing != "event":
+                last = self.output_values.get(wire)
+                if last is value or (last is not None and last.__dict__ == value.__dict__):
+                    continue
+                self.output_values[wire] = value
+            changes.append((wire, value))
+
+    def _own_wire(self, slot: _Slot, port: Port, value: Message) -> Wire:
+        try:
+            wire = self.wiring.wire(port)
+        except KeyError:
+            raise ValueError(f"{slot.name} set {port}, which is no wire of this site") from None
+        if wire.source != slot.name:
+            raise ValueError(f"{slot.name} set {wire.name}, which {wire.source} drives")
+        if not isinstance(value, port[0].model):
+            raise TypeError(f"{slot.name} put a {type(value).__name__} on {wire.name}")
+        return wire
+
+    def _start(self, slot: _Slot, now_s: float) -> None:
+        boot = self._first_boot + slot.boots
+        setup = Setup(slot.name.id, self.wiring.layout, boot, self._store.load(slot.name))
+        slot.device, slot.inputs = self._build(slot.name, setup), Inputs()
+        slot.boots += 1
+        for wire in self.wiring.inputs[slot.name]:
+            if wire in self._input_values:
+                slot.inputs.put(*wire.port, self._input_values[wire], now_s)
+        self._due[slot.name] = slot
+
+    def _apply_faults(self, now_s: float) -> None:
+        active = {
+            (fault.kind, fault.target) for held in self._faults.values() for fault in held.faults
+        }
+        self.silenced = set()
+        for slot in self._slots.values():
+            outputs = self.wiring.outputs[slot.name]
+            if ("killed_device", str(slot.name)) in active:
+                slot.device, slot.inputs, slot.wake_at_s = None, Inputs(), math.inf
+                self.silenced.update(outputs)
+                for wire in outputs:
+                    self.output_values.pop(wire, None)
+                continue
+            if slot.device is None:
+                self._start(slot, now_s)
+            self.silenced.update(wire for wire in outputs if ("cut_wire", wire.name) in active)

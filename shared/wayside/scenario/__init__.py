@@ -1,0 +1,1 @@
+"""What happens on a site in one run: trains, requests, faults and expectations."""

@@ -1,0 +1,37 @@
+"""The scenario file."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from wayside.files.record import Id, Positive, Record
+from wayside.files.version import readable_up_to
+from wayside.scenario.humping import Humping
+from wayside.scenario.script import Expectation, TimedFault, TimedRequest, Tolerances
+from wayside.scenario.trains import Traffic, TrainRun
+
+SCENARIO_FORMAT = 1
+
+
+class Scenario(Record):
+    """One run on one site. It ends when every train, cut and timed entry is done."""
+
+    wayside_scenario: Annotated[int, readable_up_to(SCENARIO_FORMAT)]
+    name: Id
+    description: str = ""
+    # A layout file, relative to this one, or a bundled site's name.
+    site: str
+    seed: int = Field(default=1, ge=0)
+    # The run fails if it has not ended by then.
+    limit_s: Positive = 14_400.0
+    # Offer each train and cut again once it is done, as a live railway does.
+    repeat: bool = False
+    # Have a maintainer reset disturbed sections that are empty. One always does at the start.
+    maintainer: bool = False
+    trains: tuple[TrainRun, ...] = ()
+    traffic: Traffic | None = None
+    humping: tuple[Humping, ...] = ()
+    requests: tuple[TimedRequest, ...] = ()
+    faults: tuple[TimedFault, ...] = ()
+    expect: tuple[Expectation, ...] = ()
+    tolerances: Tolerances = Field(default_factory=Tolerances)

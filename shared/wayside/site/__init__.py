@@ -1,0 +1,1 @@
+"""A railway on paper: track graph, equipment, routes and wiring."""

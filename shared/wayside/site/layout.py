@@ -1,0 +1,121 @@
+"""A checked site, with everything that follows from its track."""
+
+from functools import cached_property
+
+from wayside.errors import PlacedError
+from wayside.site.checks import check_site
+from wayside.site.graph import Heading, TrackGraph
+from wayside.site.model import Site
+from wayside.site.sections import SectionMap
+from wayside.site.track import Head, Signal
+
+
+class Layout:
+    """What devices are built from. It holds no state of the running railway.
+
+    Every open end gets a boundary head and an entry signal, named after the end, unless the file
+    puts its own there. So each axle is counted in, and each movement is signalled.
+    """
+
+    def __init__(self, site: Site) -> None:
+        check_site(site)
+        self.site = site
+        self.settings = site.settings
+        self.graph = TrackGraph(site)
+        self.heads: dict[str, Head] = {head.id: head for head in site.heads}
+        self.signals: dict[str, Signal] = {signal.id: signal for signal in site.signals}
+        # The signal that lets a train in at each open end.
+        self.entry_signals: dict[str, str] = {}
+        self._equip_open_ends()
+
+        # By track, lowest position first.
+        self.heads_on: dict[str, list[Head]] = {track: [] for track in self.graph.tracks}
+        for head in sorted(self.heads.values(), key=lambda head: head.at_m):
+            self.heads_on[head.track].append(head)
+        # By heading, in the order that a train meets them.
+        self.signals_on: dict[Heading, list[Signal]] = {way: [] for way in self.graph.headings()}
+        for signal in sorted(self.signals.values(), key=self._along_m):
+            self.signals_on[Heading(signal.track, signal.direction)].append(signal)
+
+        self.sections = SectionMap(self.graph, self.heads_on, site.sections)
+        # The head where each signal's routes begin, and the way that a train crosses it.
+        self.signal_heads: dict[str, tuple[Head, Heading]] = {}
+        self._tie_signals_to_heads()
+
+    @cached_property
+    def linked_points(self) -> dict[str, tuple[str, ...]]:
+        """For each set of points, all those that move with it, itself included."""
+        groups: dict[str, tuple[str, ...]] = {name: (name,) for name in self.graph.node_of_points}
+        for points in self.site.points:
+            if points.linked_to is not None:
+                joined = tuple(sorted({*groups[points.id], *groups[points.linked_to]}))
+                groups.update(dict.fromkeys(joined, joined))
+        return groups
+
+    def speed_limit_mps(self, track: str) -> float:
+        return self.graph.tracks[track].speed_mps or self.settings.line_speed_mps
+
+    def heads_along(self, heading: Heading) -> list[Head]:
+        """A track's heads in the order that a train meets them."""
+        heads = self.heads_on[heading.track]
+        return heads if heading.direction == "up" else heads[::-1]
+
+    def _along_m(self, signal: Signal) -> float:
+        return self.graph.along_m(Heading(signal.track, signal.direction), signal.at_m)
+
+    def _equip_open_ends(self) -> None:
+        head_spots = {(head.track, head.at_m) for head in self.heads.values()}
+        signal_spots = {(s.track, s.at_m, s.direction): s.id for s in self.signals.values()}
+        for outward, end in self.graph.end_ahead.items():
+            if not end.open:
+                continue
+            track, direction = inward = outward.reversed()
+            at_m = self.graph.along_m(inward, 0.0)
+            if (track, at_m) not in head_spots:
+                name = f"{end.id}.H"
+                _refuse_if_taken(name, name in self.heads, "heads")
+                self.heads[name] = Head.model_construct(
+                    id=name, track=track, at_m=at_m, generated=True
+                )
+            own = signal_spots.get((track, at_m, direction))
+            if own is None:
+                _refuse_if_taken(end.id, end.id in self.signals, "signals")
+                self.signals[end.id] = Signal.model_construct(
+                    id=end.id, track=track, at_m=at_m, direction=direction, generated=True
+                )
+            self.entry_signals[end.id] = own or end.id
+
+    def _tie_signals_to_heads(self) -> None:
+        guarded_by: dict[tuple[str, Heading], str] = {}
+        # The file's own signals come first, so an index is also a place in the file.
+        for index, signal in enumerate(self.signals.values()):
+            found = self._head_ahead(signal)
+            if isinstance(found, str):
+                cause = f"signal {signal.id!r} needs a head between it and {found}"
+                raise PlacedError(("signals", index), cause)
+            other = guarded_by.setdefault((found[0].id, found[1]), signal.id)
+            if other != signal.id:
+                cause = f"signals {other!r} and {signal.id!r} need a head between them"
+                raise PlacedError(("signals", index), cause)
+            self.signal_heads[signal.id] = found
+
+    def _head_ahead(self, signal: Signal) -> tuple[Head, Heading] | str:
+        """The first head at or past a signal, or else the name of what comes first."""
+        heading, from_m = Heading(signal.track, signal.direction), self._along_m(signal)
+        # One more than the tracks, since a ring can lead back to the signal's own.
+        for _ in range(len(self.graph.tracks) + 1):
+            for head in self.heads_along(heading):
+                if self.graph.along_m(heading, head.at_m) >= from_m:
+                    return head, heading
+            node = self.graph.node_ahead.get(heading)
+            if node is None:
+                return f"the end {self.graph.end_ahead[heading].id!r}"
+            if node.kind != "joint":
+                return repr(node.id)
+            heading, from_m = self.graph.passages(heading)[0].onto, 0.0
+        return "itself, round the ring"
+
+
+def _refuse_if_taken(name: str, taken: bool, group: str) -> None:
+    if taken:
+        raise PlacedError((group,), f"the id {name!r} is kept for the equipment at that open end")

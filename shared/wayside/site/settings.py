@@ -1,0 +1,38 @@
+"""The figures that a site can change."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from wayside.files.record import Positive, Record
+from wayside.site.axle_settings import AxleEvaluatorSettings, AxleHeadSettings
+from wayside.site.cable_settings import CableSettings
+from wayside.site.platforms import StopProfileSettings
+from wayside.site.signalling_settings import InterlockingSettings
+
+
+class WireSettings(Record):
+    """How often a vital wire repeats its value, and how long a silent one is believed."""
+
+    heartbeat_s: Positive = 0.3
+    timeout_s: Positive = 0.75
+
+    @model_validator(mode="after")
+    def _leaves_room_for_a_lost_frame(self) -> Self:
+        if self.timeout_s < 2 * self.heartbeat_s:
+            raise ValueError("timeout_s must be at least twice heartbeat_s")
+        return self
+
+
+class Settings(Record):
+    """Every setting of a site, by the equipment that it belongs to."""
+
+    line_speed_mps: Positive = 25.0
+    # How long the referee lets an output lag behind the truth.
+    reaction_s: Positive = 2.0
+    wires: WireSettings = Field(default_factory=WireSettings)
+    axle_head: AxleHeadSettings = Field(default_factory=AxleHeadSettings)
+    axle_evaluator: AxleEvaluatorSettings = Field(default_factory=AxleEvaluatorSettings)
+    interlocking: InterlockingSettings = Field(default_factory=InterlockingSettings)
+    cable: CableSettings = Field(default_factory=CableSettings)
+    stop_profile: StopProfileSettings = Field(default_factory=StopProfileSettings)

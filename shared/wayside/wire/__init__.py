@@ -1,0 +1,1 @@
+"""What travels on the bus: terminals, messages and the safety frame."""

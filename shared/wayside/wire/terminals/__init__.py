@@ -1,0 +1,1 @@
+"""The terminals and their messages, one module for each family of equipment."""
