@@ -1,10 +1,64 @@
 """Settings of the position cable and its receiver."""
 
-from wayside.files.record import Positive, Record
+import math
+from typing import Self
+
+from pydantic import model_validator
+
+from wayside.files.record import NotNegative, Positive, Record
+
+# The antennas' nulls must lie at least this share of a crossing spacing apart to be told apart.
+_LEAST_STAGGER = 0.2
+_ROUNDING = 1e-9
 
 
 class CableSettings(Record):
-    """The cable's crossings and the train's two antennas."""
+    """The cable's crossings and the train's two antennas, as surveyed.
+
+    The cable runs the whole length of a platform, from `from_m` to `to_m`. Its crossings are
+    centred on it, so from either end the first one lies `first_crossing_m(length)` in. The
+    receiver's `distance_m` is zero when the leading antenna is over that crossing. So a train's
+
+        nose past the platform's entry end = first_crossing_m(to_m - from_m)
+                                             + CablePosition.distance_m + antenna_behind_nose_m
+    """
 
     crossing_spacing_m: Positive = 0.30
+    # How far the trailing antenna is behind the leading one.
     antenna_spacing_m: Positive = 0.15
+    # How far the leading antenna is behind the nose. By default it is at the first axle.
+    antenna_behind_nose_m: NotNegative = 2.0
+    # The least run of cable with no crossing at each end, where the receiver finds the carrier.
+    lead_in_m: Positive = 1.0
+
+    def crossings(self, cable_length_m: float) -> int:
+        """How many crossings a cable of this length has."""
+        spans = (cable_length_m - 2 * self.lead_in_m) / self.crossing_spacing_m
+        return max(math.floor(spans + _ROUNDING) + 1, 0)
+
+    def first_crossing_m(self, cable_length_m: float) -> float:
+        """How far the first crossing lies from either end of a cable of this length."""
+        spans = max(self.crossings(cable_length_m) - 1, 0)
+        return (cable_length_m - spans * self.crossing_spacing_m) / 2
+
+    @model_validator(mode="after")
+    def _antennas_are_staggered(self) -> Self:
+        share = self.antenna_spacing_m / self.crossing_spacing_m
+        if abs(share - round(share)) < _LEAST_STAGGER - _ROUNDING:
+            raise ValueError(
+                f"antenna_spacing_m ({self.antenna_spacing_m:g}) is at or near a multiple of "
+                f"crossing_spacing_m ({self.crossing_spacing_m:g}), so both antennas would pass "
+                "their nulls together and count nothing; use an odd multiple of "
+                f"{self.crossing_spacing_m / 2:g}"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _both_antennas_fit_the_lead_in(self) -> Self:
+        least_m = self.antenna_spacing_m + 2 * self.crossing_spacing_m
+        if self.lead_in_m < least_m - _ROUNDING:
+            raise ValueError(
+                f"lead_in_m must be at least {least_m:g}, so that both antennas hear the cable "
+                "before its first crossing"
+            )
+        return self

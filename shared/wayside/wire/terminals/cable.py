@@ -18,7 +18,10 @@ class Antennas(Message):
 
 
 class CablePosition(Message):
-    """How far the leading antenna is past the first crossing of the cable that it is over."""
+    """How far the leading antenna is past the first crossing of the cable that it is over.
+
+    `CableSettings` says where that crossing lies. The figures hold only while `tracking`.
+    """
 
     state: Literal["off_cable", "tracking", "lost"] = "lost"
     distance_m: float = 0.0
