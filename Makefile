@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: install demo test test-slow test-containers lint
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit("Wayside needs Python 3.11 or later; set PYTHON" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[dev]'
+	@touch $@
+
+demo: install
+	$(BIN)/wayside demo
+
+# Tests against the wall clock run alone, so that no other test starves their heartbeats.
+test: install
+	$(BIN)/pytest -q -n auto -m 'not realtime and not slow and not containers'
+	$(BIN)/pytest -q -m 'realtime and not slow and not containers' || [ $$? = 5 ]
+
+test-slow: install
+	$(BIN)/pytest -q -n auto -m 'slow and not realtime and not containers' || [ $$? = 5 ]
+	$(BIN)/pytest -q -m 'slow and realtime and not containers' || [ $$? = 5 ]
+
+test-containers: install
+	$(BIN)/pytest -q -m containers || [ $$? = 5 ]
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports

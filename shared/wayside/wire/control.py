@@ -1,0 +1,67 @@
+"""Topics that are no wire: the site clock, each host's sign of life, and the lockstep barrier."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+from wayside.wire.terminal import Message
+from wayside.wire.topics import escape
+
+ClockMode = Literal["realtime", "lockstep"]
+
+CLOCK = "clock"
+BEACON_TOPIC = "clock/beacon"
+ALIVE_FILTER = "host/+/alive"
+
+
+class Beacon(Message):
+    """The site clock. The time itself is the frame's stamp."""
+
+    clock: ClockMode = "realtime"
+    # The boot id of each host that the clock has lately heard. A host that finds its own here
+    # knows that the beacon is no recording.
+    boots: tuple[int, ...] = ()
+
+
+class Alive(Message):
+    """A host's sign of life. The host reads it back to learn that the bus still answers in time."""
+
+    devices: tuple[str, ...] = ()
+    # Frames that this host has refused, by reason.
+    rejected: dict[str, int] = Field(default_factory=dict)
+    # Inputs that were alive and then fell silent.
+    timeouts: int = 0
+
+
+class Tick(Message):
+    """Lockstep: run `cycle` once `frames` frames of the cycle before have come.
+
+    The host may then run on, up to `until`, for as long as it sends nothing that a device reads.
+    """
+
+    cycle: int
+    frames: int
+    until: int
+
+
+class Done(Message):
+    """Lockstep: the host has run up to `cycle`, and has sent `frames` frames since it started."""
+
+    cycle: int
+    frames: int
+    next_cycle: int
+
+
+class Ask(Message):
+    """Lockstep: an operator has no cycle of its own, so it asks the clock to drive its wire."""
+
+    wire: str
+    value: dict[str, Any]
+
+
+def host_topic(host: str, what: Literal["alive", "done", "ask"]) -> str:
+    return f"host/{escape(host)}/{what}"
+
+
+def tick_topic(host: str) -> str:
+    return f"clock/tick/{escape(host)}"
