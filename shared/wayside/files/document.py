@@ -1,23 +1,29 @@
-"""A YAML file as plain data that remembers its line numbers."""
+"""A YAML or JSON file as plain data that can find the line of any value in it."""
 
-from collections.abc import Iterator
+import json
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from wayside.errors import InputError, Place, PlacedError
+from wayside.files import limits
+from wayside.files.explain import explain
+from wayside.files.json_text import line_in_json, parse_json
+from wayside.files.source import glimpse, read_start, read_text
 
 
 @dataclass(frozen=True)
 class Document:
-    """Every scalar is text, so ids like `01` and `NO` survive; the models make the numbers."""
+    """In YAML every scalar is text, so ids like `01` and `NO` survive; the models make numbers."""
 
     path: Path
     data: Any
-    lines: dict[Place, int]
+    line_of: Callable[[Place], int]
 
     @contextmanager
     def blame(self, within: Place = ()) -> Iterator[None]:
@@ -25,39 +31,32 @@ class Document:
         try:
             yield
         except ValidationError as error:
-            first = error.errors()[0]
-            raise self._at(PlacedError((*within, *first["loc"]), first["msg"])) from None
+            raise self._at(within, explain(error)) from None
         except PlacedError as error:
-            raise self._at(PlacedError((*within, *error.place), error.cause)) from None
+            raise self._at(within, error) from None
 
-    def _at(self, error: PlacedError) -> InputError:
-        place = error.place
-        while place and place not in self.lines:
-            place = place[:-1]
-        return InputError(f"{self.path}:{self.lines.get(place, 1)}: {error}")
+    def _at(self, within: Place, error: PlacedError) -> InputError:
+        whole = PlacedError((*within, *error.place), error.cause)
+        return InputError(f"{self.path}:{self.line_of(whole.place)}: {whole}")
 
 
 def read_document(path: Path) -> Document:
-    """Read a YAML or JSON file."""
-    from ruamel.yaml import YAML, MappingNode, SequenceNode
-    from ruamel.yaml.error import YAMLError
-
-    lines: dict[Place, int] = {}
-
-    def plain(node: Any, place: Place) -> Any:
-        lines[place] = node.start_mark.line + 1
-        if isinstance(node, MappingNode):
-            return {key.value: plain(value, (*place, key.value)) for key, value in node.value}
-        if isinstance(node, SequenceNode):
-            return [plain(item, (*place, index)) for index, item in enumerate(node.value)]
-        return None if node.tag.endswith(":null") else node.value
-
+    """Read a YAML or JSON file. JSON is read without importing the YAML library."""
+    start = glimpse(read_start(path))
+    if not start.startswith(("{", "[")):
+        return _yaml_document(path, read_text(path, limits.MOST_YAML_BYTES, "YAML"))
+    text = read_text(path, limits.MOST_JSON_BYTES, "JSON")
     try:
-        root = YAML(typ="safe", pure=True).compose(path.read_bytes())
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    except YAMLError as error:
-        raise InputError(f"{path}: not valid YAML: {error}") from None
-    if root is None:
-        raise InputError(f"{path}: the file is empty")
-    return Document(path, plain(root, ()), lines)
+        return Document(path, parse_json(path, text), partial(line_in_json, text))
+    except json.JSONDecodeError as error:
+        # YAML may open with a bracket too, but then its first key is seldom quoted.
+        if start.lstrip("{[ \t\r\n").startswith('"') or len(text) > limits.MOST_YAML_BYTES:
+            cause = f"not valid JSON at column {error.colno}: {error.msg.removesuffix(' at')}"
+            raise InputError(f"{path}:{error.lineno}: {cause}") from None
+    return _yaml_document(path, text)
+
+
+def _yaml_document(path: Path, text: str) -> Document:
+    from wayside.files.yaml_text import line_in_yaml, parse_yaml
+
+    return Document(path, parse_yaml(path, text), partial(line_in_yaml, text))

@@ -1,8 +1,15 @@
 """The base of everything that is stored in a site or scenario file."""
 
-from typing import Annotated
+from functools import cache
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic.fields import FieldInfo
+from pydantic_core import PydanticCustomError
+
+from wayside.errors import unknown
+
+UNKNOWN_KEY = "unknown_key"
 
 Id = Annotated[str, Field(min_length=1, max_length=200)]
 Positive = Annotated[float, Field(gt=0)]
@@ -21,3 +28,27 @@ class Record(BaseModel):
         use_attribute_docstrings=False,
         defer_build=True,
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, given: Any) -> Any:
+        """Name the nearest key to an unknown one, and read a list or group left blank as empty."""
+        if not isinstance(given, dict) or cls.model_config.get("extra") != "forbid":
+            return given
+        fields = _fields_by_key(cls)
+        for key in given:
+            if key not in fields:
+                keys = [field.alias or name for name, field in cls.model_fields.items()]
+                context = {"key": str(key), "cause": unknown("key", str(key), keys)}
+                raise PydanticCustomError(UNKNOWN_KEY, "{cause}", context)
+        return {
+            key: value
+            for key, value in given.items()
+            if value is not None or not (fields[key].default_factory or fields[key].default == ())
+        }
+
+
+@cache
+def _fields_by_key(record: type[Record]) -> dict[str, FieldInfo]:
+    fields = record.model_fields
+    return fields | {field.alias: field for field in fields.values() if field.alias}
