@@ -5,6 +5,7 @@ import math
 from wayside.runtime.device import CYCLES_PER_S
 from wayside.runtime.rack import Change, Rack
 from wayside.site.wiring import Wire
+from wayside.wire.terminals.operator import FAULTS
 from wayside.wire.timing import timeout_s
 
 NEVER = 2**62
@@ -12,6 +13,19 @@ NEVER = 2**62
 
 def cycle_time_s(cycle: int) -> float:
     return cycle / CYCLES_PER_S
+
+
+def cycle_stamp_ms(cycle: int) -> int:
+    return cycle * 1000 // CYCLES_PER_S
+
+
+def stamp_cycle(stamp_ms: int) -> int:
+    return stamp_ms * CYCLES_PER_S // 1000
+
+
+def is_read(wire: Wire) -> bool:
+    """Whether a change on a wire can give any host work in the next cycle."""
+    return bool(wire.readers) or wire.terminal is FAULTS
 
 
 def first_cycle_from(time_s: float) -> int:

@@ -1,0 +1,194 @@
+"""One process's wires in real time. It does no I/O: its owner brings frames and the time."""
+
+import heapq
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import structlog
+
+from wayside.runtime.guard import Guard, Publish, Sender, message_in
+from wayside.runtime.heartbeats import Outputs
+from wayside.runtime.site_clock import SiteClock
+from wayside.site.wiring import Wire, Wiring
+from wayside.wire.control import BEACON_TOPIC, CLOCK, Alive, Beacon, host_topic
+from wayside.wire.frame import Frame, RejectedError
+from wayside.wire.terminal import Message
+from wayside.wire.timing import timeout_s
+
+# Takes a wire, its new value, when that was sent and the present, both on the local clock.
+OnChange = Callable[[Wire, Message, float, float], None]
+
+log = structlog.get_logger()
+
+
+@dataclass(slots=True)
+class _Input:
+    wire: Wire
+    source: str
+    timeout_s: float
+    # None while the wire is dead.
+    payload: dict[str, Any] | None = None
+    dies_s: float = 0.0
+    watched: bool = False
+
+
+class Endpoint:
+    """Inputs are believed only while the site clock is known and this host's echo is on time."""
+
+    def __init__(
+        self,
+        wiring: Wiring,
+        name: str,
+        key: bytes,
+        boot: int,
+        publish: Publish,
+        reads: Callable[[Wire], bool],
+        on_change: OnChange,
+        devices: Sequence[str] = (),
+    ) -> None:
+        self.name = name
+        self.guard = Guard(key)
+        self.sender = Sender(key, boot, publish)
+        self.timeouts = 0
+        self._settings = wiring.layout.settings.wires
+        self.outputs = Outputs(self.sender, self._settings)
+        self.clock = SiteClock(boot, self._settings.timeout_s)
+        self._wiring = wiring
+        self._reads = reads
+        self._on_change = on_change
+        self._devices = tuple(devices)
+        self._beacon_topic = wiring.prefix + BEACON_TOPIC
+        self._alive_topic = wiring.prefix + host_topic(name, "alive")
+        self.filters = [(self._beacon_topic, 0), (self._alive_topic, 0)]
+        self._inputs: dict[str, _Input] = {}
+        self._deaths: list[tuple[float, str]] = []
+        self._alive_due_s = -math.inf
+        self._alives_sent = 0
+        self._alive_sent_s: dict[int, float] = {}
+        self._echo_good_until_s = -math.inf
+        self._trusting = False
+
+    def in_touch(self, now_s: float) -> bool:
+        return now_s < self._echo_good_until_s and now_s < self.clock.good_until_s
+
+    def stamp_ms(self, now_s: float) -> int | None:
+        """The site time, or None when it is not known."""
+        return int(1000 * self.clock.site_s(now_s)) if now_s < self.clock.good_until_s else None
+
+    def send(self, wire: Wire, value: Message, now_s: float) -> None:
+        self.outputs.set(wire, value, self.stamp_ms(now_s))
+
+    def receive(self, topic: str, data: bytes, retained: bool, now_s: float) -> None:
+        try:
+            held = self._inputs.get(topic) or self._new_input(topic)
+            if held is not None:
+                self._take(held, self.guard.open(topic, data, retained, held.source), now_s)
+            elif topic == self._beacon_topic:
+                frame = self.guard.open(topic, data, retained, CLOCK)
+                beacon = message_in(frame, Beacon)
+                if beacon.clock == "realtime":
+                    self._hear_beacon(beacon, frame, now_s)
+            elif topic == self._alive_topic:
+                self._hear_echo(self.guard.open(topic, data, retained, self.name))
+        except RejectedError as error:
+            self.guard.count(topic, error)
+
+    def expire(self, now_s: float) -> None:
+        """Give each dead input its restrictive value. Call this before stepping a device."""
+        if self._trusting and not self.in_touch(now_s):
+            self._trusting = False
+            log.warning("out of touch with the bus; every input is restrictive", host=self.name)
+            for held in list(self._inputs.values()):
+                self._time_out(held, now_s)
+        while self._deaths and self._deaths[0][0] <= now_s:
+            held = self._inputs[heapq.heappop(self._deaths)[1]]
+            if held.dies_s > now_s:
+                heapq.heappush(self._deaths, (held.dies_s, held.wire.topic))
+                continue
+            held.watched = False
+            if held.payload is not None:
+                log.info("wire timed out", wire=held.wire.name)
+            self._time_out(held, now_s)
+
+    def repeat(self, now_s: float) -> float:
+        """Send the heartbeats that are due. Gives the time at which to expire and repeat again."""
+        if now_s >= self._alive_due_s:
+            self._send_alive(now_s)
+        due_s = self._alive_due_s
+        if now_s < self.clock.good_until_s:
+            if now_s >= self.outputs.due_s:
+                self.outputs.repeat(now_s, int(1000 * self.clock.site_s(now_s)))
+            due_s = min(due_s, self.outputs.due_s)
+        if self._trusting:
+            due_s = min(due_s, self._echo_good_until_s, self.clock.good_until_s)
+        return min(due_s, self._deaths[0][0]) if self._deaths else due_s
+
+    def announce(self) -> None:
+        """Send a sign of life without waiting for its turn, as after connecting."""
+        self._alive_due_s = -math.inf
+
+    def _new_input(self, topic: str) -> _Input | None:
+        wire = self._wiring.on_topic(topic)
+        if wire is None or not self._reads(wire):
+            return None
+        silence_s = timeout_s(wire.terminal, self._settings)
+        held = self._inputs[topic] = _Input(wire, str(wire.source), silence_s)
+        return held
+
+    def _take(self, held: _Input, frame: Frame, now_s: float) -> None:
+        if not self.in_touch(now_s):
+            return
+        self._trusting = True
+        wire = held.wire
+        age_s = self.clock.site_s(now_s) - frame.stamp_ms / 1000
+        self.guard.check_age(age_s, held.timeout_s)
+        self.guard.check_order(wire.topic, frame, held.timeout_s)
+        sent_s = now_s - max(age_s, 0.0)
+        held.dies_s = sent_s + held.timeout_s
+        if frame.payload == held.payload:
+            return
+        try:
+            value = message_in(frame, wire.terminal.model)
+        except RejectedError:
+            self._make_restrictive(held, now_s)
+            raise
+        if wire.terminal.timing != "event":
+            held.payload = frame.payload
+            if not held.watched:
+                held.watched = True
+                heapq.heappush(self._deaths, (held.dies_s, wire.topic))
+        self._on_change(wire, value, sent_s, now_s)
+
+    def _time_out(self, held: _Input, now_s: float) -> None:
+        self.timeouts += held.payload is not None
+        self._make_restrictive(held, now_s)
+
+    def _make_restrictive(self, held: _Input, now_s: float) -> None:
+        if held.payload is not None:
+            held.payload = None
+            self._on_change(held.wire, held.wire.terminal.restrictive, now_s, now_s)
+
+    def _hear_beacon(self, beacon: Beacon, frame: Frame, now_s: float) -> None:
+        self.guard.check_order(self._beacon_topic, frame, self._settings.timeout_s)
+        self.clock.hear(beacon, frame.stamp_ms, now_s)
+
+    def _hear_echo(self, frame: Frame) -> None:
+        sent_s = self._alive_sent_s.get(frame.sequence)
+        if frame.boot == self.sender.boot and sent_s is not None:
+            good_until_s = sent_s + self._settings.timeout_s
+            self._echo_good_until_s = max(self._echo_good_until_s, good_until_s)
+
+    def _send_alive(self, now_s: float) -> None:
+        self._alive_due_s = now_s + self._settings.heartbeat_s
+        self._alives_sent += 1
+        self._alive_sent_s = {
+            sequence: sent_s
+            for sequence, sent_s in self._alive_sent_s.items()
+            if now_s - sent_s < self._settings.timeout_s
+        } | {self._alives_sent: now_s}
+        alive = Alive(
+            devices=self._devices, rejected=dict(self.guard.rejected), timeouts=self.timeouts
+        )
+        self.sender.say(self._alive_topic, self.name, self.stamp_ms(now_s) or 0, alive)

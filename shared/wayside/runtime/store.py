@@ -1,0 +1,66 @@
+"""Devices' saved state as files, one to a device."""
+
+from collections.abc import Mapping
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import msgpack
+import structlog
+
+from wayside.errors import BusError, InputError
+from wayside.site.layout import Layout
+from wayside.site.wiring import DeviceName
+from wayside.wire.topics import escape
+
+STATE_FORMAT = 1
+
+log = structlog.get_logger()
+
+
+class FileStore:
+    """A file that is damaged, or from another track, is passed over: its device starts afresh."""
+
+    def __init__(self, folder: Path, layout: Layout) -> None:
+        self._folder = folder
+        self._track = _fingerprint(layout)
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{folder}: cannot keep state there: {error.strerror}") from None
+
+    def load(self, device: DeviceName) -> Mapping[str, Any] | None:
+        path = self._path(device)
+        try:
+            stored = msgpack.unpackb(path.read_bytes(), strict_map_key=False)
+            if stored["wayside_state"] > STATE_FORMAT:
+                raise InputError(f"{path}: a later release wrote this state")
+            if stored["track"] == self._track:
+                return dict(stored["state"])
+            log.warning("saved state is for another track; starting afresh", file=str(path))
+        except FileNotFoundError:
+            pass
+        except (OSError, ValueError, TypeError, KeyError, msgpack.UnpackException):
+            log.warning("saved state is unreadable; starting afresh", file=str(path))
+        return None
+
+    def save(self, device: DeviceName, state: Mapping[str, Any]) -> None:
+        path = self._path(device)
+        draft = path.with_suffix(".draft")
+        stored = {"wayside_state": STATE_FORMAT, "track": self._track, "state": dict(state)}
+        try:
+            draft.write_bytes(msgpack.packb(stored))
+            draft.replace(path)
+        except OSError as error:
+            # Running on would leave older state for the next start to believe.
+            raise BusError(f"{path}: cannot save state: {error.strerror}") from None
+
+    def _path(self, device: DeviceName) -> Path:
+        return self._folder / f"{device.kind}.{escape(device.id)}.state"
+
+
+def _fingerprint(layout: Layout) -> str:
+    """Of what saved counts and locks refer to, and of nothing that a later release may add."""
+    sections = sorted((name, sorted(part.heads)) for name, part in layout.sections.by_id.items())
+    names = [layout.site.name, sections, sorted(layout.signals), sorted(layout.linked_points)]
+    return sha256(msgpack.packb(names)).hexdigest()[:16]
