@@ -9,6 +9,7 @@ from wayside.site.axle_settings import AxleEvaluatorSettings, AxleHeadSettings
 from wayside.site.cable_settings import CableSettings
 from wayside.site.platforms import StopProfileSettings
 from wayside.site.signalling_settings import InterlockingSettings
+from wayside.site.yards import DistanceSensorSettings, RetarderSettings
 
 
 class WireSettings(Record):
@@ -34,5 +35,7 @@ class Settings(Record):
     axle_head: AxleHeadSettings = Field(default_factory=AxleHeadSettings)
     axle_evaluator: AxleEvaluatorSettings = Field(default_factory=AxleEvaluatorSettings)
     interlocking: InterlockingSettings = Field(default_factory=InterlockingSettings)
+    distance_sensor: DistanceSensorSettings = Field(default_factory=DistanceSensorSettings)
+    retarder: RetarderSettings = Field(default_factory=RetarderSettings)
     cable: CableSettings = Field(default_factory=CableSettings)
     stop_profile: StopProfileSettings = Field(default_factory=StopProfileSettings)

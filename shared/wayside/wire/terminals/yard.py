@@ -1,6 +1,68 @@
 """Wires of the hump yard."""
 
+from typing import Literal
+
+from pydantic import Field
+
 from wayside.wire.terminal import Message, Terminal
+
+DistanceFault = Literal["no_reading", "too_few_frequencies", "broken_rail", "fits_no_track"]
+
+
+class ImpedancePoint(Message):
+    """A complex impedance at one frequency."""
+
+    frequency_hz: float = Field(gt=0)
+    resistance_ohm: float
+    reactance_ohm: float
+
+
+class Impedance(Message):
+    """What a meter sees between a track's rails, through its lead. No points is no reading."""
+
+    points: tuple[ImpedancePoint, ...] = Field(default=(), max_length=1000)
+
+
+class Distance(Message):
+    """How far it is from a track's entry to the nearest axle. With a fault there is no distance."""
+
+    distance_m: float | None = Field(default=None, ge=0)
+    fault: DistanceFault | None = None
+    # Away from the entry. None until there have been enough readings to tell.
+    speed_mps: float | None = None
+    # The rest come from the `fit` method only. The uncertainty is one sigma.
+    uncertainty_m: float | None = None
+    ballast_ohm_km: float | None = None
+    shunt_ohm: float | None = None
+    rail_ohm_km: float | None = None
+
+
+class HumpReading(Message):
+    """The raw readings of the cut between the test section and the retarder's exit, if any."""
+
+    # Counts the cuts. None while there is no cut there.
+    number: int | None = None
+    # The sorting track that the points lie for.
+    track: str = ""
+    # When the first axle struck each treadle, on any one clock.
+    treadles_s: tuple[float, ...] = ()
+    # From the weigh rail.
+    axle_loads_kg: tuple[float, ...] = ()
+    # From the anemometer. Less than zero is a wind from behind.
+    headwind_mps: float = 0.0
+
+
+class Release(Message):
+    """The speed at which to let one cut go. Any other cut is braked to the lowest speed."""
+
+    # As in the hump reading.
+    number: int | None = None
+    speed_mps: float = Field(default=0.0, ge=0)
+    # What the speed was worked out from.
+    distance_m: float | None = None
+    resistance_n_per_kn: float | None = None
+    # Why the speed is the lowest, when that is for want of a measurement.
+    fault: str | None = None
 
 
 class CouplingTruth(Message):
@@ -14,6 +76,42 @@ class CouplingTruth(Message):
     true_m: float = 0.0
 
 
+IMPEDANCE = Terminal(
+    "impedance",
+    topic="field/{id}/impedance",
+    per="yard-track",
+    source="simulator",
+    readers=("distance-sensor",),
+    restrictive=Impedance(),
+    meaning="A sorting track's impedance at each frequency.",
+)
+DISTANCE = Terminal(
+    "distance",
+    topic="distance-sensor/{device}/{id}",
+    per="yard-track",
+    source="distance-sensor",
+    readers=("retarder",),
+    restrictive=Distance(fault="no_reading"),
+    meaning="The distance to the nearest axle in a sorting track, and its speed.",
+)
+HUMP = Terminal(
+    "hump",
+    topic="field/{id}/hump",
+    per="yard",
+    source="simulator",
+    readers=("retarder",),
+    restrictive=HumpReading(),
+    meaning="Treadle times, axle loads and wind for the cut that nears the retarder.",
+)
+RELEASE = Terminal(
+    "release",
+    topic="retarder/{id}/release",
+    per="yard",
+    source="retarder",
+    readers=("simulator",),
+    restrictive=Release(),
+    meaning="The speed at which the retarder's brakes let a cut go.",
+)
 COUPLING_TRUTH = Terminal(
     "coupling-truth",
     topic="truth/{id}/coupling",
