@@ -1,32 +1,72 @@
-"""Wires of the axle counter."""
+"""Wires of the axle counter.
+
+How to feed a head
+------------------
+Each value on a `coils` wire is either a block of samples or a steady level.
+
+- Every value has `connected=True`, a `block` one greater than the value before, and the same
+  `boot`. The first `block` may be any number. A repeat of the last value is harmless.
+- A block has `samples`: frames of two little-endian int16, coil A then coil B, where 32768 stands
+  for 90 degrees. It may hold any number of frames. `first_sample` is the index of its first frame
+  at `rate_hz`, and a block that follows a block must begin where that one ended.
+- A steady value has no `samples`. It says that from `first_sample` until the next value, the coils
+  stay at `rest_a_deg` and `rest_b_deg`: near 0 with no wheel, or a wheel's level if one stands
+  there. It is taken as it is, with no spike filter. What follows may begin at any later sample.
+- A source with nothing more to send ends on a steady value. A block that nothing follows within
+  its own length and the wire's time-out is a stalled source, and the head is unhealthy meanwhile.
+- A source that loses its sensor sends `connected=False`. It skips a `block` number for that, as
+  it does whenever it loses samples, and takes a new `boot` when it restarts.
+
+By default a coil is covered from 16 degrees, free again below 10, and loose below -12. In a block,
+a level must last over 0.25 ms and at least three frames to be seen.
+
+An on/off wheel sensor needs no blocks: send a steady value for each change of either channel,
+with `WHEEL_DEG` for on and 0 for off, and the time of the change in `first_sample`.
+"""
 
 from typing import Literal
 
+from pydantic import Field
+
 from wayside.wire.terminal import Message, Terminal
+
+FULL_SCALE_DEG = 90.0
+FRAME_BYTES = 4
+# A usual wheel, right over a coil.
+WHEEL_DEG = 45.0
 
 
 class Coils(Message):
-    """A block of phase samples from both coils, or their resting level while nothing passes."""
+    """A block of phase samples from both coils, or their steady level while nothing moves."""
 
     connected: bool = False
+    # Differs each time that the source starts.
+    boot: int = 0
     # Grows by one with each new value, so a reader can tell that it missed one.
     block: int = 0
     first_sample: int = 0
-    rate_hz: float = 20_000.0
-    # Little-endian int16 pairs (A, B), full scale 90 degrees. Empty while at rest.
+    rate_hz: float = Field(default=20_000.0, ge=1, le=1e9)
+    # Little-endian int16 pairs (A, B), full scale 90 degrees. Empty while steady.
     samples: bytes = b""
+    # Read only when there are no samples.
     rest_a_deg: float = 0.0
     rest_b_deg: float = 0.0
 
 
 class AxleCount(Message):
-    """A head's running totals since it started."""
+    """A head's running totals since it started. They are to be trusted only while `healthy`."""
 
     healthy: bool = False
     covered: bool = True
     boot: int = 0
     forward: int = 0
     backward: int = 0
+    # Times that the head may have missed an axle. Totals from before one prove nothing after it.
+    upsets: int = 0
+    # Why it is not healthy.
+    fault: str = ""
+    # One for each axle that the totals last grew by, in order. Backward is negative.
+    speeds_mps: tuple[float, ...] = ()
 
 
 class SectionState(Message):
@@ -34,6 +74,8 @@ class SectionState(Message):
 
     state: Literal["vacant", "occupied", "disturbed", "waiting_for_sweep"] = "disturbed"
     reason: str = "no word from the evaluator"
+    # Resets that the section has taken.
+    resets: int = 0
 
     @property
     def clear(self) -> bool:

@@ -1,0 +1,1 @@
+"""The axle-counter evaluator: heads' totals in, section states out."""

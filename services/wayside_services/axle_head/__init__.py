@@ -1,0 +1,1 @@
+"""The axle-counter head: coil phase in, running totals of axles out."""

@@ -1,0 +1,66 @@
+"""Turns one coil's samples into clean edges.
+
+Each sample becomes a one-byte grade, and a level is believed once it has the majority in a sliding
+window. That is a median filter ahead of a Schmitt trigger. Done with `bytes.find` and `count`, it
+costs a few calls for each edge and next to nothing for each sample.
+"""
+
+from functools import lru_cache
+
+from wayside.wire.terminals.axles import FULL_SCALE_DEG
+
+HIGH, BETWEEN, LOW, LOOSE = b"H-L!"
+
+# A sample is graded by its high byte alone, which is finer than a coil's noise.
+_STEP_DEG = FULL_SCALE_DEG / 128
+
+
+@lru_cache(maxsize=8)
+def grade_table(covered_deg: float, free_deg: float, loose_deg: float) -> bytes:
+    """The grade of each high byte, for `bytes.translate`."""
+
+    def grade(level_deg: float) -> int:
+        if level_deg >= covered_deg:
+            return HIGH
+        if level_deg >= free_deg:
+            return BETWEEN
+        return LOW if level_deg >= loose_deg else LOOSE
+
+    return bytes(grade((step + 0.5) * _STEP_DEG) for step in (*range(128), *range(-128, 0)))
+
+
+def high_byte(level_deg: float) -> int:
+    """The high byte of the sample that stands for a level."""
+    return int(min(max(level_deg / _STEP_DEG, -128), 127) // 1) % 256
+
+
+class Trigger:
+    """Turns on when most of the window has one grade, and off when most of it is `LOW`."""
+
+    def __init__(self, grade: int) -> None:
+        self._grade = grade
+        self.on = False
+
+    def flips(self, grades: bytes, start: int, window: int) -> list[int]:
+        """Where it turns over, from `start` on. What lies before `start` only fills the window."""
+        flips: list[int] = []
+        majority = window // 2 + 1
+        wanted = LOW if self.on else self._grade
+        index, length = start, len(grades)
+        while True:
+            first = grades.find(wanted, index - window + 1 if index >= window else 0)
+            if first < 0:
+                return flips
+            if index < first + majority - 1:
+                index = first + majority - 1
+            if index >= length:
+                return flips
+            oldest = index - window + 1 if index >= window else 0
+            lacking = majority - grades.count(wanted, oldest, index + 1)
+            if lacking > 0:
+                index += lacking
+                continue
+            flips.append(index)
+            self.on = not self.on
+            wanted = LOW if self.on else self._grade
+            index += 1
