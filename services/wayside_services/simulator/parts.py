@@ -1,5 +1,6 @@
 """The simulator's parts, in the order that they are ticked: what moves, then what senses it."""
 
+from wayside_services.simulator.coils import CoilPart
 from wayside_services.simulator.world import Part
 
-PARTS: tuple[type[Part], ...] = ()
+PARTS: tuple[type[Part], ...] = (CoilPart,)
