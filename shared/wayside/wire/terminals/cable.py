@@ -2,7 +2,11 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from wayside.wire.terminal import Message, Terminal
+
+BASEBAND_RATE_HZ = 2_000.0
 
 
 class Antennas(Message):
@@ -12,15 +16,16 @@ class Antennas(Message):
     # Grows by one with each new value, so a reader can tell that it missed one.
     block: int = 0
     first_sample: int = 0
-    rate_hz: float = 4_000.0
-    # Little-endian int16, four to a sample: leading I and Q, then trailing I and Q.
+    rate_hz: float = Field(default=BASEBAND_RATE_HZ, ge=500, le=100_000)
+    # Little-endian int16, four to a sample: leading I and Q, then trailing I and Q. Any scale will
+    # do. The block is sent as its last sample is taken.
     samples: bytes = b""
 
 
 class CablePosition(Message):
     """How far the leading antenna is past the first crossing of the cable that it is over.
 
-    `CableSettings` says where that crossing lies. The figures hold only while `tracking`.
+    `CableSettings` says where that crossing lies. `distance_m` holds only while `tracking`.
     """
 
     state: Literal["off_cable", "tracking", "lost"] = "lost"
@@ -28,6 +33,12 @@ class CablePosition(Message):
     speed_mps: float = 0.0
     # How long before this value was sent the antenna was at `distance_m`.
     age_s: float = 0.0
+    # Whether the antennas hear a cable, and the signed distance run while they did. These and the
+    # speed need no first crossing, so they hold even for a receiver that started on the cable.
+    carrier: bool = False
+    travelled_m: float = 0.0
+    # Why the state is `lost`.
+    reason: str = ""
 
 
 ANTENNAS = Terminal(
@@ -45,6 +56,6 @@ CABLE_POSITION = Terminal(
     per="onboard",
     source="cable-receiver",
     readers=("stop-profile",),
-    restrictive=CablePosition(),
+    restrictive=CablePosition(reason="no word from the receiver"),
     meaning="A train's position along the platform cable.",
 )

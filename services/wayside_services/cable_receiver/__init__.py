@@ -1,0 +1,1 @@
+"""The cable-position receiver: two antennas over a cable whose wires cross at even spaces."""

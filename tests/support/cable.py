@@ -1,0 +1,97 @@
+"""A fitted train on one straight track, with the simulator's antennas wired to the receiver."""
+
+from typing import NamedTuple
+
+from wayside.runtime.device import CYCLE_S, Inputs, Setup, Step
+from wayside.scenario.model import Scenario
+from wayside.scenario.trains import TrainRun
+from wayside.site.graph import Heading
+from wayside.site.layout import Layout
+from wayside.site.model import Site
+from wayside.wire.terminals.cable import ANTENNAS, CABLE_POSITION, CablePosition
+from wayside_services.cable_receiver.device import CableReceiver
+from wayside_services.simulator.antennas import CableAntennas
+from wayside_services.simulator.train import Leg, Train
+from wayside_services.simulator.world import World
+
+TRACK_M = 1000.0
+FROM_M = 300.0
+
+
+class Seen(NamedTuple):
+    true_m: float
+    true_mps: float
+    position: CablePosition
+
+    @property
+    def error_m(self):
+        return self.position.distance_m - self.true_m
+
+
+def cable_layout(length_m=60.0, others=(), **cable):
+    platforms = [{"id": "P", "track": "t", "from_m": FROM_M, "to_m": FROM_M + length_m}, *others]
+    site = {
+        "wayside_site": 1,
+        "name": "cable",
+        "settings": {"cable": cable},
+        "tracks": [{"id": "t", "length_m": TRACK_M}],
+        "platforms": platforms,
+        "onboard": [{"id": "T", "cars": 2}],
+    }
+    return Layout(Site.model_validate(site))
+
+
+class Rig:
+    """`start_m` is the leading antenna's place past the cable's end."""
+
+    def __init__(self, seed=0, speed_mps=10.0, start_m=-5.0, direction="up", layout=None):
+        self.layout = layout or cable_layout()
+        cable, platform = self.layout.settings.cable, self.layout.site.platforms[0]
+        self.world = World(self.layout, Scenario.model_construct(seed=seed))
+        entry_m = platform.from_m if direction == "up" else TRACK_M - platform.to_m
+        entry_m += cable.antenna_behind_nose_m
+        self._zero_m = entry_m + cable.first_crossing_m(platform.to_m - platform.from_m)
+        run = TrainRun(id="T", origin="a", destination="b", entry_speed_mps=speed_mps)
+        leg = Leg(Heading("t", direction), 0.0, TRACK_M)
+        self.train = self.world.trains["T"] = Train(run, 2, leg, entry_m + start_m)
+        self.part = CableAntennas(self.world)
+        self.inputs = Inputs()
+        self.position = CABLE_POSITION.restrictive
+        self.blocks, self.outputs = [], []
+        self.deliver = lambda block: [block]
+        self.restart()
+
+    def restart(self):
+        self.device = CableReceiver(Setup("T", self.layout))
+
+    @property
+    def true_m(self):
+        return self.train.nose_m - self._zero_m
+
+    def tick(self, acceleration_mps2=0.0):
+        train, world, step = self.train, self.world, Step()
+        train.last_nose_m, train.last_speed_mps = train.nose_m, train.speed_mps
+        train.speed_mps += acceleration_mps2 * CYCLE_S
+        train.nose_m += (train.speed_mps + train.last_speed_mps) / 2 * CYCLE_S
+        world.cycle += 1
+        world.now_s = world.cycle * CYCLE_S
+        self.part.tick(Inputs(), step)
+        for sent in step.outputs.values():
+            self.blocks.append(sent)
+            for block in self.deliver(sent):
+                self.inputs.put(ANTENNAS, "T", block, world.now_s)
+                for value in self.device.step(world.now_s + CYCLE_S, self.inputs).outputs.values():
+                    self.outputs.append(value)
+                    self.position = value
+                self.inputs.settle()
+        return Seen(self.true_m, train.speed_mps, self.position)
+
+    def run(self, duration_s, acceleration_mps2=0.0):
+        return [self.tick(acceleration_mps2) for _ in range(round(duration_s / CYCLE_S))]
+
+    def run_to(self, distance_m):
+        return self.run((distance_m - self.true_m) / self.train.speed_mps)
+
+    def brake(self, rate_mps2=0.8):
+        cycles = max(round(abs(self.train.speed_mps) / rate_mps2 / CYCLE_S), 1)
+        return self.run(cycles * CYCLE_S, -self.train.speed_mps / (cycles * CYCLE_S))
