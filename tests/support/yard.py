@@ -1,13 +1,28 @@
-"""Small yards, and the distance sensor worked by hand."""
+"""Small yards, run on the memory bus or with the distance sensor worked by hand."""
 
 import cmath
 import math
 
 from wayside.runtime.device import Inputs, Setup
+from wayside.runtime.memory import MemoryBus
+from wayside.scenario.model import Scenario
 from wayside.site.layout import Layout
 from wayside.site.model import Site
-from wayside.wire.terminals.yard import DISTANCE, IMPEDANCE, Impedance, ImpedancePoint
+from wayside.site.wiring import Wiring
+from wayside.wire.terminal import SITE
+from wayside.wire.terminals.operator import FAULTS, Fault, Faults
+from wayside.wire.terminals.truth import RUN_TRUTH
+from wayside.wire.terminals.yard import (
+    COUPLING_TRUTH,
+    DISTANCE,
+    IMPEDANCE,
+    Impedance,
+    ImpedancePoint,
+)
 from wayside_services.distance_sensor.device import DistanceSensor
+from wayside_services.harness.registry import builder
+from wayside_services.simulator.device import Simulator
+from wayside_services.simulator.yard import Yards
 
 
 def yard_layout(method="fit", tracks=("S1", "S2"), **track):
@@ -58,3 +73,43 @@ def read_distance(layout, impedance):
         inputs.settle()
         now_s, reading = step.wake_at_s, step.outputs.get((DISTANCE, "S1"), reading)
     return reading
+
+
+def yard_scenario(cuts, tracks=(), **more):
+    """Scenario keys (`seed`, `repeat`) and the humping's own may both be given."""
+    outer = {key: more.pop(key) for key in ("seed", "repeat") if key in more}
+    cuts = [{"id": f"C{number}", "track": "S1", **cut} for number, cut in enumerate(cuts, 1)]
+    humping = [{"yard": "Y", "tracks": tracks, "cuts": cuts, **more}]
+    return Scenario.model_validate(
+        {"wayside_scenario": 1, "name": "test", "site": "test", "humping": humping, **outer}
+    )
+
+
+class YardRun:
+    """A yard's simulator, sensor and retarder on the memory bus, with all that they sent."""
+
+    def __init__(self, layout, scenario):
+        wiring = Wiring(layout)
+        kinds = ("simulator", "distance-sensor", "retarder")
+        self.bus = MemoryBus(
+            wiring,
+            [name for name in wiring.devices if name.kind in kinds],
+            builder(scenario, {"simulator": lambda setup: Simulator(setup, scenario, [Yards])}),
+        )
+        self.sent = []
+        self.bus.watchers.append(
+            lambda now_s, changes: self.sent.extend((now_s, *change) for change in changes)
+        )
+
+    def values(self, terminal):
+        return [value for _, wire, value in self.sent if wire.terminal is terminal]
+
+    def fault(self, *faults):
+        held = Faults(faults=[Fault(kind=kind, target=target) for kind, target in faults])
+        self.bus.drive(FAULTS, "scenario", held)
+        return self
+
+    def finish(self):
+        """Run to the end. Gives each cut's report, by its id."""
+        assert self.bus.run_until(3600, lambda: self.bus.read(RUN_TRUTH, SITE).finished)
+        return {report.cut: report for report in self.values(COUPLING_TRUTH)}

@@ -1,0 +1,57 @@
+"""`wayside campaign couplings`."""
+
+from typing import Annotated, Any
+
+import typer
+from rich.table import Table
+
+from wayside_services.cli.common import JsonOption, SeedOption, console, print_json, progress_bar
+
+
+def command(
+    runs: Annotated[int, typer.Option(min=1, max=1_000_000, help="How many cuts.")] = 2000,
+    seed: SeedOption = 1,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, help="How many processes.", show_default="one a core")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Hump the same cuts with the distance from the fit, the bridge, the eye and the truth."""
+    from wayside_services.harness.campaigns.couplings import run_campaign
+
+    with progress_bar("Humping cuts", runs) as advance:
+        report = run_campaign(runs, seed, jobs, advance)
+    if as_json:
+        print_json(report)
+    else:
+        _print_text(report)
+    raise typer.Exit(0 if report["verdict"] == "pass" else 1)
+
+
+def _print_text(report: dict[str, Any]) -> None:
+    from wayside_services.harness.campaigns import couplings
+
+    table = Table("Distance by", box=None, pad_edge=False)
+    for heading in ("Good", "Too fast", "Short", "Good if wet", "Hardest", "95 % within"):
+        table.add_column(heading, justify="right")
+    for method in couplings.METHODS:
+        shares = (
+            f"{report[key][method]:.1%}" if report[key] else "-"
+            for key in ("good_share", "too_fast_share", "short_share", "wet_good_share")
+        )
+        error_m = report["distance_error_m"][method]["p95"]
+        table.add_row(
+            method,
+            *shares,
+            f"{report['worst_speed_mps'][method]:.2f} m/s",
+            "-" if error_m is None else f"{error_m:.2f} m",
+        )
+    console.print(
+        f"{report['runs']} cuts, seed {report['seed']}. Good is coupling at {couplings.GOOD_MPS}"
+        f" m/s or less. Wet is under {couplings.WET_BELOW_OHM_KM:g} ohm km.\n"
+    )
+    console.print(table)
+    console.print(
+        f"\n{report['verdict'].upper()}: oracle must reach {couplings.LEAST_ORACLE_SHARE:.0%},"
+        f" and fit must come within {couplings.MOST_FIT_LOSS * 100:g} points of it."
+    )
