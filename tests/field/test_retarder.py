@@ -47,11 +47,15 @@ def test_all_that_holds_a_cut_back_raises_its_speed():
     harder = [
         release(reading(), Distance(distance_m=400)),
         release(reading(resistance_n_per_kn=4)),
-        release(reading(car_mass_kg=25_000)),
         release(reading(headwind_mps=5)),
         release(reading(), layout=yard_layout(fall_permille=0)),
     ]
     assert all(each.speed_mps > usual_mps + 0.1 for each in harder)
+
+
+def test_a_light_car_needs_more_speed_against_the_wind():
+    light, heavy = (release(reading(1, 5, car_mass_kg=kg)) for kg in (25_000, 90_000))
+    assert light.speed_mps > heavy.speed_mps + 0.3
 
 
 def test_a_cut_that_would_gather_speed_gets_the_lowest():
