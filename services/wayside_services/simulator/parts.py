@@ -3,8 +3,6 @@
 from wayside_services.simulator.antennas import CableAntennas
 from wayside_services.simulator.coils import CoilPart
 from wayside_services.simulator.world import Part
+from wayside_services.simulator.yard import Yards
 
-PARTS: tuple[type[Part], ...] = (
-    CoilPart,
-    CableAntennas,
-)
+PARTS: tuple[type[Part], ...] = (CoilPart, CableAntennas, Yards)
