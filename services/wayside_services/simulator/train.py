@@ -31,6 +31,10 @@ class Train:
 
     `legs` holds the tracks under it, tail first. Before the first leg and past the last one the
     line is outside the site. An axle is at `nose_m` less its offset.
+
+    A train turns back only at a standstill. Its line is then mirrored so that `nose_m` keeps its
+    value: `legs` changes, every axle stays on its spot of track, and nothing has moved in that
+    cycle. A part that keeps anything worked out from `legs` can watch `reversals`.
     """
 
     def __init__(self, run: TrainRun, cars: int, first_leg: Leg, nose_m: float) -> None:
@@ -51,6 +55,11 @@ class Train:
         self.unit_mps2: float | None = None
         # What the signals and the line allow here, as the rails would tell a fitted train.
         self.speed_command_mps = 0.0
+        # The mean rise for each metre under the train.
+        self.slope = 0.0
+        self.reversals = 0
+        self.distance_m = 0.0
+        self.moving_s = 0.0
 
     @property
     def tail_m(self) -> float:
@@ -58,3 +67,16 @@ class Train:
 
     def legs_on(self, track: str) -> Iterator[Leg]:
         return (leg for leg in self.legs if leg.heading.track == track)
+
+    def reverse(self) -> None:
+        """Make the tail the nose."""
+        if self.speed_mps or self.last_speed_mps:
+            raise ValueError(f"train {self.id} cannot turn back while it moves")
+        mirror_m = self.nose_m + self.tail_m
+        self.legs = deque(
+            Leg(leg.heading.reversed(), mirror_m - leg.end_m, mirror_m - leg.start_m)
+            for leg in reversed(self.legs)
+            if leg.end_m > self.tail_m
+        )
+        self.last_nose_m = self.nose_m
+        self.reversals += 1

@@ -2,13 +2,16 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from functools import cached_property
 from hashlib import blake2b
 
 from wayside.runtime.device import Inputs, Step
 from wayside.scenario.model import Scenario
+from wayside.site.graph import Heading, arriving_at
 from wayside.site.layout import Layout
 from wayside.site.track import Lie
 from wayside.wire.terminals.operator import FaultKind
+from wayside.wire.terminals.traffic import Call
 from wayside_services.simulator.train import Train
 
 
@@ -27,6 +30,25 @@ class World:
     # None while the blades are between their lies.
     lies: dict[str, Lie | None] = field(default_factory=dict)
     faults: frozenset[tuple[FaultKind, str]] = frozenset()
+    # The points whose lie changed in this cycle.
+    moved_points: set[str] = field(default_factory=set)
+    # Trains whose journey is over, for admission to take away: True if they got where they should.
+    ended: dict[str, bool] = field(default_factory=dict)
+    # What each driver last said on the radio.
+    calls: dict[str, Call] = field(default_factory=dict)
+    # For each train that is being put on the track, the heads that its crew has unplugged.
+    heads_out_of_use: dict[str, list[str]] = field(default_factory=dict)
+    # Sections where a train was put on or taken off uncounted, so that they need a reset.
+    miscounted: set[str] = field(default_factory=set)
+
+    @cached_property
+    def turnout_speeds_mps(self) -> dict[Heading, float]:
+        """The limit over each reverse leg that has one, by the heading that arrives on it."""
+        return {
+            arriving_at(points.reverse): points.reverse_speed_mps
+            for points in self.layout.site.points
+            if points.reverse_speed_mps is not None
+        }
 
     def seed_for(self, *purpose: str) -> int:
         """A seed of its own for each use, so that one part's draws never shift another's."""

@@ -4,19 +4,37 @@ from wayside.wire.terminal import Message, Terminal
 
 
 class Call(Message):
-    """What a driver tells the dispatcher."""
+    """What a driver tells the dispatcher. It changes only at signals, heads and stops."""
 
     train: str
     length_m: float
     destination: str
+    # What the train comes to next: a signal, or else an end of the track.
     next_signal: str | None
+    next_end: str | None = None
+    # The signals still to pass and the buffer stops still to turn at, in order.
+    via: tuple[str, ...] = ()
+    # The sections from the tail to what comes next, each with how far before that it is left.
+    trail: tuple[tuple[str, float], ...] = ()
+    # Not yet on the site: outside an open end, or ready to be put on at `next_signal`.
+    waiting: bool = False
+    # The next signal where the timetable will hold the train, so that no route from it is needed.
+    held_at: str | None = None
+    # False leaves its routes to somebody else.
+    dispatched: bool = True
 
 
 class Radio(Message):
-    """The latest call from each train that is on the site or waiting to enter it."""
+    """The latest call from each train on the site, and from the first in each queue to enter."""
 
     heard: bool = False
     calls: tuple[Call, ...] = ()
+
+
+class Berths(Message):
+    """The waiting trains that may be put on the track, as the line behind their signal is kept."""
+
+    trains: tuple[str, ...] = ()
 
 
 RADIO = Terminal(
@@ -27,5 +45,15 @@ RADIO = Terminal(
     readers=("dispatcher",),
     restrictive=Radio(),
     meaning="Where each train is bound, and which signal it comes to next.",
+    timing="status",
+)
+BERTHS = Terminal(
+    "berths",
+    topic="dispatcher/{device}/berths",
+    per="site",
+    source="dispatcher",
+    readers=("simulator",),
+    restrictive=Berths(),
+    meaning="Which trains may be put on the track at a signal.",
     timing="status",
 )

@@ -1,0 +1,70 @@
+"""Putting a train on the track inside the site, and taking one off there."""
+
+from wayside.runtime.device import Inputs
+from wayside.scenario.trains import TrainRun, cars_of
+from wayside.site.graph import Heading
+from wayside.site.layout import Layout
+from wayside.wire.terminal import SITE
+from wayside.wire.terminals.axles import SECTION
+from wayside.wire.terminals.traffic import BERTHS
+from wayside_services.simulator.driver import STOP_SHORT_M
+from wayside_services.simulator.movement import sections_under
+from wayside_services.simulator.train import Leg, Train
+from wayside_services.simulator.world import World
+
+
+class Crane:
+    """No head counts such a train in, so its sections must be disturbed before it is there.
+
+    As on a real railway, the crew takes the heads out of use first. The sections then stay
+    disturbed until the train has left them and the maintainer has reset them.
+    """
+
+    def __init__(self, world: World) -> None:
+        self._world = world
+
+    def put_on(self, run: TrainRun, inputs: Inputs) -> Train | None:
+        """Call this in each cycle, until it gives the train."""
+        world = self._world
+        if run.id not in inputs.read(BERTHS, SITE).trains:
+            world.heads_out_of_use.pop(run.id, None)
+            return None
+        train = _standing_at(world.layout, run)
+        sections = sections_under(world, train)
+        if run.id not in world.heads_out_of_use:
+            if all(inputs.read(SECTION, section).clear for section in sections):
+                world.heads_out_of_use[run.id] = _heads_ahead_of_axles(world.layout, train)
+            return None
+        if any(inputs.read(SECTION, section).state != "disturbed" for section in sections):
+            return None
+        for head in world.heads_out_of_use.pop(run.id):
+            beside = world.layout.sections.beside[head]
+            world.miscounted.update(section.id for section in beside if section)
+        return train
+
+    def take_off(self, train: Train) -> None:
+        self._world.miscounted.update(sections_under(self._world, train))
+
+
+def _standing_at(layout: Layout, run: TrainRun) -> Train:
+    graph, signal = layout.graph, layout.signals[run.origin]
+    leg = Leg(Heading(signal.track, signal.direction), 0.0, graph.tracks[signal.track].length_m)
+    train = Train(run, cars_of(run, layout), leg, leg.line_m(signal.at_m) - STOP_SHORT_M)
+    while leg.start_m > train.tail_m:
+        heading = graph.passages(leg.heading.reversed())[0].onto.reversed()
+        leg = Leg(heading, leg.start_m - graph.tracks[heading.track].length_m, leg.start_m)
+        train.legs.appendleft(leg)
+    while train.legs[-1].start_m > train.nose_m:
+        train.legs.pop()
+    return train
+
+
+def _heads_ahead_of_axles(layout: Layout, train: Train) -> list[str]:
+    """The heads under a train that stands at its first signal, and that signal's own."""
+    under = [
+        head.id
+        for leg in train.legs
+        for head in layout.heads_on[leg.heading.track]
+        if train.tail_m <= leg.line_m(head.at_m) <= train.nose_m + STOP_SHORT_M
+    ]
+    return [*under, layout.signal_heads[train.run.origin][0].id]

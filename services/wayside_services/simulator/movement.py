@@ -1,0 +1,134 @@
+"""Trains roll where the blades really lie. Nothing here keeps them apart."""
+
+from collections.abc import Iterable, Iterator
+
+from wayside.runtime.device import CYCLE_S, CYCLES_PER_S, Inputs, Step
+from wayside.site.graph import Passage
+from wayside.site.layout import Layout
+from wayside.site.routes import Span
+from wayside.wire.terminals.truth import TRAIN_TRUTH, TrainTruth
+from wayside_services.simulator.train import Leg, Train
+from wayside_services.simulator.world import Part, World
+
+# Sensors reach a little past the train, so a track is kept until the tail is this far beyond it,
+# and a train that leaves the site is kept until its tail is this far out.
+KEPT_BEHIND_M = 10.0
+
+
+class Movement(Part):
+    """Moves each train by what its driver and its unit ask, and tells the truth about it."""
+
+    def __init__(self, world: World) -> None:
+        super().__init__(world)
+        self._hilly = any(track.gradients for track in world.layout.graph.tracks.values())
+
+    def tick(self, inputs: Inputs, step: Step) -> None:
+        world = self.world
+        for train in world.trains.values():
+            train.last_nose_m, train.last_speed_mps = train.nose_m, train.speed_mps
+            if self._hilly:
+                train.slope = slope_under(world.layout, train)
+            train.speed_mps, run_m = train.dynamics.advance(
+                train.speed_mps, _asked_mps2(train), train.slope
+            )
+            if run_m:
+                train.nose_m += run_m
+                train.distance_m += run_m
+                train.moving_s += CYCLE_S
+                self._follow_the_track(train)
+            if run_m or train.last_speed_mps or world.cycle % CYCLES_PER_S == 0:
+                step.set(TRAIN_TRUTH, train.id, truth_of(world, train))
+
+    def _follow_the_track(self, train: Train) -> None:
+        legs = train.legs
+        while train.nose_m > legs[-1].end_m:
+            onward = leg_after(self.world, legs[-1])
+            if onward is None:
+                self._run_off_the_end(train)
+                break
+            legs.append(onward[1])
+        while len(legs) > 1 and legs[0].end_m < train.tail_m - KEPT_BEHIND_M:
+            legs.popleft()
+
+    def _run_off_the_end(self, train: Train) -> None:
+        last = train.legs[-1]
+        end = self.world.layout.graph.end_ahead[last.heading]
+        if not end.open:
+            train.distance_m -= train.nose_m - last.end_m
+            train.nose_m, train.speed_mps = last.end_m, 0.0
+        elif train.tail_m > last.end_m + KEPT_BEHIND_M:
+            self.world.ended[train.id] = end.id == train.run.destination
+
+
+def leg_after(world: World, leg: Leg) -> tuple[Passage, Leg] | None:
+    """Where the rails lead on. Points that lie against a train are run through, not obeyed."""
+    graph = world.layout.graph
+    passages = graph.passages(leg.heading)
+    if not passages:
+        return None
+    passage = passages[0]
+    if len(passages) > 1:
+        passage = max(passages, key=lambda way: sum(world.lies.get(p) == x for p, x in way.lies))
+    length_m = graph.tracks[passage.onto.track].length_m
+    return passage, Leg(passage.onto, leg.end_m, leg.end_m + length_m)
+
+
+def spans_between(legs: Iterable[Leg], from_m: float, to_m: float) -> Iterator[Span]:
+    """The track under a stretch of a train's line."""
+    for leg in legs:
+        if leg.end_m >= from_m and leg.start_m <= to_m:
+            start_m, end_m = max(from_m, leg.start_m), min(to_m, leg.end_m)
+            yield Span(leg.heading, leg.track_m(start_m), leg.track_m(end_m))
+
+
+def sections_under(world: World, train: Train, ahead_m: float = 0.0) -> set[str]:
+    """The sections that any part of a train is in, or will be in within `ahead_m`."""
+    layout, legs = world.layout, list(train.legs)
+    while legs[-1].end_m < train.nose_m + ahead_m and (onward := leg_after(world, legs[-1])):
+        legs.append(onward[1])
+    found = set()
+    for heading, from_m, to_m in spans_between(legs, train.tail_m, train.nose_m + ahead_m):
+        found.add(layout.sections.at(heading.track, (from_m + to_m) / 2).id)
+        for head in layout.heads_on[heading.track]:
+            if min(from_m, to_m) <= head.at_m <= max(from_m, to_m):
+                found.update(section.id for section in layout.sections.beside[head.id] if section)
+    return found
+
+
+def slope_under(layout: Layout, train: Train) -> float:
+    """The mean rise for each metre under the whole train. Outside the site the line is level."""
+    rise_m = 0.0
+    tail_m = train.tail_m
+    for leg in train.legs:
+        gradients = layout.graph.tracks[leg.heading.track].gradients
+        if gradients:
+            up = leg.heading.direction == "up"
+            low_m, high_m = leg.track_m(tail_m), leg.track_m(train.nose_m)
+            if not up:
+                low_m, high_m = high_m, low_m
+            for gradient in gradients:
+                if gradient.from_m < high_m and gradient.to_m > low_m:
+                    under_m = min(high_m, gradient.to_m) - max(low_m, gradient.from_m)
+                    rise_m += under_m * gradient.permille * (0.001 if up else -0.001)
+    return rise_m / train.length_m
+
+
+def truth_of(world: World, train: Train) -> TrainTruth:
+    return TrainTruth(
+        state="running",
+        time_s=world.now_s,
+        spans=tuple(
+            (heading.track, from_m, to_m)
+            for heading, from_m, to_m in spans_between(train.legs, train.tail_m, train.nose_m)
+        ),
+        nose_outside_m=max(train.nose_m - train.legs[-1].end_m, 0.0),
+        cars=train.cars,
+        speed_mps=train.speed_mps,
+        braking=_asked_mps2(train) < 0,
+        distance_m=train.distance_m,
+        moving_s=train.moving_s,
+    )
+
+
+def _asked_mps2(train: Train) -> float:
+    return train.driver_mps2 if train.unit_mps2 is None else min(train.driver_mps2, train.unit_mps2)
