@@ -180,7 +180,9 @@ class Admission(Part):
         )
         step.set(TRAIN_TRUTH, train.id, truth)
         if world.scenario.repeat and train.id in self._booked:
-            self._book(_later(train.run, world.now_s + REPEAT_AFTER_S), world.now_s + REPEAT_AFTER_S)
+            self._book(
+                _later(train.run, world.now_s + REPEAT_AFTER_S), world.now_s + REPEAT_AFTER_S
+            )
 
 
 class RadioLink(Part):

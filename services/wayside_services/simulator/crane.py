@@ -27,20 +27,26 @@ class Crane:
         """Call this in each cycle, until it gives the train."""
         world = self._world
         if run.id not in inputs.read(BERTHS, SITE).trains:
-            world.heads_out_of_use.pop(run.id, None)
+            self._restore_heads(run.id)
             return None
         train = _standing_at(world.layout, run)
         sections = sections_under(world, train)
         if run.id not in world.heads_out_of_use:
             if all(inputs.read(SECTION, section).clear for section in sections):
-                world.heads_out_of_use[run.id] = _heads_ahead_of_axles(world.layout, train)
+                world.heads_out_of_use[run.id] = _heads_to_loosen(world.layout, train)
+                world.gather_faults()
             return None
         if any(inputs.read(SECTION, section).state != "disturbed" for section in sections):
             return None
-        for head in world.heads_out_of_use.pop(run.id):
+        self._restore_heads(run.id)
+        return train
+
+    def _restore_heads(self, train: str) -> None:
+        world = self._world
+        for head in world.heads_out_of_use.pop(train, ()):
             beside = world.layout.sections.beside[head]
             world.miscounted.update(section.id for section in beside if section)
-        return train
+            world.gather_faults()
 
     def take_off(self, train: Train) -> None:
         self._world.miscounted.update(sections_under(self._world, train))
@@ -59,7 +65,7 @@ def _standing_at(layout: Layout, run: TrainRun) -> Train:
     return train
 
 
-def _heads_ahead_of_axles(layout: Layout, train: Train) -> list[str]:
+def _heads_to_loosen(layout: Layout, train: Train) -> list[str]:
     """The heads under a train that stands at its first signal, and that signal's own."""
     under = [
         head.id

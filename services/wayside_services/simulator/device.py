@@ -50,11 +50,12 @@ class Simulator(Device):
             self._release_events()
         for operator, faults in self._inputs.changes(FAULTS):
             self._faults[operator] = faults
-            world.faults = frozenset(
+            world.injected = frozenset(
                 (fault.kind, fault.target)
                 for held in self._faults.values()
                 for fault in held.faults
             )
+            world.gather_faults()
         for part in self._parts:
             part.tick(self._inputs, step)
         self._inputs.settle()

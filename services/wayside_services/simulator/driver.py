@@ -110,7 +110,7 @@ class Driver:
         at_mark = outlook.stop_m - self.train.nose_m < STOP_SHORT_M + NEAR_ENOUGH_M
         place = outlook.signals[0].signal if outlook.signals else outlook.end
         at_buffer_stop = at_mark and not outlook.signals
-        booked = at_mark and place is not None and place == self._stop_at()
+        booked = at_mark and list(self._to_next_stop()) == [place]
         if not (self._overran or at_buffer_stop or booked):
             return False
         if self._leave_at_s is None:
@@ -128,7 +128,7 @@ class Driver:
         elif at_buffer_stop:
             self._turn_back(place or "")
         else:
-            self._via[0] = Waypoint(at=self._via[0].at)
+            self._via[0], self._ready = Waypoint(at=self._via[0].at), False
         return True
 
     def _departure_s(self, place: str | None, at_buffer_stop: bool) -> float:
@@ -151,18 +151,25 @@ class Driver:
         self.train.reverse()
         self._tick_off(end)
 
-    def _stop_at(self) -> str | None:
-        """The signal where the train must next stop even if it is clear."""
-        if not self._via:
-            destination = self.train.run.destination
-            return None if destination in self._world.layout.graph.ends else destination
-        return self._via[0].at if self._via[0].timed else None
+    def _to_next_stop(self) -> deque[str]:
+        """The waypoints up to the first where the train must stop even at a clear signal."""
+        places: deque[str] = deque()
+        for waypoint in self._via:
+            places.append(waypoint.at)
+            if waypoint.timed:
+                return places
+        destination = self.train.run.destination
+        return (
+            deque()
+            if destination in self._world.layout.graph.ends
+            else deque([*places, destination])
+        )
 
     def _look(self, inputs: Inputs) -> Outlook:
         world, train = self._world, self.train
         top_mps = max(train.run.top_speed_mps, train.speed_mps)
         reach_m = self._handling.reach_m(top_mps) + STOP_SHORT_M
-        outlook = self._outlook = look_ahead(world, inputs, train, reach_m, self._stop_at())
+        outlook = self._outlook = look_ahead(world, inputs, train, reach_m, self._to_next_stop())
         self._handling.allow_for(outlook.steepest_fall)
         self._ceiling_mps = min(train.run.top_speed_mps, self._commanded_mps)
         self._ahead = []
@@ -191,7 +198,7 @@ class Driver:
             next_end=None if outlook.signals else outlook.end,
             via=tuple(waypoint.at for waypoint in self._via),
             trail=trail_of(self._world, train, outlook),
-            held_at=None if self._ready or not self._via else self._stop_at(),
+            held_at=None if self._ready else next((w.at for w in self._via if w.timed), None),
             dispatched=train.run.dispatched,
         )
 

@@ -1,6 +1,7 @@
 """What a driver knows of the line ahead: its limits, and each signal within braking reach."""
 
 import math
+from collections import deque
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -51,13 +52,16 @@ class Outlook:
 
 
 def look_ahead(
-    world: World, inputs: Inputs, train: Train, reach_m: float, stop_at: str | None
+    world: World, inputs: Inputs, train: Train, reach_m: float, to_stop: deque[str]
 ) -> Outlook:
-    """Follow the true lie of the points past the next signal, and on for `reach_m` if allowed."""
+    """Follow the true lie of the points past the next signal, and on for `reach_m` if allowed.
+
+    `to_stop` names signals in order: those to pass, then one to stop at even if it is clear.
+    """
     outlook = Outlook(list(train.legs), train.nose_m + GOOD_FOR_M)
     horizon_m = outlook.renew_at_m + reach_m
     for leg in train.legs:
-        _read_leg(world, inputs, train, outlook, leg, stop_at)
+        _read_leg(world, inputs, train, outlook, leg, to_stop)
     graph = world.layout.graph
     # A loop with no signal on it has no next signal to find.
     for _ in range(2 * len(graph.tracks) + 1):
@@ -71,7 +75,7 @@ def look_ahead(
             break
         outlook.legs.append(onward[1])
         _read_node(world, outlook, onward[0], last.end_m)
-        _read_leg(world, inputs, train, outlook, onward[1], stop_at)
+        _read_leg(world, inputs, train, outlook, onward[1], to_stop)
     if outlook.signals:
         outlook.renew_at_m = min(outlook.renew_at_m, outlook.signals[0].line_m)
     return outlook
@@ -103,7 +107,7 @@ def _read_node(world: World, outlook: Outlook, passage: Passage, line_m: float) 
 
 
 def _read_leg(
-    world: World, inputs: Inputs, train: Train, outlook: Outlook, leg: Leg, stop_at: str | None
+    world: World, inputs: Inputs, train: Train, outlook: Outlook, leg: Leg, to_stop: deque[str]
 ) -> None:
     layout = world.layout
     track = layout.graph.tracks[leg.heading.track]
@@ -128,7 +132,10 @@ def _read_leg(
             lamp = inputs.read(LAMP, signal.id)
             outlook.signals.append(Sighting(signal.id, line_m, lamp))
             speed_mps = speed_past_mps(lamp)
-            if speed_mps == 0 or signal.id == stop_at:
+            if to_stop and to_stop[0] == signal.id:
+                to_stop.popleft()
+                speed_mps = speed_mps if to_stop else 0.0
+            if speed_mps == 0:
                 outlook.stop_m = line_m
             else:
                 outlook.limits.append(Limit(line_m, math.inf, speed_mps))

@@ -29,14 +29,16 @@ class World:
     trains: dict[str, Train] = field(default_factory=dict)
     # None while the blades are between their lies.
     lies: dict[str, Lie | None] = field(default_factory=dict)
+    # All that is broken, and the part of it that operators broke.
     faults: frozenset[tuple[FaultKind, str]] = frozenset()
+    injected: frozenset[tuple[FaultKind, str]] = frozenset()
     # The points whose lie changed in this cycle.
     moved_points: set[str] = field(default_factory=set)
     # Trains whose journey is over, for admission to take away: True if they got where they should.
     ended: dict[str, bool] = field(default_factory=dict)
     # What each driver last said on the radio.
     calls: dict[str, Call] = field(default_factory=dict)
-    # For each train that is being put on the track, the heads that its crew has unplugged.
+    # For each train that is being put on the track, the heads that its crew has loosened.
     heads_out_of_use: dict[str, list[str]] = field(default_factory=dict)
     # Sections where a train was put on or taken off uncounted, so that they need a reset.
     miscounted: set[str] = field(default_factory=set)
@@ -49,6 +51,11 @@ class World:
             for points in self.layout.site.points
             if points.reverse_speed_mps is not None
         }
+
+    def gather_faults(self) -> None:
+        """Call this when `injected` or `heads_out_of_use` has changed."""
+        loosened = (head for heads in self.heads_out_of_use.values() for head in heads)
+        self.faults = self.injected.union(("loose_coil", head) for head in loosened)
 
     def seed_for(self, *purpose: str) -> int:
         """A seed of its own for each use, so that one part's draws never shift another's."""

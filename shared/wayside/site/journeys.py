@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Container, Iterator, Set
+from collections.abc import Iterator, Set
 from dataclasses import dataclass
 from itertools import count, pairwise
 from typing import NamedTuple
@@ -53,10 +53,14 @@ Way = tuple[Move, ...]
 class Journey:
     """Finds ways, and remembers them. `via` names signals to pass and buffer stops to turn at."""
 
-    def __init__(self, network: Network, length_m: float, destination: str) -> None:
+    def __init__(
+        self, network: Network, length_m: float, destination: str, avoided: Set[str] = frozenset()
+    ) -> None:
         self._network = network
         self.length_m = length_m
         self.destination = destination
+        # Routes that are not to be used.
+        self.avoided = avoided
         self._moves: dict[Stand, list[Move]] = {}
         self._best: dict[Stand, Way | None] = {}
 
@@ -80,7 +84,8 @@ class Journey:
         if stand not in self._moves:
             links = [] if stand.signal is None else self._network.links_from[stand.signal]
             # A train that is longer than a loop would wait for its own tail.
-            moves = (self._move(stand, x) for x in links if x.needs.isdisjoint(stand.sections))
+            links = [link for link in links if link.needs.isdisjoint(stand.sections)]
+            moves = (self._move(stand, link) for link in links if link.route.id not in self.avoided)
             self._moves[stand] = [move for move in moves if move is not None]
         return self._moves[stand]
 
@@ -97,21 +102,15 @@ class Journey:
         return math.inf if way is None else sum(move.cost_m for move in way)
 
     def way(
-        self,
-        stand: Stand,
-        blocked: Set[str] = frozenset(),
-        most_m: float = math.inf,
-        avoided: Container[str] = (),
+        self, stand: Stand, blocked: Set[str] = frozenset(), most_m: float = math.inf
     ) -> Way | None:
-        """The cheapest whole way that needs no blocked section and no avoided route."""
-        for way in self.beginnings(stand, blocked, most_m, avoided):
+        """The cheapest whole way that needs no blocked section, and costs at most `most_m`."""
+        for way in self.beginnings(stand, blocked, most_m):
             if way[-1].after.signal is None:
                 return way
         return () if stand.signal is None else None
 
-    def beginnings(
-        self, stand: Stand, blocked: Set[str], most_m: float, avoided: Container[str] = ()
-    ) -> Iterator[Way]:
+    def beginnings(self, stand: Stand, blocked: Set[str], most_m: float) -> Iterator[Way]:
         """A way to each signal that can be reached, the most promising first (A*)."""
         order = count()
         queue: list[tuple[float, int, float, Stand, Way]] = [(0.0, 0, 0.0, stand, ())]
@@ -124,7 +123,7 @@ class Journey:
             if way:
                 yield way
             for move in self.moves_from(here):
-                if move.route in avoided or not move.needs.isdisjoint(blocked):
+                if not move.needs.isdisjoint(blocked):
                     continue
                 so_far_m = cost_m + move.cost_m
                 whole_m = so_far_m + self._at_least_m(move.after)

@@ -40,6 +40,7 @@ class Link:
     needs: frozenset[str]
     length_m: float
     cost_m: float
+    top_speed_mps: float
     trail: Trail
 
 
@@ -195,4 +196,5 @@ def _link(layout: Layout, route: Route) -> Link:
     reversed_points = sum(lie == "reverse" for lie in route.points.values())
     cost_m = max(length_m, 1.0) * (1 + length_m / BLOCK_THAT_COSTS_DOUBLE_M)
     cost_m += REVERSE_POINTS_COST_M * reversed_points
-    return Link(route, frozenset(route.sections), length_m, cost_m, trail)
+    top_mps = max(layout.speed_limit_mps(span.heading.track) for span in route.spans)
+    return Link(route, frozenset(route.sections), length_m, cost_m, top_mps, trail)

@@ -1,0 +1,116 @@
+"""One train as the dispatcher knows it: its last call, and the routes that are kept for it."""
+
+from collections.abc import Container, Iterator
+
+from wayside.site.journeys import Journey, Move, Stand
+from wayside.site.layout import Layout
+from wayside.site.network import berth_behind, network_of
+from wayside.wire.terminals.traffic import Call
+
+# Routes are set a braking distance past the next signal, and this much running time more.
+SETTING_TIME_S = 15.0
+# No train that a dispatcher plans for is taken to be faster.
+FASTEST_MPS = 56.0
+
+
+class Booking:
+    """`moves` lead on from `stand`, which is the train as it will be at its next signal."""
+
+    def __init__(self, layout: Layout, call: Call) -> None:
+        self._layout = layout
+        self.journey = Journey(network_of(layout), call.length_m, call.destination)
+        self.call = call
+        # None for a train that is not ours, or that can go nowhere from where it is heading.
+        self.stand: Stand | None = None
+        self.moves: list[Move] = []
+        # Since when it has had no route to go on with, and since when its next has failed to set.
+        self.wanting_since_s: float | None = None
+        self.held_up_since_s: float | None = None
+        self.hear(call)
+
+    def is_for(self, call: Call) -> bool:
+        """False when the id now belongs to another journey."""
+        old = self.call
+        same = (call.length_m, call.destination) == (old.length_m, old.destination)
+        return same and (old.waiting or not call.waiting)
+
+    def hear(self, call: Call) -> None:
+        """Drop the moves that the train has entered, or all of them if it has left the plan."""
+        self.call = call
+        told = self._told_stand() if call.dispatched else None
+        planned = [self.stand, *(move.after for move in self.moves)]
+        for index, stand in enumerate(planned):
+            if told and stand and (stand.signal, stand.via) == (told.signal, told.via):
+                self.stand, self.moves = stand, self.moves[index:]
+                if index:
+                    self.held_up_since_s = None
+                return
+        self.stand, self.moves, self.held_up_since_s = told, [], None
+
+    def adopt(self, routes: Container[str], claimed: set[str]) -> None:
+        """Take over routes that lead on from the train, as after a restart."""
+        taken = {move.route for move in self.moves}
+        while self.end is not None:
+            moves = [m for m in self.journey.moves_from(self.end) if claimed.isdisjoint(m.sections)]
+            move = next((m for m in moves if m.route in routes and m.route not in taken), None)
+            if move is None or self.journey.best_way(move.after) is None:
+                return
+            self.moves.append(move)
+            taken.add(move.route)
+
+    @property
+    def end(self) -> Stand | None:
+        """Where the train will stand if it is given nothing more."""
+        return self.moves[-1].after if self.moves else self.stand
+
+    @property
+    def on_site(self) -> bool:
+        return bool(self.moves) or not self.call.waiting
+
+    @property
+    def awaits_berth(self) -> bool:
+        return self.call.waiting and self.stand is not None and bool(self.stand.trail)
+
+    def claims(self) -> set[str]:
+        """The sections that no other train is given."""
+        if not self.on_site:
+            return set()
+        claimed = {section for section, _ in self.call.trail}
+        if self.stand is not None:
+            claimed |= self.stand.sections
+        return claimed.union(*(move.sections for move in self.moves))
+
+    def due_moves(self) -> Iterator[Move]:
+        """The moves whose routes should be set now."""
+        return iter(self.moves[: self._due_count()])
+
+    def wants_more(self) -> bool:
+        end = self.end
+        return end is not None and end.signal is not None and self._due_count() > len(self.moves)
+
+    def _due_count(self) -> int:
+        """How many moves let the train run at speed. One more than it has means too few."""
+        call = self.call
+        if call.next_signal is None or call.next_signal == call.held_at:
+            return 0
+        braking_mps2 = self._layout.settings.interlocking.braking_mps2
+        ahead_m = speed_mps = 0.0
+        for count, move in enumerate(self.moves, 1):
+            ahead_m += move.link.length_m
+            speed_mps = max(speed_mps, min(move.link.top_speed_mps, FASTEST_MPS))
+            enough = count > 1 and ahead_m > speed_mps * (
+                SETTING_TIME_S + speed_mps / 2 / braking_mps2
+            )
+            if enough or move.link.route.to_end or move.after.signal == call.held_at:
+                return count
+        return len(self.moves) + 1
+
+    def _told_stand(self) -> Stand | None:
+        call, layout = self.call, self._layout
+        if call.next_signal in layout.signals:
+            trail = call.trail
+            if call.waiting and call.next_signal not in layout.entry_signals.values():
+                trail = berth_behind(layout, call.next_signal).trail
+            return self.journey.at_signal(call.next_signal, call.via, trail)
+        ended = self.journey.at_end(call.next_end, call.via) if call.next_end else None
+        return ended[0] if ended else None

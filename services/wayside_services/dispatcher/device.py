@@ -1,0 +1,88 @@
+"""The dispatcher as a device on the bus."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from wayside.runtime.device import Device, Inputs, Setup, Step
+from wayside.site.network import network_of
+from wayside.wire.terminal import SITE
+from wayside.wire.terminals.operator import REQUESTS, Requests
+from wayside.wire.terminals.signalling import INTERLOCKING_STATUS, InterlockingStatus
+from wayside.wire.terminals.traffic import BERTHS, RADIO, Berths, Radio
+from wayside_services.dispatcher.planner import PATIENCE_S, Planner
+from wayside_services.dispatcher.requests import Requester
+
+
+class Dispatcher(Device):
+    """Does nothing unless it hears both the drivers and the interlocking."""
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self._saved: Mapping[str, Any] = setup.saved or {}
+        self._planner = Planner(setup.layout)
+        self._requester = Requester(network_of(setup.layout), self._saved.get("owned", ()))
+        self._planned_for: Radio | None = None
+        self._berths = Berths()
+
+    def step(self, now_s: float, inputs: Inputs) -> Step:
+        step = Step()
+        radio, status = inputs.read(RADIO, SITE), inputs.read(INTERLOCKING_STATUS, SITE)
+        if radio.heard and status.ready:
+            self._plan(now_s, radio, status)
+            bookings = self._planner.bookings.values()
+            requests = self._requester.requests(now_s, inputs, status, bookings, step)
+            if requests:
+                step.set(REQUESTS, "dispatcher", Requests(requests=tuple(requests)))
+            for booking in bookings:
+                if booking.held_up_since_s is not None:
+                    step.wake_by(booking.held_up_since_s + PATIENCE_S)
+            self._give_berths(status)
+            self._save(step)
+        step.set(BERTHS, SITE, self._berths)
+        return step
+
+    def _plan(self, now_s: float, radio: Radio, status: InterlockingStatus) -> None:
+        planner = self._planner
+        changed = radio is not self._planned_for
+        if changed:
+            planner.hear(radio.calls)
+            if self._planned_for is None:
+                self._recover(status)
+            self._planned_for = radio
+        for booking in planner.bookings.values():
+            since_s = booking.held_up_since_s
+            if since_s is not None and now_s >= since_s + PATIENCE_S:
+                booking.held_up_since_s = None
+                changed |= planner.divert(booking)
+        if changed:
+            planner.plan(now_s)
+
+    def _recover(self, status: InterlockingStatus) -> None:
+        """Give each train what was saved for it, or else the routes that are set ahead of it."""
+        standing = {name for name, state in status.routes.items() if state in ("setting", "set")}
+        saved = self._saved.get("routes")
+        for name, booking in self._planner.bookings.items():
+            routes = standing if saved is None else saved.get(name, ())
+            booking.adopt(routes, self._planner.claimed_by_others(booking))
+            self._requester.owned.update(move.route for move in booking.moves)
+
+    def _give_berths(self, status: InterlockingStatus) -> None:
+        trains = tuple(
+            name
+            for name, booking in self._planner.bookings.items()
+            if booking.awaits_berth
+            and booking.moves
+            and (name in self._berths.trains or booking.claims().isdisjoint(status.locked))
+        )
+        if trains != self._berths.trains:
+            self._berths = Berths(trains=trains)
+
+    def _save(self, step: Step) -> None:
+        routes = {
+            name: [move.route for move in booking.moves]
+            for name, booking in self._planner.bookings.items()
+            if booking.moves
+        }
+        state = {"routes": routes, "owned": sorted(self._requester.owned)}
+        if state != self._saved:
+            step.save = self._saved = state

@@ -1,0 +1,125 @@
+"""Decides which train is given which track next."""
+
+import math
+from collections.abc import Iterable
+
+from wayside.site.journeys import Journey, Stand, Way
+from wayside.site.layout import Layout
+from wayside.site.network import network_of
+from wayside.wire.terminals.traffic import Call
+from wayside_services.dispatcher.booking import Booking
+from wayside_services.dispatcher.deadlock import DETOUR_M, Standing, stuck_trains
+
+# A train that has waited this long keeps newer trains off its way until it has gone.
+STARVED_S = 180.0
+# A train whose next route has failed to set for this long is sent another way, if there is one.
+PATIENCE_S = 120.0
+
+
+class Planner:
+    """Track is kept for one train at a time, and only up to a stand that leaves no train stuck.
+
+    Usually that is the next signal. On a single line with a train coming, it is the next loop.
+    """
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self.bookings: dict[str, Booking] = {}
+
+    def hear(self, calls: Iterable[Call]) -> None:
+        known, self.bookings = self.bookings, {}
+        for call in calls:
+            booking = known.get(call.train)
+            if booking is None or not booking.is_for(call):
+                booking = Booking(self._layout, call)
+            elif call != booking.call:
+                booking.hear(call)
+            self.bookings[call.train] = booking
+
+    def plan(self, now_s: float) -> None:
+        """Give track to each train that needs more: those on the site first, by their wait."""
+        wanting = [booking for booking in self.bookings.values() if booking.wants_more()]
+        for booking in wanting:
+            if booking.wanting_since_s is None and not booking.moves:
+                booking.wanting_since_s = now_s
+        wanting.sort(key=lambda one: (not one.on_site, _since_s(one)))
+        # One step each in turn, so that no train looks far ahead at the cost of another's next.
+        while wanting:
+            served = [one for one in wanting if self._may_go(one, now_s) and self._extend(one)]
+            wanting = [booking for booking in served if booking.wants_more()]
+
+    def divert(self, booking: Booking) -> bool:
+        """Give up a train's routes for a way without the first of them, if one is safe."""
+        old = booking.journey, booking.moves
+        failed = frozenset([booking.moves[0].route])
+        network, call = network_of(self._layout), booking.call
+        for avoided in dict.fromkeys([failed | booking.journey.avoided, failed]):
+            journey = Journey(network, call.length_m, call.destination, avoided)
+            stuck = stuck_trains(self._standing())
+            booking.journey, booking.moves = journey, []
+            if self._extend(booking, stuck):
+                return True
+            booking.journey, booking.moves = old
+        return False
+
+    def claimed_by_others(self, booking: Booking) -> set[str]:
+        others = (other for other in self.bookings.values() if other is not booking)
+        return set[str]().union(*(other.claims() for other in others))
+
+    def _may_go(self, booking: Booking, now_s: float) -> bool:
+        if booking.on_site:
+            return True
+        return not any(
+            _since_s(other) < min(_since_s(booking), now_s - STARVED_S)
+            and not _sections_ahead(other).isdisjoint(_sections_ahead(booking))
+            for other in self.bookings.values()
+        )
+
+    def _standing(self) -> dict[str, Standing]:
+        return {
+            name: Standing(booking.journey, booking.end)
+            for name, booking in self.bookings.items()
+            if booking.on_site and booking.end is not None
+        }
+
+    def _extend(self, booking: Booking, stuck: frozenset[str] | None = None) -> bool:
+        way = self._next_way(booking, stuck)
+        if way is None:
+            return False
+        booking.moves += way
+        booking.wanting_since_s = None
+        return True
+
+    def _next_way(self, booking: Booking, stuck: frozenset[str] | None) -> Way | None:
+        journey, end, name = booking.journey, booking.end, booking.call.train
+        if end is None or journey.best_way(end) is None:
+            return None
+        others = [other for other in self.bookings.values() if other is not booking]
+        claimed = self.claimed_by_others(booking)
+        needed = set[str]().union(*(move.needs for other in others for move in other.moves))
+        if not booking.on_site and not end.sections.isdisjoint(claimed | needed):
+            return None
+        standing = self._standing()
+        # Trains can be stuck only after something that was not planned. That must get no worse.
+        if stuck is None:
+            stuck = stuck_trains(standing)
+        cost_m = journey.cost_m(end)
+
+        def is_safe(stand: Stand) -> bool:
+            if journey.cost_m(stand) >= cost_m or not stand.sections.isdisjoint(needed):
+                return False
+            return stuck_trains({**standing, name: Standing(journey, stand)}) <= stuck - {name}
+
+        most_m = math.inf if name in stuck else cost_m + DETOUR_M
+        return next(
+            (w for w in journey.beginnings(end, claimed, most_m) if is_safe(w[-1].after)), None
+        )
+
+
+def _since_s(booking: Booking) -> float:
+    return math.inf if booking.wanting_since_s is None else booking.wanting_since_s
+
+
+def _sections_ahead(booking: Booking) -> set[str]:
+    way = booking.journey.best_way(booking.end) if booking.end else None
+    return set[str]().union(*(move.sections for move in way or ()))
