@@ -138,7 +138,7 @@ def section_before(layout: Layout, signal: str) -> str | None:
     """The section that a train stands in at a signal. None outside an open end."""
     head, heading = layout.signal_heads[signal]
     section = layout.sections.beyond(head.id, heading.reversed())
-    return section and section.id
+    return None if section is None else section.id
 
 
 def trail_along(layout: Layout, spans: Iterable[Span], last: str | None) -> Trail:
