@@ -1,4 +1,5 @@
 import csv
+import math
 import random
 from collections import defaultdict
 
@@ -6,6 +7,7 @@ import pytest
 
 from tests.support.reference import reference
 from tests.support.yard import even_line, impedance_of, loss_free, read_distance, yard_layout
+from wayside_services.simulator.yard_rails import Rails
 
 LAYOUT = yard_layout()
 
@@ -77,3 +79,16 @@ def test_random_numbers_fit_no_track():
         reading = read_distance(LAYOUT, impedance_of(ohms))
         assert reading.fault is not None
         assert reading.distance_m is None
+
+
+def test_patchy_soaked_ballast_far_off_with_rusty_wheels_and_an_honest_uncertainty():
+    draw, errors_m, covered = random.Random(1), [], 0
+    for _ in range(60):
+        distance_m = draw.uniform(350, 600)
+        rails = Rails(600, draw.uniform(1, 1.6), 1.5e-6, 0, draw)
+        reading = read_distance(LAYOUT, rails.read(distance_m, draw.uniform(0.05, 0.25)))
+        errors_m.append(reading.distance_m - distance_m)
+        covered += abs(errors_m[-1]) <= 2 * reading.uncertainty_m
+    # A fit that takes the ballast to be even is out by 1.7 m here.
+    assert math.sqrt(sum(error_m**2 for error_m in errors_m) / 60) < 1
+    assert covered >= 48

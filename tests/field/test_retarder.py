@@ -111,3 +111,20 @@ def test_a_distance_that_comes_after_the_cut_is_used():
     inputs.settle()
     inputs.put(DISTANCE, "S1", Distance(distance_m=300))
     assert retarder.step(1, inputs).outputs[RELEASE, "Y"] == release(reading())
+
+
+@pytest.mark.parametrize(("number", "known"), [(8, True), (9, False), (7, False)])
+def test_it_trusts_what_it_sent_ahead_only_if_it_missed_no_cut(number, known):
+    retarder, inputs = Retarder(Setup("Y", LAYOUT)), Inputs()
+    follower = reading().model_copy(update={"number": number})
+    for hump, distance in [
+        (reading(), Distance(distance_m=300)),
+        (HUMP.restrictive, Distance(distance_m=0)),
+        (follower, Distance(distance_m=100, speed_mps=3)),
+    ]:
+        inputs.put(HUMP, "Y", hump)
+        inputs.put(DISTANCE, "S1", distance)
+        answer = retarder.step(0, inputs).outputs[RELEASE, "Y"]
+        inputs.settle()
+    as_if_standing = release(follower, Distance(distance_m=100))
+    assert (answer.speed_mps > as_if_standing.speed_mps) == known

@@ -1,12 +1,14 @@
 """The `fit` method: the leaky line that best explains the impedance at several frequencies.
 
-It solves for distance, leakage, shunt and rail resistance. Ballast is never even, and that is the
-largest error left, so a fifth unknown lets the near half leak more or less than the far half.
+It solves for distance, leakage, shunt and rail resistance. Ballast is never even, and on a long wet
+track that is the largest error left. There it solves again, letting each of several stretches leak
+more or less than the mean, at a price that grows with the difference.
 """
 
 import cmath
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from wayside.site.yards import DistanceSensorSettings
@@ -19,8 +21,11 @@ Point = tuple[float, complex]
 
 # Rail resistance is stated here, and rises with the root of the frequency.
 _RAIL_AT_HZ = 270.0
-# How far each half's leakage is expected to differ from the mean (one sigma).
-_UNEVEN_SHARE = 0.1
+_STRETCHES = 6
+# How far a stretch's leakage is expected to differ from the mean: one sigma of its logarithm.
+_UNEVENNESS = 0.25
+# Leakage times reactance, at the highest frequency, below which unevenness is lost in the noise.
+_UNEVEN_MATTERS_FROM = 0.3
 # Keeps the weights finite when an axle stands at the entry and the impedance is nearly nothing.
 _NOISE_FLOOR_OHM = 1e-5
 # A track may be wetter, and its rails worse, than the design allows, but not without limit.
@@ -65,15 +70,19 @@ def fit_distance(
         (0.0, _MOST_LEAKAGE_S_PER_KM),
         (0.0, 10 * settings.worst_shunt_ohm),
         (0.0, _MOST_RAIL_OHM_KM),
-        (-0.9, 0.9),
     )
-    start = _first_guess(points, settings)
-    solution = least_squares(lambda values: _errors(tones, values), start, bounds)
-    distance_km, leakage_s_per_km, shunt_ohm, rail_ohm_km, _ = solution.values
+    errors = partial(_errors, tones)
+    solution = least_squares(errors, _first_guess(points, settings), bounds)
+    distance_km, leakage_s_per_km, _, _ = solution.values
+    reactance_ohm = max(tone.reactance_ohm_km for tone in tones) * distance_km
+    if leakage_s_per_km * distance_km * reactance_ohm > _UNEVEN_MATTERS_FROM:
+        start = solution.values + [0.0] * _STRETCHES
+        solution = least_squares(errors, start, bounds + ((-2.0, 2.0),) * _STRETCHES)
+    distance_km, leakage_s_per_km, shunt_ohm, rail_ohm_km, *_ = solution.values
     if shunt_ohm > 2 * settings.worst_shunt_ohm:
         return BROKEN
-    # One equation more than the data is the expectation of even ballast.
-    spare_equations = max(2 * len(tones) + 1 - len(bounds), 1)
+    # Each stretch brings an equation of its own, so only the first four unknowns use any up.
+    spare_equations = max(2 * len(tones) - len(bounds), 1)
     scatter = max(1.0, math.sqrt(solution.cost / spare_equations))
     uncertainty_m = 1000 * solution.first_sigma * scatter
     if (
@@ -101,18 +110,20 @@ def _first_guess(points: Sequence[Point], settings: DistanceSensorSettings) -> l
     # Seen from its entry, a shorted line has a third of its leakage in parallel with it.
     conductance_s = (high_ohm.real - low_ohm.real) / max(abs(high_ohm) ** 2, 1e-6)
     leakage_s_per_km = min(3 * conductance_s / max(distance_km, 0.1), 1.0)
-    return [distance_km, leakage_s_per_km, shunt_ohm, rail_ohm_km, 0.0]
+    return [distance_km, leakage_s_per_km, shunt_ohm, rail_ohm_km]
 
 
 def _errors(tones: list[_Tone], values: Sequence[float]) -> list[float]:
-    distance_km, leakage_s_per_km, shunt_ohm, rail_ohm_km, uneven = values
-    half_km = distance_km / 2
-    far_s = leakage_s_per_km * half_km * (1 - uneven)
-    near_s = leakage_s_per_km * half_km * (1 + uneven)
-    errors = [uneven / _UNEVEN_SHARE]
+    """After the four unknowns comes each stretch's unevenness, farthest first, if any."""
+    distance_km, leakage_s_per_km, shunt_ohm, rail_ohm_km, *uneven = values
+    stretch_km = distance_km / max(len(uneven), 1)
+    leakages_s = [leakage_s_per_km * stretch_km * math.exp(each) for each in uneven or (0.0,)]
+    errors = [each / _UNEVENNESS for each in uneven]
     for measured_ohm, sigma_ohm, reactance_ohm_km, skin_factor in tones:
-        series_ohm = complex(rail_ohm_km * skin_factor, reactance_ohm_km) * half_km
-        model_ohm = _through(series_ohm, near_s, _through(series_ohm, far_s, shunt_ohm))
+        series_ohm = complex(rail_ohm_km * skin_factor, reactance_ohm_km) * stretch_km
+        model_ohm = complex(shunt_ohm)
+        for leakage_s in leakages_s:
+            model_ohm = _through(series_ohm, leakage_s, model_ohm)
         error = (model_ohm - measured_ohm) / sigma_ohm
         errors += (error.real, error.imag)
     return errors

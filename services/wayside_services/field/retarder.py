@@ -37,6 +37,7 @@ class Retarder(Device):
         # slow (zero) and too fast.
         self._aim_mps = self._settings.coupling_limit_mps / math.sqrt(2)
         self._cut = HUMP.restrictive
+        self._next_number: int | None = None
         self._plan: _Sent | None = None
         self._last_sent: dict[str, _Sent | None] = {}
 
@@ -47,6 +48,11 @@ class Retarder(Device):
             return step
         if cut.number != self._cut.number and self._cut.track in self._tracks:
             self._last_sent[self._cut.track] = self._plan
+        if cut.number is not None and cut.number != self._cut.number:
+            if cut.number != self._next_number:
+                # A cut went by unseen, so what rolls in a track may not be what was sent there.
+                self._last_sent.clear()
+            self._next_number = cut.number + 1
         self._cut, self._plan = cut, None
         release = Release() if cut.number is None else self._release(cut, inputs)
         step.set(RELEASE, self._yard.id, release)

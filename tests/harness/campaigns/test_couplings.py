@@ -37,3 +37,10 @@ def test_the_text_report_of_a_single_cut():
     done = wayside("campaign", "couplings", "--runs", 1)
     assert done.returncode == 0, done.stderr
     assert all(word in done.stdout for word in (*couplings.METHODS, "PASS"))
+
+
+@pytest.mark.slow
+def test_the_full_campaign_and_the_bridges_loss_on_wet_ballast():
+    report = wayside_json("campaign", "couplings")
+    assert report["distance_error_m"]["fit"]["faults"] == 0
+    assert report["wet_good_share"]["bridge"] < report["wet_good_share"]["fit"] - 0.05
