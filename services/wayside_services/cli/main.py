@@ -19,6 +19,7 @@ COMMANDS = {
     "check": "check",
     "wiring": "wiring",
     "tap": "tap",
+    "send": "send",
     "import": "import_layout",
     "routes": "routes",
     "prove": "prove",

@@ -87,16 +87,20 @@ def site_key() -> bytes:
     given = secret("WAYSIDE_KEY")
     if given is not None:
         return given.encode()
-    folder = Path(os.environ.get("XDG_CONFIG_HOME") or Path("~/.config").expanduser()) / "wayside"
-    path = folder / "key"
+    path = user_key_file()
     if not path.exists():
         try:
             _make_key_file(path)
         except OSError as error:
             raise InputError(
-                f"cannot keep a key in {folder} ({error.strerror}); set WAYSIDE_KEY"
+                f"cannot keep a key in {path} ({error.strerror}); set WAYSIDE_KEY"
             ) from None
     return _read_secret(path, "the key file").encode()
+
+
+def user_key_file() -> Path:
+    folder = os.environ.get("XDG_CONFIG_HOME") or Path("~/.config").expanduser()
+    return Path(folder) / "wayside" / "key"
 
 
 def _make_key_file(path: Path) -> None:

@@ -31,7 +31,14 @@ class TimedFault(Record):
         return self
 
 
-SUBJECT_KEYS = ("signal", "points", "section", "route", "train")
+# What can be expected of each kind of thing. A signal is `clear` at caution or proceed.
+STATES = {
+    "signal": ("stop", "on_sight", "caution", "proceed", "clear"),
+    "points": ("normal", "reverse", "undetected"),
+    "section": ("vacant", "occupied", "disturbed", "waiting_for_sweep"),
+    "route": ("idle", "setting", "set", "in_use", "releasing"),
+    "train": ("waiting", "moving", "standing", "arrived"),
+}
 
 
 class Expectation(Record):
@@ -54,8 +61,8 @@ class Expectation(Record):
 
     @model_validator(mode="after")
     def _names_one_thing_and_one_time(self) -> Self:
-        if sum(getattr(self, key) is not None for key in SUBJECT_KEYS) != 1:
-            raise ValueError(f"give exactly one of {', '.join(SUBJECT_KEYS)}")
+        if sum(getattr(self, key) is not None for key in STATES) != 1:
+            raise ValueError(f"give exactly one of {', '.join(STATES)}")
         ends_s = [end_s for end_s in (self.at_s, self.until_s, self.by_s) if end_s is not None]
         if len(ends_s) > 1:
             raise ValueError("give only one of at_s, until_s and by_s")
@@ -66,7 +73,7 @@ class Expectation(Record):
     @property
     def subject(self) -> tuple[str, str]:
         """What kind of thing it is about, and its id."""
-        return next((key, getattr(self, key)) for key in SUBJECT_KEYS if getattr(self, key))
+        return next((key, getattr(self, key)) for key in STATES if getattr(self, key))
 
 
 class Tolerances(Record):

@@ -37,6 +37,33 @@ FaultKind = Literal[
     "broken_rail",
 ]
 
+# The kind of thing that each action and each fault is for.
+ACTION_TARGETS: dict[Action, str] = {
+    "set_route": "route",
+    "cancel_route": "route",
+    "release_route": "route",
+    "authorise_on_sight": "route",
+    "throw_normal": "points",
+    "throw_reverse": "points",
+    "reset_direct": "section",
+    "reset_conditional": "section",
+    "reset_preparatory": "section",
+}
+FAULT_TARGETS: dict[FaultKind, str] = {
+    "cut_wire": "wire",
+    "killed_device": "device",
+    "jammed_points": "points",
+    "stuck_coil": "head",
+    "loose_coil": "head",
+    "coil_interference": "head",
+    "cut_cable": "platform",
+    "missing_szm": "platform",
+    "missing_pem": "platform",
+    "missing_clm": "platform",
+    "dead_odometer": "fitted train",
+    "broken_rail": "yard track",
+}
+
 
 class Request(Message):
     """An action, and the route, points or section that it is for."""

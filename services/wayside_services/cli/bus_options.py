@@ -1,0 +1,45 @@
+"""Options of the commands that use a broker."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+
+class Clock(StrEnum):
+    lockstep = "lockstep"
+    realtime = "realtime"
+
+
+BrokerOption = Annotated[
+    str,
+    typer.Option(envvar="WAYSIDE_BROKER", metavar="URL", help="mqtt://HOST:PORT or mqtts://..."),
+]
+OwnBrokerOption = Annotated[
+    str | None,
+    typer.Option(
+        "--broker",
+        envvar="WAYSIDE_BROKER",
+        metavar="URL",
+        help="Use this broker instead of starting a private one.",
+    ),
+]
+SiteOption = Annotated[
+    str, typer.Option(envvar="WAYSIDE_SITE", metavar="LAYOUT", help="The railway's layout.")
+]
+PerDeviceOption = Annotated[
+    bool, typer.Option("--per-device", help="Give every device a process of its own.")
+]
+ExternalOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="ID",
+        help="Leave a device (ID or KIND/ID), or a whole KIND, to another program. Repeatable.",
+    ),
+]
+WaitOption = Annotated[
+    float, typer.Option(min=0, metavar="SECONDS", help="How long to wait for external devices.")
+]
+TrafficOption = Annotated[
+    int | None, typer.Option(min=1, max=10_000, metavar="N", help="Run N seeded trains.")
+]

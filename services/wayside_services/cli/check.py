@@ -1,0 +1,52 @@
+"""`wayside check`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from wayside.site.wiring import Wiring
+from wayside_services.cli.common import JsonOption, console, print_json
+from wayside_services.examples import SCENARIOS
+from wayside_services.harness.layouts import open_layout
+from wayside_services.harness.railway.plan import own_devices
+from wayside_services.harness.run import memory_railway
+from wayside_services.harness.scenarios import is_scenario_file, open_scenario, scenario_on
+
+
+def command(
+    name: Annotated[str, typer.Argument(metavar="FILE", help="A layout or a scenario.")],
+    as_json: JsonOption = False,
+) -> None:
+    """Check a layout or a scenario without running it."""
+    is_scenario = is_scenario_file(name) or (name in SCENARIOS and not Path(name).is_file())
+    if is_scenario:
+        scenario, layout = open_scenario(name)
+    else:
+        layout = open_layout(name)
+        scenario = scenario_on(layout)
+    # Each device checks its own settings as it is built.
+    wiring: Wiring = memory_railway(scenario, layout).wiring
+    counts = {
+        "tracks": len(layout.graph.tracks),
+        "points": len(layout.graph.node_of_points),
+        "signals": len(layout.signals),
+        "heads": len(layout.heads),
+        "sections": len(layout.sections.by_id),
+        "devices": len(own_devices(wiring)),
+        "wires": len(wiring.wires),
+    }
+    if is_scenario:
+        counts |= {
+            "trains": len(scenario.trains) + (scenario.traffic.trains if scenario.traffic else 0),
+            "requests": len(scenario.requests),
+            "faults": len(scenario.faults),
+            "expectations": len(scenario.expect),
+        }
+    kind = "scenario" if is_scenario else "layout"
+    if as_json:
+        report: dict[str, Any] = {"valid": True, "kind": kind, "site": layout.site.name}
+        print_json(report | counts)
+        return
+    console.print(f"{name} is a valid {kind}, for the site {layout.site.name}.")
+    console.print(", ".join(f"{what}: {number}" for what, number in counts.items()))

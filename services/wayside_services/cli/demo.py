@@ -1,0 +1,27 @@
+"""`wayside demo`."""
+
+from typing import Annotated
+
+import typer
+
+from wayside_services.cli.common import JsonOption, print_json
+from wayside_services.cli.verdict import print_verdict
+from wayside_services.cli.watching import tell, watch
+from wayside_services.harness.railway.plan import Options
+from wayside_services.harness.scenarios import open_scenario
+
+
+def command(
+    speed: Annotated[float, typer.Option(min=0.01, help="Times real time.")] = 3.0,
+    as_json: JsonOption = False,
+) -> None:
+    """Watch every device work at once, for about a minute."""
+    scenario, layout = open_scenario("tour")
+    tell(f"{scenario.description}\nEach service is a process, on a private MQTT broker.\n")
+    outcome = watch(scenario, layout, Options(speed=speed, tell=tell), narrate=True)
+    if as_json:
+        print_json(outcome.as_json())
+    else:
+        tell("")
+        print_verdict(outcome)
+    raise typer.Exit(0 if outcome.passed else 1)

@@ -1,0 +1,99 @@
+"""`wayside run`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wayside.errors import InputError
+from wayside.scenario.model import Scenario
+from wayside.scenario.trains import Traffic
+from wayside.site.layout import Layout
+from wayside_services.cli.bus_options import (
+    Clock,
+    ExternalOption,
+    OwnBrokerOption,
+    PerDeviceOption,
+    TrafficOption,
+    WaitOption,
+)
+from wayside_services.cli.common import JsonOption, print_json
+from wayside_services.cli.verdict import print_verdict
+from wayside_services.cli.watching import external_devices, tell, watch
+from wayside_services.examples import SCENARIOS
+from wayside_services.harness.layouts import open_layout
+from wayside_services.harness.railway.plan import Options
+from wayside_services.harness.scenarios import is_scenario_file, open_scenario, scenario_on
+
+
+class Bus(StrEnum):
+    mqtt = "mqtt"
+    memory = "memory"
+
+
+def command(
+    target: Annotated[
+        str,
+        typer.Argument(
+            metavar="SCENARIO",
+            help=f"A scenario file, one of {', '.join(SCENARIOS)}, or a layout with --traffic.",
+        ),
+    ],
+    traffic: TrafficOption = None,
+    seed: Annotated[int | None, typer.Option(min=0, help="In place of the scenario's.")] = None,
+    bus: Annotated[Bus, typer.Option(help="`memory` runs every device in one process.")] = Bus.mqtt,
+    clock: Annotated[
+        Clock | None, typer.Option(help="Lockstep, unless a device needs real time.")
+    ] = None,
+    speed: Annotated[
+        float | None, typer.Option(min=0.01, help="Lockstep at this many times real time.")
+    ] = None,
+    broker: OwnBrokerOption = None,
+    per_device: PerDeviceOption = False,
+    external: ExternalOption = None,
+    wait: WaitOption = 120.0,
+    table: Annotated[
+        Path | None, typer.Option(help="An edited `routes --json`, used as given.")
+    ] = None,
+    events: Annotated[bool, typer.Option("--events", help="Tell what happens as it does.")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Run a scenario, or seeded traffic on a layout, and say whether the railway stayed safe."""
+    scenario, layout = _open(target, traffic)
+    if seed is not None:
+        scenario = scenario.model_copy(update={"seed": seed})
+    if table is not None:
+        from wayside_services.harness.tables import with_table
+
+        layout = with_table(layout, table)
+    options = Options(
+        bus=bus.value,
+        clock=(clock or (Clock.realtime if external else Clock.lockstep)).value,
+        broker=broker,
+        per_device=per_device,
+        external=external_devices(layout, external),
+        wait_s=wait,
+        speed=speed,
+        tell=tell,
+    )
+    options.check()
+    paced = options.clock == "realtime" or speed is not None
+    outcome = watch(scenario, layout, options, narrate=events or (paced and not as_json))
+    if as_json:
+        print_json(outcome.as_json())
+    else:
+        print_verdict(outcome)
+    raise typer.Exit(0 if outcome.passed else 1)
+
+
+def _open(target: str, traffic: int | None) -> tuple[Scenario, Layout]:
+    if traffic is None:
+        return open_scenario(target)
+    if is_scenario_file(target):
+        scenario, layout = open_scenario(target)
+        return scenario.model_copy(update={"traffic": Traffic(trains=traffic)}), layout
+    layout = open_layout(target)
+    if not layout.site.tracks:
+        raise InputError(f"{target} has no track for trains to run on")
+    return scenario_on(layout, traffic), layout

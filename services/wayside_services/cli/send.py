@@ -1,0 +1,77 @@
+"""`wayside send`."""
+
+import time
+from typing import Annotated
+
+import typer
+
+from wayside.errors import BusError, InputError, unknown
+from wayside.runtime.connection import DEFAULT_BROKER, connection_to, site_key
+from wayside.runtime.observer import Observer
+from wayside.runtime.rack import Change
+from wayside.scenario.checks import Names
+from wayside.site.wiring import Wiring
+from wayside.wire.terminals.operator import (
+    ACTION_TARGETS,
+    REQUESTS,
+    Answer,
+    Answers,
+    Request,
+    Requests,
+)
+from wayside_services.cli.bus_options import BrokerOption, SiteOption
+from wayside_services.cli.common import JsonOption, console, print_json
+from wayside_services.harness.layouts import open_layout
+
+OPERATOR = "console"
+PATIENCE_S = 5.0
+
+
+def command(
+    action: Annotated[str, typer.Argument(help=f"One of: {', '.join(ACTION_TARGETS)}.")],
+    target: Annotated[str, typer.Argument(help="The route, points or section.")],
+    site: SiteOption,
+    broker: BrokerOption = DEFAULT_BROKER,
+    as_json: JsonOption = False,
+) -> None:
+    """Make one request of a live railway, and say whether it was taken, or why not."""
+    if action not in ACTION_TARGETS:
+        raise InputError(unknown("action", action, ACTION_TARGETS))
+    wiring = Wiring(open_layout(site))
+    request = Request(action=action, target=target)
+    Names(wiring).check_request(request)
+    observer = Observer(wiring, connection_to(broker, site_key()), OPERATOR)
+    observer.connect()
+    try:
+        answer = _ask(observer, request)
+    finally:
+        observer.close()
+    if as_json:
+        print_json(answer.model_dump())
+    else:
+        console.print("accepted" if answer.accepted else f"refused: {answer.reason}")
+    raise typer.Exit(0 if answer.accepted else 1)
+
+
+def _ask(observer: Observer, request: Request) -> Answer:
+    answers: list[Answer] = []
+
+    def collect(_now_s: float, changes: list[Change]) -> None:
+        for _, value in changes:
+            if isinstance(value, Answers):
+                answers.extend(
+                    a for a in value.answers if (a.operator, a.request) == (OPERATOR, request)
+                )
+
+    observer.watchers.append(collect)
+    observer.switchboard.link.wait_until_ready(PATIENCE_S)
+    sent, deadline_s = False, time.monotonic() + PATIENCE_S
+    while not answers:
+        if time.monotonic() > deadline_s:
+            cause = "gave no answer" if sent else "is not running on this broker with this key"
+            raise BusError(f"{observer.wiring.layout.site.name} {cause}")
+        if observer.live and not sent:
+            observer.send(REQUESTS, OPERATOR, Requests(requests=(request,)))
+            sent = True
+        observer.turn()
+    return answers[0]

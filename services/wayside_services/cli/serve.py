@@ -1,0 +1,83 @@
+"""`wayside serve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wayside.errors import InputError, unknown
+from wayside.files.document import read_document
+from wayside.runtime.connection import DEFAULT_BROKER, connection_to, site_key
+from wayside.scenario.load import load_scenario
+from wayside.scenario.model import Scenario
+from wayside.site.layout import Layout
+from wayside.site.wiring import DeviceName, Wiring
+from wayside_services.cli.bus_options import BrokerOption, Clock, SiteOption
+from wayside_services.examples import SCENARIOS
+from wayside_services.harness.layouts import open_layout
+from wayside_services.harness.registry import SERVICES, builder
+from wayside_services.harness.scenarios import scenario_on
+from wayside_services.harness.serve import is_supervised, serve_clock, serve_devices
+
+KINDS = [*(kind for kind in SERVICES if kind != "operator"), "clock"]
+
+
+def command(
+    service: Annotated[str, typer.Argument(help=f"One of: {', '.join(KINDS)}.")],
+    site: SiteOption,
+    device: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ID", envvar="WAYSIDE_DEVICE", help="Host only this device. Repeatable."
+        ),
+    ] = None,
+    broker: BrokerOption = DEFAULT_BROKER,
+    scenario: Annotated[
+        str | None, typer.Option(envvar="WAYSIDE_SCENARIO", help="The simulator's trains.")
+    ] = None,
+    state: Annotated[
+        Path | None,
+        typer.Option(envvar="WAYSIDE_STATE", help="A folder for state that outlives a restart."),
+    ] = None,
+    wait: Annotated[
+        float,
+        typer.Option(
+            envvar="WAYSIDE_WAIT",
+            min=0,
+            metavar="SECONDS",
+            help="How long to try for a first connection. A lost one is retried for ever.",
+        ),
+    ] = 10.0,
+    clock: Annotated[Clock, typer.Option(help="Lockstep needs `run` to conduct.")] = Clock.realtime,
+) -> None:
+    """Run one service as a process on the bus, until it is stopped."""
+    if service not in KINDS:
+        raise InputError(unknown("service", service, KINDS))
+    wiring = Wiring(open_layout(site))
+    connection = connection_to(broker, site_key())
+    wait_s = float("inf") if is_supervised() else wait
+    if service == "clock":
+        serve_clock(wiring, connection, wait_s)
+        return
+    devices = _devices(wiring, service, device or [])
+    build = builder(_scenario(scenario if service == "simulator" else None, wiring.layout))
+    serve_devices(wiring, devices, build, connection, clock.value, state, wait_s)
+
+
+def _devices(wiring: Wiring, kind: str, names: list[str]) -> list[DeviceName]:
+    every = [name for name in wiring.devices if name.kind == kind]
+    if not every:
+        raise InputError(f"the site {wiring.layout.site.name} has no {kind}")
+    # A variable's value comes split at its spaces, and an id may hold some.
+    whole = [name for name in every if " ".join(names) in (name.id, str(name))]
+    return whole or sorted({wiring.find_device(name, kind) for name in names}) or every
+
+
+def _scenario(name: str | None, layout: Layout) -> Scenario:
+    if name is None:
+        return scenario_on(layout)
+    path = Path(name) if Path(name).is_file() else SCENARIOS.get(name, Path(name))
+    if is_supervised():
+        # The harness has checked it already.
+        return Scenario.model_validate(read_document(path).data)
+    return load_scenario(path, lambda _site, _folder: layout)[0]

@@ -1,0 +1,77 @@
+"""`wayside up`."""
+
+from typing import Annotated
+
+import typer
+
+from wayside.scenario.trains import Traffic
+from wayside_services.cli.bus_options import (
+    ExternalOption,
+    OwnBrokerOption,
+    PerDeviceOption,
+    TrafficOption,
+    WaitOption,
+)
+from wayside_services.cli.common import JsonOption, LayoutArgument, SeedOption, print_json
+from wayside_services.cli.verdict import print_verdict
+from wayside_services.cli.watching import external_devices, tell, watch
+from wayside_services.harness.layouts import open_layout
+from wayside_services.harness.railway.launch import Launch
+from wayside_services.harness.railway.plan import Options
+from wayside_services.harness.scenarios import is_scenario_file, open_scenario, scenario_on
+
+
+def command(
+    layout_name: LayoutArgument,
+    traffic: TrafficOption = None,
+    timetable: Annotated[
+        bool,
+        typer.Option("--timetable", help="Repeat the trains of the bundled scenario of that name."),
+    ] = False,
+    maintainer: Annotated[
+        bool, typer.Option("--maintainer", help="Reset disturbed sections that are truly empty.")
+    ] = False,
+    seed: SeedOption = 1,
+    broker: OwnBrokerOption = None,
+    per_device: PerDeviceOption = False,
+    external: ExternalOption = None,
+    wait: WaitOption = 120.0,
+    as_json: JsonOption = False,
+) -> None:
+    """Run a live railway in real time until it is stopped. A process that dies is started again.
+
+    Given a scenario file in place of a layout, it repeats that scenario's trains.
+    """
+    if timetable or is_scenario_file(layout_name):
+        scenario, layout = open_scenario(layout_name)
+    else:
+        layout = open_layout(layout_name)
+        scenario = scenario_on(layout)
+    changes = {
+        "seed": seed,
+        "repeat": True,
+        "expect": (),
+        "tolerances": type(scenario.tolerances)(),
+        "maintainer": maintainer or scenario.maintainer,
+        "traffic": Traffic(trains=traffic) if traffic else scenario.traffic,
+    }
+    options = Options(
+        clock="realtime",
+        broker=broker,
+        per_device=per_device,
+        external=external_devices(layout, external),
+        wait_s=wait,
+        restart=True,
+        tell=tell,
+    )
+    scenario = scenario.model_copy(update=changes)
+    outcome = watch(scenario, layout, options, narrate=True, for_ever=True, on_launch=_introduce)
+    if as_json:
+        print_json(outcome.as_json())
+    else:
+        print_verdict(outcome)
+    raise typer.Exit(0 if outcome.passed else 1)
+
+
+def _introduce(launch: Launch) -> None:
+    tell(f"Broker: {launch.connection.url}, topics {launch.wiring.prefix}#")

@@ -1,0 +1,106 @@
+"""Runs a railway for `run`, `demo` and `up`, showing progress on standard error."""
+
+import signal
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich.text import Text
+
+from wayside.runtime.memory import Watcher
+from wayside.runtime.rack import Change
+from wayside.scenario.model import Scenario
+from wayside.site.layout import Layout
+from wayside.site.wiring import DeviceName, Wiring
+from wayside_services.cli.common import error_console
+from wayside_services.harness.judge import Judge
+from wayside_services.harness.narrator import Narrator
+from wayside_services.harness.outcome import Outcome
+from wayside_services.harness.railway.launch import Launch
+from wayside_services.harness.railway.plan import Options, own_devices
+from wayside_services.harness.run import open_railway, outcome_of, run_to_end
+
+REDRAW_S = 0.2
+
+
+def tell(line: str) -> None:
+    error_console.print(line)
+
+
+def external_devices(layout: Layout, names: Sequence[str] | None) -> tuple[DeviceName, ...]:
+    if not names:
+        return ()
+    wiring = Wiring(layout)
+    found: list[DeviceName] = []
+    for name in names:
+        of_kind = [device for device in own_devices(wiring) if device.kind == name]
+        found += of_kind or [wiring.find_device(name)]
+    return tuple(dict.fromkeys(found))
+
+
+def watch(
+    scenario: Scenario,
+    layout: Layout,
+    options: Options,
+    *,
+    narrate: bool = False,
+    for_ever: bool = False,
+    watchers: Sequence[Watcher] = (),
+    on_launch: Callable[[Launch], None] | None = None,
+) -> Outcome:
+    """Run to the end; or, `for_ever`, until Ctrl-C or SIGTERM."""
+    began_s = time.monotonic()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    judge = Judge(scenario, layout, float("inf") if for_ever else None)
+    judge.watchers += watchers
+    if narrate:
+        judge.watchers += [Narrator(_tell_at), _hazard_teller(judge)]
+    with (
+        _progress(judge, scenario.name),
+        open_railway(scenario, layout, options, [judge], on_launch) as railway,
+    ):
+        if for_ever:
+            tell(f"{layout.site.name} is up. Ctrl-C stops it.")
+        try:
+            run_to_end(railway, judge)
+        except KeyboardInterrupt:
+            if not for_ever:
+                raise
+        return outcome_of(railway, judge, began_s)
+
+
+def _tell_at(now_s: float, line: str) -> None:
+    error_console.print(Text.assemble((f"{now_s:7.1f} s  ", "dim"), line))
+
+
+def _hazard_teller(judge: Judge) -> Watcher:
+    told = 0
+
+    def tell_new(now_s: float, _changes: list[Change]) -> None:
+        nonlocal told
+        for hazard in judge.referee.hazards[told:]:
+            _tell_at(now_s, f"HAZARD: {hazard.description}")
+            told += 1
+
+    return tell_new
+
+
+@contextmanager
+def _progress(judge: Judge, name: str) -> Iterator[None]:
+    if not error_console.is_terminal:
+        yield
+        return
+    redraw_at_s = 0.0
+    with error_console.status(Text(f"{name}: starting"), refresh_per_second=5) as status:
+
+        def redraw(now_s: float, _changes: list[Change]) -> None:
+            nonlocal redraw_at_s
+            if time.monotonic() >= redraw_at_s:
+                redraw_at_s = time.monotonic() + REDRAW_S
+                states = [truth.state for truth in judge.trains.values()]
+                trains = f"{states.count('running')} running, {states.count('arrived')} arrived"
+                hazards = len(judge.referee.hazards)
+                status.update(Text(f"{name}: {now_s:.0f} s; trains: {trains}; hazards: {hazards}"))
+
+        judge.watchers.append(redraw)
+        yield

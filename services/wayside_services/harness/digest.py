@@ -1,0 +1,24 @@
+"""A hash of every wire's changes of value."""
+
+from hashlib import blake2b
+
+from wayside.runtime.rack import Change
+from wayside.wire.frame import pack_payload
+
+_BYTES = 16
+
+
+class Digest:
+    """A sum of hashes, so the order of changes within one cycle does not count."""
+
+    def __init__(self) -> None:
+        self._total = 0
+
+    def __call__(self, now_s: float, changes: list[Change]) -> None:
+        stamp = b"%d\0" % round(now_s * 1000)
+        for wire, value in changes:
+            text = b"%b%b\0%b" % (stamp, wire.name.encode(), pack_payload(value))
+            self._total += int.from_bytes(blake2b(text, digest_size=_BYTES).digest())
+
+    def __str__(self) -> str:
+        return f"{self._total % 256**_BYTES:0{2 * _BYTES}x}"

@@ -1,0 +1,158 @@
+"""Follows one run, says when it is over, and gives its outcome."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+
+from wayside.runtime.memory import Watcher
+from wayside.runtime.rack import Change
+from wayside.scenario.model import Scenario
+from wayside.site.layout import Layout
+from wayside.wire.terminals.stopping import StopTruth
+from wayside.wire.terminals.truth import RunTruth, TrainTruth
+from wayside.wire.terminals.yard import CouplingTruth
+from wayside_services.harness.digest import Digest
+from wayside_services.harness.expectations import Check, Expectations
+from wayside_services.harness.outcome import Outcome, TrainResult
+from wayside_services.harness.referee.referee import Referee
+
+# Longer than any timer that a train waits on, so this much stillness is a deadlock.
+STALL_S = 600.0
+MOST_RESULTS = 10_000
+_WRECKS = ("collision", "derailment")
+
+
+class Judge:
+    """A watcher. The end follows from the changes alone, so it is the same on every bus.
+
+    `watchers` get every change up to the end, and none past it.
+    """
+
+    def __init__(self, scenario: Scenario, layout: Layout, limit_s: float | None = None) -> None:
+        self.referee = Referee(layout)
+        self.trains: dict[str, TrainTruth] = {run.id: TrainTruth() for run in scenario.trains}
+        self._scenario = scenario
+        self._digest = Digest()
+        self._expectations = Expectations(scenario.expect)
+        self.watchers: list[Watcher] = [self.referee, self._digest, self._expectations]
+        self._stops: deque[StopTruth] = deque(maxlen=MOST_RESULTS)
+        self._couplings: deque[CouplingTruth] = deque(maxlen=MOST_RESULTS)
+        self._limit_s = scenario.limit_s if limit_s is None else limit_s
+        # Long enough for a false output at the very end to count.
+        self._settle_s = layout.settings.reaction_s + 1.0
+        self._script_ends_s = max(_script_times_s(scenario), default=0.0)
+        self._last_due_s = max([self._script_ends_s, *_start_times_s(scenario)])
+        self._finished_s: float | None = None
+        self._active_s = 0.0
+        self._wrecked_s = math.inf
+        self._hazards_seen = 0
+        self.end_s = self._work_out_end()
+
+    def __call__(self, now_s: float, changes: list[Change]) -> None:
+        if now_s > self.end_s:
+            return
+        for watcher in self.watchers:
+            watcher(now_s, changes)
+        for wire, value in changes:
+            if type(value) is TrainTruth:
+                self._see_train(now_s, wire.port[1], value)
+            elif type(value) is StopTruth:
+                self._stops.append(value)
+            elif type(value) is CouplingTruth:
+                self._couplings.append(value)
+                self._active_s = now_s
+            elif type(value) is RunTruth:
+                self._finished_s = now_s if value.finished else None
+        hazards = self.referee.hazards
+        if len(hazards) > self._hazards_seen:
+            if any(hazard.kind in _WRECKS for hazard in hazards[self._hazards_seen :]):
+                self._wrecked_s = min(self._wrecked_s, now_s)
+            self._hazards_seen = len(hazards)
+        self.end_s = self._work_out_end()
+
+    def outcome(self, now_s: float) -> Outcome:
+        end_s = min(now_s, self.end_s)
+        self.referee(end_s, [])
+        trains = [_result(name, truth) for name, truth in self.trains.items()]
+        checks = [*self._expectations.checks(end_s), *self._tolerance_checks()]
+        failures = [f"{h.time_s:.2f} s: {h.description}" for h in self.referee.hazards]
+        failures += self._unfinished(trains, end_s)
+        failures += [f"expected {c.description}, but {c.seen}" for c in checks if not c.met]
+        return Outcome(
+            scenario=self._scenario.name,
+            seed=self._scenario.seed,
+            digest=str(self._digest),
+            simulated_s=end_s,
+            hazards=list(self.referee.hazards),
+            events=list(self.referee.events),
+            trains=trains,
+            stops=list(self._stops),
+            couplings=list(self._couplings),
+            checks=checks,
+            failures=failures,
+        )
+
+    def _see_train(self, now_s: float, train: str, truth: TrainTruth) -> None:
+        if truth.speed_mps > 0 and truth.state == "running":
+            self._active_s = now_s
+        self.trains[train] = truth
+        if len(self.trains) > 2 * MOST_RESULTS:
+            del self.trains[next(iter(self.trains))]
+
+    def _work_out_end(self) -> float:
+        if self._limit_s == math.inf:
+            return math.inf
+        if self._finished_s is None:
+            end_s = max(self._active_s, self._last_due_s) + STALL_S
+        else:
+            end_s = max(self._finished_s, self._script_ends_s) + self._settle_s
+        return round(min(end_s, self._wrecked_s + self._settle_s, self._limit_s), 6)
+
+    def _unfinished(self, trains: list[TrainResult], end_s: float) -> list[str]:
+        stalled = end_s >= max(self._active_s, self._last_due_s) + STALL_S - 1e-3
+        if self._limit_s == math.inf or (self._scenario.repeat and not stalled):
+            return []
+        late = [
+            f"{train.id} never arrived; it is "
+            + (f"on {train.where}" if train.where else "still outside the site")
+            for train in trains
+            if not train.arrived
+        ]
+        if self._finished_s is not None or self._wrecked_s < math.inf:
+            return late
+        cause = f"nothing moved for {STALL_S:g} s" if stalled else f"it is cut off at {end_s:g} s"
+        return [*late, f"the scenario did not finish: {cause}"]
+
+    def _tolerance_checks(self) -> Iterator[Check]:
+        limits = self._scenario.tolerances
+        if limits.stop_error_m is not None:
+            wide = [stop for stop in self._stops if abs(stop.error_m) > limits.stop_error_m]
+            seen = ", ".join(f"{stop.train} was {stop.error_m:+.3f} m out" for stop in wide)
+            seen = seen if self._stops else "no train stopped"
+            yield Check(f"every stop within {limits.stop_error_m:g} m", not seen, seen)
+        if (limit_mps := limits.coupling_speed_mps) is not None:
+            seen = ", ".join(
+                f"{each.cut} coupled at {each.speed_mps:.2f} m/s"
+                for each in self._couplings
+                if each.speed_mps is not None and each.speed_mps > limit_mps
+            )
+            seen = seen if self._couplings else "no cut was humped"
+            yield Check(f"no coupling above {limit_mps:g} m/s", not seen, seen)
+
+
+def _result(name: str, truth: TrainTruth) -> TrainResult:
+    arrived = truth.state == "arrived"
+    where = truth.spans[-1][0] if truth.spans and not arrived else None
+    return TrainResult(name, arrived, round(truth.distance_m, 2), round(truth.moving_s, 2), where)
+
+
+def _script_times_s(scenario: Scenario) -> Iterator[float]:
+    yield from (request.at_s for request in scenario.requests)
+    yield from (fault.until_s or fault.at_s for fault in scenario.faults)
+    for each in scenario.expect:
+        yield each.at_s or each.until_s or each.by_s or each.from_s
+
+
+def _start_times_s(scenario: Scenario) -> Iterator[float]:
+    yield from (train.at_s for train in scenario.trains)
+    yield from (cut.at_s for humping in scenario.humping for cut in humping.cuts)

@@ -1,0 +1,63 @@
+"""How a railway is to be run, and which process hosts each device."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from wayside.errors import InputError
+from wayside.site.wiring import DeviceName, Wiring
+from wayside.wire.control import ClockMode
+
+SCRIPT = DeviceName("operator", "scenario")
+
+
+@dataclass(frozen=True)
+class Options:
+    bus: Literal["mqtt", "memory"] = "mqtt"
+    clock: ClockMode = "lockstep"
+    # With none, a private one is started.
+    broker: str | None = None
+    per_device: bool = False
+    # Devices that are left to other programs.
+    external: tuple[DeviceName, ...] = ()
+    # How long to wait for them.
+    wait_s: float = 120.0
+    # Lockstep: simulated seconds for each real one. With none, as fast as the processes answer.
+    speed: float | None = None
+    # Real time: start a process again when it dies, rather than end the run.
+    restart: bool = False
+    # Takes a line for the user.
+    tell: Callable[[str], None] = lambda line: None
+
+    def check(self) -> None:
+        """Refuse options that contradict each other."""
+        realtime = self.clock == "realtime"
+        if self.bus == "memory" and (realtime or self.per_device or self.speed is not None):
+            raise InputError(
+                "--bus memory is one process in lockstep, at full speed; "
+                "it takes no --clock realtime, --external, --per-device or --speed"
+            )
+        if self.external and not realtime:
+            raise InputError("--external needs real time; leave out --clock lockstep")
+        if realtime and self.speed is not None:
+            raise InputError("--speed is for lockstep; real time runs at its own speed")
+
+
+def own_devices(wiring: Wiring) -> list[DeviceName]:
+    """Every device but the operators, who are people."""
+    return [name for name in wiring.devices if name.kind != "operator"]
+
+
+def host_name(devices: Sequence[DeviceName], wiring: Wiring) -> str:
+    """The kind, for a host of every device of that kind; otherwise its first device's name."""
+    first = min(devices)
+    whole = sum(name.kind == first.kind for name in wiring.devices) == len(devices)
+    return first.kind if whole else str(first)
+
+
+def plan_hosts(wiring: Wiring, options: Options) -> dict[str, list[DeviceName]]:
+    groups: dict[object, list[DeviceName]] = {}
+    for name in own_devices(wiring):
+        if name not in options.external:
+            groups.setdefault(name if options.per_device else name.kind, []).append(name)
+    return {host_name(devices, wiring): devices for devices in groups.values()}

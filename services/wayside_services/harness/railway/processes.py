@@ -1,0 +1,104 @@
+"""Child processes that end with the harness, however it ends."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+from wayside.errors import BusError
+
+WAYSIDE = (sys.executable, "-m", "wayside_services")
+# Tells a child of ours to end when its standard input closes.
+SUPERVISED = "WAYSIDE_SUPERVISED"
+GRACE_S = 3.0
+
+# For a program that cannot watch its standard input itself: a shell does so for it.
+_WATCHED = 'exec 3<&0; "$@" </dev/null & child=$!; (read _ <&3; kill $child) & wait $child'
+
+
+def watched(command: Sequence[str]) -> list[str]:
+    """A command that ends when its standard input closes, and has the program's exit status."""
+    return ["sh", "-c", _WATCHED, "sh", *command]
+
+
+class Processes:
+    """Each child holds a pipe from this process, which closes even if this one is killed."""
+
+    def __init__(self) -> None:
+        self._children: dict[str, subprocess.Popen[bytes]] = {}
+        self._recipes: dict[str, tuple[Sequence[str], Mapping[str, str], int | None]] = {}
+        self._expected_dead: set[str] = set()
+
+    @property
+    def pids(self) -> dict[str, int]:
+        return {name: child.pid for name, child in self._children.items()}
+
+    def start(
+        self,
+        name: str,
+        command: Sequence[str],
+        variables: Mapping[str, str] | None = None,
+        stderr: int | None = None,
+    ) -> None:
+        self._recipes[name] = command, variables or {}, stderr
+        self._expected_dead.discard(name)
+        # In a session of its own, Ctrl-C reaches the harness alone, which then ends it in order.
+        self._children[name] = subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=stderr,
+            env={"OMP_NUM_THREADS": "1", **os.environ, SUPERVISED: "1", **(variables or {})},
+            start_new_session=True,
+        )
+
+    def kill(self, name: str) -> None:
+        """Kill a process outright, on purpose, so that its death is no error."""
+        self._expected_dead.add(name)
+        _kill(self._children[name])
+
+    def restart(self, name: str) -> None:
+        self.kill(name)
+        self.start(name, *self._recipes[name])
+
+    def dead(self) -> dict[str, str]:
+        """Each process that has ended unasked, and how."""
+        return {
+            name: _describe(status)
+            for name, child in self._children.items()
+            if name not in self._expected_dead and (status := child.poll()) is not None
+        }
+
+    def check(self) -> None:
+        for name, how in self.dead().items():
+            raise BusError(f"the {name} process {how}")
+
+    def close(self) -> None:
+        for child in self._children.values():
+            if child.stdin is not None:
+                child.stdin.close()
+        deadline_s = time.monotonic() + GRACE_S
+        for child in self._children.values():
+            try:
+                child.wait(max(0.0, deadline_s - time.monotonic()))
+            except (subprocess.TimeoutExpired, KeyboardInterrupt):
+                deadline_s = 0.0
+                _kill(child)
+
+
+def _kill(child: subprocess.Popen[bytes]) -> None:
+    if child.poll() is None:
+        with suppress(ProcessLookupError):
+            os.killpg(child.pid, signal.SIGKILL)
+        child.wait()
+    if child.stdin is not None:
+        child.stdin.close()
+
+
+def _describe(status: int) -> str:
+    if status < 0:
+        return f"was killed by signal {-status} ({signal.strsignal(-status)})"
+    return f"ended with status {status}"

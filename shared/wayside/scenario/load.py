@@ -1,0 +1,26 @@
+"""Opens a scenario file and the site that it names."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from wayside.errors import InputError, PlacedError
+from wayside.files.document import read_document
+from wayside.scenario.checks import checked_scenario
+from wayside.scenario.model import Scenario
+from wayside.site.layout import Layout
+from wayside.site.wiring import Wiring
+
+# Takes the scenario's `site` and the scenario's own folder.
+OpenSite = Callable[[str, Path], Layout]
+
+
+def load_scenario(path: Path, open_site: OpenSite) -> tuple[Scenario, Layout]:
+    """Read and check a scenario. A fault in it raises `InputError` with file and line."""
+    document = read_document(path)
+    with document.blame():
+        scenario = Scenario.model_validate(document.data)
+        try:
+            layout = open_site(scenario.site, path.parent)
+        except InputError as error:
+            raise PlacedError(("site",), str(error)) from None
+        return checked_scenario(scenario, Wiring(layout)), layout
