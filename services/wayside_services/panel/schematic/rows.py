@@ -1,0 +1,230 @@
+"""Gives each line its row.
+
+A strand is a run of track that stays level through its nodes. Strands are put in order from top
+to bottom so that few slants cross them, and are then drawn together as far as they fit.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from heapq import heappop, heappush
+from itertools import accumulate, combinations
+
+from wayside_services.panel.schematic.skeleton import Edge, Groups, Tip, Vertex
+from wayside_services.panel.schematic.solver import tighten
+from wayside_services.panel.schematic.spacing import RUN, spread
+
+# What each flaw costs, where one line crossing another without a node costs 1.
+WRONG_HAND = 0.6
+DIAMOND_NOT_CROSSED = 1.5
+PARTS_NEIGHBOURS = 0.03
+SIFTING_ROUNDS = 3
+# Sifting takes time with the square of the strands, so a whole city gets the first order only.
+MOST_STRANDS_TO_SIFT = 400
+END_ROOM = 90.0
+
+
+@dataclass(eq=False)
+class _Strand:
+    vertices: list[Vertex] = field(default_factory=list)
+    edges: list[Edge] = field(default_factory=list)
+    links: list["_Link"] = field(default_factory=list)
+    # Each diamond that it has a part in: one branch, the level line, the other branch.
+    diamonds: list[tuple["_Strand", "_Strand", "_Strand"]] = field(default_factory=list)
+    low_x: float = 0.0
+    high_x: float = 0.0
+
+    def overlaps(self, other: "_Strand") -> bool:
+        return self.low_x < other.high_x and other.low_x < self.high_x
+
+
+@dataclass(eq=False)
+class _Link:
+    """A slant from a vertex on `stem` to `branch`. `above` is 1 if that should lie higher."""
+
+    stem: _Strand
+    branch: _Strand
+    tip: Tip
+    # 1 if it leaves the vertex to the right.
+    way: int
+    above: int
+
+    @property
+    def x(self) -> float:
+        return self.tip.vertex.x + self.way * self.tip.run / 2
+
+
+def arrange(edges: list[Edge]) -> None:
+    """Set the x and the row of everything in one connected part."""
+    _open_scissors(edges)
+    strands, links = _strands(edges)
+    # A slant's width depends on the rows that it climbs, and the rows depend on the widths.
+    for last in (False, True):
+        spread(edges)
+        for strand in strands:
+            _measure(strand)
+        rows = _rows(_order(strands), links)
+        for link in links:
+            if not last and link.tip.role == "branch":
+                link.tip.run = RUN * min(abs(rows[link.stem] - rows[link.branch]), 4)
+    for strand, row in rows.items():
+        for vertex in strand.vertices:
+            vertex.row = row
+        for edge in strand.edges:
+            edge.row = row
+
+
+def _open_scissors(edges: list[Edge]) -> None:
+    """A diamond that only joins four branches is drawn as an X, with no level line through it."""
+    legs: dict[Vertex, list[tuple[Tip, bool]]] = defaultdict(list)
+    for edge in edges:
+        for near, far in ((edge.left, edge.right), (edge.right, edge.left)):
+            if near.vertex.kind == "diamond":
+                fits = edge.bare and far.role == "branch" and far.vertex.kind == "points"
+                legs[near.vertex].append((near, fits))
+    for tips in legs.values():
+        if all(fits for _, fits in tips):
+            for tip, _ in tips:
+                tip.role, tip.hand = "branch", 0
+
+
+def _strands(edges: list[Edge]) -> tuple[list[_Strand], list[_Link]]:
+    groups: Groups[Vertex | Edge] = Groups()
+    for edge in edges:
+        for tip in (edge.left, edge.right):
+            tip.run = RUN if tip.role == "branch" else 0.0
+            if tip.level:
+                groups.join(edge, tip.vertex)
+    found: dict[Vertex | Edge, _Strand] = defaultdict(_Strand)
+
+    def strand_of(member: Vertex | Edge) -> _Strand:
+        return found[groups.find(member)[0]]
+
+    for vertex in dict.fromkeys(tip.vertex for edge in edges for tip in (edge.left, edge.right)):
+        strand_of(vertex).vertices.append(vertex)
+    links = []
+    for edge in edges:
+        left, right = strand_of(edge.left.vertex), strand_of(edge.right.vertex)
+        if edge.bare and edge.left.role == edge.right.role == "branch" and left is not right:
+            edge.row = None
+            links.append(_Link(left, right, edge.left, 1, edge.left.hand))
+            links.append(_Link(right, left, edge.right, -1, -edge.right.hand))
+            continue
+        own = strand_of(edge)
+        own.edges.append(edge)
+        for stem, tip, way in ((left, edge.left, 1), (right, edge.right, -1)):
+            if not tip.level and stem is not own:
+                links.append(_Link(stem, own, tip, way, way * tip.hand))
+    _tie(links)
+    return list(found.values()), links
+
+
+def _tie(links: list[_Link]) -> None:
+    at_crossing: dict[Vertex, list[_Link]] = defaultdict(list)
+    for link in links:
+        link.stem.links.append(link)
+        link.branch.links.append(link)
+        kind = link.tip.vertex.kind
+        # Every way through a double slip is open, so its branches may keep their real sides.
+        if kind in ("diamond", "single_slip") or (kind == "double_slip" and not link.above):
+            at_crossing[link.tip.vertex].append(link)
+    for legs in at_crossing.values():
+        for one, other in combinations(legs, 2):
+            if one.way != other.way and one.branch is not other.branch:
+                trio = (one.branch, one.stem, other.branch)
+                for strand in trio:
+                    strand.diamonds.append(trio)
+
+
+def _measure(strand: _Strand) -> None:
+    reach = [(vertex.x - 12, vertex.x + 12) for vertex in strand.vertices]
+    for edge in strand.edges:
+        for tip, way in ((edge.left, 1), (edge.right, -1)):
+            x = tip.vertex.x + way * tip.run / 2
+            room = {"end": END_ROOM, "bend": 24.0}.get(tip.vertex.kind, 0.0)
+            reach.append((min(x, x - way * room), max(x, x - way * room)))
+    strand.low_x, strand.high_x = min(low for low, _ in reach), max(high for _, high in reach)
+
+
+def _order(strands: list[_Strand]) -> list[_Strand]:
+    """Put in the longest strand that touches those already in, then move each to its best place."""
+    number = {strand: index for index, strand in enumerate(strands)}
+    first = max(strands, key=lambda strand: strand.high_x - strand.low_x)
+    order: list[_Strand] = []
+    waiting, seen = [(0.0, number[first])], {first}
+    while waiting:
+        strand = strands[heappop(waiting)[1]]
+        order.insert(_best_place(strand, order), strand)
+        for link in strand.links:
+            for other in (link.stem, link.branch):
+                if other not in seen:
+                    seen.add(other)
+                    heappush(waiting, (other.low_x - other.high_x, number[other]))
+    for _ in range(SIFTING_ROUNDS if len(strands) <= MOST_STRANDS_TO_SIFT else 0):
+        for strand in strands:
+            order.remove(strand)
+            order.insert(_best_place(strand, order), strand)
+    return order
+
+
+def _best_place(strand: _Strand, order: list[_Strand]) -> int:
+    """Place `n` is just above `order[n]`. Costs are summed as steps up and down over the places."""
+    place = {other: index for index, other in enumerate(order)}
+    steps = [0.0] * (len(order) + 2)
+
+    def charge(cost: float, after: int = -1, up_to: int = len(order)) -> None:
+        steps[after + 1] += cost
+        steps[up_to + 1] -= cost
+
+    def charge_beyond(cost: float, fence: int, home: int) -> None:
+        charge(cost, up_to=fence) if fence < home else charge(cost, after=fence)
+
+    near = [other for other in order if other.overlaps(strand)]
+    for link in strand.links:
+        mate, above = (
+            (link.stem, link.above) if link.branch is strand else (link.branch, -link.above)
+        )
+        if mate not in place:
+            continue
+        if above:
+            charge_beyond(WRONG_HAND, place[mate], place[mate] - above)
+        x = link.x
+        for other in near:
+            if other is not mate:
+                crossed = other.low_x < x < other.high_x
+                charge_beyond(1.0 if crossed else PARTS_NEIGHBOURS, place[other], place[mate])
+    for link in (link for other in near for link in other.links if link.stem is other):
+        if link.branch in place and link.branch.overlaps(strand):
+            crossed = strand.low_x < link.x < strand.high_x
+            charge(
+                1.0 if crossed else PARTS_NEIGHBOURS,
+                *sorted((place[link.stem], place[link.branch])),
+            )
+    for one, middle, other in strand.diamonds:
+        known = [place[member] for member in (one, middle, other) if member in place]
+        if len(known) == 2 and middle is strand:
+            charge(-DIAMOND_NOT_CROSSED, *sorted(known))
+        elif len(known) == 2:
+            charge_beyond(-DIAMOND_NOT_CROSSED, place[middle], sum(known) - place[middle])
+    costs = list(accumulate(steps[:-1]))
+    # Among equals take the lowest, and next to what it joins.
+    mates = [
+        place[end] for link in strand.links for end in (link.stem, link.branch) if end in place
+    ]
+    home = max(mates, default=0) + 1
+    return min(range(len(costs)), key=lambda at: (round(costs[at], 6), at < home, abs(at - home)))
+
+
+def _rows(order: list[_Strand], links: list[_Link]) -> dict[_Strand, int]:
+    place = {strand: index for index, strand in enumerate(order)}
+    gaps = []
+    for link in links:
+        upper, lower = sorted((link.stem, link.branch), key=place.__getitem__)
+        gaps.append((upper, lower, 1.0, 1.0))
+    # Strands that are still in sight from below; the rest are kept apart through those.
+    in_sight: list[_Strand] = []
+    for strand in order:
+        gaps += [(other, strand, 1.0, 0.0) for other in in_sight if other.overlaps(strand)]
+        in_sight = [o for o in in_sight if o.low_x < strand.low_x or o.high_x > strand.high_x]
+        in_sight.append(strand)
+    rows = tighten(gaps)
+    return {strand: round(rows.get(strand, 0.0)) for strand in order}
