@@ -1,0 +1,148 @@
+// Draws the server's schematic once, then keeps its states and trains up to date.
+
+import { kmh, patch, setAttribute, svg } from "./dom.js";
+import * as symbols from "./symbols.js";
+import { showYard } from "./yard.js";
+
+// The stretch of a track between two positions, as runs of [x, y] in the order travelled.
+function stretch(lines, fromM, toM) {
+  const [lowM, highM] = fromM <= toM ? [fromM, toM] : [toM, fromM];
+  const runs = [];
+  for (const line of lines) {
+    const run = [];
+    for (let index = 1; index < line.length; index++) {
+      const [[startM, x0, y0], [stopM, x1, y1]] = [line[index - 1], line[index]];
+      if (stopM <= lowM || startM >= highM) continue;
+      const at = (atM) => {
+        const share = (atM - startM) / (stopM - startM);
+        return [x0 + (x1 - x0) * share, y0 + (y1 - y0) * share];
+      };
+      if (!run.length) run.push(at(Math.max(startM, lowM)));
+      run.push(at(Math.min(stopM, highM)));
+    }
+    if (run.length) runs.push(run);
+  }
+  return fromM <= toM ? runs : runs.reverse().map((run) => run.reverse());
+}
+
+const pathOf = (runs) => runs.map((run) => `M${run.join("L")}`).join("");
+const place = ({ x, y }) => `translate(${x} ${y})`;
+
+export class Diagram {
+  #things = new Map();
+  #pieces = new Map();
+  #marked = [];
+  #trains = svg("g");
+  #faults = svg("g");
+
+  constructor(root, railway) {
+    const shapes = railway.site.diagram;
+    Object.assign(this, { railway, shapes });
+    const at = (kind, shape, children) => this.#thing(kind, shape.id, { transform: place(shape) }, children);
+    this.yards = shapes.yards.map((yard) => [svg("g", { class: "yard", transform: place(yard) }), yard]);
+    this.sheet = svg("g", {},
+      shapes.platforms.map((shape) => at("platform", shape, [
+        svg("rect", { class: "deck", width: shape.width, height: shape.height, rx: 2 }),
+        symbols.halo(0, 0, shape.width, shape.height)])),
+      shapes.sections.map((section) => this.#section(section)),
+      shapes.folds.map((shape) => svg("g", { class: "fold", transform: place(shape) }, symbols.fold(shape))),
+      shapes.labels.map(({ kind, id, text, x, y, width }) => svg("text", {
+        class: `label of-${kind}`, x, y, "data-kind": kind, "data-id": id,
+        textLength: /[^ -~]/.test(text) && width, lengthAdjust: "spacingAndGlyphs",
+      }, text)),
+      shapes.points.map((shape) => at("points", shape, symbols.points())),
+      shapes.heads.map((shape) => at("head", shape, symbols.head(shape.angle))),
+      shapes.ends.map((shape) => at("end", shape, symbols.end(shape))),
+      shapes.signals.map((shape) => at("signal", shape, symbols.signal(shape.way))),
+      this.yards.map(([node]) => node), this.#faults, this.#trains);
+    root.replaceChildren(this.sheet);
+  }
+
+  find(kind, id) {
+    const moving = () => [...this.sheet.querySelectorAll(`[data-kind="${kind}"]`)];
+    return this.#things.get(`${kind}/${id}`) ?? moving().find((node) => node.dataset.id === id);
+  }
+
+  #thing(kind, id, attributes, children) {
+    const node = svg("g", { class: kind, "data-kind": kind, "data-id": id, ...attributes },
+      svg("title", {}, `${kind} ${id}`), children);
+    this.#things.set(`${kind}/${id}`, node);
+    return node;
+  }
+
+  #section({ id, pieces }) {
+    const drawn = pieces.map(([track, fromM, toM]) =>
+      [track, symbols.piece(pathOf(stretch(this.shapes.tracks[track], fromM, toM)))]);
+    this.#pieces.set(id, drawn);
+    return this.#thing("section", id, {}, drawn.map(([, node]) => node));
+  }
+
+  // Rings the selection, and the exits of the routes that start there.
+  mark(selected, exits) {
+    for (const node of this.#marked) node.classList.remove("selected", "exit");
+    const chosen = selected && this.#things.get(`${selected.kind}/${selected.id}`);
+    const ahead = exits.map(({ kind, id }) => this.find(kind, id));
+    chosen?.classList.add("selected");
+    for (const node of ahead) node?.classList.add("exit");
+    this.#marked = [chosen, ...ahead].filter(Boolean);
+    this.selected = selected;
+    this.showMoving();
+  }
+
+  showEquipment() {
+    const { railway, shapes } = this;
+    for (const { id } of shapes.sections) this.#showSection(id);
+    for (const shape of shapes.points) {
+      symbols.showLie(this.find("points", shape.id), shape, railway.value("detection", shape.id).lie);
+    }
+    for (const { id } of shapes.signals) {
+      const [node, lamp] = [this.find("signal", id), railway.wire("lamp", id)];
+      symbols.showAspect(node, lamp.alive ? lamp.value.aspect : "dead");
+      const routes = railway.routesFrom.get(id) ?? [];
+      node.classList.toggle("asked", routes.some((route) => railway.status("routes", route.id) === "setting"));
+    }
+    for (const { id } of shapes.heads) {
+      this.find("head", id).classList.toggle("faulty", !railway.value("count", id).healthy);
+    }
+  }
+
+  // Where a section holds points, only the legs that its route takes are lit in full.
+  #showSection(id) {
+    const { state } = this.railway.value("section", id);
+    const holder = this.railway.status("locked", id);
+    const route = this.railway.routes.get(holder);
+    const shown = state !== "vacant" ? state : holder === undefined ? "clear" : "locked";
+    setAttribute(this.find("section", id), "data-state", shown);
+    for (const [track, node] of this.#pieces.get(id)) {
+      const aside = route?.sections.includes(id) && route.tracks.length && !route.tracks.includes(track);
+      setAttribute(node, "data-show", aside && ["locked", "occupied"].includes(shown) ? `${shown}-aside` : shown);
+    }
+  }
+
+  showMoving() {
+    patch(this.#trains, this.railway.trains.map((train) => this.#train(train)));
+    for (const [node, yard] of this.yards) showYard(node, yard, this.railway, this.selected);
+    patch(this.#faults, this.railway.state.faults.map(({ at }) => {
+      const node = at && this.#things.get(`${at.kind}/${at.id}`);
+      const transform = node?.getAttribute("transform");
+      return transform && svg("text", { class: "broken", transform, x: -9, y: 12 }, "↯");
+    }));
+  }
+
+  #train({ id, spans, speed_mps: speedMps }) {
+    const runs = spans.flatMap(([track, fromM, toM]) => stretch(this.shapes.tracks[track] ?? [], fromM, toM));
+    if (!runs.length) return null;
+    const [[behindX, behindY], [x, y]] = runs.at(-1).slice(-2);
+    const angle = (Math.atan2(y - behindY, x - behindX) * 180) / Math.PI;
+    const way = x >= behindX ? 1 : -1;
+    const text = `${id.length > 16 ? `${id.slice(0, 15)}…` : id} ${kmh(speedMps)}`;
+    const width = text.length * 7.3 + 8;
+    const chosen = this.selected?.kind === "train" && this.selected.id === id;
+    // The tag hangs on the side away from the signals that this train obeys.
+    return svg("g", { class: `train ${chosen ? "selected" : ""}`, "data-kind": "train", "data-id": id },
+      svg("path", { class: "body", d: pathOf(runs) }),
+      svg("path", { class: "nose", d: "M2 0l-12 -7v14z", transform: `${place({ x, y })} rotate(${angle})` }),
+      svg("g", { transform: place({ x: x - (way * width) / 2, y: y + way * 17 }) },
+        svg("rect", { x: -width / 2, y: -8, width, height: 16, rx: 3 }), svg("text", {}, text)));
+  }
+}

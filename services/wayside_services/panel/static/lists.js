@@ -1,0 +1,49 @@
+// The tabs of the dock: events, trains, processes and faults.
+
+import { clock, html, kmh, words } from "./dom.js";
+import { faultButton } from "./inspector.js";
+
+const TONES = { alarm: "bad", refused: "warn" };
+const MARKS = { alarm: "▲ ", refused: "✕ " };
+
+const cells = (...contents) => html("tr", {}, contents.map((content) => html("td", {}, content)));
+const table = (rows, empty) => (rows.length ? html("table", {}, rows) : html("p", { class: "quiet" }, empty));
+
+const events = ({ railway }) => [
+  table(railway.events.toReversed().map(({ time_s: timeS, level, text }) => html("tr", {},
+    html("td", { class: "time mono quiet" }, clock(timeS)),
+    html("td", { class: TONES[level] }, MARKS[level], text))), "Nothing has happened yet."),
+  html("a", { href: "api/events.csv", download: "events.csv" }, "Save as CSV"),
+];
+
+function trains({ railway, link }) {
+  const { calls } = railway.value("radio");
+  return [table(railway.trains.map((train) => {
+    const call = calls.find((heard) => heard.train === train.id);
+    return cells(link("train", train.id), `${train.cars} cars`,
+      train.state === "running" ? kmh(train.speed_mps) : train.state, call && `to ${call.destination}`);
+  }), "No train is on the site.")];
+}
+
+const processes = ({ railway, link }) => [table(railway.state.processes.map((process) => {
+  const refused = Object.entries(process.rejected).map(([reason, count]) => `${count} ${words(reason)}`);
+  return cells(
+    process.devices.length === 1 ? link("device", process.devices[0]) : `${process.name} (${process.devices.length})`,
+    html("span", { class: process.alive ? "good" : "bad" }, process.alive ? "● alive" : "▲ silent"),
+    html("span", { class: "quiet" }, [`${process.timeouts} time-outs`, ...refused].join(", ")));
+}), "No process has been heard.")];
+
+const faults = (desk) => [table(desk.railway.state.faults.map(({ kind, target }) =>
+  cells(words(kind), target, faultButton(desk, kind, target))), "Nothing is broken on purpose.")];
+
+export const LISTS = { Events: events, Trains: trains, Processes: processes, Faults: faults };
+
+export function tabLabel(name, railway) {
+  const all = railway.state.processes;
+  const count = {
+    Trains: railway.trains.length,
+    Processes: `${all.filter((process) => process.alive).length}/${all.length}`,
+    Faults: railway.state.faults.length,
+  }[name];
+  return count ? `${name} ${count}` : name;
+}

@@ -1,0 +1,100 @@
+// The page's copy of the railway, and its line to the server.
+
+const PATIENCE_MS = 2000;
+const MOST_EVENTS = 200;
+
+// The token comes in the link's fragment, which a browser never sends anywhere.
+function takeToken() {
+  const given = new URLSearchParams(location.hash.slice(1)).get("token");
+  if (given) {
+    sessionStorage.setItem("wayside-token", given);
+    history.replaceState(null, "", location.pathname);
+  }
+  return sessionStorage.getItem("wayside-token");
+}
+
+export async function get(path, query = {}, patienceMs = PATIENCE_MS) {
+  const signal = AbortSignal.timeout(patienceMs);
+  const answer = await fetch(`api/${path}?${new URLSearchParams(query)}`, { signal });
+  if (!answer.ok) throw new Error(`${path}: ${answer.status}`);
+  return answer.json();
+}
+
+export class Railway {
+  wires = new Map();
+  events = [];
+  state = { version: 0, time_s: 0, live: false, processes: [], faults: [] };
+  heardAtMs = -Infinity;
+
+  constructor(site) {
+    this.site = site;
+    this.token = takeToken();
+    addEventListener("hashchange", () => (this.token = takeToken()));
+    this.routes = new Map(site.routes.map((route) => [route.id, route]));
+    this.routesFrom = new Map();
+    for (const route of site.routes) {
+      this.routesFrom.set(route.entry, [...(this.routesFrom.get(route.entry) ?? []), route]);
+    }
+  }
+
+  // Asks for what has changed. The server keeps nothing for us, so we cannot hold it up.
+  async refresh() {
+    const askedAtMs = performance.now();
+    const state = await get("state", { since: this.state.version });
+    if (state.boot !== this.site.boot) return location.reload();
+    if (state.whole) this.wires.clear();
+    for (const wire of state.wires) {
+      if (!this.wires.has(wire.terminal)) this.wires.set(wire.terminal, new Map());
+      this.wires.get(wire.terminal).set(wire.id, wire);
+    }
+    this.events = [...this.events, ...state.events].slice(-MOST_EVENTS);
+    this.state = state;
+    this.heardAtMs = askedAtMs;
+    return state;
+  }
+
+  // Why the picture cannot be trusted, or null.
+  get staleness() {
+    if (performance.now() - this.heardAtMs > PATIENCE_MS) return "the panel's server does not answer";
+    return this.state.live ? null : "nothing is heard on the bus";
+  }
+
+  get workable() {
+    return Boolean(this.token) && !this.staleness;
+  }
+
+  wire(terminal, id = "") {
+    return this.wires.get(terminal)?.get(id) ?? { alive: false, value: this.site.restrictive[terminal] };
+  }
+
+  value(terminal, id = "") {
+    return this.wire(terminal, id).value;
+  }
+
+  // The interlocking's records are keyed by names from the layout, which may be anything.
+  status(record, id) {
+    const found = this.value("interlocking-status")[record];
+    return Object.hasOwn(found, id) ? found[id] : undefined;
+  }
+
+  get trains() {
+    const all = [...(this.wires.get("train-truth")?.values() ?? [])];
+    return all.map(({ id, value }) => ({ id, ...value })).filter(({ state }) => state !== "arrived");
+  }
+
+  hasFault(kind, target) {
+    return this.state.faults.find((fault) => fault.kind === kind && fault.target === target);
+  }
+
+  // Throws an error whose message can be shown.
+  async send(path, body) {
+    if (!this.token) throw new Error("this page is view only; open the link that wayside printed");
+    const answer = await fetch(`api/${path}`, {
+      method: "POST",
+      headers: { "Content-Type": "application/json", Authorization: `Bearer ${this.token}` },
+      body: JSON.stringify(body),
+      signal: AbortSignal.timeout(PATIENCE_MS),
+    });
+    if (!answer.ok) throw new Error((await answer.json()).error);
+  }
+}
