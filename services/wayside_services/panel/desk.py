@@ -1,0 +1,172 @@
+"""The signaller's desk: one thread follows the bus, and the web server asks it for copies.
+
+Nothing here waits on a browser, so a slow or dead one costs the railway nothing.
+"""
+
+import secrets
+import threading
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+from wayside.errors import BusError, InputError, unknown
+from wayside.runtime.observer import Observer
+from wayside.runtime.rack import Change
+from wayside.wire.terminal import M, Terminal
+from wayside.wire.terminals.operator import (
+    FAULTS,
+    NEW_TRAIN,
+    REQUESTS,
+    Fault,
+    Faults,
+    NewTrain,
+    Request,
+    Requests,
+)
+from wayside_services.panel.equipment import Equipment, Thing, is_breakable, journeys
+from wayside_services.panel.events import Event, as_csv
+from wayside_services.panel.picture import ON_THE_DIAGRAM, Picture, plain
+from wayside_services.panel.schematic.drawing import draw
+from wayside_services.panel.traces import charts
+
+OPERATOR = "panel"
+MOST_WIRES_SHOWN = 60
+MOST_CHARTS = 3
+
+
+class Desk:
+    def __init__(self, observer: Observer) -> None:
+        self._observer = observer
+        self._equipment = Equipment(observer.wiring)
+        self._picture = Picture()
+        self._lock = threading.Lock()
+        self._boot = secrets.token_hex(8)
+        self._own_faults: dict[Fault, None] = {}
+        self._train_numbers = count(1)
+        observer.watchers.append(self._watch)
+
+    def follow(self, stop: threading.Event) -> None:
+        """Work the bus until told to stop."""
+        self._observer.connect()
+        try:
+            while not stop.is_set():
+                self._observer.turn()
+        finally:
+            self._observer.close()
+
+    @property
+    def live(self) -> bool:
+        return self._observer.live
+
+    def _watch(self, time_s: float, changes: list[Change]) -> None:
+        with self._lock:
+            self._picture.watch(time_s, changes)
+
+    @cached_property
+    def site(self) -> dict[str, Any]:
+        layout = self._equipment.layout
+        return {
+            "boot": self._boot,
+            "name": layout.site.name,
+            "description": layout.site.description,
+            "diagram": draw(layout),
+            "routes": self._equipment.route_table(),
+            "devices": self._equipment.devices,
+            "journeys": [{"origin": o, "destinations": ends} for o, ends in self._journeys.items()],
+            "restrictive": {each.name: plain(each.restrictive) for each in ON_THE_DIAGRAM},
+        }
+
+    @cached_property
+    def _journeys(self) -> dict[str, list[str]]:
+        return journeys(self._equipment.layout, self._equipment.routes)
+
+    def state(self, since: int) -> dict[str, Any]:
+        observer = self._observer
+        processes = [
+            {"name": name, "alive": observer.is_alive(name), **plain(health.report)}
+            for name, health in sorted(observer.hosts.copy().items())
+            if health.report.devices
+        ]
+        with self._lock:
+            changes = self._picture.since(since)
+            faults = [
+                {**plain(fault), "by": operator, "at": self._place_of(fault)}
+                for operator, held in self._picture.faults.items()
+                for fault in held
+            ]
+        return {
+            "boot": self._boot,
+            "live": observer.live,
+            "clock": observer.clock,
+            "time_s": observer.now_s,
+            "processes": processes,
+            "faults": faults,
+            **changes,
+        }
+
+    def _place_of(self, fault: Fault) -> dict[str, str] | None:
+        place = self._equipment.faults.get(fault)
+        return place and {"kind": place[0], "id": place[1]}
+
+    def inspect(self, kind: str, name: str) -> dict[str, Any]:
+        """The wires, devices, faults and traces of one thing. An unknown one has none."""
+        thing = self._equipment.things.get((kind, name), Thing())
+        wires = thing.wires[:MOST_WIRES_SHOWN]
+        with self._lock:
+            shown = [self._picture.show(wire) for wire in wires]
+            pasts = [(wire, self._picture.traces.past(wire)) for wire in wires]
+        traces: list[dict[str, Any]] = []
+        for wire, past in pasts:
+            traces += charts(wire, past) if len(traces) < MOST_CHARTS else []
+        return {
+            "wires": [
+                {**row, "meaning": wire.terminal.meaning, "breakable": is_breakable(wire)}
+                for wire, row in zip(wires, shown, strict=True)
+            ],
+            "left_out": len(thing.wires) - len(wires),
+            "devices": thing.devices,
+            "faults": [plain(fault) for fault in thing.faults],
+            "traces": traces,
+        }
+
+    def events_csv(self) -> str:
+        with self._lock:
+            events = [event for _, event in self._picture.events]
+        return as_csv(events)
+
+    def request(self, request: Request) -> None:
+        layout = self._equipment.layout
+        if request.action.startswith("throw_"):
+            what, known = "points", list(layout.graph.node_of_points)
+        elif request.action.startswith("reset_"):
+            what, known = "section", list(layout.sections.by_id)
+        else:
+            what, known = "route", [route["id"] for route in self._equipment.route_table()]
+        if request.target not in known:
+            raise InputError(unknown(what, request.target, known))
+        self._send(REQUESTS, Requests(requests=(request,)))
+
+    def set_fault(self, fault: Fault, active: bool) -> None:
+        self._equipment.check_fault(fault)
+        held = {known: None for known in self._own_faults if known != fault}
+        if active:
+            held[fault] = None
+        self._send(FAULTS, Faults(faults=tuple(held)))
+        self._own_faults = held
+
+    def add_train(self, train: NewTrain) -> None:
+        if train.origin not in self._journeys:
+            raise InputError(unknown("open end", train.origin, self._journeys))
+        if train.destination not in self._journeys[train.origin]:
+            raise InputError(f"no route leads from {train.origin!r} to {train.destination!r}")
+        name = train.id or f"X{next(self._train_numbers)}"
+        self._send(NEW_TRAIN, train.model_copy(update={"id": name}))
+        text = f"Train {name} is offered at {train.origin}, for {train.destination}"
+        with self._lock:
+            self._picture.note(Event(self._observer.now_s, "info", text, OPERATOR))
+
+    def _send(self, terminal: Terminal[M], value: M) -> None:
+        # A command that waited for the bus to return would act on a railway that has moved on.
+        if not self.live:
+            raise BusError("nothing is heard on the bus")
+        self._observer.send(terminal, OPERATOR, value)

@@ -1,0 +1,117 @@
+"""What does not change while a railway runs: its diagram, routes, and what belongs to what."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+from wayside.errors import InputError, unknown
+from wayside.site.layout import Layout
+from wayside.site.routes import Route, find_routes
+from wayside.site.wiring import Wire, Wiring
+from wayside.wire.terminals.axles import AXLE_COUNT
+from wayside.wire.terminals.operator import Fault, FaultKind
+
+# The faults that can be laid on each kind of equipment, besides its wires and devices.
+_FAULTS_OF: dict[str, tuple[FaultKind, ...]] = {
+    "points": ("jammed_points",),
+    "head": ("stuck_coil", "loose_coil", "coil_interference"),
+    "platform": ("cut_cable", "missing_szm", "missing_pem", "missing_clm"),
+    "train": ("dead_odometer",),
+    "yard-track": ("broken_rail",),
+}
+
+
+@dataclass
+class Thing:
+    """Something that can be clicked."""
+
+    wires: list[Wire] = field(default_factory=list)
+    devices: list[str] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+
+
+def is_breakable(wire: Wire) -> bool:
+    """The operators' own wires are spared, or a fault could not be mended."""
+    return wire.source.kind != "operator" and not wire.name.startswith("truth/")
+
+
+class Equipment:
+    def __init__(self, wiring: Wiring) -> None:
+        self.layout = wiring.layout
+        self.routes = find_routes(self.layout)
+        self.devices = [str(name) for name in wiring.devices if name.kind != "operator"]
+        self.things: dict[tuple[str, str], Thing] = defaultdict(Thing)
+        # Every fault that can be laid, and the equipment to mark it on.
+        self.faults: dict[Fault, tuple[str, str]] = {}
+        for wire in wiring.wires.values():
+            kind = "train" if wire.terminal.per == "onboard" else wire.terminal.per
+            if not wire.name.startswith("truth/"):
+                self.things[kind, wire.port[1]].wires.append(wire)
+            if is_breakable(wire):
+                self.faults[Fault(kind="cut_wire", target=wire.name)] = (kind, wire.port[1])
+        for (kind, name), thing in self.things.items():
+            self._equip(kind, name, thing)
+        for section in self.layout.sections.by_id.values():
+            counts = dict.fromkeys(wiring.wires[AXLE_COUNT, head] for head, _ in section.heads)
+            self.things["section", section.id].wires += counts
+        for name in wiring.devices:
+            if name.kind != "operator":
+                wires = [*wiring.outputs[name], *wiring.inputs[name]]
+                self.things["device", str(name)] = Thing(wires, [str(name)])
+                killed = Fault(kind="killed_device", target=str(name))
+                self.faults.setdefault(killed, ("device", str(name)))
+        self.things = dict(self.things)
+
+    def _equip(self, kind: str, name: str, thing: Thing) -> None:
+        thing.faults = [Fault(kind=fault, target=name) for fault in _FAULTS_OF.get(kind, ())]
+        self.faults.update(dict.fromkeys(thing.faults, (kind, name)))
+        ends = dict.fromkeys(end for wire in thing.wires for end in (wire.source, *wire.readers))
+        # Its own devices first, then those that it shares.
+        for device in sorted(ends, key=lambda device: device.id != name):
+            if device.kind not in ("simulator", "dispatcher", "operator"):
+                thing.devices.append(str(device))
+            if device.id == name:
+                self.faults[Fault(kind="killed_device", target=str(device))] = (kind, name)
+
+    def check_fault(self, fault: Fault) -> None:
+        if fault not in self.faults:
+            targets = [known.target for known in self.faults if known.kind == fault.kind]
+            raise InputError(unknown(f"target for {fault.kind}", fault.target, targets))
+
+    def route_table(self) -> list[dict[str, Any]]:
+        """The routes that the interlocking knows, shortest first among those with the same ends."""
+        table = self.layout.site.table
+        rows = []
+        for route in self.routes.values() if table is None else table:
+            way = self.routes.get(route.id)
+            rows.append(
+                {
+                    "id": route.id,
+                    "entry": route.entry,
+                    "exit": route.exit,
+                    "to_end": way.to_end if way else route.exit in self.layout.graph.ends,
+                    "sections": route.sections,
+                    "tracks": [span.heading.track for span in way.spans] if way else [],
+                }
+            )
+        return rows
+
+
+def journeys(layout: Layout, routes: dict[str, Route]) -> dict[str, list[str]]:
+    """For each open end, the ends that a train can reach from it without turning back."""
+    leaving: dict[str, list[Route]] = defaultdict(list)
+    for route in routes.values():
+        leaving[route.entry].append(route)
+    found = {}
+    for origin, entry in layout.entry_signals.items():
+        seen, waiting, ends = {entry}, [entry], set()
+        while waiting:
+            for route in leaving[waiting.pop()]:
+                if route.to_end:
+                    ends.add(route.exit)
+                elif route.exit not in seen:
+                    seen.add(route.exit)
+                    waiting.append(route.exit)
+        if ends:
+            found[origin] = sorted(ends)
+    return dict(sorted(found.items()))

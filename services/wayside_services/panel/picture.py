@@ -1,0 +1,120 @@
+"""What the panel knows of the railway. Its size does not depend on who is looking, or how fast."""
+
+from collections import OrderedDict, deque
+from dataclasses import asdict
+from itertools import takewhile
+from typing import Any
+
+from wayside.runtime.rack import Change
+from wayside.site.wiring import Wire
+from wayside.wire.terminal import Message
+from wayside.wire.terminals.axles import AXLE_COUNT, SECTION
+from wayside.wire.terminals.operator import Fault, Faults
+from wayside.wire.terminals.signalling import (
+    DETECTION,
+    INTERLOCKING_STATUS,
+    LAMP,
+    SIGNAL_COMMAND,
+)
+from wayside.wire.terminals.traffic import RADIO
+from wayside.wire.terminals.truth import TRAIN_TRUTH, TrainTruth
+from wayside.wire.terminals.yard import DISTANCE, HUMP, RELEASE
+from wayside_services.panel.events import Event, events_of
+from wayside_services.panel.traces import Traces
+
+# What the diagram is drawn from. Other wires are sent only when someone asks to see them.
+ON_THE_DIAGRAM = (
+    *(AXLE_COUNT, SECTION, DETECTION, SIGNAL_COMMAND, LAMP, INTERLOCKING_STATUS),
+    *(RADIO, TRAIN_TRUTH, DISTANCE, HUMP, RELEASE),
+)
+MOST_EVENTS = 2000
+MOST_EVENTS_AT_ONCE = 200
+MOST_ARRIVED_TRAINS = 50
+
+
+def plain(value: Any) -> Any:
+    """A message as JSON data. Blocks of samples are only measured; the traces show them."""
+    if isinstance(value, Message):
+        return {name: plain(field) for name, field in value.__dict__.items()}
+    if isinstance(value, tuple):
+        return [plain(item) for item in value]
+    return f"{len(value)} bytes" if isinstance(value, bytes) else value
+
+
+class Picture:
+    """Each change gets the next `version`, so a reader can ask for all that came after one."""
+
+    def __init__(self) -> None:
+        self.version = 1
+        self.traces = Traces()
+        self.events: deque[tuple[int, Event]] = deque(maxlen=MOST_EVENTS)
+        # Each operator's faults in force.
+        self.faults: dict[str, tuple[Fault, ...]] = {}
+        self._values: dict[Wire, Message] = {}
+        self._dead: set[Wire] = set()
+        # Diagram wires, the last to change at the end.
+        self._changed_at: OrderedDict[Wire, int] = OrderedDict()
+        self._arrived: deque[Wire] = deque()
+        # A reader from before this version may still show a train that has been forgotten.
+        self._forgotten_at = 1
+
+    def watch(self, time_s: float, changes: list[Change]) -> None:
+        for wire, value in changes:
+            self.version += 1
+            before = self._values.get(wire)
+            self._values[wire] = value
+            if isinstance(value, Faults):
+                self.faults[wire.port[1]] = value.faults
+            was_dead, dead = wire in self._dead, self._is_dead(wire, value)
+            (self._dead.add if dead else self._dead.discard)(wire)
+            for event in events_of(time_s, wire, before, value, was_dead, dead):
+                self.note(event)
+            self.traces.take(time_s, wire, value)
+            if wire.terminal in ON_THE_DIAGRAM:
+                self._changed_at[wire] = self.version
+                self._changed_at.move_to_end(wire)
+            if isinstance(value, TrainTruth) and value.state == "arrived":
+                self._retire(wire)
+
+    def note(self, event: Event) -> None:
+        self.version += 1
+        self.events.append((self.version, event))
+
+    def show(self, wire: Wire) -> dict[str, Any]:
+        return {
+            "name": wire.name,
+            "terminal": wire.terminal.name,
+            "id": wire.port[1],
+            "alive": wire.terminal.timing == "event"
+            or (wire in self._values and wire not in self._dead),
+            "value": plain(self._values.get(wire, wire.terminal.restrictive)),
+        }
+
+    def since(self, version: int) -> dict[str, Any]:
+        """What a reader that has seen `version` lacks. With `whole`, it must drop what it had."""
+        whole = not self._forgotten_at <= version <= self.version
+        newest_first = reversed(self._changed_at.items())
+        wires = takewhile(lambda pair: whole or pair[1] > version, newest_first)
+        events = list(takewhile(lambda pair: pair[0] > version, reversed(self.events)))
+        return {
+            "version": self.version,
+            "whole": whole,
+            "wires": [self.show(wire) for wire, _ in wires],
+            "events": [asdict(event) for _, event in reversed(events[:MOST_EVENTS_AT_ONCE])],
+        }
+
+    def _is_dead(self, wire: Wire, value: Message) -> bool:
+        """In real time a time-out gives the very object. In lockstep a host sends its like."""
+        if value is wire.terminal.restrictive:
+            return True
+        causes = (("cut_wire", wire.name), ("killed_device", str(wire.source)))
+        broken = any((f.kind, f.target) in causes for held in self.faults.values() for f in held)
+        return broken and value == wire.terminal.restrictive
+
+    def _retire(self, wire: Wire) -> None:
+        if wire not in self._arrived:
+            self._arrived.append(wire)
+        if len(self._arrived) > MOST_ARRIVED_TRAINS:
+            oldest = self._arrived.popleft()
+            del self._values[oldest]
+            self._forgotten_at = max(self._forgotten_at, self._changed_at.pop(oldest))
