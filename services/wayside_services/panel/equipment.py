@@ -44,7 +44,7 @@ class Equipment:
         # Every fault that can be laid, and the equipment to mark it on.
         self.faults: dict[Fault, tuple[str, str]] = {}
         for wire in wiring.wires.values():
-            kind = "train" if wire.terminal.per == "onboard" else wire.terminal.per
+            kind: str = "train" if wire.terminal.per == "onboard" else wire.terminal.per
             if not wire.name.startswith("truth/"):
                 self.things[kind, wire.port[1]].wires.append(wire)
             if is_breakable(wire):
@@ -54,12 +54,12 @@ class Equipment:
         for section in self.layout.sections.by_id.values():
             counts = dict.fromkeys(wiring.wires[AXLE_COUNT, head] for head, _ in section.heads)
             self.things["section", section.id].wires += counts
-        for name in wiring.devices:
-            if name.kind != "operator":
-                wires = [*wiring.outputs[name], *wiring.inputs[name]]
-                self.things["device", str(name)] = Thing(wires, [str(name)])
-                killed = Fault(kind="killed_device", target=str(name))
-                self.faults.setdefault(killed, ("device", str(name)))
+        for device in wiring.devices:
+            if device.kind != "operator":
+                wires = [*wiring.outputs[device], *wiring.inputs[device]]
+                self.things["device", str(device)] = Thing(wires, [str(device)])
+                killed = Fault(kind="killed_device", target=str(device))
+                self.faults.setdefault(killed, ("device", str(device)))
         self.things = dict(self.things)
 
     def _equip(self, kind: str, name: str, thing: Thing) -> None:

@@ -11,7 +11,7 @@ from wayside.site.yards import Yard
 from wayside_services.panel.schematic.labels import Board, Box, around, text_width
 from wayside_services.panel.schematic.lines import Knot, Lines, draw_lines, locate, segments
 from wayside_services.panel.schematic.rows import arrange
-from wayside_services.panel.schematic.sheet import Block, compose
+from wayside_services.panel.schematic.sheet import Block, compose, spare_width
 from wayside_services.panel.schematic.skeleton import OVERHANG_M, skeleton
 from wayside_services.panel.schematic.spacing import find_stops
 
@@ -19,22 +19,30 @@ Shape = dict[str, Any]
 
 # How far from its line a signal or a name stands.
 BESIDE = 15.0
+MOST_STRETCH = 4.0
 YARD_WIDTH, YARD_ROW = 620.0, 26.0
 
 
 def draw(layout: Layout) -> Shape:
     """Lay a railway out. The same layout always gives the same drawing."""
+    yards = [Block(YARD_WIDTH, YARD_ROW * len(yard.tracks) + 60) for yard in layout.site.yards]
+    lines = _lay_out(layout, yards, 1.0)
+    if (spare := spare_width(lines)) > 1.1:
+        # Only the plain line grows, so it must grow by more than the whole should.
+        lines = _lay_out(layout, yards, min(spare**1.3, MOST_STRETCH))
+    return _Drawing(layout, lines).finish(yards)
+
+
+def _lay_out(layout: Layout, yards: list[Block], stretch: float) -> Lines:
     parts = skeleton(layout)
     for edges in parts:
         for edge in edges:
-            find_stops(layout, edge)
+            find_stops(layout, edge, stretch)
         arrange(edges)
     keep_clear: dict[str, list[float]] = {}
     for signal in layout.signals.values():
         keep_clear.setdefault(signal.track, []).append(signal.at_m)
-    yards = [Block(YARD_WIDTH, YARD_ROW * len(yard.tracks) + 60) for yard in layout.site.yards]
-    lines = compose([draw_lines(edges) for edges in parts], keep_clear, yards)
-    return _Drawing(layout, lines).finish(yards)
+    return compose([draw_lines(edges) for edges in parts], keep_clear, yards)
 
 
 def _at(knot: Knot) -> Shape:

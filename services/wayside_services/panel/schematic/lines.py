@@ -8,7 +8,7 @@ from typing import NamedTuple
 from wayside_services.panel.schematic.skeleton import Edge, Tip
 from wayside_services.panel.schematic.spacing import margin
 
-ROW = 54.0
+ROW = 52.0
 BEND = 14.0
 
 

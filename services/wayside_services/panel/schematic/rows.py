@@ -219,7 +219,7 @@ def _rows(order: list[_Strand], links: list[_Link]) -> dict[_Strand, int]:
     gaps = []
     for link in links:
         upper, lower = sorted((link.stem, link.branch), key=place.__getitem__)
-        gaps.append((upper, lower, 1.0, 1.0))
+        gaps.append((upper, lower, 1.0, 0.4 if link.tip.role == "bend" else 1.0))
     # Strands that are still in sight from below; the rest are kept apart through those.
     in_sight: list[_Strand] = []
     for strand in order:

@@ -7,12 +7,13 @@ from itertools import pairwise
 from wayside_services.panel.schematic.lines import Knot, Line, Lines, between, segments
 
 # The part of a laptop's window that the diagram gets.
-SCREEN_WIDTH, SCREEN_HEIGHT = 1340.0, 560.0
+SCREEN_WIDTH, SCREEN_HEIGHT = 1340.0, 500.0
 # Folding makes a line harder to follow, so it must gain this much in size for each new band.
-FOLD_MUST_GAIN = 1.12
-READABLE_SCALE = 0.85
+FOLD_MUST_GAIN = 1.06
+READABLE_SCALE = 0.9
+COMFORTABLE_SCALE = 1.25
 MOST_LINES_AT_A_FOLD = 8
-PAD_X, PAD_Y = 70.0, 40.0
+PAD_X, PAD_Y = 70.0, 36.0
 
 
 @dataclass
@@ -32,23 +33,33 @@ def compose(parts: list[Lines], keep_clear: dict[str, list[float]], extras: list
     widest = max((_block(part).width for part in parts), default=0.0)
     folds = [_fold_places(part, keep_clear) for part in parts]
     best: list[Block] = []
-    best_scale, best_width, bands = 0.0, 0.0, 1
-    while best_scale < READABLE_SCALE and bands <= max(widest / 600, 1):
-        blocks = [
-            _block(band)
-            for part, places in zip(parts, folds, strict=True)
-            for band in _folded(part, places, widest / bands)
-        ]
-        scale, width = max(_packings([*blocks, *extras]))
-        if scale > best_scale * FOLD_MUST_GAIN:
-            best, best_scale, best_width = blocks, scale, width
-        bands += 1 + bands // 6
+    best_score, best_width, bands = 0.0, 0.0, 1
+    while bands <= max(widest / 600, 1):
+        for slack in (1.0, 1.06, 1.12, 1.2) if bands > 1 else (1.01,):
+            blocks = [
+                _block(band)
+                for part, places in zip(parts, folds, strict=True)
+                for band in _folded(part, places, slack * widest / bands)
+            ]
+            scale, width = max(_packings([*blocks, *extras]))
+            score = min(scale, READABLE_SCALE) / FOLD_MUST_GAIN ** (len(blocks) - len(parts))
+            if score > best_score:
+                best, best_score, best_width = blocks, score, width
+        bands += 1 + bands // 4
     _pack([*best, *extras], best_width)
     placed: Lines = {}
     for block in best:
         for track, lines in block.lines.items():
             placed.setdefault(track, []).extend(_moved(line, block.x, block.y) for line in lines)
     return {track: sorted(lines) for track, lines in placed.items()}
+
+
+def spare_width(lines: Lines) -> float:
+    """How many times wider a sheet could be and still be shown as large."""
+    if not lines or any(len(folded) > 1 for folded in lines.values()):
+        return 1.0
+    sheet = _block(lines)
+    return SCREEN_WIDTH / min(SCREEN_HEIGHT / sheet.height, COMFORTABLE_SCALE) / sheet.width
 
 
 def _moved(line: Line, by_x: float, by_y: float) -> Line:
@@ -114,15 +125,15 @@ def _fold_places(part: Lines, keep_clear: dict[str, list[float]]) -> list[tuple[
 
 def _folded(part: Lines, places: list[tuple[float, int]], band_width: float) -> list[Lines]:
     xs = [knot.x for lines in part.values() for line in lines for knot in line]
-    low_x, span = min(xs), max(xs) - min(xs)
-    bands = math.ceil(span / band_width)
-    cuts: set[float] = set()
-    for number in range(1, bands):
-        ideal_x = low_x + span * number / bands
-        near = [place for place in places if abs(place[0] - ideal_x) < span / bands / 3]
-        if near:
-            cuts.add(min(near, key=lambda place: abs(place[0] - ideal_x) + 70 * place[1])[0])
-    return [_clipped(part, *band) for band in pairwise([-math.inf, *sorted(cuts), math.inf])]
+    edges_x, room = [min(xs)], band_width - 2 * PAD_X
+    while max(xs) - edges_x[-1] > room:
+        ahead = [place for place in places if place[0] > edges_x[-1] + room / 2]
+        within = [place for place in ahead if place[0] <= edges_x[-1] + room] or ahead[:1]
+        if not within:
+            break
+        # As late as it fits, but sooner where that cuts fewer lines.
+        edges_x.append(max(within, key=lambda place: place[0] - 70 * place[1])[0])
+    return [_clipped(part, *band) for band in pairwise([-math.inf, *edges_x[1:], math.inf])]
 
 
 def _clipped(part: Lines, low_x: float, high_x: float) -> Lines:

@@ -29,7 +29,7 @@ def margin(tip: Tip) -> float:
     return 0.0 if tip.vertex.kind in ("end", "joint") else 10.0
 
 
-def find_stops(layout: Layout, edge: Edge) -> None:
+def find_stops(layout: Layout, edge: Edge, stretch: float) -> None:
     """Set out an edge's equipment from left to right, each as near as its neighbours allow."""
     from_m, to_m = edge.left.at_m, edge.right.at_m
     spots = [at for at in equipped_spots_m(layout, edge.track) if (at - from_m) * (to_m - at) > 0]
@@ -46,7 +46,7 @@ def find_stops(layout: Layout, edge: Edge) -> None:
     x, last_m, free_above, free_below = 0.0, from_m, 0.0, 0.0
     placed: dict[float, float] = {}
     for at_m in spots:
-        x += squeezed(abs(at_m - last_m))
+        x += stretch * squeezed(abs(at_m - last_m))
         if at_m in names[0] and (placed or edge.left.vertex.kind != "end"):
             x = max(x, free_above + names[0][at_m])
         if at_m in names[1]:
@@ -59,7 +59,7 @@ def find_stops(layout: Layout, edge: Edge) -> None:
         if at_m in names[1]:
             free_below = x + names[1][at_m]
         placed[at_m], last_m = x, at_m
-    x += squeezed(abs(to_m - last_m))
+    x += stretch * squeezed(abs(to_m - last_m))
     if edge.right.vertex.kind != "end":
         x = max(x, free_above - 10, free_below)
     edge.stops, edge.width = list(placed.items()), x
@@ -71,7 +71,7 @@ def spread(edges: list[Edge]) -> None:
     for edge in edges:
         left, right = edge.left, edge.right
         if edge.row is None:
-            least, pull = max(left.run, right.run), 8.0
+            least, pull = max(left.run, right.run) + 8 * len(edge.stops), 8.0
         else:
             least, pull = margin(left) + edge.width + margin(right), 1.0
             if "joint" not in (left.vertex.kind, right.vertex.kind):

@@ -1,6 +1,6 @@
 // Pans and zooms the diagram: drag, wheel, pinch or the buttons.
 
-const LARGEST_FIT = 1.7;
+const LARGEST_FIT = 1.6;
 const LARGEST_SCALE = 5;
 const DRAG_PX = 5;
 
@@ -80,6 +80,6 @@ export class Viewport {
     Object.assign(this, { x, y, scale });
     this.#fitted = false;
     this.sheet.setAttribute("transform", `translate(${x} ${y}) scale(${scale})`);
-    this.sheet.classList.toggle("far", scale < 0.75);
+    this.sheet.classList.toggle("far", scale < 0.8);
   }
 }
