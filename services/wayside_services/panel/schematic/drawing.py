@@ -19,7 +19,7 @@ Shape = dict[str, Any]
 
 # How far from its line a signal or a name stands.
 BESIDE = 15.0
-MOST_STRETCH = 4.0
+MOST_STRETCH = 5.0
 YARD_WIDTH, YARD_ROW = 620.0, 26.0
 
 

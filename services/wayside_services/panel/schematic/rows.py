@@ -21,6 +21,7 @@ SIFTING_ROUNDS = 3
 # Sifting takes time with the square of the strands, so a whole city gets the first order only.
 MOST_STRANDS_TO_SIFT = 400
 END_ROOM = 90.0
+MOST_RUNS = 4
 
 
 @dataclass(eq=False)
@@ -52,20 +53,31 @@ class _Link:
     def x(self) -> float:
         return self.tip.vertex.x + self.way * self.tip.run / 2
 
+    def climb(self, rows: dict[_Strand, int]) -> int:
+        return abs(rows[self.stem] - rows[self.branch])
+
 
 def arrange(edges: list[Edge]) -> None:
     """Set the x and the row of everything in one connected part."""
     _open_scissors(edges)
     strands, links = _strands(edges)
-    # A slant's width depends on the rows that it climbs, and the rows depend on the widths.
-    for last in (False, True):
-        spread(edges)
-        for strand in strands:
-            _measure(strand)
-        rows = _rows(_order(strands), links)
-        for link in links:
-            if not last and link.tip.role == "branch":
-                link.tip.run = RUN * min(abs(rows[link.stem] - rows[link.branch]), 4)
+    _spread(edges, strands)
+    order = _order(strands)
+    rows = _rows(order, links)
+    steep = [link for link in links if link.tip.run and link.climb(rows) > 1]
+    if steep:
+        # Give every slant the same slope, unless the width that it takes makes more lines cross.
+        crossed = _crossings(links, rows)
+        for link in steep:
+            link.tip.run = RUN * min(link.climb(rows), MOST_RUNS)
+        _spread(edges, strands)
+        eased = _rows(order, links)
+        if _crossings(links, eased) <= crossed:
+            rows = eased
+        else:
+            for link in steep:
+                link.tip.run = RUN
+            _spread(edges, strands)
     for strand, row in rows.items():
         for vertex in strand.vertices:
             vertex.row = row
@@ -133,6 +145,25 @@ def _tie(links: list[_Link]) -> None:
                 trio = (one.branch, one.stem, other.branch)
                 for strand in trio:
                     strand.diamonds.append(trio)
+
+
+def _spread(edges: list[Edge], strands: list[_Strand]) -> None:
+    spread(edges)
+    for strand in strands:
+        _measure(strand)
+
+
+def _crossings(links: list[_Link], rows: dict[_Strand, int]) -> int:
+    on_row: dict[int, list[_Strand]] = defaultdict(list)
+    for strand, row in rows.items():
+        on_row[row].append(strand)
+    crossed = 0
+    for link in links:
+        start, stop = rows[link.stem], rows[link.branch]
+        for row in range(min(start, stop) + 1, max(start, stop)):
+            x = link.tip.vertex.x + link.way * link.tip.run * (row - start) / (stop - start)
+            crossed += sum(strand.low_x < x < strand.high_x for strand in on_row[row])
+    return crossed
 
 
 def _measure(strand: _Strand) -> None:

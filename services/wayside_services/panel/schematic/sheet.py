@@ -9,7 +9,7 @@ from wayside_services.panel.schematic.lines import Knot, Line, Lines, between, s
 # The part of a laptop's window that the diagram gets.
 SCREEN_WIDTH, SCREEN_HEIGHT = 1340.0, 500.0
 # Folding makes a line harder to follow, so it must gain this much in size for each new band.
-FOLD_MUST_GAIN = 1.06
+FOLD_MUST_GAIN = 1.1
 READABLE_SCALE = 0.9
 COMFORTABLE_SCALE = 1.25
 MOST_LINES_AT_A_FOLD = 8

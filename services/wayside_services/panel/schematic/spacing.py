@@ -16,8 +16,8 @@ LEAST_WIDTH = 34.0
 
 
 def squeezed(length_m: float) -> float:
-    """The width for a stretch of track: 20 m gets 9 pixels, 200 m gets 41 and 2 km gets 91."""
-    return 16 * math.log2(1 + length_m / 40)
+    """The width for a stretch of track: 20 m gets 7 pixels, 200 m gets 31 and 2 km gets 68."""
+    return 12 * math.log2(1 + length_m / 40)
 
 
 def margin(tip: Tip) -> float:
