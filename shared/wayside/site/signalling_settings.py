@@ -1,6 +1,6 @@
 """Settings of the interlocking and its point machines."""
 
-from wayside.files.record import Positive, Record
+from wayside.files.record import NotNegative, Positive, Record
 
 
 class InterlockingSettings(Record):
@@ -9,3 +9,11 @@ class InterlockingSettings(Record):
     # The least that any train brakes at; timers and speed commands rest on it.
     braking_mps2: Positive = 0.5
     point_throw_s: Positive = 3.0
+    # Track kept clear beyond a signal at stop. Zero gives no overlaps.
+    overlap_m: NotNegative = 50.0
+    # A section frees no lock and no points until it has been clear for this long.
+    steady_clear_s: Positive = 2.0
+    emergency_release_s: Positive = 120.0
+    on_sight_speed_mps: Positive = 5.0
+    # A proceed-on-sight authority lapses after this long.
+    on_sight_s: Positive = 120.0

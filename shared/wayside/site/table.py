@@ -1,7 +1,14 @@
 """The control table as it is stored and edited."""
 
-from wayside.files.record import Id, Record
+from typing import Literal
+
+from pydantic import Field
+
+from wayside.files.record import Id, Positive, Record
 from wayside.site.track import Lie
+
+# Facing points in an overlap may lie either way, and only the onward route may move them.
+OverlapLie = Lie | Literal["either"]
 
 
 class TableRoute(Record):
@@ -10,5 +17,16 @@ class TableRoute(Record):
     id: Id
     entry: Id
     exit: Id
-    points: dict[Id, Lie]
+    points: dict[Id, Lie] = Field(default_factory=dict)
+    # In the order that a train meets them, which is the order that they release in.
     sections: tuple[Id, ...]
+    overlap: tuple[Id, ...] = ()
+    overlap_points: dict[Id, OverlapLie] = Field(default_factory=dict)
+    # Points off the route that turn other movements away from it.
+    flank: dict[Id, Lie] = Field(default_factory=dict)
+    # Routes that must be idle though they share no track, as on a single line.
+    opposing: tuple[Id, ...] = ()
+    # The rest are worked out from the track where a row leaves them out.
+    approach: tuple[Id, ...] | None = None
+    release_s: Positive | None = None
+    speed_mps: Positive | None = None

@@ -17,6 +17,7 @@ Action = Literal[
     "authorise_on_sight",
     "throw_normal",
     "throw_reverse",
+    "why",
     "reset_direct",
     "reset_conditional",
     "reset_preparatory",

@@ -7,6 +7,7 @@ from pydantic import Field
 from wayside.wire.terminal import Message, Terminal
 
 Aspect = Literal["stop", "on_sight", "caution", "proceed"]
+RouteState = Literal["setting", "set", "in_use", "releasing"]
 
 
 class PointsCommand(Message):
@@ -47,15 +48,15 @@ class InterlockingStatus(Message):
     """Routes that are not idle, and sections that are locked. `ready` is False until it can act.
 
     setting: asked for, and its signal is not yet clear. set: its signal is clear.
-    in_use: a train has entered it. releasing: cancelled, and held by a timer.
+    in_use: a train has entered it. releasing: cancelled or put back to stop, and held by a timer.
     """
 
     ready: bool = False
-    routes: dict[str, Literal["setting", "set", "in_use", "releasing"]] = Field(
-        default_factory=dict
-    )
+    routes: dict[str, RouteState] = Field(default_factory=dict)
     # Each locked section, and the route that holds it.
     locked: dict[str, str] = Field(default_factory=dict)
+    # Each section that is held as an overlap, and a route that it lies beyond.
+    overlaps: dict[str, str] = Field(default_factory=dict)
     # Why each route that is asked for does not have its signal clear.
     reasons: dict[str, str] = Field(default_factory=dict)
 

@@ -1,0 +1,120 @@
+"""The interlocking as a device. It decides nothing itself: it feeds and reads the netlist."""
+
+from collections.abc import Collection
+
+from wayside.errors import unknown
+from wayside.runtime.device import Device, Inputs, Setup, Step
+from wayside.site.track import Lie
+from wayside.wire.terminal import SITE
+from wayside.wire.terminals.axles import SECTION
+from wayside.wire.terminals.operator import REQUESTS, ROUTE_ANSWERS, Answer, Answers, Request
+from wayside.wire.terminals.signalling import DETECTION
+from wayside_services.interlocking.field_inputs import LIES
+from wayside_services.interlocking.logic import Logic
+from wayside_services.interlocking.netlist import Net
+from wayside_services.interlocking.outputs import Outputs
+from wayside_services.interlocking.retention import Retention
+from wayside_services.interlocking.scanner import TimedScanner
+from wayside_services.interlocking.why import Explainer
+
+_THROWS: dict[str, Lie] = {"throw_normal": "normal", "throw_reverse": "reverse"}
+_ROUTE_ACTIONS = ("set_route", "authorise_on_sight", "cancel_route", "release_route")
+
+
+class Interlocking(Device):
+    """Sets, locks and releases routes. Gates in `dead` give no output, to try out a failure."""
+
+    def __init__(self, setup: Setup, dead: Collection[Net] = ()) -> None:
+        super().__init__(setup)
+        self.logic = Logic(setup.layout)
+        self._scanner = TimedScanner(self.logic.netlist, dead)
+        self._explainer = Explainer(self.logic, self._scanner)
+        self._outputs = Outputs(self.logic, self._scanner, self._explainer)
+        self._retention = Retention(self._scanner)
+        self._retention.restore(setup.saved)
+        self._started = False
+
+    def step(self, now_s: float, inputs: Inputs) -> Step:
+        scanner, field = self._scanner, self.logic.inputs
+        if not self._started:
+            scanner.pulse(field.restart, now_s)
+        for name, section in inputs.changes(SECTION):
+            scanner.put(field.clear[name], section.clear)
+            scanner.put(field.occupied[name], section.state == "occupied")
+        for name, detection in inputs.changes(DETECTION):
+            for lie in LIES:
+                scanner.put(field.detected[name, lie], detection.lie == lie)
+        scanner.settle(now_s)
+        answers = [
+            answer
+            for operator, message in inputs.changes(REQUESTS)
+            for request in message.requests
+            if (answer := self._answer(operator, request, now_s, inputs))
+        ]
+        changed = scanner.take_changes()
+        step = Step(wake_at_s=scanner.next_expiry_s(), save=self._retention.record(changed))
+        if answers:
+            step.set(ROUTE_ANSWERS, SITE, Answers(answers=tuple(answers)))
+        if self._started:
+            self._outputs.write(step, inputs, changed)
+        else:
+            self._outputs.write_all(step, inputs)
+            self._started = True
+        return step
+
+    def _answer(
+        self, operator: str, request: Request, now_s: float, inputs: Inputs
+    ) -> Answer | None:
+        action, target = request.action, request.target
+        if action == "why":
+            accepted, reason = self._explain(target, inputs)
+        elif action in _THROWS or action in _ROUTE_ACTIONS:
+            reason = self._refusal(action, target, inputs)
+            accepted = not reason
+            # The netlist hears refused requests too: the answer only reports what it will do.
+            if (action, target) in self.logic.inputs.requests:
+                self._scanner.pulse(self.logic.inputs.requests[action, target], now_s)
+        else:
+            return None
+        return Answer(operator=operator, request=request, accepted=accepted, reason=reason)
+
+    def _refusal(self, action: str, target: str, inputs: Inputs) -> str:
+        """Why a request will have no effect; empty if it will be taken."""
+        logic = self.logic
+        if action in _THROWS:
+            if target not in logic.layout.linked_points:
+                return unknown("points", target, logic.layout.linked_points)
+            permit = logic.may_throw[logic.layout.linked_points[target], _THROWS[action]]
+        elif target not in logic.routes:
+            return unknown("route", target, logic.routes)
+        elif action == "set_route":
+            permit = logic.routes[target].may_set
+        elif action == "authorise_on_sight":
+            permit = logic.routes[target].may_authorise
+        else:
+            state = self._outputs.state(logic.routes[target])
+            if state == "in_use" and action == "cancel_route":
+                return f"a train has entered route {target}; only release_route frees it early"
+            return "" if state else f"route {target} is not set"
+        if self._scanner.values[permit]:
+            return ""
+        return self._explainer.why_off(inputs, permit) or "a gate of the interlocking has failed"
+
+    def _explain(self, target: str, inputs: Inputs) -> tuple[bool, str]:
+        logic = self.logic
+        if target in logic.routes_from:
+            return True, self._explainer.why_signal(target, inputs)
+        if target not in logic.routes:
+            return False, unknown("signal or route", target, [*logic.routes_from, *logic.routes])
+        route = logic.routes[target]
+        match self._outputs.state(route):
+            case None:
+                refusal = self._refusal("set_route", target, inputs)
+                return True, f"route {target} " + (
+                    f"cannot be set: {refusal}" if refusal else "can be set"
+                )
+            case "set":
+                return True, f"route {target} is set"
+            case state:
+                cause = self._explainer.why_at_stop(route, inputs)
+                return True, f"route {target} is {state.replace('_', ' ')}: {cause}"

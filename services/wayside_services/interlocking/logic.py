@@ -1,0 +1,104 @@
+"""Compiles a control table into the netlist."""
+
+from wayside.site.control_table import CRAWL_MPS, ControlTable
+from wayside.site.layout import Layout
+from wayside.site.protection import other_lie
+from wayside.site.track import Lie
+from wayside_services.interlocking.field_inputs import LIES, FieldInputs, Group
+from wayside_services.interlocking.locks import Locks
+from wayside_services.interlocking.netlist import Net, Netlist
+from wayside_services.interlocking.route_logic import Context, RouteGates
+
+
+class Logic:
+    """A layout's netlist, with the gates that are its inputs and outputs."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.table = ControlTable(layout)
+        self.netlist = Netlist()
+        self.inputs = FieldInputs(self.netlist, layout)
+        self.locks = Locks(self.netlist, self.table, self.inputs)
+        self.ready = self._add_start_up()
+        context = self._context()
+        self.routes = {name: RouteGates(context, row) for name, row in self.table.rows.items()}
+        self.routes_from: dict[str, list[RouteGates]] = {name: [] for name in layout.signals}
+        for route in self.routes.values():
+            self.routes_from[route.row.entry].append(route)
+        # By route: its signal shows proceed and not just caution.
+        self.proceed = {name: self._add_proceed(route) for name, route in self.routes.items()}
+        self._latch_of = {last: latch for latch, last in self.netlist.last_of.items()}
+        self.move: dict[tuple[Group, Lie], Net] = {}
+        self.may_move: dict[Group, Net] = {}
+        self.may_throw: dict[tuple[Group, Lie], Net] = {}
+        for group in dict.fromkeys(layout.linked_points.values()):
+            self._add_points(group)
+
+    def _add_start_up(self) -> Net:
+        """With no record of its locks, it waits for an empty site or for every train to stand."""
+        net = self.netlist
+        wait_s = self.layout.settings.interlocking.steady_clear_s
+        for row in self.table.rows.values():
+            route = self.table.track_of(row)
+            running_s = route.length_m / (row.speed_mps or CRAWL_MPS) if route else 0.0
+            wait_s = max(wait_s, running_s + (row.release_s or 0.0))
+        was_ready = net.memory(
+            "ready",
+            "the interlocking has just started, and waits until every section is clear"
+            f" or {wait_s:.0f} s have passed",
+        )
+        self.start_up_timer = net.timer("start-up timer", net.invert(was_ready), wait_s)
+        empty = net.all_of(self.inputs.clear.values())
+        return net.latch(was_ready, net.either(empty, self.start_up_timer), net.all_of([]))
+
+    def _context(self) -> Context:
+        context = Context(self.netlist, self.table, self.inputs, self.locks, self.ready)
+        for row in self.table.rows.values():
+            context.starting_at.setdefault(row.entry, []).append(row)
+            if self.table.exit_signal(row) is not None:
+                context.ending_at.setdefault(row.exit, []).append(row)
+            for other in row.opposing:
+                context.opposing.setdefault(row.id, []).append(other)
+                context.opposing.setdefault(other, []).append(row.id)
+        return context
+
+    def _add_proceed(self, route: RouteGates) -> Net:
+        net, row = self.netlist, route.row
+        if self.table.exit_signal(row) is not None:
+            onward = net.any_of(other.clear for other in self.routes_from[row.exit])
+        else:
+            onward = net.all_of([]) if self.layout.graph.ends[row.exit].open else net.any_of([])
+        return net.all_of([route.clear, onward], f"{row.id} proceed aspect")
+
+    def _add_points(self, group: Group) -> None:
+        net, locks, names = self.netlist, self.locks, " and ".join(group)
+        holders = locks.holders[group]
+        unlocked = []
+        for row, held, was_free in holders:
+            # A route moves its points after it has taken them, but not once its signal has cleared.
+            ways = [self.routes[row.id].approach_free, self._latch_of[was_free]]
+            if held == "either":
+                onward = (h.row for h in holders if h.row.entry == row.exit and h.lie != "either")
+                ways.append(net.any_of(self.routes[other.id].called for other in onward))
+            why_off = f"points {names} are locked by route {row.id}"
+            unlocked.append(net.any_of(ways, why_off=why_off))
+        steady = [self.inputs.steady[section] for section in locks.sections_under(group)]
+        self.may_move[group] = net.all_of([self.ready, *steady, *unlocked], f"{names} may move")
+        asked = {lie: self.inputs.request(f"throw_{lie}", *group) for lie in LIES}
+        for lie in LIES:
+            away = net.invert(net.all_of(self.inputs.detected[name, lie] for name in group))
+            may_throw = net.both(self.ready, locks.obtainable(group, lie, None))
+            self.may_throw[group, lie] = may_throw
+            stops = (asked[other_lie(lie)], self.inputs.restart)
+            stands = net.all_of([may_throw, away, *(net.invert(stop) for stop in stops)])
+            thrown = net.latch(net.memory(f"{names} thrown {lie}"), asked[lie], stands)
+            callers = [self.routes[holder.row.id].called for holder in holders if holder.lie == lie]
+            self.move[group, lie] = net.all_of(
+                [
+                    net.any_of([thrown, *callers]),
+                    locks.free_for_lie(group, lie),
+                    self.may_move[group],
+                    away,
+                ],
+                f"{names} move {lie}",
+            )

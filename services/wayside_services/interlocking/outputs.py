@@ -1,0 +1,119 @@
+"""Turns the gates that changed into the interlocking's output wires."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from wayside.runtime.device import Inputs, Step
+from wayside.wire.terminal import SITE
+from wayside.wire.terminals.signalling import (
+    INTERLOCKING_STATUS,
+    POINTS_COMMAND,
+    SIGNAL_COMMAND,
+    InterlockingStatus,
+    PointsCommand,
+    RouteState,
+    SignalAspect,
+)
+from wayside_services.interlocking.field_inputs import LIES, Group
+from wayside_services.interlocking.logic import Logic
+from wayside_services.interlocking.netlist import Net
+from wayside_services.interlocking.route_logic import RouteGates
+from wayside_services.interlocking.scanner import Scanner
+from wayside_services.interlocking.why import Explainer
+
+
+class Outputs:
+    """Its work follows the routes that hold locks, never the size of the layout."""
+
+    def __init__(self, logic: Logic, scanner: Scanner, explainer: Explainer) -> None:
+        self._logic, self._values, self._explainer = logic, scanner.values, explainer
+        self._points_of = {net: group for (group, _), net in logic.move.items()}
+        self._signal_of: dict[Net, str] = {}
+        self._routes_of: dict[Net, list[str]] = defaultdict(list)
+        for name, route in logic.routes.items():
+            for net in (route.clear, route.on_sight, logic.proceed[name]):
+                self._signal_of[net] = route.row.entry
+            shown = (route.called, route.clear, route.on_sight, *route.reached[:1])
+            for net in (*route.free, route.overlap_free, *shown):
+                self._routes_of[net].append(name)
+        self._states: dict[str, RouteState] = {}
+        self._held: dict[str, list[str]] = {}
+        self._overlaps: dict[str, tuple[str, ...]] = {}
+        self._status: InterlockingStatus | None = None
+
+    def write_all(self, step: Step, inputs: Inputs) -> None:
+        for signal in self._logic.layout.signals:
+            step.set(SIGNAL_COMMAND, signal, SignalAspect())
+        self.write(step, inputs, [*self._points_of, *self._signal_of, *self._routes_of])
+
+    def write(self, step: Step, inputs: Inputs, changed: Iterable[Net]) -> None:
+        routes: dict[str, None] = {}
+        for net in changed:
+            if net in self._points_of:
+                self._command(step, self._points_of[net])
+            elif net in self._signal_of:
+                step.set(SIGNAL_COMMAND, self._signal_of[net], self._aspect(self._signal_of[net]))
+            if net in self._routes_of:
+                routes.update(dict.fromkeys(self._routes_of[net]))
+        for name in routes:
+            self._note(self._logic.routes[name])
+        self._report(step, inputs, bool(routes))
+
+    def state(self, route: RouteGates) -> RouteState | None:
+        """None when the route is idle."""
+        values = self._values
+        if values[route.clear] or values[route.on_sight]:
+            return "set"
+        if values[route.called]:
+            return "setting"
+        if values[route.overlap_free] and all(values[free] for free in route.free):
+            return None
+        entered = any(values[net] for net in (route.free[0], *route.reached[:1]))
+        return "in_use" if entered else "releasing"
+
+    def _command(self, step: Step, group: Group) -> None:
+        lies = [lie for lie in LIES if self._values[self._logic.move[group, lie]]]
+        command = PointsCommand(move_to=lies[0] if len(lies) == 1 else None)
+        for name in group:
+            step.set(POINTS_COMMAND, name, command)
+
+    def _aspect(self, signal: str) -> SignalAspect:
+        for route in self._logic.routes_from[signal]:
+            speed_mps = route.row.speed_mps or 0.0
+            if self._values[route.on_sight]:
+                slow_mps = self._logic.layout.settings.interlocking.on_sight_speed_mps
+                return SignalAspect(aspect="on_sight", speed_mps=min(speed_mps, slow_mps))
+            if self._values[route.clear]:
+                onward = self._values[self._logic.proceed[route.row.id]]
+                return SignalAspect(aspect="proceed" if onward else "caution", speed_mps=speed_mps)
+        return SignalAspect()
+
+    def _note(self, route: RouteGates) -> None:
+        name, state = route.row.id, self.state(route)
+        if state is None:
+            for record in (self._states, self._held, self._overlaps):
+                record.pop(name, None)
+            return
+        self._states[name] = state
+        locks = zip(route.row.sections, route.free, strict=False)
+        self._held[name] = [section for section, free in locks if not self._values[free]]
+        self._overlaps[name] = () if self._values[route.overlap_free] else route.row.overlap
+
+    def _report(self, step: Step, inputs: Inputs, routes_changed: bool) -> None:
+        ready = self._values[self._logic.ready]
+        reasons = {
+            name: self._explainer.why_at_stop(self._logic.routes[name], inputs)
+            for name, state in self._states.items()
+            if state in ("setting", "releasing")
+        }
+        last = self._status
+        if last and not routes_changed and (last.ready, last.reasons) == (ready, reasons):
+            return
+        self._status = InterlockingStatus.model_construct(
+            ready=ready,
+            routes=dict(self._states),
+            locked={section: name for name, held in self._held.items() for section in held},
+            overlaps={section: name for name, held in self._overlaps.items() for section in held},
+            reasons=reasons,
+        )
+        step.set(INTERLOCKING_STATUS, SITE, self._status)

@@ -1,0 +1,223 @@
+"""The gates of one route.
+
+    called    an accepted request, until it is cancelled or the signal goes back to stop
+    intact    every lock is taken and none has been given back
+    open      called and intact, with the points detected and the track clear
+
+The locks come back in one of four ways. All at once, when the signal never cleared or no train
+is near it. Section by section, behind a train. By the release timer, for clear sections at the
+rear that no train was seen to pass. Or all at once by the emergency timer.
+"""
+
+from dataclasses import dataclass, field
+
+from wayside.site.control_table import ControlTable, held_lies
+from wayside.site.table import TableRoute
+from wayside_services.interlocking.field_inputs import FieldInputs
+from wayside_services.interlocking.locks import Locks
+from wayside_services.interlocking.netlist import Net, Netlist
+
+
+@dataclass
+class Context:
+    """What every route's gates connect to."""
+
+    netlist: Netlist
+    table: ControlTable
+    inputs: FieldInputs
+    locks: Locks
+    ready: Net
+    starting_at: dict[str, list[TableRoute]] = field(default_factory=dict)
+    ending_at: dict[str, list[TableRoute]] = field(default_factory=dict)
+    opposing: dict[str, list[str]] = field(default_factory=dict)
+
+
+class RouteGates:
+    """Adds a route's gates to the netlist, and keeps those that others read."""
+
+    def __init__(self, context: Context, row: TableRoute) -> None:
+        self.row = row
+        self._context = context
+        self._net, self._inputs = context.netlist, context.inputs
+        self._settings = context.table.layout.settings.interlocking
+        layout = context.table.layout
+        head, heading = layout.signal_heads[row.entry]
+        berth = layout.sections.beyond(head.id, heading.reversed())
+        self._berth = None if berth is None or berth.id in row.sections else berth.id
+        self._was_free = context.locks.sections[row.id]
+        self._was_called = self._memory("called")
+        self._was_intact = self._memory("intact")
+        self._add_acceptance()
+        self._add_call()
+        self._add_train_sequence()
+        self._add_timers()
+        self._add_locks()
+
+    def _memory(self, name: str) -> Net:
+        return self._net.memory(f"{self.row.id} {name}")
+
+    def _add_acceptance(self) -> None:
+        net, inputs, row, locks = self._net, self._inputs, self.row, self._context.locks
+        linked = self._context.table.layout.linked_points
+        available = net.all_of(
+            [
+                *(locks.free_for_route(name, row.entry) for name in row.sections),
+                *(locks.free_for_overlap(name, row.exit) for name in row.overlap),
+                *(locks.obtainable(linked[name], lie, row.entry) for name, lie in held_lies(row)),
+                *(
+                    net.all_of([locks.idle[name]], why_off=f"opposing route {name} is locked")
+                    for name in self._context.opposing.get(row.id, ())
+                ),
+                net.all_of([locks.idle[row.id]], why_off=f"route {row.id} is not yet released"),
+            ],
+            f"{row.id} available",
+        )
+        self.track_clear = net.all_of(inputs.clear[name] for name in (*row.sections, *row.overlap))
+        again = net.all_of([self._was_intact, *(inputs.steady[name] for name in row.sections)])
+        wanted = net.both(self.track_clear, self._vehicle(), net.either(again, available))
+        self.may_set = net.both(self._context.ready, net.either(self._was_called, wanted))
+        self._no_train = net.all_of(
+            net.invert(inputs.occupied[name], f"section {name} is occupied")
+            for name in row.sections
+        )
+        self.may_authorise = net.both(
+            self._context.ready, self._no_train, net.either(self._was_intact, available)
+        )
+        self._set = net.both(inputs.request("set_route", row.id), self.may_set)
+        self._authorised = net.both(
+            inputs.request("authorise_on_sight", row.id), self.may_authorise
+        )
+        self._accepted = net.any_of([self._set, self._authorised], f"{row.id} accepted")
+        # Asking again for a route that is called must not take back locks that it has lost.
+        self._takes_locks = net.both(self._accepted, net.either(self._was_intact, available))
+
+    def _vehicle(self) -> Net:
+        row, context = self.row, self._context
+        near = [name for rear in context.ending_at.get(row.entry, ()) for name in rear.sections]
+        near = list(dict.fromkeys([*near, *(row.approach or ())]))
+        if not near or not context.table.layout.signals[row.entry].needs_vehicle:
+            return self._net.all_of([])
+        return self._net.any_of(
+            (self._inputs.occupied[name] for name in near),
+            why_off=f"signal {row.entry} needs a vehicle in {' or '.join(near)}",
+        )
+
+    def _add_call(self) -> None:
+        net, inputs, row = self._net, self._inputs, self.row
+        self._release_asked = inputs.request("release_route", row.id)
+        stops = (inputs.request("cancel_route", row.id), self._release_asked, inputs.restart)
+        kept = net.all_of(net.invert(request) for request in stops)
+        was_on_sight = self._memory("on sight")
+        lapsed = net.timer(f"{row.id} on-sight limit", was_on_sight, self._settings.on_sight_s)
+        valid = [self._was_called, self._no_train, net.invert(lapsed), net.invert(self._set)]
+        if self._berth is not None:
+            # A disturbed section cannot show the train going in, but the one behind shows it gone.
+            was_waiting = self._memory("train at the signal")
+            valid.append(net.invert(net.both(was_waiting, inputs.clear[self._berth])))
+            net.latch(was_waiting, inputs.occupied[self._berth], was_on_sight)
+        still_valid = net.either(self._authorised, net.all_of(valid))
+        self._sight = net.latch(was_on_sight, self._authorised, net.both(kept, still_valid))
+        detected = net.all_of(inputs.detected[lie] for lie in held_lies(row))
+        self.conditions = net.both(detected, net.either(self._sight, self.track_clear))
+        # An authority on sight that ends must not turn into a clear signal by itself.
+        same_kind = net.either(self._sight, net.invert(was_on_sight))
+        self._was_pending = self._memory("waiting to clear")
+        goes_on = net.both(same_kind, net.either(self._was_pending, self.conditions))
+        held = net.both(kept, net.either(self._accepted, goes_on))
+        self.called = net.latch(self._was_called, self._accepted, held)
+        self._uncalled = net.invert(self.called)
+
+    def _add_train_sequence(self) -> None:
+        """`reached[i]`: a train has come past the signal and through each section up to this."""
+        net, inputs, sections = self._net, self._inputs, self.row.sections
+        in_use = net.both(self._uncalled, net.invert(self._was_free[-1]))
+        behind = [] if self._berth is None else [inputs.occupied[self._berth]]
+        self.reached: list[Net] = []
+        for name in sections:
+            enters = net.all_of([*behind, inputs.occupied[name]])
+            self.reached.append(net.latch(self._memory(f"train reached {name}"), enters, in_use))
+            behind = self.reached[-1:]
+        self._passed = [*self.reached[1:], *self.reached[-1:]] or [net.any_of([])]
+        if not sections:
+            return
+        # The first lock also ends approach locking, so it takes the whole sequence of a passage.
+        entered, first = self.reached[0], sections[0]
+        ahead = net.any_of(inputs.occupied[name] for name in sections[1:] or sections)
+        proofs = [self._passed[0]]
+        if self._berth is not None:
+            leaves = net.both(inputs.clear[self._berth], net.either(inputs.occupied[first], ahead))
+            proofs.append(net.latch(self._memory("train left the approach"), leaves, entered))
+        if len(sections) > 1:
+            cleared = net.both(entered, inputs.clear[first])
+            proofs.append(net.latch(self._memory(f"train left {first}"), ahead, cleared))
+        self._passed[0] = net.all_of(proofs)
+
+    def _add_timers(self) -> None:
+        net, row, locks = self._net, self.row, self._context.locks
+        self._steady = [self._inputs.steady[name] for name in row.sections] or [net.all_of([])]
+        rearmost_clear = net.any_of(
+            net.all_of([*self._was_free[:index][-1:], net.invert(free), self._steady[index]])
+            for index, free in enumerate(self._was_free)
+        )
+        release_s = row.release_s or self._settings.emergency_release_s
+        self.release_timer = net.timer(
+            f"{row.id} release timer", net.both(self._uncalled, rearmost_clear), release_s
+        )
+        held = net.both(self._uncalled, net.invert(locks.idle[row.id]))
+        self.emergency_timer = net.timer(
+            f"{row.id} emergency timer",
+            net.latch(self._memory("emergency release"), self._release_asked, held),
+            max(release_s, self._settings.emergency_release_s),
+        )
+        at_exit = net.any_of([])
+        if row.sections:
+            at_exit = net.both(self.reached[-1], self._inputs.occupied[row.sections[-1]])
+        self.overlap_timer = net.timer(
+            f"{row.id} overlap timer", at_exit, self._context.table.arrival_s(row)
+        )
+
+    def _add_locks(self) -> None:
+        net, row, locks = self._net, self.row, self._context.locks
+        was_untouched = self._memory("not entered")
+        first_clear = net.all_of(self._inputs.clear[name] for name in row.sections[:1])
+        no_train_near = net.both(self._uncalled, was_untouched, first_clear, self._approach_clear())
+        unneeded = net.either(no_train_near, self.emergency_timer, locks.idle[row.id])
+        void = net.both(self._uncalled, net.either(locks.approach[row.id], unneeded))
+
+        def released(index: int, rear_free: Net) -> Net:
+            cause = net.either(self._passed[index], self.release_timer)
+            return net.either(void, net.both(rear_free, self._steady[index], cause))
+
+        first_released = released(0, self._uncalled)
+        whole = net.both(net.invert(first_released), net.invert(self.overlap_timer))
+        self.intact = net.latch(self._was_intact, self._takes_locks, whole)
+        broken = net.invert(self.intact)
+        self.free = [net.latch(self._was_free[0], first_released, broken)]
+        for index, was_free in enumerate(self._was_free[1:], 1):
+            self.free.append(net.latch(was_free, released(index, self.free[-1]), broken))
+        overlap_released = net.either(self.free[-1], self.overlap_timer)
+        self.overlap_free = net.latch(locks.overlap[row.id], overlap_released, broken)
+
+        is_open = net.all_of([self.called, self.intact, self.conditions], f"{row.id} open")
+        shut = net.invert(is_open)
+        self.on_sight = net.all_of([is_open, self._sight], f"{row.id} on-sight aspect")
+        self.clear = net.all_of(
+            [is_open, self.track_clear, net.invert(self._sight)], f"{row.id} clear aspect"
+        )
+        self.approach_free = net.latch(locks.approach[row.id], unneeded, shut)
+        self.untouched = net.latch(was_untouched, self.clear, first_clear)
+        net.latch(self._was_pending, self._accepted, net.both(self.called, shut))
+
+    def _approach_clear(self) -> Net:
+        """Never at an open end, since nothing detects a train that is outside the site."""
+        row, context = self.row, self._context
+        entries = context.table.approach(row.entry).entries
+        if row.entry in entries:
+            return self._net.any_of([])
+        let_in = [rear.id for entry in entries for rear in context.starting_at.get(entry, ())]
+        return self._net.all_of(
+            [
+                *(self._inputs.steady[name] for name in row.approach or ()),
+                *(context.locks.approach[name] for name in let_in),
+            ]
+        )

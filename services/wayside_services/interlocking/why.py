@@ -1,0 +1,74 @@
+"""Answers "why?" in railway words, by tracing the netlist back from a gate that is off."""
+
+from wayside.runtime.device import Inputs
+from wayside.site.control_table import held_lies
+from wayside.wire.terminals.axles import SECTION
+from wayside.wire.terminals.signalling import DETECTION
+from wayside_services.interlocking.logic import Logic
+from wayside_services.interlocking.netlist import Net
+from wayside_services.interlocking.route_logic import RouteGates
+from wayside_services.interlocking.scanner import TimedScanner
+
+MOST_REASONS = 4
+
+
+class Explainer:
+    """Where the trace ends at an input, it adds what that input's wire says."""
+
+    def __init__(self, logic: Logic, scanner: TimedScanner) -> None:
+        self._logic = logic
+        self._scanner = scanner
+        self._sections = {net: name for name, net in logic.inputs.clear.items()}
+        self._points = {net: name for (name, _), net in logic.inputs.detected.items()}
+
+    def why_off(self, inputs: Inputs, *nets: Net) -> str:
+        causes = [cause for net in nets for cause in self._scanner.why_off(net)]
+        reasons = list(dict.fromkeys(self._word(cause, inputs) for cause in causes))
+        if len(reasons) > MOST_REASONS:
+            reasons[MOST_REASONS:] = [f"and {len(reasons) - MOST_REASONS} more"]
+        return "; ".join(reasons)
+
+    def why_at_stop(self, route: RouteGates, inputs: Inputs) -> str:
+        """What keeps the signal of a route that holds locks from clearing."""
+        logic, values = self._logic, self._scanner.values
+        if values[route.called]:
+            stuck = [
+                logic.may_move[logic.layout.linked_points[name]]
+                for name, lie in held_lies(route.row)
+                if not values[logic.inputs.detected[name, lie]]
+            ]
+            return self.why_off(inputs, route.conditions, *stuck)
+        reasons = [self.why_off(inputs, route.conditions)]
+        for timer, name in ((route.release_timer, "timed"), (route.emergency_timer, "emergency")):
+            if timer in self._scanner.expires_at_s:
+                reasons.append(f"its {logic.netlist.delays_s[timer]:g} s {name} release is running")
+        return "; ".join(filter(None, reasons)) or "its signal was put back to stop"
+
+    def why_signal(self, signal: str, inputs: Inputs) -> str:
+        """What a signal shows and why, or what each of its routes would meet if asked for."""
+        routes, values = self._logic.routes_from[signal], self._scanner.values
+        for route in routes:
+            if values[route.clear] or values[route.on_sight]:
+                return f"signal {signal} is off, for route {route.row.id}"
+        for route in routes:
+            if not values[route.free[0]]:
+                cause = self.why_at_stop(route, inputs)
+                return f"signal {signal} is at stop, with route {route.row.id} locked: {cause}"
+        answers = (
+            f"{route.row.id}: {self.why_off(inputs, route.may_set) or 'can be set'}"
+            for route in routes
+        )
+        return ". ".join([f"signal {signal} is at stop, as no route is set from it", *answers])
+
+    def _word(self, net: Net, inputs: Inputs) -> str:
+        if net in self._sections:
+            section = inputs.read(SECTION, self._sections[net])
+            detail = f" ({section.reason})" if section.state == "disturbed" else ""
+            state = section.state.replace("_", " ")
+            return f"section {self._sections[net]} is {state}{detail if section.reason else ''}"
+        words = self._logic.netlist.gates[net].why_off
+        if net in self._points:
+            detection = inputs.read(DETECTION, self._points[net])
+            if detection.lie is None and detection.reason:
+                return f"{words} ({detection.reason})"
+        return words
