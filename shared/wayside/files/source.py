@@ -71,6 +71,11 @@ def read_chunks(path: Path, limit_bytes: int, kind: str) -> Iterator[bytes]:
     return _chunks(path)
 
 
+def stream_chunks(path: Path) -> Generator[bytes, None, None]:
+    """A file's bytes, unpacked, with no limit: for a reader that keeps none of them."""
+    return _chunks(path)
+
+
 def marked_encoding(start: bytes) -> str | None:
     """The encoding that a byte-order mark, or the zero bytes of UTF-16, gives away."""
     for mark, encoding in _MARKS:
