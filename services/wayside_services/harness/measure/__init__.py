@@ -1,0 +1,1 @@
+"""Runs the devices of the bus on recorded signals."""
