@@ -38,7 +38,7 @@ class SectionCounter:
         self._needs_sweep = False
         # The direction of a stray axle that was forgiven, until a whole vehicle comes.
         self._stray = 0
-        self._resets = 0
+        self.resets = 0
         self._totals: dict[str, Totals] = {}
         self._faults = dict.fromkeys(self.signs, _SILENT)
         self._covered: set[str] = set()
@@ -47,6 +47,8 @@ class SectionCounter:
         # By when, and how many axles must have entered.
         self._debt: tuple[float, int] | None = None
         self._shown: tuple[State, str, int] | None = None
+        # Whether a head has reported since that was worked out.
+        self._reported = False
         self.wake_at_s = math.inf
         self.unsaved = False
         if saved is not None and saved.signs == self.signs:
@@ -54,7 +56,7 @@ class SectionCounter:
 
     def _restore(self, saved: SavedSection) -> None:
         self._reason, self._needs_sweep = saved.reason, saved.needs_sweep
-        self._stray, self._resets = saved.stray, saved.resets
+        self._stray, self.resets = saved.stray, saved.resets
         if saved.baseline is not None and saved.baseline.keys() == self.signs.keys():
             baseline = {head: Totals(*totals) for head, totals in saved.baseline.items()}
             self._register = Register(self.signs, baseline)
@@ -66,12 +68,12 @@ class SectionCounter:
             reason=self._reason,
             needs_sweep=self._needs_sweep,
             stray=self._stray,
-            resets=self._resets,
+            resets=self.resets,
         )
 
     def report(self, head: str, count: AxleCount, now_s: float) -> None:
         """Take a head's new value."""
-        self._quiet_at_s = now_s + self._lateness_s
+        self._quiet_at_s, self._reported = now_s + self._lateness_s, True
         if not count.healthy:
             self._faults[head] = f"has a fault: {count.fault}" if count.fault else _SILENT
             return
@@ -100,26 +102,21 @@ class SectionCounter:
             return self._first_fault()
         if self._covered:
             return f"a wheel is on head {min(self._covered)}"
-        if self._shown is not None and self._shown[0] == "vacant" and self._quiet_at_s < 0:
+        if self._shown is not None and self._shown[0] == "vacant" and not self._reported:
             return "it is vacant already"
         if action == "reset_conditional" and not self._last_axle_left:
             return "the last axle counted did not leave the section"
         self._start_from_here()
         self._needs_sweep = action == "reset_preparatory"
         self._quiet_at_s, self._stray = -math.inf, 0
-        self._resets += 1
+        self.resets += 1
         return ""
-
-    @property
-    def resets(self) -> int:
-        return self._resets
 
     def evaluate(self, now_s: float) -> SectionState | None:
         """The section's new value, if it has one. Sets `wake_at_s`."""
         self.wake_at_s = math.inf
-        if now_s >= self._quiet_at_s:
-            self._quiet_at_s = -math.inf
-        shown = (*self._state(now_s), self._resets)
+        self._reported = False
+        shown = (*self._state(now_s), self.resets)
         if shown == self._shown:
             return None
         self._shown = shown

@@ -46,21 +46,17 @@ class Trigger:
         flips: list[int] = []
         majority = window // 2 + 1
         wanted = LOW if self.on else self._grade
-        index, length = start, len(grades)
-        while True:
-            first = grades.find(wanted, index - window + 1 if index >= window else 0)
-            if first < 0:
-                return flips
-            if index < first + majority - 1:
-                index = first + majority - 1
+        # The window that ends at `index` is at least `lacking` short of a majority.
+        index, lacking, length = start - 1, 1, len(grades)
+        while (found := grades.find(wanted, index + 1)) >= 0:
+            # Go straight to the first place where the majority could be complete.
+            index = found - 1 + (majority if found - index >= window else lacking)
             if index >= length:
-                return flips
+                break
             oldest = index - window + 1 if index >= window else 0
             lacking = majority - grades.count(wanted, oldest, index + 1)
-            if lacking > 0:
-                index += lacking
-                continue
-            flips.append(index)
-            self.on = not self.on
-            wanted = LOW if self.on else self._grade
-            index += 1
+            if lacking <= 0:
+                flips.append(index)
+                self.on = not self.on
+                wanted, lacking = LOW if self.on else self._grade, 1
+        return flips

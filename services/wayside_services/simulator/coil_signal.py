@@ -26,12 +26,16 @@ OFFSET_DEG = 4.0
 NOISE_DEG = 0.7
 HUM_DEG = 1.5
 SPIKES_DEG = (30.0, 60.0)
+SPIKES_PER_S = 200
 LOOSE_DEG = -40.0
 
 # Past its coil by this much, the largest wheel gives less than a tenth of a degree.
 _FIELD_M = 0.29
 _HUM_FRAMES = RATE_HZ // 50
-_NOISE_FRAMES = 200 * _HUM_FRAMES
+# The recording of noise is twice this long, and no block may be longer.
+_NOISE_FRAMES = 2 * RATE_HZ
+_SPIKE_FRAMES = 300 * RATE_HZ
+_RAMP = np.arange(_NOISE_FRAMES, dtype=np.float64)
 
 
 class Wheel(NamedTuple):
@@ -70,14 +74,9 @@ def wheel_table(wheel: Wheel, coil_spacing_m: float) -> NDArray[np.uint32]:
 
 def look_up(table: NDArray[np.uint32], first: float, last: float, frames: int) -> Signal:
     """The signal while a wheel moves evenly from one place in a table towards another."""
-    places = _ramp(frames) * ((last - first) / frames)
+    places = _RAMP[:frames] * ((last - first) / frames)
     places += first
     return table.take(places.astype(np.intp), mode="clip").view("<i2")
-
-
-@lru_cache(maxsize=16)
-def _ramp(frames: int) -> NDArray[np.float64]:
-    return np.arange(frames, dtype=np.float64)
 
 
 class Background:
@@ -93,7 +92,7 @@ class Background:
     def stretch(
         self, chance: random.Random, rest_deg: tuple[float, float], first_sample: int, frames: int
     ) -> Signal:
-        """A new array with the coils at rest, of up to four seconds."""
+        """A new array with the coils at rest."""
         periods = int(chance.random() * (_NOISE_FRAMES // _HUM_FRAMES - 1))
         start = periods * _HUM_FRAMES + first_sample % _HUM_FRAMES
         offsets: Signal = np.frombuffer(_frame(rest_deg) * frames, "<i2")
@@ -114,15 +113,27 @@ def draw_rest_deg(chance: random.Random) -> tuple[float, float]:
     )
 
 
-def add_spikes(signal: Signal, chance: random.Random, spikes_per_s: float) -> None:
-    """Spikes of one or two samples, up or down, on either coil or both. Some run together."""
-    frames = len(signal) // 2
-    frame = chance.expovariate(spikes_per_s / RATE_HZ)
-    while frame < frames:
-        counts = int(chance.uniform(*SPIKES_DEG) * COUNTS_PER_DEG) * chance.choice((-1, 1))
-        coils = chance.choice(((0,), (1,), (0, 1)))
-        for struck in range(int(frame), min(int(frame) + chance.choice((1, 2)), frames)):
-            for coil in coils:
-                index = 2 * struck + coil
-                signal[index] = min(max(signal.item(index) + counts, -32768), 32767)
-        frame += chance.expovariate(spikes_per_s / RATE_HZ)
+class Interference:
+    """Spikes of one or two samples, up or down, on either coil or both. Some run together.
+
+    Like the noise, they come from one long recording, which lists only the samples that they hit.
+    """
+
+    def __init__(self, seed: int) -> None:
+        generator = np.random.default_rng(seed)
+        spikes = round(SPIKES_PER_S * _SPIKE_FRAMES / RATE_HZ)
+        frames = generator.integers(0, _SPIKE_FRAMES, spikes)
+        heights_deg = generator.uniform(*SPIKES_DEG, spikes) * generator.choice((-1, 1), spikes)
+        coils, long = generator.integers(1, 4, spikes), generator.random(spikes) < 0.5
+        on_a, on_b = coils != 2, coils != 1
+        # A spike can hit four samples: A and B of its first frame, then of its second.
+        spike, sample = np.nonzero(np.stack([on_a, on_b, on_a & long, on_b & long], axis=1))
+        self._indexes, merged = np.unique(2 * frames[spike] + sample, return_inverse=True)
+        self._counts = np.bincount(merged, heights_deg[spike] * COUNTS_PER_DEG)
+
+    def strike(self, signal: Signal, chance: random.Random) -> None:
+        start = 2 * int(chance.random() * (_SPIKE_FRAMES - _NOISE_FRAMES))
+        first, last = self._indexes.searchsorted((start, start + len(signal)))
+        indexes = self._indexes[first:last] - start
+        struck = signal[indexes] + self._counts[first:last]
+        signal[indexes] = np.maximum(np.minimum(struck, 32767), -32768)

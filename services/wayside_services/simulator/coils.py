@@ -2,6 +2,7 @@
 
 import random
 from bisect import bisect_left, bisect_right
+from functools import cached_property
 from typing import NamedTuple
 
 from wayside.runtime.device import CYCLES_PER_S, Inputs, Step
@@ -13,7 +14,6 @@ from wayside_services.simulator.train import Leg, Train
 from wayside_services.simulator.world import Part, World
 
 _FRAMES = RATE_HZ // CYCLES_PER_S
-_SPIKES_PER_S = 200.0
 _COIL_FAULTS = ("stuck_coil", "loose_coil", "coil_interference")
 
 
@@ -112,6 +112,10 @@ class CoilPart(Part):
         # Heads that are not known to be at rest, and so need a look in the next cycle.
         self._busy = list(self._sources)
 
+    @cached_property
+    def _interference(self) -> coil_signal.Interference:
+        return coil_signal.Interference(self.world.seed_for("coil interference"))
+
     def tick(self, inputs: Inputs, step: Step) -> None:
         passes: dict[str, list[_Pass]] = {head: [] for head in self._busy}
         self._find_passes(passes)
@@ -170,7 +174,7 @@ class CoilPart(Part):
         signal = self._background.stretch(self._chance, rest_deg, first_sample, _FRAMES)
         self._add_wheels(source, near, signal)
         if "coil_interference" in source.faults:
-            coil_signal.add_spikes(signal, self._chance, _SPIKES_PER_S)
+            self._interference.strike(signal, self._chance)
         if "stuck_coil" in source.faults:
             signal[0::2] = round(rest_deg[0] * COUNTS_PER_DEG)
         source.block += 1

@@ -1,0 +1,50 @@
+"""`wayside campaign axles`."""
+
+from typing import Annotated
+
+import typer
+
+from wayside_services.cli.common import JsonOption, SeedOption, console, print_json, progress_bar
+
+# Trains have a little over fifty axles on average.
+_RUNS_FOR_A_MILLION_AXLES = 20_000
+
+
+def command(
+    runs: Annotated[
+        int,
+        typer.Option(min=1, max=10**7, help="Trains to pass. The default makes a million axles."),
+    ] = _RUNS_FOR_A_MILLION_AXLES,
+    seed: SeedOption = 1,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, help="Processes to use.", show_default="one for each core")
+    ] = None,
+    first_run: Annotated[
+        int, typer.Option(min=0, help="Number of the first run, to repeat one that failed.")
+    ] = 0,
+    as_json: JsonOption = False,
+) -> None:
+    """Count axles at every speed and wheel size, with reversals and interference."""
+    from wayside_services.harness.campaigns.axles import run_campaign
+
+    with progress_bar("Counting axles", runs) as advance:
+        tally = run_campaign(range(first_run, first_run + runs), seed, jobs, advance)
+    if as_json:
+        print_json(tally.report(seed))
+    else:
+        console.print(
+            f"{tally.axles:,} axles in {tally.runs:,} passages, {tally.reversals:,} with reversals"
+            f" and {tally.with_interference:,} with interference\n"
+            f"  miscounts          {tally.miscounts} (must be 0)\n"
+            f"  false clears       {tally.false_clears} (must be 0)\n"
+            f"  disturbed          {tally.disturbed} (must be under 1 passage in 10,000)\n"
+            f"  worst speed error  {tally.worst_speed_error:.1%}"
+        )
+        for failure in tally.failures:
+            console.print(f"run {failure['run']}: {failure['kind']}: {failure['detail']}")
+        if tally.failures:
+            flags = f"--seed {seed} --first-run {tally.failures[0]['run']} --runs 1"
+            console.print(f"Repeat the first with: wayside campaign axles {flags}")
+        console.print("PASS" if tally.passed else "FAIL")
+    if not tally.passed:
+        raise typer.Exit(1)
