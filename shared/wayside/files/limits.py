@@ -7,9 +7,14 @@ MOST_STREAMED_BYTES = 1024 * MEBIBYTE
 MOST_JSON_BYTES = 128 * MEBIBYTE
 MOST_YAML_BYTES = 32 * MEBIBYTE
 MOST_DEPTH = 64
-# Values in a YAML or JSON file, counting each copy that an alias makes; elements kept from XML.
+# Values in a YAML or JSON file, counting each copy that an alias makes.
 MOST_VALUES = 5_000_000
 MOST_ALIASED_VALUES = 200_000
+MOST_RAILML_ELEMENTS = 2_000_000
+MOST_OSM_ELEMENTS = 20_000_000
+# One XML tag, comment or run of text.
+MOST_TOKEN_BYTES = 4 * MEBIBYTE
+MOST_TRACK_NODES = 2_000_000
 MOST_TRACKS = 200_000
 MOST_TRACK_LENGTH_M = 100_000_000.0
 

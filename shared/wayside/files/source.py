@@ -101,8 +101,12 @@ def read_text(path: Path, limit_bytes: int, kind: str) -> str:
         text = raw.decode(encoding)
     except UnicodeDecodeError as error:
         line = error.object.count(b"\n", 0, error.start) + 1
-        name = encoding.removesuffix("-sig").upper()
-        cause = f"byte 0x{error.object[error.start]:02X} is not {name}; save the file as UTF-8"
-        raise InputError(f"{path}:{line}: {cause}") from None
+        raise undecodable(path, line, error, encoding) from None
     # Old Windows tools end a file with Ctrl-Z.
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def undecodable(path: Path, line: int, error: UnicodeDecodeError, encoding: str) -> InputError:
+    name = encoding.removesuffix("-sig").upper()
+    cause = f"byte 0x{error.object[error.start]:02X} is not {name}; save the file as UTF-8"
+    return InputError(f"{path}:{line}: {cause}")

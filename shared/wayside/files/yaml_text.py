@@ -27,6 +27,9 @@ class _Anchored(NamedTuple):
 
 def parse_yaml(path: Path, text: str) -> Any:
     """The file's one document."""
+    # Counting list separators first refuses a flood of values before any is built.
+    if text.count(",") + text.count("- ") > limits.MOST_VALUES:
+        raise InputError(f"{path}: {limits.too_many(limits.MOST_VALUES, 'values')}")
     try:
         return _Builder(path, _events(text)).document()
     except yaml.MarkedYAMLError as error:

@@ -5,18 +5,16 @@ from pathlib import Path
 
 from wayside.errors import InputError
 from wayside.files import limits
-from wayside.files.document import Document, read_document
+from wayside.files.document import Document
 from wayside.files.source import glimpse, read_start
+from wayside.site.formats.recognise import FORMATS, is_foreign, is_markup_or_binary, open_document
 from wayside.site.layout import Layout
 from wayside.site.model import Site
-
-FORMATS = "a site file, RailJSON, railML 2 or 3, or OpenStreetMap (XML, PBF or Overpass JSON)"
 
 # No scenario comes near this size, so a larger file is searched only at its start.
 _SEARCHED_BYTES = 4 * limits.MEBIBYTE
 _SCENARIO_KEY = re.compile(r"""(?:^|[{,])[ \t\u00a0]*["']?wayside_scenario["']?[ \t]*:""", re.M)
 _COMMENT = re.compile(r"(?:^|[ \t])#.*", re.M)
-_FOREIGN_KEYS = ("track_sections", "elements")
 
 
 def load_layout(path: Path | str) -> Layout:
@@ -31,7 +29,7 @@ def load_layout(path: Path | str) -> Layout:
 
     import structlog
 
-    from wayside.site.formats.recognise import convert
+    from wayside.site.formats.convert import convert
 
     imported = convert(path, document)
     if (warnings := len(imported.notes.lines())) and structlog.is_configured():
@@ -44,34 +42,10 @@ def load_layout(path: Path | str) -> Layout:
 def holds_scenario(path: Path | str) -> bool:
     """Whether a file has the top key `wayside_scenario`. It parses nothing, so it is quick."""
     start = read_start(Path(path), _SEARCHED_BYTES)
-    if _is_markup_or_binary(start):
+    if is_markup_or_binary(start):
         return False
     text = _COMMENT.sub("", glimpse(start).replace("\r", "\n"))
     return _SCENARIO_KEY.search(text) is not None
-
-
-def open_document(path: Path) -> Document | None:
-    """The content of a YAML or JSON file; None for XML and PBF, which are streamed."""
-    start = read_start(path)
-    if is_pbf(start) or glimpse(start).startswith("<"):
-        return None
-    if _is_markup_or_binary(start):
-        raise InputError(f"{path}: this is not a layout; give {FORMATS}")
-    return read_document(path)
-
-
-def is_pbf(start: bytes) -> bool:
-    return start[4:15] == b"\x0a\x09OSMHeader"
-
-
-def is_foreign(document: Document) -> bool:
-    """Whether a document is another tool's layout."""
-    data = document.data
-    return (
-        isinstance(data, dict)
-        and "wayside_site" not in data
-        and any(key in data for key in _FOREIGN_KEYS)
-    )
 
 
 def layout_of(document: Document) -> Layout:
@@ -84,8 +58,3 @@ def layout_of(document: Document) -> Layout:
         raise InputError(f"{document.path}: {cause}")
     with document.blame():
         return Layout(Site.model_validate(data))
-
-
-def _is_markup_or_binary(start: bytes) -> bool:
-    text = glimpse(start)
-    return text.startswith("<") or "\0" in text

@@ -11,8 +11,8 @@ from wayside.site.model import SITE_FORMAT, Site
 from wayside.site.track import End, Head, Signal
 
 
-def finish(draft: Draft, name: str, complete: bool | None = None) -> Site:
-    """`complete` turns the placing rules on or off; None leaves it to what the source holds."""
+def finish(draft: Draft, name: str, generate: bool | None = None) -> Site:
+    """Make the site. `generate` is as in `Options`."""
     if not draft.tracks:
         raise draft.fault(f"this {draft.format_name} file holds no track")
     _name_ends(draft)
@@ -26,7 +26,7 @@ def finish(draft: Draft, name: str, complete: bool | None = None) -> Site:
         heads_on[head.track].append(head)
     for signal in draft.signals:
         signals_on[signal.track].append(signal)
-    undetected, unsignalled = _lacking(draft, graph, complete)
+    undetected, unsignalled = _lacking(draft, graph, generate)
     for plan in plans:
         tracks = [heading.track for heading in plan.line.headings]
         plan.keep_heads([head for track in tracks for head in heads_on[track]])
@@ -75,7 +75,7 @@ def _lengthen_stubs(draft: Draft, lines: list[Line]) -> None:
             draft.notes.add(f"stub lengthened to {SHORTEST_SECTION_M:g} m", track.id)
 
 
-def _lacking(draft: Draft, graph: TrackGraph, complete: bool | None) -> tuple[set[str], set[str]]:
+def _lacking(draft: Draft, graph: TrackGraph, generate: bool | None) -> tuple[set[str], set[str]]:
     """The tracks of the connected parts with too little detection, and with too few signals."""
     parts: Groups[str] = Groups()
     for node in graph.nodes.values():
@@ -89,13 +89,13 @@ def _lacking(draft: Draft, graph: TrackGraph, complete: bool | None) -> tuple[se
     )
 
     def short_of(equipment: list[Head] | list[Signal], for_each_junction: float) -> set[str]:
-        if complete is False:
+        if generate is False:
             return set()
         held = Counter(parts.leader(item.track) for item in equipment)
         return {
             track
             for track in graph.tracks
-            if complete
+            if generate
             or draft.patchy
             or held[part := parts.leader(track)] < max(junctions[part] * for_each_junction, 1)
         }

@@ -9,8 +9,8 @@ from wayside.site.track import Crossing, Joint, Points
 # Two track ends that a train can run between.
 Way = tuple[str, str]
 
-# The track between the points that stand in for one many-legged junction.
 LINK_M = 1.0
+MOST_LEGS = 64
 
 
 def connect(
@@ -21,6 +21,10 @@ def connect(
     if not ways:
         return
     legs = Counter(end for way in ways for end in way)
+    if len(legs) > MOST_LEGS:
+        raise draft.fault(
+            f"junction {name or ways[0][0]!r} has more than the limit of {MOST_LEGS} legs"
+        )
     draft.joined.update(legs)
     if len(ways) == 1:
         (a, b), joint_id = ways[0], draft.own_id(name) if name else None
@@ -36,7 +40,7 @@ def connect(
                 toe=toe,
                 normal=normal,
                 reverse=reverse,
-                reverse_speed_mps=reverse_speed_mps,
+                reverse_speed_mps=reverse_speed_mps and round(reverse_speed_mps, 2),
             )
         )
     elif len(legs) == 4 and max(legs.values()) <= 2:
@@ -44,6 +48,13 @@ def connect(
     else:
         draft.notes.add("junction with many legs, built from plain points", name)
         _build_from_points(draft, name, ways)
+
+
+def add_link(draft: Draft, owner: str) -> Way:
+    """A short track where the source has none between two junctions. Returns its two ends."""
+    track = draft.add_track(f"{owner[:100]}.link{len(draft.tracks)}", LINK_M)
+    draft.notes.add(f"{LINK_M:g} m of track added between junctions at one spot", track)
+    return f"{track}.begin", f"{track}.end"
 
 
 def _usable(draft: Draft, name: str | None, ways: Sequence[Way]) -> list[Way]:
@@ -82,8 +93,7 @@ def _build_from_points(draft: Draft, name: str, ways: list[Way]) -> None:
     """Fan each leg out through a ladder of points, one rung for each way that it can take."""
 
     def link() -> Way:
-        track = draft.add_track(f"{name}.link{len(draft.tracks)}", LINK_M)
-        draft.joined.update(ends := (f"{track}.begin", f"{track}.end"))
+        draft.joined.update(ends := add_link(draft, name))
         return ends
 
     legs = Counter(end for way in ways for end in way)

@@ -1,46 +1,40 @@
-"""Tells another tool's layout by its content, and turns it into a site."""
+"""Tells what a file holds by its content. It imports none of the readers."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
-from pydantic import ValidationError
+from wayside.errors import InputError
+from wayside.files.document import Document, read_document
+from wayside.files.source import glimpse, read_start
 
-from wayside.errors import InputError, PlacedError
-from wayside.files.document import Document
-from wayside.files.explain import explain
-from wayside.site.formats.box import Box
-from wayside.site.formats.draft import LONGEST_ID, Draft
-from wayside.site.formats.equip import finish
-from wayside.site.formats.notes import Notes
-from wayside.site.layout import Layout
+FORMATS = "a site file, RailJSON, railML 2 or 3, or OpenStreetMap (XML, PBF or Overpass JSON)"
+
+_FOREIGN_KEYS = ("track_sections", "elements")
 
 
-@dataclass(frozen=True)
-class Imported:
-    """A layout, with the format that it came in and what was changed on the way."""
-
-    layout: Layout
-    format_name: str
-    notes: Notes
-
-
-def convert(
-    path: Path, document: Document | None, box: Box | None = None, complete: bool | None = None
-) -> Imported:
-    """`document` is the file's content if it is JSON, and None if it is XML or PBF."""
-    try:
-        draft = _read(path, document, box)
-        name = path.name.partition(".")[0][:LONGEST_ID] or "imported"
-        layout = Layout(finish(draft, name, complete))
-    except (ValidationError, PlacedError) as error:
-        fault = explain(error) if isinstance(error, ValidationError) else error
-        raise InputError(f"{path}: cannot be made into a site: {fault}") from None
-    return Imported(layout, draft.format_name, draft.notes)
+def open_document(path: Path) -> Document | None:
+    """The content of a YAML or JSON file; None for XML and PBF, which are streamed."""
+    start = read_start(path)
+    if is_pbf(start) or glimpse(start).startswith("<"):
+        return None
+    if is_markup_or_binary(start):
+        raise InputError(f"{path}: this is not a layout; give {FORMATS}")
+    return read_document(path)
 
 
-def _read(path: Path, document: Document | None, box: Box | None) -> Draft:
-    from wayside.site.formats.railjson import read_railjson
+def is_pbf(start: bytes) -> bool:
+    return start[4:15] == b"\x0a\x09OSMHeader"
 
-    if document is None:
-        raise PlacedError((), "not a layout")
-    return read_railjson(document, box)
+
+def is_foreign(document: Document) -> bool:
+    """Whether a document is another tool's layout."""
+    data = document.data
+    return (
+        isinstance(data, dict)
+        and "wayside_site" not in data
+        and any(key in data for key in _FOREIGN_KEYS)
+    )
+
+
+def is_markup_or_binary(start: bytes) -> bool:
+    text = glimpse(start)
+    return text.startswith("<") or "\0" in text
