@@ -21,6 +21,7 @@ COMMANDS = {
     "tap": "tap",
     "send": "send",
     "import": "import_layout",
+    "schema": "schema",
     "routes": "routes",
     "prove": "prove",
     "measure": "measure",
