@@ -46,7 +46,7 @@ def command(
         bool | None,
         typer.Option(
             "--generate/--no-generate",
-            help="Always, or never, add heads and signals by rule. Default: where they are lacking.",
+            help="Always, or never, add heads and signals by rule. Default: where lacking.",
             show_default=False,
         ),
     ] = None,
