@@ -10,27 +10,69 @@ GRAVITY_MPS2 = 9.81
 FULL_BRAKE_MPS2 = 1.3
 FULL_TRACTION_MPS2 = 1.0
 
+# A sliding wheel slows this much faster than the train, and picks up again this fast.
+_WHEEL_DIVES_MPS2 = 5.0
+_WHEEL_RECOVERS_MPS2 = 6.0
+# Slide protection frees a wheel that is this share too slow, and brakes it again at the second.
+_FREED_AT, _BRAKED_AT = 0.20, 0.05
+
 
 class Dynamics:
-    """Traction and brake behind a dead time and a first-order lag."""
+    """Traction and brake behind a dead time and a first-order lag, on rails of limited grip."""
 
     def __init__(self, physics: Physics) -> None:
-        self._physics = physics
-        self._asked_mps2 = deque([0.0] * round(physics.dead_time_s / CYCLE_S))
+        self._brake_factor = physics.brake_factor
+        self._patches = physics.slippery
+        # A dead time is no whole number of cycles, so one cycle feels parts of two demands.
+        cycles, self._older_share = divmod(physics.dead_time_s / CYCLE_S, 1)
+        self._wanted_mps2 = deque([0.0] * (int(cycles) + 2), maxlen=int(cycles) + 2)
+        self._lag_left = math.exp(-CYCLE_S / physics.lag_s)
+        self._lag_left_on_average = (1 - self._lag_left) * physics.lag_s / CYCLE_S
         self._effort_mps2 = 0.0
+        self._run_m = 0.0
+        self._wheel_freed = False
+        # How much slower the first axle's wheels turn than the train runs, and all that they lost.
+        self.slip_mps = 0.0
+        self.slipped_m = 0.0
 
     def advance(self, speed_mps: float, asked_mps2: float, slope: float) -> tuple[float, float]:
         """One cycle on, the new speed and the distance run. `slope` is the rise for each metre."""
-        self._asked_mps2.append(min(max(asked_mps2, -FULL_BRAKE_MPS2), FULL_TRACTION_MPS2))
-        wanted_mps2 = self._asked_mps2.popleft()
-        if wanted_mps2 < 0:
-            wanted_mps2 *= self._physics.brake_factor
-        self._effort_mps2 += (wanted_mps2 - self._effort_mps2) * -math.expm1(
-            -CYCLE_S / self._physics.lag_s
-        )
+        wanted = self._wanted_mps2
+        if asked_mps2 < 0:
+            wanted.append(max(asked_mps2, -FULL_BRAKE_MPS2) * self._brake_factor)
+        else:
+            wanted.append(min(asked_mps2, FULL_TRACTION_MPS2))
+        due_mps2 = wanted[1] + (wanted[0] - wanted[1]) * self._older_share
+        behind_mps2 = self._effort_mps2 - due_mps2
+        self._effort_mps2 = due_mps2 + behind_mps2 * self._lag_left
+        effort_mps2 = due_mps2 + behind_mps2 * self._lag_left_on_average
+        if self._patches:
+            effort_mps2 = self._through_the_rails(effort_mps2, speed_mps)
         resistance_mps2 = 0.01 + 0.00004 * speed_mps**2
-        net_mps2 = self._effort_mps2 - resistance_mps2 - GRAVITY_MPS2 * slope
+        net_mps2 = effort_mps2 - resistance_mps2 - GRAVITY_MPS2 * slope
         new_speed_mps = speed_mps + net_mps2 * CYCLE_S
         if new_speed_mps > 0:
-            return new_speed_mps, (speed_mps + new_speed_mps) / 2 * CYCLE_S
-        return 0.0, speed_mps**2 / (-2 * net_mps2) if speed_mps else 0.0
+            run_m = (speed_mps + new_speed_mps) / 2 * CYCLE_S
+        else:
+            new_speed_mps, run_m = 0.0, speed_mps**2 / (-2 * net_mps2) if speed_mps else 0.0
+        self._run_m += run_m
+        if self.slip_mps:
+            self.slipped_m += min(self.slip_mps * CYCLE_S, run_m)
+        return new_speed_mps, run_m
+
+    def _through_the_rails(self, effort_mps2: float, speed_mps: float) -> float:
+        """What the rails pass on of the brake's effort. Any more makes the wheels slide."""
+        grip_mps2 = math.inf
+        for patch in self._patches:
+            if 0 <= self._run_m - patch.after_m < patch.length_m:
+                grip_mps2 = min(grip_mps2, patch.adhesion_mps2)
+        sliding = -effort_mps2 > grip_mps2
+        if self.slip_mps >= _FREED_AT * speed_mps:
+            self._wheel_freed = True
+        elif self.slip_mps <= _BRAKED_AT * speed_mps:
+            self._wheel_freed = False
+        if sliding and not self._wheel_freed:
+            self.slip_mps = min(self.slip_mps + _WHEEL_DIVES_MPS2 * CYCLE_S, speed_mps)
+        else:
+            self.slip_mps = max(self.slip_mps - _WHEEL_RECOVERS_MPS2 * CYCLE_S, 0.0)
+        return -grip_mps2 if sliding else effort_mps2

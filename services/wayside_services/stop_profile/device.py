@@ -1,0 +1,162 @@
+"""The stop-profile unit as a device on the bus."""
+
+from wayside.runtime.device import CYCLE_S, CYCLES_PER_S, Device, Inputs, Setup, Step
+from wayside.wire.terminals.cable import CABLE_POSITION, CablePosition
+from wayside.wire.terminals.stopping import (
+    AXLE_PULSES,
+    DEMAND,
+    RAIL_TONES,
+    SPEED_COMMAND,
+    STOP_STATUS,
+    AxlePulses,
+    Degradation,
+    Demand,
+    StopStatus,
+)
+from wayside_services.stop_profile.estimating import EstimatingPilot
+from wayside_services.stop_profile.journey import Journey
+from wayside_services.stop_profile.odometer import Odometer
+from wayside_services.stop_profile.patent import PatentPilot
+from wayside_services.stop_profile.pilot import FULL_BRAKE_MPS2, FULL_TRACTION_MPS2, Pilot
+
+_PILOTS: dict[str, type[Pilot]] = {"default": EstimatingPilot, "patent": PatentPilot}
+# The demand changes no faster than this, which leaves room for a brake stronger than asked.
+_JERK_MPS3 = 0.7
+_HOLDING_MPS2 = -1.0
+# Traction that brings no pulse in this long means that the axle generator is dead.
+_MUST_MOVE_S = 6.0
+_STATUS_EVERY_CYCLES = 10
+# A unit that was held up for longer than this starts its cycles afresh.
+_CATCH_UP_CYCLES = 40
+_EMERGENCY = Demand(emergency=True, acceleration_mps2=-FULL_BRAKE_MPS2)
+
+
+class StopProfileUnit(Device):
+    """Controls the train once a cycle while it moves, and rests while it stands braked.
+
+    Frames may come at any moment between cycles. They are taken in with their own sample times,
+    and only a lost odometer or a command to stop is acted on at once.
+    """
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self._cars = next(unit.cars for unit in setup.layout.site.onboard if unit.id == setup.id)
+        self._settings = setup.layout.settings.stop_profile
+        self._cycle: int | None = None
+        self._cable: CablePosition | None = None
+        self._status_key: object = None
+        self._start(AxlePulses(), 0.0)
+
+    def _start(self, pulses: AxlePulses, sent_s: float) -> None:
+        """The axle generator counts from zero again, so all that went before is void."""
+        self._odometer = Odometer(pulses, sent_s)
+        self._started = pulses.connected
+        make = _PILOTS[self._settings.mode]
+        self.pilot = make(self._odometer, self._cars, self._settings.profile_mps2)
+        self._journey = Journey(self.setup.layout, self.pilot)
+        self._demand_mps2 = 0.0
+        self._pulling_s = 0.0
+
+    def step(self, now_s: float, inputs: Inputs) -> Step:
+        name, step = self.setup.id, Step()
+        pulses = inputs.read(AXLE_PULSES, name)
+        if pulses.connected:
+            if not self._started or pulses.start != self._odometer.start:
+                self._start(pulses, inputs.sent_s(AXLE_PULSES, name))
+            self._odometer.take(pulses, inputs.sent_s(AXLE_PULSES, name))
+        command_mps = inputs.read(SPEED_COMMAND, name).speed_mps
+        stands = self._odometer.stands(now_s)
+        if not stands:
+            self._pulling_s = 0.0
+        blind = (
+            not pulses.connected
+            or self._odometer.fell_silent(now_s)
+            or self._pulling_s > _MUST_MOVE_S
+        )
+        cycle = self._run_cycles(now_s, inputs, 0.0 if blind else command_mps)
+        if blind:
+            self._demand_mps2 = -FULL_BRAKE_MPS2
+            step.set(DEMAND, name, _EMERGENCY)
+        else:
+            if command_mps == 0:
+                # A signal at stop does not wait for the jerk limit.
+                self._demand_mps2 = min(self._demand_mps2, -self._settings.profile_mps2)
+            step.set(DEMAND, name, Demand(emergency=False, acceleration_mps2=self._demand_mps2))
+        held = command_mps == 0 or self._journey.leave_at_s is not None
+        resting = stands and (blind or (held and self._demand_mps2 == _HOLDING_MPS2))
+        if resting and (blind or not self.pilot.speed_mps):
+            self._cycle, step.wake_at_s = None, self._journey.leave_at_s if not blind else None
+        else:
+            step.wake_at_s = (cycle + 1) / CYCLES_PER_S
+        self._report(step, inputs, blind, cycle)
+        return step
+
+    def _run_cycles(self, now_s: float, inputs: Inputs, command_mps: float) -> int:
+        """Run each cycle that has come due, and give the number of the last."""
+        due = int(now_s * CYCLES_PER_S + 1e-6)
+        if self._cycle is None or due - self._cycle > _CATCH_UP_CYCLES:
+            self._cycle = due - 1
+        if due > self._cycle:
+            for cycle in range(self._cycle + 1, due + 1):
+                self.pilot.advance(cycle / CYCLES_PER_S, self._demand_mps2)
+            self._cycle = due
+            self._navigate(due / CYCLES_PER_S, now_s, inputs, command_mps)
+            self._control(now_s, command_mps)
+        return due
+
+    def _navigate(self, cycle_s: float, now_s: float, inputs: Inputs, command_mps: float) -> None:
+        name, journey = self.setup.id, self._journey
+        tones, cable = inputs.read(RAIL_TONES, name), inputs.read(CABLE_POSITION, name)
+        journey.hear(tones)
+        if cable is not self._cable and (approach := journey.approaching) is not None:
+            approach.take_cable(cable, cycle_s - inputs.sent_s(CABLE_POSITION, name) + cable.age_s)
+        self._cable = cable
+        journey.watch(now_s, cable, command_mps > 0)
+
+    def _control(self, now_s: float, command_mps: float) -> None:
+        stands = self._odometer.stands(now_s)
+        wanted_mps2 = self.pilot.demand_mps2(command_mps)
+        if self._journey.leave_at_s is not None or (command_mps == 0 and stands):
+            wanted_mps2 = _HOLDING_MPS2
+        elif command_mps == 0:
+            wanted_mps2 = -FULL_BRAKE_MPS2
+        elif stands and wanted_mps2 > 0:
+            # A train that will not start, on a gradient or an inching's small demand, needs more.
+            wanted_mps2 += self._pulling_s * 0.05
+        most_mps2 = _JERK_MPS3 * CYCLE_S
+        change_mps2 = min(max(wanted_mps2 - self._demand_mps2, -most_mps2), most_mps2)
+        demand_mps2 = min(
+            max(self._demand_mps2 + change_mps2, -FULL_BRAKE_MPS2), FULL_TRACTION_MPS2
+        )
+        self._demand_mps2 = round(demand_mps2, 3) + 0.0
+        if stands and self._demand_mps2 > 0:
+            self._pulling_s += CYCLE_S
+        elif command_mps == 0 and self._pulling_s <= _MUST_MOVE_S:
+            self._pulling_s = 0.0
+
+    def _report(self, step: Step, inputs: Inputs, blind: bool, cycle: int) -> None:
+        """The status goes out when its words change, and twice a second for its figures."""
+        journey, pilot = self._journey, self.pilot
+        degraded: tuple[Degradation, ...] = journey.degraded
+        if not inputs.read(RAIL_TONES, self.setup.id).connected:
+            degraded += ("no_tones",)
+        if blind:
+            degraded += ("no_odometry",)
+        phase = "fault" if blind else journey.phase
+        figures = None if self._cycle is None else cycle // _STATUS_EVERY_CYCLES
+        key = (phase, degraded, journey.result, self._odometer.sliding, figures)
+        if key == self._status_key:
+            return
+        self._status_key = key
+        approach = None if blind else journey.approaching
+        status = StopStatus(
+            phase=phase,
+            platform=journey.approach.survey.platform.id if journey.approach else None,
+            to_go_m=round(approach.to_go_m, 3) + 0.0 if approach else None,
+            reference_mps=0.0 if phase in ("fault", "dwelling") else round(pilot.reference_mps, 2),
+            speed_mps=0.0 if blind else round(pilot.speed_mps, 2),
+            sliding=self._odometer.sliding,
+            degraded=degraded,
+            result=journey.result,
+        )
+        step.set(STOP_STATUS, self.setup.id, status)
