@@ -52,7 +52,13 @@ class _Sensors:
     train: Train
     generator: AxleGenerator
     tones: ToneReceiver
+    reversals: int
     command_mps: float | None = None
+
+    def serve(self, train: Train, dead: bool) -> bool:
+        """False for another train or the other cab, and once a dead generator is mended."""
+        mended = self.generator.dead and not dead
+        return self.train is train and self.reversals == train.reversals and not mended
 
 
 class UnitSensors(_FittedPart):
@@ -72,7 +78,7 @@ class UnitSensors(_FittedPart):
                     self._park(name, step)
                 continue
             dead = ("dead_odometer", name) in self.world.faults
-            if sensors is None or sensors.train is not train or sensors.generator.dead > dead:
+            if sensors is None or not sensors.serve(train, dead):
                 sensors = self._start(train, step)
             sensors.generator.dead = dead
             if sensors.generator.sample(self.world.now_s):
@@ -93,13 +99,12 @@ class UnitSensors(_FittedPart):
         step.set(SPEED_COMMAND, name, SpeedCommand())
 
     def _start(self, train: Train, step: Step) -> _Sensors:
-        """A train has entered, or its generator has been mended."""
         self._starts += 1
         world = self.world
         random = Random(world.seed_for("unit sensors", train.id, str(world.cycle)))
         generator = AxleGenerator(train, self._starts, world.now_s, random)
         tones = ToneReceiver(world, self._platforms, train, generator, random)
-        sensors = self._sensors[train.id] = _Sensors(train, generator, tones)
+        sensors = self._sensors[train.id] = _Sensors(train, generator, tones, train.reversals)
         step.set(AXLE_PULSES, train.id, generator.value)
         step.set(RAIL_TONES, train.id, tones.value)
         return sensors
@@ -111,6 +116,7 @@ class _Call:
 
     train: Train
     placed: Placed
+    reversals: int
     due: bool = True
 
     @property
@@ -134,6 +140,8 @@ class StopWitness(_FittedPart):
             train, call = self.world.trains.get(name), self._calls.get(name)
             if call is not None and call.train is not train:
                 self._report(self._calls.pop(name), step)
+            elif call is not None and call.reversals != call.train.reversals:
+                del self._calls[name]
             elif train is not None and train.nose_m > train.last_nose_m:
                 self._follow(train, call, step)
 
@@ -142,7 +150,7 @@ class StopWitness(_FittedPart):
             if train.last_nose_m <= placed.entry_m < train.nose_m:
                 if call is not None:
                     self._report(call, step)
-                call = self._calls[train.id] = _Call(train, placed)
+                call = self._calls[train.id] = _Call(train, placed, train.reversals)
         if call is None or not call.due:
             return
         held = train.speed_command_mps < _HELD_MPS and call.error_m < 0

@@ -4,8 +4,10 @@ from wayside_services.simulator.admission import Admission, RadioLink
 from wayside_services.simulator.antennas import CableAntennas
 from wayside_services.simulator.coils import CoilPart
 from wayside_services.simulator.driver import Drivers
+from wayside_services.simulator.fitted import StopWitness, UnitControls, UnitSensors
 from wayside_services.simulator.maintainer import Maintainer
 from wayside_services.simulator.movement import Movement
+from wayside_services.simulator.platforms import PlatformDetectors
 from wayside_services.simulator.point_machines import PointMachines
 from wayside_services.simulator.world import Part
 from wayside_services.simulator.yard import Yards
@@ -14,9 +16,13 @@ PARTS: tuple[type[Part], ...] = (
     PointMachines,
     Admission,
     Drivers,
+    UnitControls,
     Movement,
     CoilPart,
     CableAntennas,
+    PlatformDetectors,
+    UnitSensors,
+    StopWitness,
     Yards,
     RadioLink,
     Maintainer,

@@ -76,14 +76,15 @@ class ToneReceiver:
         for approach in self._approaches.values():
             approach.on_path = False
         for placed in self._platforms.around(self._train, _LOOK_AHEAD_M):
-            exit_m = placed.entry_m + placed.platform.length_m
-            if self._train.tail_m < exit_m and placed.centre_m < self._train.nose_m + _LOOK_AHEAD_M:
-                key = (placed.platform.id, round(placed.centre_m))
-                if key not in self._approaches:
-                    szm_m = placed.centre_m - SZM_BEFORE_CENTRE_M
-                    zones_m = {"szm": self._zone_m(szm_m), "pem": self._zone_m(placed.entry_m)}
-                    self._approaches[key] = _Approach(placed, zones_m)
-                self._approaches[key].on_path = True
+            key = (placed.platform.id, round(placed.centre_m))
+            if key in self._approaches:
+                on_path = self._train.tail_m < placed.entry_m + placed.platform.length_m
+                self._approaches[key].on_path = on_path
+            elif 0 < placed.entry_m - self._train.nose_m < _LOOK_AHEAD_M:
+                # Markers act only on a train that is coming up to their platform.
+                szm_m = placed.centre_m - SZM_BEFORE_CENTRE_M
+                zones_m = {"szm": self._zone_m(szm_m), "pem": self._zone_m(placed.entry_m)}
+                self._approaches[key] = _Approach(placed, zones_m)
         for key, approach in list(self._approaches.items()):
             far_behind = approach.placed.centre_m < self._train.tail_m - _LOOK_AHEAD_M
             if far_behind and not approach.sounding:

@@ -1,0 +1,65 @@
+"""`wayside campaign stops`."""
+
+from typing import Annotated, Any
+
+import typer
+from rich.table import Table
+
+from wayside.site.platforms import StopMode
+from wayside_services.cli.common import JsonOption, SeedOption, console, print_json, progress_bar
+
+_ROWS = (
+    ("median_m", "Error, median", "{:.3f} m"),
+    ("p99_m", "Error, 99 % within", "{:.3f} m"),
+    ("worst_m", "Error, worst", "{:.3f} m"),
+    ("extra_time_median_s", "Extra time, median", "{:.1f} s"),
+    ("extra_time_p99_s", "Extra time, 99 % within", "{:.1f} s"),
+    ("jerk_p99_mps3", "Greatest jerk, 99 % within", "{:.2f} m/s3"),
+)
+
+
+def command(
+    runs: Annotated[int, typer.Option(min=1, max=1_000_000, help="How many stops.")] = 1000,
+    seed: SeedOption = 1,
+    mode: Annotated[
+        StopMode, typer.Option(help="`patent` is counters and plain feedback, with no cable.")
+    ] = "default",
+    jobs: Annotated[
+        int | None, typer.Option(min=1, help="How many processes.", show_default="one a core")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Stop drawn trains at a platform, and measure how near to the mark they come to rest."""
+    from wayside_services.harness.campaigns.stops import run_campaign
+
+    with progress_bar("Stopping trains", runs) as advance:
+        report = run_campaign(runs, seed, mode, jobs, advance)
+    if as_json:
+        print_json(report)
+    else:
+        _print_text(report)
+    raise typer.Exit(0 if report["verdict"] == "pass" else 1)
+
+
+def _print_text(report: dict[str, Any]) -> None:
+    table = Table("", box=None, pad_edge=False)
+    for heading in ("Measured", "Limit"):
+        table.add_column(heading, justify="right")
+    for key, label, form in _ROWS:
+        limit = report["limits"].get(key)
+        table.add_row(label, form.format(report[key]), "" if limit is None else form.format(limit))
+    console.print(
+        f"{report['runs']} stops in the {report['mode']} mode, seed {report['seed']}:"
+        f" {report['slides']} slid, {report['inched']} inched.\n"
+    )
+    console.print(table)
+    for fault, count in report["degraded"].items():
+        console.print(f"Ran degraded {count} times: {fault}")
+    worst = report["worst_run"]
+    console.print(
+        f"\nWorst: run {worst['run']}, {worst['cars']} cars at {worst['entry_mps'] * 3.6:.0f} km/h"
+        f" on {worst['permille']:+.0f} permille, {abs(worst['error_m']):.3f} m"
+        f" {'over' if worst['error_m'] > 0 else 'short'}."
+    )
+    missed = f": {', '.join(report['missed'])} over the limit" if report["missed"] else ""
+    console.print(report["verdict"].upper() + missed)
