@@ -57,7 +57,8 @@ class Logic:
             context.starting_at.setdefault(row.entry, []).append(row)
             if self.table.exit_signal(row) is not None:
                 context.ending_at.setdefault(row.exit, []).append(row)
-            for other in row.opposing:
+            # A row that was struck out of the table opposes nothing.
+            for other in filter(self.table.rows.__contains__, row.opposing):
                 context.opposing.setdefault(row.id, []).append(other)
                 context.opposing.setdefault(other, []).append(row.id)
         return context

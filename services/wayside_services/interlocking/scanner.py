@@ -18,7 +18,7 @@ class Scanner:
         self.values = [False] * len(gates)
         # Gates whose value has changed, for the caller to read and empty.
         self.changed: list[Net] = []
-        self._dead = frozenset(dead)
+        self._dead = set(dead)
         self._readers: list[list[Net]] = [[] for _ in gates]
         for net, gate in enumerate(gates):
             for source in gate.inputs:
@@ -41,6 +41,11 @@ class Scanner:
             inputs_on[reader] += change
             heapq.heappush(due, reader)
 
+    def fail(self, net: Net, dead: bool = True) -> None:
+        """Kill a gate, or mend it, ahead of the next scan."""
+        self._dead = self._dead | {net} if dead else self._dead - {net}
+        heapq.heappush(self._due, net)
+
     def scan(self) -> None:
         values, gates, due = self.values, self.netlist.gates, self._due
         flipped, self._flipped = self._flipped, []
@@ -57,7 +62,8 @@ class Scanner:
                 value = values[inputs[1]] and (values[inputs[0]] or values[inputs[2]])
             else:
                 value = self._inputs_on[net] == len(inputs)
-            if value != values[net] and net not in self._dead:
+            value = value and net not in self._dead
+            if value != values[net]:
                 self.put(net, value)
                 if kind == "latch":
                     self._flipped.append(net)

@@ -101,7 +101,7 @@ class ControlTable:
             points=route.points,
             sections=route.sections,
             overlap=sections,
-            overlap_points={name: lie for name, lie in beyond.items() if name not in flank},
+            overlap_points=beyond,
             flank=flank,
             opposing=tuple(name for name in opposing if name != route.id),
         )

@@ -7,6 +7,7 @@ from wayside.site.checks import check_site
 from wayside.site.graph import Heading, TrackGraph
 from wayside.site.model import Site
 from wayside.site.sections import SectionMap
+from wayside.site.table_checks import check_table
 from wayside.site.track import Head, Signal
 
 
@@ -41,6 +42,7 @@ class Layout:
         # The head where each signal's routes begin, and the way that a train crosses it.
         self.signal_heads: dict[str, tuple[Head, Heading]] = {}
         self._tie_signals_to_heads()
+        check_table(site.table or (), self.graph, self.signals, self.sections.by_id)
 
     @cached_property
     def linked_points(self) -> dict[str, tuple[str, ...]]:

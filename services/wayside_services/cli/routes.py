@@ -1,0 +1,65 @@
+"""`wayside routes`: the control table."""
+
+import csv
+import sys
+import textwrap
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import typer
+
+from wayside.errors import InputError
+from wayside.site.table import TableRoute
+from wayside_services.cli.common import JsonOption, LayoutArgument, console, print_json
+from wayside_services.harness.layouts import open_layout
+from wayside_services.harness.tables import table_report
+
+_LINES = ("points", "sections", "overlap", "overlap_points", "flank", "approach", "conflicts")
+_LABEL_WIDTH = 18
+
+
+def command(
+    layout: LayoutArgument,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print one CSV row a route.")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Print the control table: what each route needs before its signal may clear."""
+    if as_csv and as_json:
+        raise InputError("give only one of --csv and --json")
+    report = table_report(open_layout(layout))
+    if as_json:
+        print_json(report)
+    elif as_csv:
+        columns = [*TableRoute.model_fields, "conflicts"]
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerow(columns)
+        writer.writerows([_cell(row[key], "; ") for key in columns] for row in report["routes"])
+    else:
+        blocks = [_block(row) for row in report["routes"]]
+        count = f"{len(blocks)} route{'' if len(blocks) == 1 else 's'}"
+        sys.stdout.write("\n\n".join([*blocks, f"{report['site']}: {count}\n"]))
+
+
+def _block(row: Mapping[str, Any]) -> str:
+    lines = [
+        f"{row['id']}: from {row['entry']} to {row['exit']}, {row['speed_mps']:g} m/s,"
+        f" timed release {row['release_s']:g} s"
+    ]
+    for key in filter(row.get, _LINES):
+        lines += textwrap.wrap(
+            _cell(row[key], ", "),
+            max(console.width, 3 * _LABEL_WIDTH),
+            initial_indent=f"  {key.replace('_', ' ')}".ljust(_LABEL_WIDTH),
+            subsequent_indent=" " * _LABEL_WIDTH,
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+    return "\n".join(lines)
+
+
+def _cell(value: Any, separator: str) -> str:
+    if isinstance(value, dict):
+        return separator.join(f"{name} {lie}" for name, lie in value.items())
+    if isinstance(value, list):
+        return separator.join(value)
+    return f"{value:g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,1 @@
+"""Proves the running netlist against properties that come from the track alone."""

@@ -1,0 +1,179 @@
+"""Finds the shortest way from rest to a broken property, and tells it in railway words."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from wayside_services.interlocking.field_inputs import LIES
+from wayside_services.interlocking.logic import Logic
+from wayside_services.interlocking.netlist import Net
+from wayside_services.interlocking.prover.encoding import FALSE, TRUE, Encoding, Model
+from wayside_services.interlocking.prover.properties import Check
+from wayside_services.interlocking.scanner import Scanner
+
+_REQUEST_WORDS = {
+    "set_route": "route {} is asked for",
+    "authorise_on_sight": "route {} is authorised on sight",
+    "cancel_route": "route {} is cancelled",
+    "release_route": "an emergency release of route {} is asked for",
+    "throw_normal": "points {} are asked to go normal",
+    "throw_reverse": "points {} are asked to go reverse",
+}
+
+
+@dataclass(frozen=True)
+class Moment:
+    """What happens in one scan, and what the interlocking does about it."""
+
+    events: list[str]
+    effects: list[str]
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """It starts from rest, with every section clear and all points normal."""
+
+    property: str
+    violation: str
+    steps: list[Moment]
+
+
+def find_counterexample(
+    logic: Logic,
+    model: Model,
+    checks: Sequence[Check],
+    single_faults: bool,
+    most_scans: int,
+    in_time: Callable[[], bool],
+) -> Counterexample | None:
+    """The fewest scans that break any of the checks, with no event that could be left out."""
+    with Encoding(model, "one" if single_faults else "none", from_rest=True) as encoding:
+        for scans in range(1, most_scans + 1):
+            for check in checks:
+                if not in_time():
+                    return None
+                broken = encoding.literal(scans, check.broken)
+                if broken != FALSE and encoding.possible([broken]):
+                    return _Story(logic, model, encoding, scans).tell(check)
+    return None
+
+
+class _Story:
+    def __init__(self, logic: Logic, model: Model, encoding: Encoding, scans: int) -> None:
+        self._logic, self._model, self._encoding = logic, model, encoding
+        self._scans = range(1, scans + 1)
+        inputs, gates = logic.inputs, model.netlist.gates
+        self._usual = {net for (_, lie), net in inputs.detected.items() if lie == LIES[0]}
+        self._usual.update(inputs.clear.values())
+        # A section is taken to have been clear for long enough, unless that matters.
+        self._settled = {gates[timer].inputs[1] for timer in inputs.steady.values()}
+        used = encoding.inputs_used()
+        self._used = sorted({*used, *(model.excludes.get(net, net) for net in used)})
+
+    def tell(self, check: Check) -> Counterexample:
+        """Replays the solver's answer on the evaluator that runs the railway."""
+        encoding = self._encoding
+        self._simplify(encoding.literal(self._scans[-1], check.broken))
+        scanner = Scanner(self._model.netlist)
+        for net in (*self._usual, *self._settled):
+            scanner.put(net, True)
+        steps = []
+        dead: set[Net] = set()
+        for scan in self._scans:
+            before = list(scanner.values)
+            for net in self._used:
+                scanner.put(net, encoding.holds(encoding.literal(scan, net)))
+            was_dead, dead = (
+                dead,
+                {
+                    net
+                    for (at, net), fails in encoding.dead.items()
+                    if at == scan and encoding.holds(fails)
+                },
+            )
+            faults = []
+            for net in dead ^ was_dead:
+                scanner.fail(net, net in dead)
+                faults.append(
+                    f"{self._gate(net)} {'gives no output' if net in dead else 'recovers'}"
+                )
+            scanner.scan()
+            events = [*faults, *self._events(before, scanner.values)]
+            steps.append(Moment(events, list(self._effects(before, scanner.values, scan == 1))))
+        if not scanner.values[check.broken]:
+            raise RuntimeError("the evaluator and the prover's encoding disagree")
+        parties = " and ".join(name for net, name in check.parties if scanner.values[net])
+        return Counterexample(check.property, f"{check.words} {parties}".strip(), steps)
+
+    def _simplify(self, broken: int) -> None:
+        """Leave the solver with an answer in which as little happens as can."""
+        encoding = self._encoding
+        wishes = [-dead for dead in encoding.dead.values()]
+        lesser_wishes = []
+        for scan in self._scans:
+            for net in self._used:
+                now = encoding.literal(scan, net)
+                if net in self._usual:
+                    before = encoding.literal(scan - 1, net) if scan > 1 else TRUE
+                    wishes.append(encoding.same(now, before))
+                elif net in self._model.excludes:
+                    usual = encoding.literal(scan, self._model.excludes[net])
+                    lesser_wishes.append(encoding.same(now, -usual))
+                else:
+                    wishes.append(now if net in self._settled else -now)
+        wishes += lesser_wishes
+        given_up = []
+        while not encoding.possible([broken, *wishes]):
+            culprits = encoding.culprits()
+            given_up.append(next(wish for wish in reversed(wishes) if wish in culprits))
+            wishes.remove(given_up[-1])
+        for wish in reversed(given_up):
+            if encoding.possible([broken, *wishes, wish]):
+                wishes.append(wish)
+
+    def _gate(self, net: Net) -> str:
+        gate = self._model.netlist.gates[net]
+        if gate.name:
+            return f"the gate '{gate.name}'"
+        feeds = (self._model.netlist.gates[source].name for source in gate.inputs)
+        named = ", ".join(f"'{name}'" for name in feeds if name)
+        return f"{gate.kind.upper()} gate {net}" + (f" (fed by {named})" if named else "")
+
+    def _events(self, before: list[bool], now: list[bool]) -> Iterator[str]:
+        inputs, netlist = self._logic.inputs, self._model.netlist
+        for name, clear in inputs.clear.items():
+            occupied = inputs.occupied[name]
+            if (before[clear], before[occupied]) != (now[clear], now[occupied]):
+                state = "clear" if now[clear] else "occupied" if now[occupied] else "disturbed"
+                yield f"section {name} becomes {state}"
+        for name in self._logic.layout.graph.node_of_points:
+            nets = {lie: inputs.detected[name, lie] for lie in LIES}
+            if any(before[net] != now[net] for net in nets.values()):
+                lie = next((lie for lie, net in nets.items() if now[net]), None)
+                yield f"points {name} " + (f"are detected {lie}" if lie else "lose detection")
+        asked = {net: request for request, net in reversed(inputs.requests.items()) if now[net]}
+        for action, target in asked.values():
+            yield _REQUEST_WORDS[action].format(target)
+        if now[inputs.restart]:
+            yield "the interlocking restarts"
+        for timer, delay_s in netlist.delays_s.items():
+            if (
+                now[timer]
+                and not before[timer]
+                and netlist.gates[timer].inputs[1] not in self._settled
+            ):
+                yield f"the {netlist.gates[timer].name} runs out ({delay_s:.0f} s)"
+
+    def _effects(self, before: list[bool], now: list[bool], first: bool) -> Iterator[str]:
+        for name, route in self._logic.routes.items():
+            signal = route.row.entry
+            for net, change in ((route.clear, "clears"), (route.on_sight, "shows on sight")):
+                if now[net] != before[net]:
+                    what = f"{change} for route {name}" if now[net] else "goes back to stop"
+                    yield f"signal {signal} {what}"
+            locks = zip(route.row.sections, route.free, strict=False)
+            freed = [section for section, free in locks if now[free] and not before[free]]
+            if freed and not first:
+                yield f"route {name} frees {', '.join(freed)}"
+        for (group, lie), net in self._logic.move.items():
+            if now[net] and not before[net]:
+                yield f"points {' and '.join(group)} are commanded {lie}"

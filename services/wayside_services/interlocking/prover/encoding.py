@@ -1,0 +1,190 @@
+"""Turns scans of a netlist into clauses. Only the gates that a question depends on are encoded."""
+
+from collections.abc import Iterable, Sequence
+from types import TracebackType
+from typing import Literal, Self
+
+from pysat.solvers import Solver
+
+from wayside_services.interlocking.field_inputs import LIES, FieldInputs
+from wayside_services.interlocking.netlist import Net, Netlist
+
+TRUE, FALSE = 1, -1
+MOST_CONFLICTS = 2_000_000
+
+# "any" lets every gate fail at once. That covers "one", and needs no extra variables.
+Faults = Literal["none", "one", "any"]
+
+
+class Model:
+    """A netlist, and the only things that are assumed of its inputs.
+
+    A section is not both clear and occupied, points are not detected both ways, and a scan has
+    at most one request. Timers may expire at any moment while they run.
+    """
+
+    def __init__(self, netlist: Netlist, inputs: FieldInputs, fallible_gates: int) -> None:
+        self.netlist = netlist
+        # The gates past this many are the watchers', which never fail.
+        self.fallible_gates = fallible_gates
+        self.latch_of = {last: latch for latch, last in netlist.last_of.items()}
+        pairs = [(net, inputs.occupied[name]) for name, net in inputs.clear.items()]
+        pairs += [
+            (net, inputs.detected[name, LIES[1]])
+            for (name, lie), net in inputs.detected.items()
+            if lie == LIES[0]
+        ]
+        self.excludes = dict(pairs) | {other: one for one, other in pairs}
+        self.requests = {inputs.restart, *inputs.requests.values()}
+
+
+class Encoding:
+    """Scan 0 stands for the past: its latches are at rest, or else may hold anything."""
+
+    def __init__(self, model: Model, faults: Faults, *, from_rest: bool) -> None:
+        self._model, self._faults, self._from_rest = model, faults, from_rest
+        self._solver = Solver(name="minisat22")
+        self._solver.add_clause([TRUE])
+        self._variables = 1
+        self._scans: list[dict[Net, int]] = []
+        self._last_request: dict[int, int] = {}
+        self._last_fault = FALSE
+        self._failing: dict[Net, int] = {}
+        # The variable that says a gate is dead in a scan, when only one may be.
+        self.dead: dict[tuple[int, Net], int] = {}
+        self._answer: list[int] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        at: TracebackType | None,
+    ) -> None:
+        self._solver.delete()
+
+    def literal(self, scan: int, net: Net) -> int:
+        """The literal for a gate's output in a scan."""
+        scans, gates = self._scans, self._model.netlist.gates
+        while len(scans) <= scan:
+            scans.append({})
+        stack = [(scan, net)]
+        while stack:
+            when, gate = stack[-1]
+            known = scans[when]
+            kind, inputs, _, _ = gates[gate]
+            if gate in known:
+                pass
+            elif kind == "input":
+                known[gate] = self._input(when, gate)
+            elif when == 0 and kind in ("latch", "last"):
+                known[gate] = self._remembered(gate)
+            elif kind == "last":
+                latch = self._model.latch_of[gate]
+                if latch not in scans[when - 1]:
+                    stack.append((when - 1, latch))
+                    continue
+                known[gate] = scans[when - 1][latch]
+            elif missing := [(when, source) for source in inputs if source not in known]:
+                stack += missing
+                continue
+            else:
+                known[gate] = self._gate(when, gate, kind, [known[source] for source in inputs])
+            stack.pop()
+        return scans[scan][net]
+
+    def inputs_used(self) -> list[Net]:
+        gates = self._model.netlist.gates
+        return sorted({net for scan in self._scans for net in scan if gates[net].kind == "input"})
+
+    def require(self, *literals: int) -> None:
+        """At least one of these holds from now on."""
+        self._solver.add_clause(literals)
+
+    def any_of(self, literals: Iterable[int]) -> int:
+        return -self._all_of([-literal for literal in literals])
+
+    def same(self, one: int, other: int) -> int:
+        return self.any_of([self._all_of([one, other]), self._all_of([-one, -other])])
+
+    def possible(self, assumed: Sequence[int]) -> bool | None:
+        """Whether these can all hold together; None if the solver gave up."""
+        self._solver.conf_budget(MOST_CONFLICTS)
+        found: bool | None = self._solver.solve_limited(assumptions=assumed)
+        if found:
+            self._answer = self._solver.get_model()
+        return found
+
+    def holds(self, literal: int) -> bool:
+        """A literal's value in the last answer that was possible."""
+        index = abs(literal) - 1
+        return (index < len(self._answer) and self._answer[index] > 0) == (literal > 0)
+
+    def culprits(self) -> set[int]:
+        """Assumptions that were enough to make the last question impossible."""
+        return set(self._solver.get_core() or ())
+
+    def _fresh(self) -> int:
+        self._variables += 1
+        return self._variables
+
+    def _remembered(self, net: Net) -> int:
+        netlist = self._model.netlist
+        if not self._from_rest:
+            return self._fresh()
+        return TRUE if netlist.last_of.get(net) in netlist.on_at_rest else FALSE
+
+    def _input(self, scan: int, net: Net) -> int:
+        variable = self._fresh()
+        if net in self._model.requests:
+            earlier = self._last_request.get(scan, FALSE)
+            self._last_request[scan] = self._only_one(earlier, variable)
+        elif (other := self._model.excludes.get(net)) in self._scans[scan]:
+            self.require(-variable, -self._scans[scan][other])
+        return variable
+
+    def _only_one(self, some_earlier: int, variable: int) -> int:
+        """Adds a variable to a set of which at most one is true. Gives "some of the set is"."""
+        some = self._fresh()
+        self.require(-some_earlier, -variable)
+        self.require(-some_earlier, some)
+        self.require(-variable, some)
+        return some
+
+    def _gate(self, scan: int, net: Net, kind: str, inputs: list[int]) -> int:
+        if kind == "or":
+            terms = [self.any_of(inputs)]
+        elif kind == "not":
+            terms = [-inputs[0]]
+        elif kind == "latch":
+            terms = [inputs[1], self.any_of([inputs[0], inputs[2]])]
+        else:
+            terms = inputs
+        if self._faults == "none" or net >= self._model.fallible_gates or FALSE in terms:
+            return self._all_of(terms)
+        if self._faults == "any":
+            # Free to be off, but on only with cause.
+            output = self._fresh()
+            for term in terms:
+                self._solver.add_clause((-output, term))
+            return output
+        if net not in self._failing:
+            self._failing[net] = self._fresh()
+            self._last_fault = self._only_one(self._last_fault, self._failing[net])
+        dead = self.dead[scan, net] = self._fresh()
+        self.require(-dead, self._failing[net])
+        return self._all_of([*terms, -dead])
+
+    def _all_of(self, literals: list[int]) -> int:
+        if FALSE in literals:
+            return FALSE
+        terms = [literal for literal in literals if literal != TRUE]
+        if len(terms) < 2:
+            return terms[0] if terms else TRUE
+        output, add_clause = self._fresh(), self._solver.add_clause
+        for term in terms:
+            add_clause((-output, term))
+        add_clause([output, *(-term for term in terms)])
+        return output

@@ -1,0 +1,62 @@
+"""A watcher for each route, built of the same gates, that remembers what a train is owed.
+
+Once a signal has been off, each section of its path is owed to the train that may have seen it.
+The debt ends only when that train has passed, when no train was near, or when a timer has run.
+A watcher reads the field inputs, the aspects and the timers, and none of the locks.
+"""
+
+from wayside_services.interlocking.logic import Logic
+from wayside_services.interlocking.netlist import Net, Netlist
+from wayside_services.interlocking.prover.survey import Path, Rear
+
+
+class Monitor:
+    """`owed` and `touched` have a latch for each section of the path."""
+
+    def __init__(self, net: Netlist, logic: Logic, name: str, path: Path) -> None:
+        self.name, self.path, self.route = name, path, logic.routes[name]
+        self._net, self._logic = net, logic
+        self.off = net.either(self.route.clear, self.route.on_sight)
+        self.was_owed = [net.memory(f"{section} owed to {name}") for section in path.sections]
+        # A section has been other than clear since the signal was last off.
+        self.touched: list[Net] = []
+        for section in path.sections:
+            taken = net.invert(logic.inputs.clear[section])
+            lasts = net.either(taken, net.invert(self.off))
+            self.touched.append(net.latch(net.memory(f"{section} touched"), taken, lasts))
+        self.owed: list[Net] = []
+        self.overlap_owed = self.off
+
+    def connect(self, rear: Rear, let_in: list[Net]) -> None:
+        """`let_in`: a train may be coming in from outside, too near to stop."""
+        net, route, clear = self._net, self.route, self._logic.inputs.clear
+        if not self.path.sections:
+            return
+
+        def long_enough(timer: Net) -> Net:
+            return timer if net.delays_s[timer] >= rear.stopping_s else net.any_of([])
+
+        nobody_near = net.all_of(
+            [
+                net.invert(self.touched[0]),
+                *(clear[section] for section in rear.sections),
+                *(net.invert(coming) for coming in let_in),
+            ]
+        )
+        if self.path.signal in rear.entry_signals:
+            nobody_near = net.any_of([])
+        all_at_once = net.either(nobody_near, long_enough(route.emergency_timer))
+        for index, section in enumerate(self.path.sections):
+            went_on = self.touched[min(index + 1, len(self.touched) - 1)]
+            in_turn = net.all_of(
+                [
+                    *(net.invert(behind) for behind in self.owed[-1:]),
+                    clear[section],
+                    net.either(went_on, long_enough(route.release_timer)),
+                ]
+            )
+            stands = net.either(self.off, net.invert(net.either(all_at_once, in_turn)))
+            self.owed.append(net.latch(self.was_owed[index], self.off, stands))
+        may_overrun = net.both(self.owed[-1], net.invert(route.overlap_timer))
+        memory = net.memory(f"overlap owed to {self.name}")
+        self.overlap_owed = net.latch(memory, self.off, net.either(self.off, may_overrun))

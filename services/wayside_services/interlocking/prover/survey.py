@@ -1,0 +1,234 @@
+"""What safety demands at a signal, read off the track graph.
+
+Nothing here uses the control table or the code that compiles it. The two are written apart so
+that a mistake in either shows up as a failed proof.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from wayside.site.graph import Heading, Node, Passage
+from wayside.site.layout import Layout
+from wayside.site.track import Lie
+
+# Track that lies within rounding of a limit is not demanded.
+ROUNDING_M = 1e-6
+
+
+class Needed(NamedTuple):
+    """Points, their lie, and the index of the last section of the path that depends on them."""
+
+    points: str
+    lie: Lie
+    until: int
+
+
+@dataclass
+class Path:
+    """Where a train would go from a signal, and what must protect it."""
+
+    signal: str
+    sections: list[str] = field(default_factory=list)
+    points: list[Needed] = field(default_factory=list)
+    flank: list[Needed] = field(default_factory=list)
+    overlap: list[str] = field(default_factory=list)
+    # None for facing points, and those behind them, since an overrun may take either branch.
+    overlap_points: dict[str, Lie | None] = field(default_factory=dict)
+    next_signal: str | None = None
+    leaves_site: bool = False
+    # It comes back on itself before it reaches a signal or an end.
+    endless: bool = False
+
+
+class Rear(NamedTuple):
+    """Where a train could be that cannot stop at a signal, and how long it would take to."""
+
+    sections: list[str]
+    entry_signals: list[str]
+    stopping_s: float
+
+
+class _Mark(NamedTuple):
+    """A head, node or end that a walk meets."""
+
+    distance_m: float
+    heading: Heading
+    head: str | None
+
+
+class Survey:
+    """Walks one layout."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout, self._graph = layout, layout.graph
+        self._signals: dict[str, dict[Heading, str]] = {}
+        for signal, (head, heading) in layout.signal_heads.items():
+            self._signals.setdefault(head.id, {})[heading] = signal
+
+    def path(self, signal: str, lying: Mapping[str, Lie]) -> Path:
+        """Follow the blades from a signal to the next one, or to an end."""
+        path = Path(signal)
+        crossed = self._follow(path, lying)
+        if path.next_signal is not None:
+            self._add_overlap(path, path.next_signal)
+        self._add_flank(path, crossed)
+        return path
+
+    def rear(self, signal: str) -> Rear:
+        layout, settings = self._layout, self._layout.settings
+        post, (head, heading) = layout.signals[signal], layout.signal_heads[signal]
+        ahead = self._marks(Heading(post.track, post.direction), post.at_m, float("inf"))
+        gap_m = next(mark.distance_m for mark in ahead if mark.head == head.id)
+        speeds_mps = {layout.speed_limit_mps(post.track)}
+        while True:
+            speed_mps = max(speeds_mps)
+            braking_s = speed_mps / settings.interlocking.braking_mps2
+            seconds = settings.reaction_s + max(braking_s / 2, settings.interlocking.point_throw_s)
+            reach_m = gap_m + speed_mps * seconds
+            marks = list(self._marks(heading.reversed(), head.at_m, reach_m))
+            for mark in marks:
+                onward = [] if mark.head else self._graph.passages(mark.heading)
+                tracks = (mark.heading.track, *(way.onto.track for way in onward))
+                speeds_mps.update(map(layout.speed_limit_mps, tracks))
+            if max(speeds_mps) == speed_mps:
+                break
+        ends = [self._graph.end_ahead.get(mark.heading) for mark in marks if mark.head is None]
+        entries = [layout.entry_signals[end.id] for end in ends if end and end.open]
+        return Rear(self._entered(marks), entries, settings.reaction_s + braking_s)
+
+    def _follow(self, path: Path, lying: Mapping[str, Lie]) -> list[tuple[Heading, Heading, int]]:
+        """Gives each node crossed, as the way in, the way out and the section's index."""
+        start, heading = self._layout.signal_heads[path.signal]
+        from_m = self._graph.along_m(heading, start.at_m)
+        crossed: list[tuple[Heading, Heading, int]] = []
+        while len(crossed) <= 2 * len(self._graph.tracks):
+            for head in self._layout.heads_along(heading):
+                if self._graph.along_m(heading, head.at_m) < from_m:
+                    continue
+                section = self._layout.sections.beyond(head.id, heading)
+                if section is None:
+                    break
+                if path.sections and heading in self._signals.get(head.id, ()):
+                    path.next_signal = self._signals[head.id][heading]
+                    return crossed
+                if section.id not in path.sections:
+                    path.sections.append(section.id)
+            ways = self._graph.passages(heading)
+            if not ways:
+                path.leaves_site = self._graph.end_ahead[heading].open
+                return crossed
+            # Trailing points leave no choice, whichever way they lie.
+            way = max(ways, key=lambda way: sum(lying[name] == lie for name, lie in way.lies))
+            here = len(path.sections) - 1
+            path.points += [Needed(name, lie, here) for name, lie in way.lies]
+            crossed.append((heading, way.onto, here))
+            heading, from_m = way.onto, 0.0
+        path.endless = True
+        return []
+
+    def _add_overlap(self, path: Path, signal: str) -> None:
+        start, heading = self._layout.signal_heads[signal]
+        fences = self._signals.keys() - {start.id}
+        reach_m = self._layout.settings.interlocking.overlap_m
+        marks = list(self._marks(heading, start.at_m, reach_m, fences))
+        path.overlap = [name for name in self._entered(marks) if name not in path.sections]
+        own = {needed.points for needed in path.points}
+        linked = self._layout.linked_points
+        settled = {linked[needed.points]: needed.lie for needed in path.points}
+        single_way = True
+        for mark in marks:
+            ways = [] if mark.head else self._graph.passages(mark.heading)
+            for name, lies in _lies_of(ways).items():
+                if name in own or name in path.overlap_points:
+                    continue
+                if not single_way or len(lies) > 1:
+                    path.overlap_points[name] = None
+                elif settled.setdefault(linked[name], lies[0]) == lies[0]:
+                    path.overlap_points[name] = lies[0]
+            single_way = single_way and len(ways) < 2
+
+    def _add_flank(self, path: Path, crossed: list[tuple[Heading, Heading, int]]) -> None:
+        wanted = [
+            Needed(name, lie, index)
+            for way_in, way_out, index in crossed
+            for leg in self._graph.node_ahead[way_in].ports.values()
+            if leg not in (way_in, way_out.reversed())
+            for name, lie in self._turning_away(leg.reversed())
+        ]
+        fixed = [(name, lie) for name, lie, _ in path.points]
+        fixed += [(name, lie) for name, lie in path.overlap_points.items() if lie]
+        lies: dict[tuple[str, ...], set[Lie]] = {}
+        for name, lie in (*fixed, *(needed[:2] for needed in wanted)):
+            lies.setdefault(self._layout.linked_points[name], set()).add(lie)
+        # The track allows no protection from points that are needed both ways.
+        path.flank = [
+            needed
+            for needed in wanted
+            if len(lies[self._layout.linked_points[needed.points]]) == 1 and needed[:2] not in fixed
+        ]
+
+    def _turning_away(self, outward: Heading) -> Iterator[tuple[str, Lie]]:
+        """The first points, with no signal between, that could keep a vehicle off this track."""
+        headings = [outward]
+        for heading in headings:
+            node = self._graph.node_ahead.get(heading)
+            heads = self._layout.heads_on[heading.track]
+            if node is None or any(head.id in self._signals for head in heads):
+                continue
+            choice = _choice_of_leg(node, heading)
+            if choice is not None:
+                yield choice
+            else:
+                ways = self._graph.passages(heading)
+                headings += [way.onto for way in ways if way.onto not in headings]
+
+    def _marks(
+        self,
+        heading: Heading,
+        at_m: float,
+        reach_m: float,
+        fences: frozenset[str] | set[str] = frozenset(),
+    ) -> Iterator[_Mark]:
+        """All that lies within reach of a spot by any branch, short of the heads in `fences`."""
+        nearest_m: dict[Heading, float] = {}
+        stack = [(heading, -self._graph.along_m(heading, at_m))]
+        while stack:
+            heading, offset_m = stack.pop()
+            spots: list[tuple[float, str | None]] = [
+                (self._graph.along_m(heading, head.at_m), head.id)
+                for head in self._layout.heads_along(heading)
+            ]
+            for along_m, head in (*spots, (self._graph.tracks[heading.track].length_m, None)):
+                distance_m = offset_m + along_m
+                if distance_m < 0:
+                    continue
+                if distance_m >= reach_m - ROUNDING_M or head in fences:
+                    break
+                yield _Mark(distance_m, heading, head)
+            else:
+                for way in self._graph.passages(heading):
+                    if distance_m < nearest_m.get(way.onto, reach_m):
+                        nearest_m[way.onto] = distance_m
+                        stack.append((way.onto, distance_m))
+
+    def _entered(self, marks: list[_Mark]) -> list[str]:
+        beyond = (self._layout.sections.beyond(head, way) for _, way, head in marks if head)
+        return list(dict.fromkeys(section.id for section in beyond if section))
+
+
+def _lies_of(ways: list[Passage]) -> dict[str, list[Lie]]:
+    lies: dict[str, list[Lie]] = {}
+    for name, lie in dict.fromkeys(lie for way in ways for lie in way.lies):
+        lies.setdefault(name, []).append(lie)
+    return lies
+
+
+def _choice_of_leg(node: Node, arriving: Heading) -> tuple[str, Lie] | None:
+    """The points and lie that lead to another leg than this one; None at a toe or a diamond."""
+    leg = next(name for name, port in node.ports.items() if port == arriving)
+    if not node.points or leg == "toe":
+        return None
+    if node.kind == "points":
+        return node.id, "reverse" if leg == "normal" else "normal"
+    return f"{node.id}.{leg[0]}", "reverse" if leg[1] == "1" else "normal"

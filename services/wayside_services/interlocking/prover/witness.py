@@ -1,0 +1,102 @@
+"""Sets each route in turn on the running evaluator, to show that the properties are not empty."""
+
+from dataclasses import dataclass, field
+
+from wayside.site.track import Lie
+from wayside_services.interlocking.field_inputs import LIES
+from wayside_services.interlocking.logic import Logic
+from wayside_services.interlocking.prover.survey import Path, Survey
+from wayside_services.interlocking.route_logic import RouteGates
+from wayside_services.interlocking.scanner import TimedScanner
+
+
+@dataclass
+class Witnesses:
+    """The path that each route's signal cleared over, or why it would not clear.
+
+    The proof then shows that the signal clears over that path and no other.
+    """
+
+    paths: dict[str, Path] = field(default_factory=dict)
+    unusable: list[str] = field(default_factory=list)
+
+
+def find_witnesses(logic: Logic, survey: Survey) -> Witnesses:
+    bench, found = _Bench(logic), Witnesses()
+    for name, route in logic.routes.items():
+        refusal = bench.clear_signal(route)
+        if refusal:
+            found.unusable.append(f"route {name} never clears its signal: {refusal}")
+        else:
+            found.paths[name] = survey.path(route.row.entry, bench.lying)
+        bench.cancel(route)
+    return found
+
+
+class _Bench:
+    """An empty railway whose points obey at once."""
+
+    def __init__(self, logic: Logic) -> None:
+        self._logic = logic
+        self._scanner = TimedScanner(logic.netlist)
+        self._now_s = 0.0
+        self._moves = {net: move for move, net in logic.move.items()}
+        self.lying: dict[str, Lie] = {}
+        for name in logic.layout.graph.node_of_points:
+            self._lay(name, "normal")
+        for net in logic.inputs.clear.values():
+            self._scanner.put(net, True)
+        self._wait()
+
+    def clear_signal(self, route: RouteGates) -> str:
+        """Why the signal stayed at stop; empty if it cleared."""
+        logic, scanner, row = self._logic, self._scanner, route.row
+        # Points that the row forgets lie the way that it seems to mean, for a clearer story.
+        meant = logic.table.track_of(row)
+        for name, lie in meant.points.items() if meant else ():
+            if name not in row.points:
+                self._lay(name, lie)
+        head, heading = logic.layout.signal_heads[row.entry]
+        berth = logic.layout.sections.beyond(head.id, heading.reversed())
+        waiting_in = [berth.id] if berth and logic.layout.signals[row.entry].needs_vehicle else []
+        self._occupy(waiting_in, True)
+        permitted = scanner.values[route.may_set]
+        causes = scanner.why_off(route.may_set)
+        scanner.pulse(logic.inputs.requests["set_route", row.id], self._now_s)
+        self._occupy(waiting_in, False)
+        self._wait()
+        if scanner.values[route.clear]:
+            return ""
+        causes = scanner.why_off(route.conditions) if permitted else causes
+        return "; ".join(logic.netlist.gates[net].why_off for net in causes) or "no reason found"
+
+    def cancel(self, route: RouteGates) -> None:
+        self._scanner.pulse(self._logic.inputs.requests["cancel_route", route.row.id], self._now_s)
+        self._wait()
+
+    def _occupy(self, sections: list[str], occupied: bool) -> None:
+        for name in sections:
+            self._scanner.put(self._logic.inputs.clear[name], not occupied)
+            self._scanner.put(self._logic.inputs.occupied[name], occupied)
+        self._scanner.settle(self._now_s)
+
+    def _lay(self, points: str, lie: Lie) -> None:
+        self.lying[points] = lie
+        for each in LIES:
+            self._scanner.put(self._logic.inputs.detected[points, each], each == lie)
+
+    def _wait(self) -> None:
+        """Until the points have moved and every timer has run."""
+        scanner = self._scanner
+        while True:
+            scanner.settle(self._now_s)
+            for net in scanner.take_changes():
+                if net in self._moves and scanner.values[net]:
+                    group, lie = self._moves[net]
+                    for name in group:
+                        self._lay(name, lie)
+            if scanner.settled:
+                expiry_s = scanner.next_expiry_s()
+                if expiry_s is None:
+                    return
+                self._now_s = expiry_s
