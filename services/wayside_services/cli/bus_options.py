@@ -1,6 +1,7 @@
 """Options of the commands that use a broker."""
 
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -39,6 +40,9 @@ ExternalOption = Annotated[
 ]
 WaitOption = Annotated[
     float, typer.Option(min=0, metavar="SECONDS", help="How long to wait for external devices.")
+]
+RecordOption = Annotated[
+    Path | None, typer.Option(metavar="F.mcap", help="Record every wire, for `tap` and `replay`.")
 ]
 TrafficOption = Annotated[
     int | None, typer.Option(min=1, max=10_000, metavar="N", help="Run N seeded trains.")

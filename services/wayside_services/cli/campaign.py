@@ -8,6 +8,7 @@ CAMPAIGNS = {
     "stops": "campaign_stops",
     "couplings": "campaign_couplings",
     "axles": "campaign_axles",
+    "faults": "campaign_faults",
 }
 
 command = typer.Typer(cls=lazy_group(CAMPAIGNS), no_args_is_help=True)

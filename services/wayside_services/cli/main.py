@@ -20,6 +20,7 @@ COMMANDS = {
     "wiring": "wiring",
     "tap": "tap",
     "send": "send",
+    "replay": "replay",
     "import": "import_layout",
     "schema": "schema",
     "routes": "routes",

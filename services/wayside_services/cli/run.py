@@ -15,6 +15,7 @@ from wayside_services.cli.bus_options import (
     ExternalOption,
     OwnBrokerOption,
     PerDeviceOption,
+    RecordOption,
     TrafficOption,
     WaitOption,
 )
@@ -56,6 +57,7 @@ def command(
     table: Annotated[
         Path | None, typer.Option(help="An edited `routes --json`, used as given.")
     ] = None,
+    record: RecordOption = None,
     events: Annotated[bool, typer.Option("--events", help="Tell what happens as it does.")] = False,
     as_json: JsonOption = False,
 ) -> None:
@@ -79,7 +81,8 @@ def command(
     )
     options.check()
     paced = options.clock == "realtime" or speed is not None
-    outcome = watch(scenario, layout, options, narrate=events or (paced and not as_json))
+    narrate = events or (paced and not as_json)
+    outcome = watch(scenario, layout, options, narrate=narrate, record=record)
     if as_json:
         print_json(outcome.as_json())
     else:

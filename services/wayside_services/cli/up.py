@@ -9,6 +9,7 @@ from wayside_services.cli.bus_options import (
     ExternalOption,
     OwnBrokerOption,
     PerDeviceOption,
+    RecordOption,
     TrafficOption,
     WaitOption,
 )
@@ -36,6 +37,7 @@ def command(
     per_device: PerDeviceOption = False,
     external: ExternalOption = None,
     wait: WaitOption = 120.0,
+    record: RecordOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Run a live railway in real time until it is stopped. A process that dies is started again.
@@ -65,7 +67,9 @@ def command(
         tell=tell,
     )
     scenario = scenario.model_copy(update=changes)
-    outcome = watch(scenario, layout, options, narrate=True, for_ever=True, on_launch=_introduce)
+    outcome = watch(
+        scenario, layout, options, narrate=True, for_ever=True, record=record, on_launch=_introduce
+    )
     if as_json:
         print_json(outcome.as_json())
     else:

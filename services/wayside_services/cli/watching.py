@@ -3,7 +3,8 @@
 import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 from rich.text import Text
 
@@ -17,7 +18,8 @@ from wayside_services.harness.judge import Judge
 from wayside_services.harness.narrator import Narrator
 from wayside_services.harness.outcome import Outcome
 from wayside_services.harness.railway.launch import Launch
-from wayside_services.harness.railway.plan import Options, own_devices
+from wayside_services.harness.railway.plan import Options, named_devices
+from wayside_services.harness.recording.writer import Recorder
 from wayside_services.harness.run import open_railway, outcome_of, run_to_end
 
 REDRAW_S = 0.2
@@ -28,14 +30,7 @@ def tell(line: str) -> None:
 
 
 def external_devices(layout: Layout, names: Sequence[str] | None) -> tuple[DeviceName, ...]:
-    if not names:
-        return ()
-    wiring = Wiring(layout)
-    found: list[DeviceName] = []
-    for name in names:
-        of_kind = [device for device in own_devices(wiring) if device.kind == name]
-        found += of_kind or [wiring.find_device(name)]
-    return tuple(dict.fromkeys(found))
+    return named_devices(Wiring(layout), names) if names else ()
 
 
 def watch(
@@ -45,6 +40,7 @@ def watch(
     *,
     narrate: bool = False,
     for_ever: bool = False,
+    record: Path | None = None,
     watchers: Sequence[Watcher] = (),
     on_launch: Callable[[Launch], None] | None = None,
 ) -> Outcome:
@@ -54,11 +50,14 @@ def watch(
     judge = Judge(scenario, layout, float("inf") if for_ever else None)
     judge.watchers += watchers
     if narrate:
-        judge.watchers += [Narrator(_tell_at), _hazard_teller(judge)]
-    with (
-        _progress(judge, scenario.name),
-        open_railway(scenario, layout, options, [judge], on_launch) as railway,
-    ):
+        judge.watchers += [Narrator(tell_at), _hazard_teller(judge)]
+    with ExitStack() as stack:
+        if record is not None:
+            recorder = Recorder(record, scenario, layout, options.clock)
+            stack.callback(recorder.close)
+            judge.watchers.append(recorder)
+        stack.enter_context(_progress(judge, scenario.name))
+        railway = stack.enter_context(open_railway(scenario, layout, options, [judge], on_launch))
         if for_ever:
             tell(f"{layout.site.name} is up. Ctrl-C stops it.")
         try:
@@ -69,7 +68,7 @@ def watch(
         return outcome_of(railway, judge, began_s)
 
 
-def _tell_at(now_s: float, line: str) -> None:
+def tell_at(now_s: float, line: str) -> None:
     error_console.print(Text.assemble((f"{now_s:7.1f} s  ", "dim"), line))
 
 
@@ -79,7 +78,7 @@ def _hazard_teller(judge: Judge) -> Watcher:
     def tell_new(now_s: float, _changes: list[Change]) -> None:
         nonlocal told
         for hazard in judge.referee.hazards[told:]:
-            _tell_at(now_s, f"HAZARD: {hazard.description}")
+            tell_at(now_s, f"HAZARD: {hazard.description}")
             told += 1
 
     return tell_new

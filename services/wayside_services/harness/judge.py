@@ -25,10 +25,17 @@ _WRECKS = ("collision", "derailment")
 class Judge:
     """A watcher. The end follows from the changes alone, so it is the same on every bus.
 
-    `watchers` get every change up to the end, and none past it.
+    `watchers` get every change up to the end, and none past it. The run lasts at least until
+    `busy_until_s`. With an infinite `limit_s` it never ends, and no train is late.
     """
 
-    def __init__(self, scenario: Scenario, layout: Layout, limit_s: float | None = None) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        layout: Layout,
+        limit_s: float | None = None,
+        busy_until_s: float = 0.0,
+    ) -> None:
         self.referee = Referee(layout)
         self.trains: dict[str, TrainTruth] = {run.id: TrainTruth() for run in scenario.trains}
         self._scenario = scenario
@@ -40,7 +47,7 @@ class Judge:
         self._limit_s = scenario.limit_s if limit_s is None else limit_s
         # Long enough for a false output at the very end to count.
         self._settle_s = layout.settings.reaction_s + 1.0
-        self._script_ends_s = max(_script_times_s(scenario), default=0.0)
+        self._script_ends_s = max([busy_until_s, *_script_times_s(scenario)])
         self._last_due_s = max([self._script_ends_s, *_start_times_s(scenario)])
         self._finished_s: float | None = None
         self._active_s = 0.0

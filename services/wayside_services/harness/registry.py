@@ -1,8 +1,11 @@
 """The one table of services. Each is imported only by a process that runs it."""
 
-from collections.abc import Callable, Mapping
+import sys
+from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
+from pathlib import Path
 
+from wayside.errors import InputError, unknown
 from wayside.runtime.device import Device, Setup
 from wayside.runtime.rack import Build
 from wayside.scenario.model import Scenario
@@ -29,6 +32,25 @@ _READ_THE_SCENARIO = ("simulator", "operator")
 
 # Devices to run in place of ours, by kind or by `KIND/ID`.
 Substitutes = Mapping[str, Callable[[Setup], Device]]
+
+
+def substitutes_from(choices: Sequence[str]) -> Substitutes:
+    """Import users' own device classes, each given as `KIND=MODULE:CLASS` or `KIND/ID=...`."""
+    substitutes = {}
+    for choice in choices:
+        target, _, place = choice.partition("=")
+        module, _, attribute = place.partition(":")
+        if not module or not attribute:
+            raise InputError(f"{choice!r} should be written KIND=MODULE:CLASS")
+        if (kind := target.partition("/")[0]) not in SERVICES:
+            raise InputError(unknown("kind of device", kind, SERVICES))
+        if str(Path.cwd()) not in sys.path:
+            sys.path.append(str(Path.cwd()))
+        try:
+            substitutes[target] = getattr(import_module(module), attribute)
+        except (ImportError, AttributeError) as error:
+            raise InputError(f"cannot load {place}: {error}") from None
+    return substitutes
 
 
 def builder(scenario: Scenario, substitutes: Substitutes | None = None) -> Build:

@@ -48,6 +48,15 @@ def own_devices(wiring: Wiring) -> list[DeviceName]:
     return [name for name in wiring.devices if name.kind != "operator"]
 
 
+def named_devices(wiring: Wiring, names: Sequence[str]) -> tuple[DeviceName, ...]:
+    """The devices that a user named, each as `ID`, `KIND/ID` or a whole `KIND`."""
+    found: list[DeviceName] = []
+    for name in names:
+        of_kind = [device for device in own_devices(wiring) if device.kind == name]
+        found += of_kind or [wiring.find_device(name)]
+    return tuple(dict.fromkeys(found))
+
+
 def host_name(devices: Sequence[DeviceName], wiring: Wiring) -> str:
     """The kind, for a host of every device of that kind; otherwise its first device's name."""
     first = min(devices)

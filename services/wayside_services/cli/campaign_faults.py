@@ -1,0 +1,100 @@
+"""`wayside campaign faults`."""
+
+import shlex
+from collections import Counter
+from dataclasses import asdict
+from typing import Annotated, Any
+
+import typer
+
+from wayside_services.cli.common import (
+    JsonOption,
+    SeedOption,
+    console,
+    print_json,
+    progress_bar,
+)
+from wayside_services.cli.watching import tell, tell_at
+from wayside_services.harness.campaigns.faults.plan import KINDS
+from wayside_services.harness.campaigns.faults.run import Case, FaultRun, run_case
+from wayside_services.harness.campaigns.pool import run_cases
+from wayside_services.harness.narrator import Narrator
+
+MOST_FAILURES_SHOWN = 10
+
+
+def command(
+    runs: Annotated[int, typer.Option(min=1)] = 100,
+    seed: SeedOption = 1,
+    site: Annotated[
+        str | None,
+        typer.Option(metavar="LAYOUT", help="Your own layout or scenario, in place of ours."),
+    ] = None,
+    only: Annotated[
+        int | None, typer.Option(min=0, metavar="RUN", help="Repeat one run, and tell its story.")
+    ] = None,
+    jobs: Annotated[int | None, typer.Option(min=1, help="Processes; one for each core.")] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Break the network, the processes and the field at random. No hazard may arise."""
+    if only is not None:
+        results = [run_case(Case(seed, only, site), [Narrator(tell_at)])]
+        tell("\n".join(["", "Faults:", *(f"  {fault}" for fault in results[0].faults), ""]))
+    else:
+        results = []
+        with progress_bar("Fault runs", runs) as advance:
+            for result in run_cases(run_case, [Case(seed, n, site) for n in range(runs)], jobs):
+                results.append(result)
+                advance(1)
+    figures = _figures(results, seed)
+    if as_json:
+        print_json(figures)
+    else:
+        _print(figures)
+    raise typer.Exit(0 if figures["verdict"] == "pass" else 1)
+
+
+def _figures(results: list[FaultRun], seed: int) -> dict[str, Any]:
+    injected = sum((result.injected for result in results), Counter[str]())
+    failed = [result for result in results if result.hazards or result.unrecovered]
+    return {
+        "runs": len(results),
+        "verdict": "fail" if failed else "pass",
+        "seed": seed,
+        "hazards": sum(len(result.hazards) for result in results),
+        "unrecovered": sum(bool(result.unrecovered) for result in results),
+        "injected": {kind: injected[kind] for kind in KINDS},
+        "rejected_frames": sum(result.rejected_frames for result in results),
+        "simulated_s": round(sum(result.simulated_s for result in results)),
+        "failures": [
+            {
+                "run": result.case.index,
+                "site": result.site,
+                "hazards": [asdict(hazard) for hazard in result.hazards],
+                "unrecovered": result.unrecovered,
+                "repeat": _repeat_command(result.case),
+            }
+            for result in failed
+        ],
+    }
+
+
+def _repeat_command(case: Case) -> str:
+    site = "" if case.site is None else f" --site {shlex.quote(case.site)}"
+    return f"wayside campaign faults --seed {case.seed} --only {case.index}{site}"
+
+
+def _print(figures: dict[str, Any]) -> None:
+    console.print("Injected (the first seven count frames)", style="bold")
+    for kind, number in figures["injected"].items():
+        console.print(f"  {kind.replace('_', ' '):<14}{number:>10,}")
+    for failure in figures["failures"][:MOST_FAILURES_SHOWN]:
+        console.print(f"\nRun {failure['run']}, on {failure['site']}", style="bold")
+        causes = [f"{h['time_s']:.2f} s: {h['description']}" for h in failure["hazards"]]
+        for cause in [*causes, *failure["unrecovered"]][:5]:
+            console.print(f"  {cause}")
+        console.print(f"  Repeat it: {failure['repeat']}")
+    console.print(
+        f"\n{figures['verdict'].upper()}  {figures['runs']:,} runs, {figures['simulated_s']:,} s"
+        f" simulated: {figures['hazards']} hazards, {figures['unrecovered']} runs unrecovered"
+    )

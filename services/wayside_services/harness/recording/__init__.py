@@ -1,0 +1,1 @@
+"""Recordings of every wire, as MCAP files, and their replay."""
