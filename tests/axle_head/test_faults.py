@@ -103,3 +103,16 @@ def test_a_wheel_that_touches_one_coil_and_goes_away_holds_the_head_only_for_a_w
 def test_thresholds_with_no_hysteresis_are_refused():
     with pytest.raises(ValidationError, match="free_deg must be less than covered_deg"):
         AxleHeadSettings(covered_deg=10)
+
+
+@pytest.mark.parametrize(("noise_deg", "wheels"), [(0, 1), (0.7, 4)])
+def test_a_coil_that_sticks_high_while_wheels_pass_and_then_recovers_is_an_upset(noise_deg, wheels):
+    levels_deg = noisy(np.concatenate([QUIET_DEG, *[WHEEL_DEG] * wheels]))
+    levels_deg[:, 0] = 50 + np.random.default_rng(1).normal(0, noise_deg, len(levels_deg))
+    head = FedHead().feed(levels_deg).feed(noisy(QUIET_DEG))
+    assert head.totals == (0, 0, 1)
+
+
+def test_a_wheel_may_stand_on_one_coil_and_sway_on_and_off_the_other():
+    head = FedHead().feed(noisy(stepped("-A" + "XA" * 20 + "XB-", 2000)))
+    assert head.totals == (1, 0, 0)

@@ -31,6 +31,8 @@ class Counter:
         self._rate_hz = 0.0
         self._window = self._loose_window = 1
         self._next_sample = 0
+        # The coils that turned over at the last edge.
+        self._last_edge = REST
         self.forward = self.backward = self.upsets = 0
         self.last_upset = ""
 
@@ -103,32 +105,36 @@ class Counter:
         """`edges` gives the coils that turn over at each frame."""
         sequence, lone = self._sequence, self.lone_pulses
         speeds_mps: list[float] = []
-        # Frames before this one have been shown to `lone`, or are of no use to it.
-        unseen = 0
-        for index in sorted(edges):
-            was_at_rest = sequence.state == REST
-            time_s = (first_sample + index) / self._rate_hz
-            verdict = sequence.move(sequence.state ^ edges[index], time_s)
-            if was_at_rest:
-                if lone.dead_coil is not None:
-                    lone.look_for_life(frames[unseen * FRAME_BYTES : index * FRAME_BYTES])
-                lone.begin()
-                unseen = index
-            elif verdict is Verdict.AXLE:
+        # The first frame since the last edge.
+        since = 0
+        for index, coils in sorted(edges.items()):
+            before_s, time_s = sequence.changed_s, (first_sample + index) / self._rate_hz
+            state = sequence.state ^ coils
+            verdict = sequence.move(state, time_s)
+            if verdict is Verdict.AXLE:
                 speeds_mps.append(sequence.speed_mps)
                 self.forward += sequence.speed_mps > 0
                 self.backward += sequence.speed_mps < 0
             elif verdict is Verdict.DOUBT:
                 self.upset("the coils' sequence was broken")
-            elif verdict is Verdict.LONE_PULSE:
-                lone.watch(frames[unseen * FRAME_BYTES : index * FRAME_BYTES])
-                unseen = index
-                if reason := lone.judge(sequence.touched, sequence.began_s, time_s):
-                    self.upset(reason)
-            elif sequence.touched == BOTH:
-                lone.both_answered()
-        if sequence.state != REST and sequence.touched != BOTH:
-            lone.watch(frames[unseen * FRAME_BYTES :])
+            if lone.dead_coil is not None:
+                lone.look_for_life(frames[since * FRAME_BYTES : index * FRAME_BYTES], coils)
+            if coils != self._last_edge:
+                self._last_edge, lone.weight_in_a_row = coils, 0.0
+            elif coils != BOTH and not state & coils:
+                lone.watch(frames[since * FRAME_BYTES : index * FRAME_BYTES])
+                self._end_lone_pulse(coils, before_s, time_s)
+            if state & coils:
+                lone.begin()
+            since = index
+        if sequence.state & self._last_edge:
+            lone.watch(frames[since * FRAME_BYTES :])
         if lone.dead_coil is not None:
-            lone.look_for_life(frames[unseen * FRAME_BYTES :])
+            lone.look_for_life(frames[since * FRAME_BYTES :], REST)
         return speeds_mps
+
+    def _end_lone_pulse(self, coil: int, began_s: float, ended_s: float) -> None:
+        if ended_s - began_s < self._sequence.shortest_visit_s:
+            return
+        if reason := self.lone_pulses.judge(coil, began_s, ended_s, from_rest=not self.covered):
+            self.upset(reason)

@@ -63,7 +63,7 @@ class AxleHead(Device):
         self._last = value
         if last is not None and value.block == last.block and value == last:
             return
-        upsets, lone_pulses = counter.upsets, counter.lone_pulses.total
+        upsets, lone_pulses = counter.upsets, counter.lone_pulses.from_rest
         if last is not None and (gap := _gap_between(last, value)):
             counter.interrupt(gap)
         frames, odd_bytes = divmod(len(value.samples), FRAME_BYTES)
@@ -76,7 +76,7 @@ class AxleHead(Device):
         )
         if counter.upsets != upsets:
             self._upset_until_s = now_s + _UPSET_SHOWN_S
-        if counter.lone_pulses.total != lone_pulses:
+        if counter.lone_pulses.from_rest != lone_pulses:
             self._held_until_s = now_s + self._hold_s
 
 

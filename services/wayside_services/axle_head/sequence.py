@@ -4,7 +4,7 @@ A visit runs from rest to rest, and is judged when it ends:
 
     first state   last state    verdict
     A             B             an axle forward (B then A: backward), if it went by way of both
-    A             A             a wheel that turned back, or a lone pulse if B never stirred
+    A             A             a wheel that turned back, or a pulse on one coil
     both          both          interference, which strikes the two coils together
     anything else               doubt: an axle may have passed unseen
 
@@ -21,7 +21,6 @@ TOP_SPEED_MPS = 125.0
 class Verdict(Enum):
     NOTHING = auto()
     AXLE = auto()
-    LONE_PULSE = auto()
     DOUBT = auto()
 
 
@@ -31,14 +30,11 @@ class Sequence:
     def __init__(self, coil_spacing_m: float) -> None:
         self._spacing_m = coil_spacing_m
         # No wheel comes and goes quicker than this.
-        self._shortest_visit_s = coil_spacing_m / TOP_SPEED_MPS
+        self.shortest_visit_s = coil_spacing_m / TOP_SPEED_MPS
         # Edges this close are as one: a quarter of the fastest wheel's time from coil to coil.
-        self._together_s = self._shortest_visit_s / 4
+        self._together_s = self.shortest_visit_s / 4
         self.state = REST
-        # Of the present visit, or the last: the coils that it has touched, and its times.
-        self.touched = REST
-        self.began_s = 0.0
-        self.changed_s = 0.0
+        self.changed_s = self._began_s = 0.0
         # Of the last axle.
         self.speed_mps = 0.0
         self._first = REST
@@ -53,24 +49,21 @@ class Sequence:
         before, lasted_s = self.state, time_s - self.changed_s
         self.state, self.changed_s = state, time_s
         if before == REST:
-            self._first = self.touched = state
-            self.began_s, self._lead_s, self._broken = time_s, None, False
+            self._first = state
+            self._began_s, self._lead_s, self._broken = time_s, None, False
             return Verdict.NOTHING
         if self._lead_s is None:
             self._lead_s = 0.0 if before == BOTH else lasted_s
         if state == REST:
             return self._judge(before, self._lead_s, 0.0 if before == BOTH else lasted_s)
-        self.touched |= state
         if before ^ state == BOTH:
             self._broken = True
         return Verdict.NOTHING
 
     def _judge(self, last: int, lead_s: float, trail_s: float) -> Verdict:
         """`lead_s` and `trail_s` are how long one coil was alone, at the start and at the end."""
-        if self.changed_s - self.began_s < self._shortest_visit_s:
+        if self.changed_s - self._began_s < self.shortest_visit_s:
             return Verdict.NOTHING
-        if self.touched != BOTH:
-            return Verdict.LONE_PULSE
         came_together, left_together = lead_s < self._together_s, trail_s < self._together_s
         if came_together or left_together:
             return Verdict.NOTHING if came_together and left_together else Verdict.DOUBT

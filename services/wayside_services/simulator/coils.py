@@ -55,7 +55,7 @@ class _Consist:
         low_m, high_m = (from_m, to_m) if from_m <= to_m else (to_m, from_m)
         low_m, high_m = low_m - reach_m, high_m + reach_m
         if train.legs and (train.legs[0], train.legs[-1]) != self._end_legs:
-            self._find_spots(low_m - offsets_m[-1], high_m)
+            self._find_spots()
         first = bisect_left(self._spots_m, low_m - offsets_m[-1])
         for line_m, head, way in self._spots[first : bisect_right(self._spots_m, high_m)]:
             for axle in range(
@@ -66,17 +66,14 @@ class _Consist:
                     _Pass(self._wheels[axle], way * (from_m - over_m), way * (to_m - over_m))
                 )
 
-    def _find_spots(self, low_m: float, high_m: float) -> None:
+    def _find_spots(self) -> None:
         legs = self.train.legs
         self._end_legs = (legs[0], legs[-1])
-        # A fast train can pass a head and leave its track within one cycle.
-        spots = {spot for spot in self._spots if low_m <= spot.line_m <= high_m}
-        spots.update(
+        self._spots = sorted(
             _Spot(leg.line_m(head.at_m), head.id, 1 if leg.heading.direction == "up" else -1)
             for leg in legs
             for head in self._heads_on[leg.heading.track]
         )
-        self._spots = sorted(spots)
         self._spots_m = [spot.line_m for spot in self._spots]
 
 
