@@ -12,6 +12,7 @@ from wayside.wire.terminals.truth import RUN_TRUTH
 from wayside.wire.terminals.yard import COUPLING_TRUTH, DISTANCE, RELEASE, CouplingTruth
 from wayside_services.examples import SCENARIOS
 from wayside_services.harness.layouts import open_layout
+from wayside_services.harness.run import run_in_memory
 from wayside_services.simulator.yard_cuts import Body
 from wayside_services.simulator.yard_rails import Rails
 from wayside_services.simulator.yard_track import SortingTrack
@@ -110,6 +111,13 @@ def test_repeat_lays_the_yard_out_again_and_never_finishes():
     assert [report.true_m for report in reports] == [50] * 3
     assert len({report.speed_mps for report in reports}) == 3
     assert not run.bus.read(RUN_TRUTH, SITE).finished
+
+
+def test_a_roll_of_more_than_ten_minutes_is_not_taken_for_a_stall():
+    scenario = yard_scenario([{**HEAVY, "resistance_n_per_kn": 0.8}], ballast_ohm_km=100, **EXACT)
+    outcome = run_in_memory(scenario, yard_layout("bridge", length_m=900))
+    assert outcome.simulated_s > 600
+    assert (len(outcome.couplings), outcome.failures) == (1, [])
 
 
 def test_the_seed_fixes_the_run():

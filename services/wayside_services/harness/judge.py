@@ -10,7 +10,7 @@ from wayside.scenario.model import Scenario
 from wayside.site.layout import Layout
 from wayside.wire.terminals.stopping import StopTruth
 from wayside.wire.terminals.truth import RunTruth, TrainTruth
-from wayside.wire.terminals.yard import CouplingTruth
+from wayside.wire.terminals.yard import CouplingTruth, Impedance
 from wayside_services.harness.digest import Digest
 from wayside_services.harness.expectations import Check, Expectations
 from wayside_services.harness.outcome import Outcome, TrainResult
@@ -67,6 +67,9 @@ class Judge:
                 self._stops.append(value)
             elif type(value) is CouplingTruth:
                 self._couplings.append(value)
+                self._active_s = now_s
+            elif type(value) is Impedance:
+                # The only sign that a cut still rolls, which in a long track outlasts a stall.
                 self._active_s = now_s
             elif type(value) is RunTruth:
                 self._finished_s = now_s if value.finished else None
