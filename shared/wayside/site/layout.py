@@ -107,7 +107,9 @@ class Layout:
         # One more than the tracks, since a ring can lead back to the signal's own.
         for _ in range(len(self.graph.tracks) + 1):
             for head in self.heads_along(heading):
-                if self.graph.along_m(heading, head.at_m) >= from_m:
+                # No route can start at the head where trains leave the site.
+                leaves = self.sections.beyond(head.id, heading) is None
+                if self.graph.along_m(heading, head.at_m) >= from_m and not leaves:
                     return head, heading
             node = self.graph.node_ahead.get(heading)
             if node is None:

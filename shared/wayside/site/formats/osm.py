@@ -188,10 +188,10 @@ class _Reader:
         geometry = [self._places[node] for node in nodes]
         track = self._draft.add_track(name, round(distances_m[-1], 2), speed_mps, (), geometry)
         for side, node, first in (("begin", nodes[0], nodes[1]), ("end", nodes[-1], nodes[-2])):
-            far, _ = self._walk(node, first, BEARING_BASE_M)
+            far, gone_m = self._walk(node, first, BEARING_BASE_M)
             east_m, north_m = _offset_m(self._places[node], self._places[far])
             bearing_degrees = math.degrees(math.atan2(east_m, north_m))
-            self._legs[node].append(Leg(f"{track}.{side}", bearing_degrees))
+            self._legs[node].append(Leg(f"{track}.{side}", bearing_degrees, gone_m >= 1))
         for node, at_m in zip(nodes, distances_m, strict=True):
             if node in self._extract.tags and node not in self._placed:
                 self._placed.add(node)

@@ -17,11 +17,15 @@ class Leg(NamedTuple):
 
     track_end: str
     bearing_degrees: float
+    # False when the next junction or end is too near for the bearing to mean much.
+    sure: bool
 
 
 def ways_through(name: str, legs: list[Leg], tags: Mapping[str, str], notes: Notes) -> list[Way]:
     """The pairs of legs that a train can run between, straightest first."""
     is_switch = tags.get("railway") == "switch"
+    if len(legs) == 2 and not is_switch and not all(leg.sure for leg in legs):
+        return [(legs[0].track_end, legs[1].track_end)]
     pairs = sorted(combinations(legs, 2), key=_turn_degrees)
     sharpest = SHARPEST_BEND_DEGREES if len(legs) == 2 else SHARPEST_BRANCH_DEGREES
     pairs = [pair for pair in pairs if _turn_degrees(pair) < sharpest]
