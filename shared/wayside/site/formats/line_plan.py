@@ -1,7 +1,7 @@
 """The heads and signals of one plain line: the source's, repaired, and those placed by rule."""
 
 import math
-from bisect import bisect_left, insort
+from bisect import bisect_left
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -107,7 +107,7 @@ class LinePlan:
         spot_m = self._within_limits(distance_m)
         if ahead and sense * (ahead.distance_m - spot_m) < SHORTEST_SECTION_M:
             spot_m = ahead.distance_m - sense * SHORTEST_SECTION_M
-        if post := self._add(spot_m):
+        if (post := self._add(spot_m)) and sense not in post.signals:
             return post
         near = behind and abs(behind.distance_m - distance_m) < 2 * SHORTEST_SECTION_M
         return behind if behind and near and sense not in behind.signals else None
@@ -185,7 +185,14 @@ class LinePlan:
         if crowded or not self._lowest_m <= distance_m <= self._highest_m:
             return None
         post = Post(distance_m)
-        insort(self.posts, post, key=_distance_m)
+        index = bisect_left(self.posts, distance_m, key=_distance_m)
+        self.posts.insert(index, post)
+        # A signal belongs to the first head past it, which this one may now be.
+        for sense in SENSES:
+            ahead = self.posts[index + sense] if 0 <= index + sense < len(self.posts) else post
+            stand = ahead.signals.get(sense)
+            if stand and sense * (stand[0] - distance_m) <= _SAME_SPOT_M:
+                post.signals[sense] = ahead.signals.pop(sense)
         return post
 
 
