@@ -1,10 +1,12 @@
 """`wayside demo`."""
 
+from functools import partial
 from typing import Annotated
 
 import typer
 
 from wayside_services.cli.common import JsonOption, print_json
+from wayside_services.cli.panel import ListenOption, start_panel
 from wayside_services.cli.verdict import print_verdict
 from wayside_services.cli.watching import tell, watch
 from wayside_services.harness.railway.plan import Options
@@ -13,12 +15,17 @@ from wayside_services.harness.scenarios import open_scenario
 
 def command(
     speed: Annotated[float, typer.Option(min=0.01, help="Times real time.")] = 3.0,
+    listen: ListenOption = None,
+    browser: Annotated[bool, typer.Option(help="Open the panel, if there is a desktop.")] = True,
     as_json: JsonOption = False,
 ) -> None:
     """Watch every device work at once, for about a minute."""
     scenario, layout = open_scenario("tour")
     tell(f"{scenario.description}\nEach service is a process, on a private MQTT broker.\n")
-    outcome = watch(scenario, layout, Options(speed=speed, tell=tell), narrate=True)
+    with_panel = partial(start_panel, listen=listen, browse=browser)
+    outcome = watch(
+        scenario, layout, Options(speed=speed, tell=tell), narrate=True, on_launch=with_panel
+    )
     if as_json:
         print_json(outcome.as_json())
     else:

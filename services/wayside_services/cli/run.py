@@ -1,6 +1,7 @@
 """`wayside run`."""
 
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -20,6 +21,8 @@ from wayside_services.cli.bus_options import (
     WaitOption,
 )
 from wayside_services.cli.common import JsonOption, print_json
+from wayside_services.cli.panel import ListenOption, start_panel
+from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.cli.verdict import print_verdict
 from wayside_services.cli.watching import external_devices, tell, watch
 from wayside_services.examples import SCENARIOS
@@ -59,6 +62,12 @@ def command(
     ] = None,
     record: RecordOption = None,
     events: Annotated[bool, typer.Option("--events", help="Tell what happens as it does.")] = False,
+    panel: Annotated[
+        bool, typer.Option("--panel", help="Show it on the signaller's panel, at --speed or 1.")
+    ] = False,
+    listen: ListenOption = None,
+    report: ReportOption = None,
+    junit: JunitOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Run a scenario, or seeded traffic on a layout, and say whether the railway stayed safe."""
@@ -69,9 +78,15 @@ def command(
         from wayside_services.harness.tables import with_table
 
         layout = with_table(layout, table)
+    reports = Reports(report, junit, target, table, record)
+    clock = clock or (Clock.realtime if external else Clock.lockstep)
+    if panel and bus is Bus.memory:
+        raise InputError("the panel follows a broker; leave out --bus memory")
+    if panel and speed is None and clock is Clock.lockstep:
+        speed = 1.0
     options = Options(
         bus=bus.value,
-        clock=(clock or (Clock.realtime if external else Clock.lockstep)).value,
+        clock=clock.value,
         broker=broker,
         per_device=per_device,
         external=external_devices(layout, external),
@@ -81,8 +96,16 @@ def command(
     )
     options.check()
     paced = options.clock == "realtime" or speed is not None
-    narrate = events or (paced and not as_json)
-    outcome = watch(scenario, layout, options, narrate=narrate, record=record)
+    outcome = watch(
+        scenario,
+        layout,
+        options,
+        narrate=events or (paced and not as_json),
+        record=record,
+        on_launch=partial(start_panel, listen=listen) if panel else None,
+        on_judge=reports.follow,
+    )
+    reports.write_run(outcome, layout)
     if as_json:
         print_json(outcome.as_json())
     else:

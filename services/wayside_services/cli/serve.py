@@ -13,13 +13,14 @@ from wayside.scenario.model import Scenario
 from wayside.site.layout import Layout
 from wayside.site.wiring import DeviceName, Wiring
 from wayside_services.cli.bus_options import BrokerOption, Clock, SiteOption
+from wayside_services.cli.panel import ListenOption, run_panel
 from wayside_services.examples import SCENARIOS
 from wayside_services.harness.layouts import open_layout
 from wayside_services.harness.registry import SERVICES, builder
 from wayside_services.harness.scenarios import scenario_on
 from wayside_services.harness.serve import is_supervised, serve_clock, serve_devices
 
-KINDS = [*(kind for kind in SERVICES if kind != "operator"), "clock"]
+KINDS = [*(kind for kind in SERVICES if kind != "operator"), "clock", "panel"]
 
 
 def command(
@@ -49,6 +50,7 @@ def command(
         ),
     ] = 10.0,
     clock: Annotated[Clock, typer.Option(help="Lockstep needs `run` to conduct.")] = Clock.realtime,
+    listen: ListenOption = None,
 ) -> None:
     """Run one service as a process on the bus, until it is stopped."""
     if service not in KINDS:
@@ -58,6 +60,9 @@ def command(
     wait_s = float("inf") if is_supervised() else wait
     if service == "clock":
         serve_clock(wiring, connection, wait_s)
+        return
+    if service == "panel":
+        run_panel(wiring.layout, connection, listen, wait_s)
         return
     devices = _devices(wiring, service, device or [])
     build = builder(_scenario(scenario if service == "simulator" else None, wiring.layout))

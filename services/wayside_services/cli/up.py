@@ -1,5 +1,6 @@
 """`wayside up`."""
 
+from functools import partial
 from typing import Annotated
 
 import typer
@@ -14,6 +15,7 @@ from wayside_services.cli.bus_options import (
     WaitOption,
 )
 from wayside_services.cli.common import JsonOption, LayoutArgument, SeedOption, print_json
+from wayside_services.cli.panel import ListenOption, start_panel
 from wayside_services.cli.verdict import print_verdict
 from wayside_services.cli.watching import external_devices, tell, watch
 from wayside_services.harness.layouts import open_layout
@@ -38,6 +40,8 @@ def command(
     external: ExternalOption = None,
     wait: WaitOption = 120.0,
     record: RecordOption = None,
+    panel: Annotated[bool, typer.Option(help="Serve the signaller's panel.")] = True,
+    listen: ListenOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Run a live railway in real time until it is stopped. A process that dies is started again.
@@ -67,8 +71,9 @@ def command(
         tell=tell,
     )
     scenario = scenario.model_copy(update=changes)
+    introduce = partial(_introduce, panel=panel, listen=listen)
     outcome = watch(
-        scenario, layout, options, narrate=True, for_ever=True, record=record, on_launch=_introduce
+        scenario, layout, options, narrate=True, for_ever=True, record=record, on_launch=introduce
     )
     if as_json:
         print_json(outcome.as_json())
@@ -77,5 +82,7 @@ def command(
     raise typer.Exit(0 if outcome.passed else 1)
 
 
-def _introduce(launch: Launch) -> None:
+def _introduce(launch: Launch, panel: bool, listen: str | None) -> None:
     tell(f"Broker: {launch.connection.url}, topics {launch.wiring.prefix}#")
+    if panel:
+        start_panel(launch, listen)

@@ -43,12 +43,15 @@ def watch(
     record: Path | None = None,
     watchers: Sequence[Watcher] = (),
     on_launch: Callable[[Launch], None] | None = None,
+    on_judge: Callable[[Judge], None] | None = None,
 ) -> Outcome:
     """Run to the end; or, `for_ever`, until Ctrl-C or SIGTERM."""
     began_s = time.monotonic()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     judge = Judge(scenario, layout, float("inf") if for_ever else None)
     judge.watchers += watchers
+    if on_judge is not None:
+        on_judge(judge)
     if narrate:
         judge.watchers += [Narrator(tell_at), _hazard_teller(judge)]
     with ExitStack() as stack:

@@ -46,8 +46,16 @@ def new_token() -> str:
     return secrets.token_urlsafe(18)
 
 
+def host_and_port(host: str, port: int) -> str:
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def reachable(host: str) -> str:
+    """An address to connect to, for one that is listened on."""
+    return {"0.0.0.0": DEFAULT_HOST, "::": "::1"}.get(host, host)
+
+
 def link(host: str, port: int, token: str | None) -> str:
     """The token rides in the fragment, which reaches no server's log."""
-    shown = {"0.0.0.0": DEFAULT_HOST, "::": "::1"}.get(host, host)
-    address = f"[{shown}]:{port}" if ":" in shown else f"{shown}:{port}"
-    return f"http://{address}/" + (f"#token={quote(token, safe='')}" if token else "")
+    fragment = f"#token={quote(token, safe='')}" if token else ""
+    return f"http://{host_and_port(reachable(host), port)}/{fragment}"

@@ -6,13 +6,14 @@ Nothing here waits on a browser, so a slow or dead one costs the railway nothing
 import secrets
 import threading
 from functools import cached_property
-from itertools import count
 from typing import Any
 
-from wayside.errors import BusError, InputError, unknown
+from wayside.errors import BusError, InputError, PlacedError
 from wayside.runtime.observer import Observer
 from wayside.runtime.rack import Change
-from wayside.wire.terminal import M, Terminal
+from wayside.scenario.checks import Names
+from wayside.scenario.trains import TrainRun, check_trains
+from wayside.wire.terminal import SITE, M, Terminal
 from wayside.wire.terminals.operator import (
     FAULTS,
     NEW_TRAIN,
@@ -23,6 +24,7 @@ from wayside.wire.terminals.operator import (
     Request,
     Requests,
 )
+from wayside.wire.terminals.traffic import RADIO
 from wayside_services.panel.equipment import Equipment, Thing, is_breakable, journeys
 from wayside_services.panel.events import Event, as_csv
 from wayside_services.panel.picture import ON_THE_DIAGRAM, Picture, plain
@@ -38,21 +40,12 @@ class Desk:
     def __init__(self, observer: Observer) -> None:
         self._observer = observer
         self._equipment = Equipment(observer.wiring)
+        self._names = Names(observer.wiring)
         self._picture = Picture()
         self._lock = threading.Lock()
         self._boot = secrets.token_hex(8)
         self._own_faults: dict[Fault, None] = {}
-        self._train_numbers = count(1)
         observer.watchers.append(self._watch)
-
-    def follow(self, stop: threading.Event) -> None:
-        """Work the bus until told to stop."""
-        self._observer.connect()
-        try:
-            while not stop.is_set():
-                self._observer.turn()
-        finally:
-            self._observer.close()
 
     @property
     def live(self) -> bool:
@@ -72,13 +65,9 @@ class Desk:
             "diagram": draw(layout),
             "routes": self._equipment.route_table(),
             "devices": self._equipment.devices,
-            "journeys": [{"origin": o, "destinations": ends} for o, ends in self._journeys.items()],
+            "journeys": journeys(layout, self._equipment.routes),
             "restrictive": {each.name: plain(each.restrictive) for each in ON_THE_DIAGRAM},
         }
-
-    @cached_property
-    def _journeys(self) -> dict[str, list[str]]:
-        return journeys(self._equipment.layout, self._equipment.routes)
 
     def state(self, since: int) -> dict[str, Any]:
         observer = self._observer
@@ -135,19 +124,15 @@ class Desk:
         return as_csv(events)
 
     def request(self, request: Request) -> None:
-        layout = self._equipment.layout
-        if request.action.startswith("throw_"):
-            what, known = "points", list(layout.graph.node_of_points)
-        elif request.action.startswith("reset_"):
-            what, known = "section", list(layout.sections.by_id)
-        else:
-            what, known = "route", [route["id"] for route in self._equipment.route_table()]
-        if request.target not in known:
-            raise InputError(unknown(what, request.target, known))
+        self._names.check_request(request)
         self._send(REQUESTS, Requests(requests=(request,)))
 
     def set_fault(self, fault: Fault, active: bool) -> None:
-        self._equipment.check_fault(fault)
+        fault = self._names.checked_fault(fault)
+        if fault not in self._equipment.faults:
+            raise InputError(
+                f"{fault.target} is kept whole, so that faults can be mended and judged"
+            )
         held = {known: None for known in self._own_faults if known != fault}
         if active:
             held[fault] = None
@@ -155,13 +140,18 @@ class Desk:
         self._own_faults = held
 
     def add_train(self, train: NewTrain) -> None:
-        if train.origin not in self._journeys:
-            raise InputError(unknown("open end", train.origin, self._journeys))
-        if train.destination not in self._journeys[train.origin]:
-            raise InputError(f"no route leads from {train.origin!r} to {train.destination!r}")
-        name = train.id or f"X{next(self._train_numbers)}"
-        self._send(NEW_TRAIN, train.model_copy(update={"id": name}))
-        text = f"Train {name} is offered at {train.origin}, for {train.destination}"
+        """The simulator can only log a refusal, so the same checks are made here first."""
+        ends = {"from": train.origin, "to": train.destination, "dispatched": train.dispatched}
+        fitted = train.id in self._names.of("fitted train")
+        run = {"id": train.id or "new", "cars": None if fitted else train.cars, **ends}
+        try:
+            check_trains([TrainRun.model_validate(run)], self._equipment.layout)
+        except PlacedError as error:
+            raise InputError(error.cause) from None
+        if any(call.train == train.id for call in self._observer.read(RADIO, SITE).calls):
+            raise InputError(f"train {train.id!r} has not finished its journey")
+        self._send(NEW_TRAIN, train)
+        text = f"A train is offered at {train.origin}, for {train.destination}"
         with self._lock:
             self._picture.note(Event(self._observer.now_s, "info", text, OPERATOR))
 

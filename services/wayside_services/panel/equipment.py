@@ -4,21 +4,13 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
-from wayside.errors import InputError, unknown
 from wayside.site.layout import Layout
 from wayside.site.routes import Route, find_routes
 from wayside.site.wiring import Wire, Wiring
 from wayside.wire.terminals.axles import AXLE_COUNT
-from wayside.wire.terminals.operator import Fault, FaultKind
+from wayside.wire.terminals.operator import FAULT_TARGETS, Fault
 
-# The faults that can be laid on each kind of equipment, besides its wires and devices.
-_FAULTS_OF: dict[str, tuple[FaultKind, ...]] = {
-    "points": ("jammed_points",),
-    "head": ("stuck_coil", "loose_coil", "coil_interference"),
-    "platform": ("cut_cable", "missing_szm", "missing_pem", "missing_clm"),
-    "train": ("dead_odometer",),
-    "yard-track": ("broken_rail",),
-}
+_CLICKED_AS = {"fitted train": "train", "yard track": "yard-track"}
 
 
 @dataclass
@@ -63,7 +55,11 @@ class Equipment:
         self.things = dict(self.things)
 
     def _equip(self, kind: str, name: str, thing: Thing) -> None:
-        thing.faults = [Fault(kind=fault, target=name) for fault in _FAULTS_OF.get(kind, ())]
+        thing.faults = [
+            Fault(kind=fault, target=name)
+            for fault, of in FAULT_TARGETS.items()
+            if _CLICKED_AS.get(of, of) == kind
+        ]
         self.faults.update(dict.fromkeys(thing.faults, (kind, name)))
         ends = dict.fromkeys(end for wire in thing.wires for end in (wire.source, *wire.readers))
         # Its own devices first, then those that it shares.
@@ -72,11 +68,6 @@ class Equipment:
                 thing.devices.append(str(device))
             if device.id == name:
                 self.faults[Fault(kind="killed_device", target=str(device))] = (kind, name)
-
-    def check_fault(self, fault: Fault) -> None:
-        if fault not in self.faults:
-            targets = [known.target for known in self.faults if known.kind == fault.kind]
-            raise InputError(unknown(f"target for {fault.kind}", fault.target, targets))
 
     def route_table(self) -> list[dict[str, Any]]:
         """The routes that the interlocking knows, shortest first among those with the same ends."""
@@ -97,21 +88,22 @@ class Equipment:
         return rows
 
 
-def journeys(layout: Layout, routes: dict[str, Route]) -> dict[str, list[str]]:
-    """For each open end, the ends that a train can reach from it without turning back."""
+def journeys(layout: Layout, routes: dict[str, Route]) -> list[dict[str, Any]]:
+    """Where a train can go from each open end. A site with none starts its trains at signals."""
     leaving: dict[str, list[Route]] = defaultdict(list)
     for route in routes.values():
         leaving[route.entry].append(route)
-    found = {}
-    for origin, entry in layout.entry_signals.items():
+    origins = layout.entry_signals or {signal: signal for signal in layout.signals}
+    found = []
+    for origin, entry in sorted(origins.items()):
         seen, waiting, ends = {entry}, [entry], set()
         while waiting:
             for route in leaving[waiting.pop()]:
-                if route.to_end:
+                if route.to_end or not layout.entry_signals:
                     ends.add(route.exit)
-                elif route.exit not in seen:
+                if not route.to_end and route.exit not in seen:
                     seen.add(route.exit)
                     waiting.append(route.exit)
         if ends:
-            found[origin] = sorted(ends)
-    return dict(sorted(found.items()))
+            found.append({"origin": origin, "destinations": sorted(ends)})
+    return found

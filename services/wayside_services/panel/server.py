@@ -1,7 +1,8 @@
-"""Runs the panel: one thread on the bus, and a web server beside it."""
+"""Runs the panel: this thread follows the bus, and a web server answers on another."""
 
-import socket
+import math
 import threading
+import time
 from collections.abc import Callable
 
 import uvicorn
@@ -16,60 +17,52 @@ from wayside_services.panel.desk import Desk
 from wayside_services.panel.web import is_loopback, make_app
 
 
-class Panel:
-    """Serves on a socket that is already listening, from `run` until `stop` or a signal."""
-
-    def __init__(
-        self, layout: Layout, connection: Connection, listener: socket.socket, token: str
-    ) -> None:
-        self._desk = Desk(Observer(Wiring(layout), connection))
-        self._listener = listener
-        self._stopping = threading.Event()
-        app = make_app(self._desk, token, is_loopback(listener.getsockname()[0]))
-        self._server = uvicorn.Server(
-            uvicorn.Config(
-                app,
-                log_level="error",
-                lifespan="off",
-                ws="none",
-                server_header=False,
-                # A browser that has stopped reading must not keep the process from ending.
-                timeout_graceful_shutdown=1,
-            )
-        )
-
-    def run(self) -> None:
-        bus = threading.Thread(target=self._follow, name="panel-bus", daemon=True)
-        bus.start()
-        try:
-            self._server.run([self._listener])
-            if not bus.is_alive():
-                raise BusError("the panel has lost the thread that follows the bus")
-        finally:
-            self._stopping.set()
-            bus.join(timeout=2)
-
-    def stop(self) -> None:
-        self._server.should_exit = True
-
-    def _follow(self) -> None:
-        try:
-            self._desk.follow(self._stopping)
-        finally:
-            self.stop()
-
-
 def serve_panel(
     layout: Layout,
     connection: Connection,
     host: str,
     port: int,
     token: str,
-    listening: Callable[[int], None] | None = None,
+    listening: Callable[[int], None] = lambda port: None,
+    stop: threading.Event | None = None,
+    wait_s: float = math.inf,
 ) -> None:
-    """Serve until a signal comes. `listening` is told the port, which matters if it was 0."""
+    """Serve until `stop` is set. `listening` is told the port, which matters if that was 0.
+
+    It gives up if the broker is not reached within `wait_s`; a lost one is retried for ever.
+    """
+    observer = Observer(Wiring(layout), connection)
+    desk = Desk(observer)
     with listen_on(host, port) as listener:
-        panel = Panel(layout, connection, listener, token)
-        if listening is not None:
-            listening(listener.getsockname()[1])
-        panel.run()
+        address, port = listener.getsockname()[:2]
+        config = uvicorn.Config(
+            make_app(desk, token, is_loopback(address)),
+            log_level="error",
+            lifespan="off",
+            ws="none",
+            server_header=False,
+        )
+        server = uvicorn.Server(config)
+        web = threading.Thread(target=server.run, args=([listener],), daemon=True)
+        web.start()
+        listening(port)
+        observer.connect()
+        try:
+            _follow(observer, web, stop or threading.Event(), wait_s)
+        finally:
+            observer.close()
+            # Forced, so that a browser that has stopped reading cannot keep the process alive.
+            server.should_exit = server.force_exit = True
+            web.join(timeout=2)
+
+
+def _follow(
+    observer: Observer, web: threading.Thread, stop: threading.Event, wait_s: float
+) -> None:
+    link, deadline_s = observer.switchboard.link, time.monotonic() + wait_s
+    while not stop.is_set():
+        observer.turn()
+        if not web.is_alive():
+            raise BusError("the panel's web server has stopped")
+        if not link.ready and not link.losses and time.monotonic() > deadline_s:
+            raise BusError(f"cannot use the broker at {link.connection.url}: {link.trouble}")

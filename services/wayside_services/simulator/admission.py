@@ -110,7 +110,11 @@ class Admission(Part):
             if name in self._unfinished:
                 raise InputError(f"train {name!r} has not finished its journey")
             if asked.origin and asked.destination:
-                ends = {"from": asked.origin, "to": asked.destination}
+                ends = {
+                    "from": asked.origin,
+                    "to": asked.destination,
+                    "dispatched": asked.dispatched,
+                }
                 run = TrainRun.model_validate({"id": name, "cars": cars, **ends})
             else:
                 run = self._traffic().draw(name, cars, asked.origin, asked.destination)

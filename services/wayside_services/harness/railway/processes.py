@@ -60,6 +60,10 @@ class Processes:
         self._expected_dead.add(name)
         _kill(self._children[name])
 
+    def do_without(self, name: str) -> None:
+        """Let the railway run on if this process dies."""
+        self._expected_dead.add(name)
+
     def restart(self, name: str) -> None:
         self.kill(name)
         self.start(name, *self._recipes[name])

@@ -73,6 +73,7 @@ const desk = {
     await send("trains", {
       id: fields.train.value.trim(), cars: Number(fields.cars.value),
       origin: fields.origin.value, destination: fields.destination.value,
+      dispatched: fields.routes.value === "dispatcher",
     });
   },
 };

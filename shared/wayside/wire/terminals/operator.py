@@ -114,6 +114,8 @@ class NewTrain(Message):
     cars: int = Field(default=2, ge=1, le=100)
     origin: str = ""
     destination: str = ""
+    # False leaves its routes to the signaller. That needs both ends to be given.
+    dispatched: bool = True
 
 
 REQUESTS = Terminal(

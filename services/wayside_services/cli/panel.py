@@ -1,0 +1,96 @@
+"""The panel, as a process of its own and as a part of `demo`, `up` and `run`."""
+
+import os
+import socket
+import sys
+import threading
+import time
+import webbrowser
+from typing import Annotated
+
+import typer
+
+from wayside.errors import BusError
+from wayside.runtime.connection import Connection
+from wayside.site.layout import Layout
+from wayside_services.cli.common import error_console
+from wayside_services.harness.railway.base import START_S
+from wayside_services.harness.railway.launch import Launch
+from wayside_services.harness.serve import stop_flag
+from wayside_services.panel import address
+
+PROCESS = "panel"
+
+ListenOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="HOST:PORT",
+        envvar="WAYSIDE_LISTEN",
+        help="Where the panel listens.",
+        show_default=f"{address.DEFAULT_HOST}:{address.DEFAULT_PORT}",
+    ),
+]
+
+
+def run_panel(layout: Layout, connection: Connection, listen: str | None, wait_s: float) -> None:
+    """`wayside serve panel`. A token that the user gave is kept out of the printed link."""
+    from wayside_services.panel.server import serve_panel
+
+    host, port = address.parse_listen(listen or "")
+    given = address.given_token()
+    token = given or address.new_token()
+
+    def introduce(port: int) -> None:
+        hint = f"#token=<{address.TOKEN_VARIABLE}>" if given else ""
+        print(f"Panel: {address.link(host, port, None if given else token)}{hint}", flush=True)
+
+    serve_panel(layout, connection, host, port, token, introduce, stop_flag(), wait_s)
+
+
+def start_panel(launch: Launch, listen: str | None, browse: bool = False) -> None:
+    """Start the panel beside a railway's other processes, and print its link once it answers."""
+    host, port = _free_address(listen)
+    token = address.given_token() or address.new_token()
+    where = address.host_and_port(host, port)
+    launch.serve(PROCESS, PROCESS, f"--listen={where}", variables={address.TOKEN_VARIABLE: token})
+    launch.observers.append(PROCESS)
+    deadline_s = time.monotonic() + START_S
+    while not _answers(address.reachable(host), port):
+        launch.check()
+        if time.monotonic() > deadline_s:
+            raise BusError(f"the panel did not start within {START_S:.0f} s")
+        time.sleep(0.1)
+    if not launch.options.restart:
+        launch.processes.do_without(PROCESS)
+    link = address.link(host, port, token)
+    error_console.print(f"Panel: {link}")
+    if browse and _has_desktop():
+        # Opening can block until the browser is closed.
+        threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
+
+
+def _free_address(listen: str | None) -> tuple[str, int]:
+    """The address asked for; unasked, the usual port, or any other if that is taken."""
+    host, port = address.parse_listen(listen or "")
+    try:
+        listener = address.listen_on(host, port)
+    except BusError:
+        if listen:
+            raise
+        listener = address.listen_on(host, 0)
+    with listener:
+        return host, listener.getsockname()[1]
+
+
+def _answers(host: str, port: int) -> bool:
+    try:
+        socket.create_connection((host, port), timeout=1).close()
+    except OSError:
+        return False
+    return True
+
+
+def _has_desktop() -> bool:
+    """Without one, `webbrowser` would start a text browser in this very terminal."""
+    shown = sys.platform == "darwin" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
+    return shown and error_console.is_terminal
