@@ -146,7 +146,7 @@ class StopWitness(_FittedPart):
                 self._follow(train, call, step)
 
     def _follow(self, train: Train, call: _Call | None, step: Step) -> None:
-        for placed in self._platforms.on(train.legs):
+        for placed in self._platforms.under(train):
             if train.last_nose_m <= placed.entry_m < train.nose_m:
                 if call is not None:
                     self._report(call, step)

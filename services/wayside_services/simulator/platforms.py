@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from wayside.runtime.device import CYCLE_S, Inputs, Step
 from wayside.site.platforms import Platform
@@ -31,8 +32,16 @@ class PlatformMap:
         self._on_track: dict[str, list[Platform]] = {}
         for platform in world.layout.site.platforms:
             self._on_track.setdefault(platform.track, []).append(platform)
+        self._under: WeakKeyDictionary[Train, tuple[Leg, Leg, list[Placed]]] = WeakKeyDictionary()
 
-    def on(self, legs: Iterable[Leg]) -> Iterator[Placed]:
+    def under(self, train: Train) -> list[Placed]:
+        """Those on the tracks that a train is on. They are looked up only when those change."""
+        legs, known = train.legs, self._under.get(train)
+        if known is None or known[0] is not legs[0] or known[1] is not legs[-1]:
+            known = self._under[train] = legs[0], legs[-1], list(self._on(legs))
+        return known[2]
+
+    def _on(self, legs: Iterable[Leg]) -> Iterator[Placed]:
         for leg in legs:
             for platform in self._on_track.get(leg.heading.track, ()):
                 centre_m = leg.line_m(platform.centre_m)
@@ -52,7 +61,7 @@ class PlatformMap:
             if way is None:
                 break
             legs.append(Leg(way.onto, end_m, end_m + graph.tracks[way.onto.track].length_m))
-        return sorted(self.on(legs), key=lambda placed: placed.centre_m)
+        return sorted(self._on(legs), key=lambda placed: placed.centre_m)
 
 
 class PlatformDetectors(Part):
@@ -71,9 +80,9 @@ class PlatformDetectors(Part):
             return
         occupied = set()
         for train in self.world.trains.values():
-            first_m = train.nose_m - train.axle_offsets_m[0]
-            last_m = train.nose_m - train.axle_offsets_m[-1]
-            for platform, _, centre_m, entry_m in self._map.on(train.legs):
+            for platform, _, centre_m, entry_m in self._map.under(train):
+                first_m = train.nose_m - train.axle_offsets_m[0]
+                last_m = train.nose_m - train.axle_offsets_m[-1]
                 if first_m >= entry_m and last_m <= entry_m + platform.length_m:
                     occupied.add(platform.id)
                     if first_m >= centre_m and train.nose_m > train.last_nose_m:

@@ -64,6 +64,9 @@ class ToneReceiver:
         axle_m = self._train.nose_m - self._train.axle_offsets_m[0]
         changed = False
         for approach in self._approaches.values():
+            between = approach.zones_m["szm"][1] < axle_m < approach.zones_m["pem"][0]
+            if between and not approach.sounding:
+                continue
             markers = inputs.read(MARKER_TONES, approach.placed.platform.id)
             passed = self._hear_approach_tones(approach, markers, axle_m)
             if self._hear_centre(approach, markers, axle_m) or passed:

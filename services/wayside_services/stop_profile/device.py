@@ -1,6 +1,6 @@
 """The stop-profile unit as a device on the bus."""
 
-from wayside.runtime.device import CYCLE_S, CYCLES_PER_S, Device, Inputs, Setup, Step
+from wayside.runtime.device import Device, Inputs, Setup, Step
 from wayside.wire.terminals.cable import CABLE_POSITION, CablePosition
 from wayside.wire.terminals.stopping import (
     AXLE_PULSES,
@@ -17,24 +17,30 @@ from wayside_services.stop_profile.estimating import EstimatingPilot
 from wayside_services.stop_profile.journey import Journey
 from wayside_services.stop_profile.odometer import Odometer
 from wayside_services.stop_profile.patent import PatentPilot
-from wayside_services.stop_profile.pilot import FULL_BRAKE_MPS2, FULL_TRACTION_MPS2, Pilot
+from wayside_services.stop_profile.pilot import (
+    FULL_BRAKE_MPS2,
+    FULL_TRACTION_MPS2,
+    TICK_S,
+    TICKS_PER_S,
+    Pilot,
+)
 
 _PILOTS: dict[str, type[Pilot]] = {"default": EstimatingPilot, "patent": PatentPilot}
 # The demand changes no faster than this, which leaves room for a brake stronger than asked.
-_JERK_MPS3 = 0.7
+_JERK_MPS3 = 0.65
 _HOLDING_MPS2 = -1.0
 # Traction that brings no pulse in this long means that the axle generator is dead.
 _MUST_MOVE_S = 6.0
-_STATUS_EVERY_CYCLES = 10
-# A unit that was held up for longer than this starts its cycles afresh.
-_CATCH_UP_CYCLES = 40
+_STATUS_EVERY_TICKS = 5
+# A unit that was held up for longer than this starts its ticks afresh.
+_CATCH_UP_TICKS = 20
 _EMERGENCY = Demand(emergency=True, acceleration_mps2=-FULL_BRAKE_MPS2)
 
 
 class StopProfileUnit(Device):
-    """Controls the train once a cycle while it moves, and rests while it stands braked.
+    """Controls the train once a tick while it moves, and rests while it stands braked.
 
-    Frames may come at any moment between cycles. They are taken in with their own sample times,
+    Frames may come at any moment between ticks. They are taken in with their own sample times,
     and only a lost odometer or a command to stop is acted on at once.
     """
 
@@ -42,7 +48,7 @@ class StopProfileUnit(Device):
         super().__init__(setup)
         self._cars = next(unit.cars for unit in setup.layout.site.onboard if unit.id == setup.id)
         self._settings = setup.layout.settings.stop_profile
-        self._cycle: int | None = None
+        self._tick: int | None = None
         self._cable: CablePosition | None = None
         self._status_key: object = None
         self._start(AxlePulses(), 0.0)
@@ -65,6 +71,10 @@ class StopProfileUnit(Device):
                 self._start(pulses, inputs.sent_s(AXLE_PULSES, name))
             self._odometer.take(pulses, inputs.sent_s(AXLE_PULSES, name))
         command_mps = inputs.read(SPEED_COMMAND, name).speed_mps
+        if self._tick is not None and command_mps and pulses.connected:
+            step.wake_at_s = (self._tick + 1) / TICKS_PER_S
+            if now_s < step.wake_at_s:
+                return step
         stands = self._odometer.stands(now_s)
         if not stands:
             self._pulling_s = 0.0
@@ -73,7 +83,7 @@ class StopProfileUnit(Device):
             or self._odometer.fell_silent(now_s)
             or self._pulling_s > _MUST_MOVE_S
         )
-        cycle = self._run_cycles(now_s, inputs, 0.0 if blind else command_mps)
+        tick = self._run_ticks(now_s, inputs, 0.0 if blind else command_mps)
         if blind:
             self._demand_mps2 = -FULL_BRAKE_MPS2
             step.set(DEMAND, name, _EMERGENCY)
@@ -85,31 +95,31 @@ class StopProfileUnit(Device):
         held = command_mps == 0 or self._journey.leave_at_s is not None
         resting = stands and (blind or (held and self._demand_mps2 == _HOLDING_MPS2))
         if resting and (blind or not self.pilot.speed_mps):
-            self._cycle, step.wake_at_s = None, self._journey.leave_at_s if not blind else None
+            self._tick, step.wake_at_s = None, self._journey.leave_at_s if not blind else None
         else:
-            step.wake_at_s = (cycle + 1) / CYCLES_PER_S
-        self._report(step, inputs, blind, cycle)
+            step.wake_at_s = (tick + 1) / TICKS_PER_S
+        self._report(step, inputs, blind, tick)
         return step
 
-    def _run_cycles(self, now_s: float, inputs: Inputs, command_mps: float) -> int:
-        """Run each cycle that has come due, and give the number of the last."""
-        due = int(now_s * CYCLES_PER_S + 1e-6)
-        if self._cycle is None or due - self._cycle > _CATCH_UP_CYCLES:
-            self._cycle = due - 1
-        if due > self._cycle:
-            for cycle in range(self._cycle + 1, due + 1):
-                self.pilot.advance(cycle / CYCLES_PER_S, self._demand_mps2)
-            self._cycle = due
-            self._navigate(due / CYCLES_PER_S, now_s, inputs, command_mps)
+    def _run_ticks(self, now_s: float, inputs: Inputs, command_mps: float) -> int:
+        """Run each tick that has come due, and give the number of the last."""
+        due = int(now_s * TICKS_PER_S + 1e-6)
+        if self._tick is None or due - self._tick > _CATCH_UP_TICKS:
+            self._tick = due - 1
+        if due > self._tick:
+            for tick in range(self._tick + 1, due + 1):
+                self.pilot.advance(tick / TICKS_PER_S, self._demand_mps2)
+            self._tick = due
+            self._navigate(due / TICKS_PER_S, now_s, inputs, command_mps)
             self._control(now_s, command_mps)
         return due
 
-    def _navigate(self, cycle_s: float, now_s: float, inputs: Inputs, command_mps: float) -> None:
+    def _navigate(self, tick_s: float, now_s: float, inputs: Inputs, command_mps: float) -> None:
         name, journey = self.setup.id, self._journey
         tones, cable = inputs.read(RAIL_TONES, name), inputs.read(CABLE_POSITION, name)
         journey.hear(tones)
         if cable is not self._cable and (approach := journey.approaching) is not None:
-            approach.take_cable(cable, cycle_s - inputs.sent_s(CABLE_POSITION, name) + cable.age_s)
+            approach.take_cable(cable, tick_s - inputs.sent_s(CABLE_POSITION, name) + cable.age_s)
         self._cable = cable
         journey.watch(now_s, cable, command_mps > 0)
 
@@ -123,18 +133,18 @@ class StopProfileUnit(Device):
         elif stands and wanted_mps2 > 0:
             # A train that will not start, on a gradient or an inching's small demand, needs more.
             wanted_mps2 += self._pulling_s * 0.05
-        most_mps2 = _JERK_MPS3 * CYCLE_S
+        most_mps2 = _JERK_MPS3 * TICK_S
         change_mps2 = min(max(wanted_mps2 - self._demand_mps2, -most_mps2), most_mps2)
         demand_mps2 = min(
             max(self._demand_mps2 + change_mps2, -FULL_BRAKE_MPS2), FULL_TRACTION_MPS2
         )
         self._demand_mps2 = round(demand_mps2, 3) + 0.0
         if stands and self._demand_mps2 > 0:
-            self._pulling_s += CYCLE_S
+            self._pulling_s += TICK_S
         elif command_mps == 0 and self._pulling_s <= _MUST_MOVE_S:
             self._pulling_s = 0.0
 
-    def _report(self, step: Step, inputs: Inputs, blind: bool, cycle: int) -> None:
+    def _report(self, step: Step, inputs: Inputs, blind: bool, tick: int) -> None:
         """The status goes out when its words change, and twice a second for its figures."""
         journey, pilot = self._journey, self.pilot
         degraded: tuple[Degradation, ...] = journey.degraded
@@ -143,7 +153,7 @@ class StopProfileUnit(Device):
         if blind:
             degraded += ("no_odometry",)
         phase = "fault" if blind else journey.phase
-        figures = None if self._cycle is None else cycle // _STATUS_EVERY_CYCLES
+        figures = None if self._tick is None else tick // _STATUS_EVERY_TICKS
         key = (phase, degraded, journey.result, self._odometer.sliding, figures)
         if key == self._status_key:
             return

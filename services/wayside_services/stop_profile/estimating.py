@@ -2,14 +2,13 @@
 
 from dataclasses import replace
 
-from wayside.runtime.device import CYCLE_S
 from wayside.site.platforms import PULSE_M
 from wayside.wire.terminals.cable import CablePosition
 from wayside.wire.terminals.stopping import Degradation
 from wayside_services.stop_profile.locator import WHEEL_SPREAD, Locator
 from wayside_services.stop_profile.motion import Motion
 from wayside_services.stop_profile.odometer import Odometer, Pulse
-from wayside_services.stop_profile.pilot import FULL_BRAKE_MPS2, UNSURE_M, Pilot
+from wayside_services.stop_profile.pilot import FULL_BRAKE_MPS2, TICK_S, UNSURE_M, Pilot
 from wayside_services.stop_profile.profile import LANDING_MPS2, Profile
 from wayside_services.stop_profile.survey import Marker, Survey
 
@@ -20,9 +19,10 @@ _CABLE_SPREAD_M, _CABLE_SPREAD_S = 0.02, 0.01
 _WINDOW_M, _WINDOW_SPREADS = 0.6, 4.0
 _SLIDING_SPREAD_M = 0.15
 # The curve is planned for a brake this much weaker than asked, using this share of it.
-_WEAKEST_BRAKE, _PLANNED_SHARE = 0.85, 0.8
+_WEAKEST_BRAKE, _PLANNED_SHARE = 0.85, 0.84
 # While the mark could be nearer than it seems, brake for the nearest, down to this speed.
 _CAUTIOUS_MPS = 4.0
+_SPARE_SHARE = 0.4
 _COMMAND_GAIN_PER_S = 0.5
 # Under this foreseen speed, and this near, it is too late to steer.
 _LANDED_MPS, _LANDED_M = 0.05, 0.1
@@ -130,8 +130,8 @@ class EstimatingPilot(Pilot):
     def demand_mps2(self, command_mps: float) -> float:
         run_m, speed_mps = self.motion.foresee()
         scale = self.locator.scale
-        rate_mps2 = min(max((command_mps - self._command_mps) / CYCLE_S, -FULL_BRAKE_MPS2), 0.0)
-        self._command_rate_mps2 += (rate_mps2 - self._command_rate_mps2) * 0.2
+        rate_mps2 = min(max((command_mps - self._command_mps) / TICK_S, -FULL_BRAKE_MPS2), 0.0)
+        self._command_rate_mps2 += (rate_mps2 - self._command_rate_mps2) * 0.4
         self._command_mps = self.reference_mps = command_mps
         wanted_mps2 = _COMMAND_GAIN_PER_S * (command_mps - speed_mps * scale)
         self.on_profile = self._leads = False
@@ -156,6 +156,11 @@ class EstimatingPilot(Pilot):
             return -self.profile_mps2 if at_rest else -LANDING_MPS2
         wanted_mps2 = self._profile.acceleration_mps2(to_go_m, speed_mps)
         doubt_m = 2 * self.locator.spread_m(run_m + to_go_m) - 1.0
+        if doubt_m > 0:
+            # The doubt ends at the platform. What spare brake can make up from there is no risk.
+            full_mps2 = FULL_BRAKE_MPS2 * self.motion.gain - survey.steepest_pull_mps2
+            spare = max(1 - self._profile.rate_mps2 / max(full_mps2, LANDING_MPS2), 0.0)
+            doubt_m -= _SPARE_SHARE * spare * min(to_go_m, survey.mark_m - survey.entry_m)
         if doubt_m > 0:
             cautious_mps2 = self._profile.acceleration_mps2(to_go_m - doubt_m, speed_mps)
             creeping_mps2 = _COMMAND_GAIN_PER_S * (_CAUTIOUS_MPS - speed_mps)

@@ -9,7 +9,7 @@ from collections import deque
 
 import numpy as np
 
-from wayside.runtime.device import CYCLE_S
+from wayside_services.stop_profile.pilot import TICK_S
 
 RUN, SPEED, EFFORT, DRAG, GAIN, DEAD, LAG = range(7)
 _FIRST_GUESS = (0.0, 0.0, 0.0, 0.02, 1.0, 0.45, 0.4)
@@ -17,7 +17,7 @@ _FIRST_SPREAD = (0.1, 0.1, 0.3, 0.02, 0.1, 0.15, 0.15)
 # How far each wanders in a second: under our own demands, and under someone else's.
 _WANDER = (0.0, 0.002, 0.01, 0.004, 0.002, 0.002, 0.002)
 _WANDER_UNLED = (0.0, 0.002, 0.25, 0.0, 0.0, 0.0, 0.0)
-_NOISE, _NOISE_UNLED = (np.diag(np.square(each) * CYCLE_S) for each in (_WANDER, _WANDER_UNLED))
+_NOISE, _NOISE_UNLED = (np.diag(np.square(each) * TICK_S) for each in (_WANDER, _WANDER_UNLED))
 _LONGEST_DEAD_S = 1.6
 _LIMITS = ((DRAG, -0.5, 0.5), (GAIN, 0.4, 1.8), (DEAD, 0.05, _LONGEST_DEAD_S), (LAG, 0.08, 1.6))
 _PULSE_SPREAD_M = 0.002
@@ -28,19 +28,19 @@ _SLIDING_MPS2 = -0.5
 
 
 class Motion:
-    """Stepped once a cycle. A demand of None is one that the train may not have obeyed."""
+    """Stepped once a tick. A demand of None is one that the train may not have obeyed."""
 
     def __init__(self) -> None:
         self._state = list(_FIRST_GUESS)
         self._covariance = np.diag(np.square(_FIRST_SPREAD))
         self._jacobian = np.eye(len(_FIRST_GUESS))
-        self._jacobian[RUN, SPEED] = CYCLE_S
-        self._jacobian[RUN, DRAG] = -(CYCLE_S**2) / 2
-        self._jacobian[SPEED, DRAG] = -CYCLE_S
+        self._jacobian[RUN, SPEED] = TICK_S
+        self._jacobian[RUN, DRAG] = -(TICK_S**2) / 2
+        self._jacobian[SPEED, DRAG] = -TICK_S
         self._sensed = np.zeros(len(_FIRST_GUESS))
-        cycles = round(_LONGEST_DEAD_S / CYCLE_S) + 3
+        ticks = round(_LONGEST_DEAD_S / TICK_S) + 3
         # Newest first.
-        self._demands: deque[float | None] = deque([None] * cycles, maxlen=cycles)
+        self._demands: deque[float | None] = deque([None] * ticks, maxlen=ticks)
         self._pull_mps2 = 0.0
 
     @property
@@ -75,12 +75,12 @@ class Motion:
             self._covariance[index, index] = spread**2
 
     def advance(self, demand_mps2: float | None, pull_mps2: float, sliding: bool) -> None:
-        """Move on by the cycle since this demand was sent."""
+        """Move on by the tick since this demand was sent."""
         self._demands.appendleft(demand_mps2)
         state, jacobian = self._state, self._jacobian
         _, speed_mps, effort_mps2, drag_mps2, gain, dead_s, lag_s = state
-        cycles, share = divmod(dead_s / CYCLE_S, 1)
-        newer, older = self._demands[int(cycles)], self._demands[int(cycles) + 1]
+        ticks, share = divmod(dead_s / TICK_S, 1)
+        newer, older = self._demands[int(ticks)], self._demands[int(ticks) + 1]
         if newer is None or older is None:
             # Whoever is in charge is taken to hold the acceleration as it is.
             effort_mps2 -= pull_mps2 - self._pull_mps2
@@ -89,30 +89,30 @@ class Motion:
             due_mps2 = newer + (older - newer) * share
             braking = due_mps2 < 0
             factor = gain if braking else 1.0
-            closing = -math.expm1(-CYCLE_S / lag_s)
+            closing = -math.expm1(-TICK_S / lag_s)
             change_mps2 = closing * (due_mps2 * factor - effort_mps2)
             by_gain = closing * due_mps2 if braking else 0.0
-            by_dead = closing * factor * (older - newer) / CYCLE_S
-            by_lag = -change_mps2 / closing * (1 - closing) * CYCLE_S / lag_s**2
+            by_dead = closing * factor * (older - newer) / TICK_S
+            by_lag = -change_mps2 / closing * (1 - closing) * TICK_S / lag_s**2
         self._pull_mps2 = pull_mps2
         state[EFFORT] = effort_mps2 + change_mps2
-        mean_mps2 = effort_mps2 + change_mps2 / 2
+        mean_mps2 = effort_mps2 + change_mps2 * (0.5 + closing / 12)
         net_mps2 = (max(mean_mps2, _SLIDING_MPS2) if sliding else mean_mps2) + pull_mps2 - drag_mps2
-        state[SPEED] = max(speed_mps + net_mps2 * CYCLE_S, 0.0)
-        state[RUN] += (speed_mps + state[SPEED]) / 2 * CYCLE_S
+        state[SPEED] = max(speed_mps + net_mps2 * TICK_S, 0.0)
+        state[RUN] += (speed_mps + state[SPEED]) / 2 * TICK_S
         if state[SPEED] == 0:
             # Standing says nothing about the brake.
             return
-        half_s = CYCLE_S / 2
+        half_s = TICK_S / 2
         jacobian[EFFORT, EFFORT:] = 1 - closing, 0.0, by_gain, by_dead, by_lag
         jacobian[SPEED, EFFORT:] = (
             (2 - closing) * half_s,
-            -CYCLE_S,
+            -TICK_S,
             by_gain * half_s,
             by_dead * half_s,
             by_lag * half_s,
         )
-        jacobian[RUN, EFFORT] = CYCLE_S * half_s
+        jacobian[RUN, EFFORT] = TICK_S * half_s
         self._covariance = jacobian.dot(self._covariance).dot(jacobian.T)
         self._covariance += _NOISE if closing else _NOISE_UNLED
 
@@ -151,9 +151,9 @@ class Motion:
         standing = speed_mps == 0
         run_m += lag_s * speed_mps
         speed_mps += lag_s * (effort_mps2 + other_mps2)
-        cycles, share = divmod(dead_s / CYCLE_S, 1)
-        span_s = share * CYCLE_S
-        for index in range(int(cycles), -1, -1):
+        ticks, share = divmod(dead_s / TICK_S, 1)
+        span_s = share * TICK_S
+        for index in range(int(ticks), -1, -1):
             demand = self._demands[index]
             if demand is not None:
                 effort_mps2 = demand * gain if demand < 0 else demand
@@ -161,7 +161,7 @@ class Motion:
             if not standing or speed_mps > 0:
                 run_m += (speed_mps + gained_mps / 2) * span_s
             speed_mps += gained_mps
-            span_s = CYCLE_S
+            span_s = TICK_S
         return run_m, max(speed_mps, 0.0) if standing else speed_mps
 
     def demand_for(self, acceleration_mps2: float) -> float:

@@ -7,6 +7,9 @@ from wayside.wire.terminals.stopping import Degradation
 from wayside_services.stop_profile.odometer import Odometer
 from wayside_services.stop_profile.survey import Marker, Survey
 
+# The unit works out a new demand this often. A brake is far slower than that.
+TICKS_PER_S = 10
+TICK_S = 1 / TICKS_PER_S
 FULL_BRAKE_MPS2 = 1.3
 FULL_TRACTION_MPS2 = 1.0
 # How far off a tone may have ceased if it is not known to have ended at its marker.
@@ -28,7 +31,7 @@ class Pilot(ABC):
 
     @abstractmethod
     def advance(self, now_s: float, demand_mps2: float) -> None:
-        """Move on by one cycle, in which this was asked of the train."""
+        """Move on by one tick, in which this was asked of the train."""
 
     @abstractmethod
     def begin(self, survey: Survey, marker: Marker, wheel_m: float, sure: bool) -> None:

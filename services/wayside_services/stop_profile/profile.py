@@ -3,9 +3,9 @@
 import math
 
 # The train comes to rest at this rate, so that an error in speed is a small one in distance.
-LANDING_MPS2 = 0.22
-_LANDING_M = 0.5
-_EASING_M = 3.0
+LANDING_MPS2 = 0.25
+_LANDING_M = 0.3
+_EASING_M = 2.2
 _SPEED_GAIN_PER_S = 0.6
 
 
@@ -13,14 +13,14 @@ class Profile:
     """Reference speed against distance to go, and the acceleration that keeps a train on it."""
 
     def __init__(self, rate_mps2: float) -> None:
-        self._rate_mps2 = max(rate_mps2, LANDING_MPS2)
+        self.rate_mps2 = max(rate_mps2, LANDING_MPS2)
 
     def at(self, to_go_m: float) -> tuple[float, float]:
         """The reference speed, and the rate of braking there."""
         if to_go_m <= _LANDING_M:
             return math.sqrt(2 * LANDING_MPS2 * max(to_go_m, 0.0)), LANDING_MPS2
         eased_m = min(to_go_m - _LANDING_M, _EASING_M)
-        rate_mps2 = LANDING_MPS2 + (self._rate_mps2 - LANDING_MPS2) * eased_m / _EASING_M
+        rate_mps2 = LANDING_MPS2 + (self.rate_mps2 - LANDING_MPS2) * eased_m / _EASING_M
         squared = (
             2 * LANDING_MPS2 * _LANDING_M
             + (LANDING_MPS2 + rate_mps2) * eased_m

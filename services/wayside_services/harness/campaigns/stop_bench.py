@@ -79,13 +79,15 @@ class StopCase:
         slope = {"from_m": 0, "to_m": 2 * CENTRE_M, "permille": permille}
         ends_m = {"from_m": CENTRE_M - PLATFORM_M / 2, "to_m": CENTRE_M + PLATFORM_M / 2}
         unit = {"mode": self.mode, "profile_mps2": PROFILE_MPS2, **(settings or {})}
+        # The patent's mode reads no cable, and simulating one is a good part of the cost.
+        cable = self.mode != "patent"
         site = {
             "wayside_site": SITE_FORMAT,
             "name": "stops",
             # Drivers keep just under a limit, so this one holds the train at its entry speed.
             "settings": {"line_speed_mps": self.entry_mps / LIMIT_SHARE, "stop_profile": unit},
             "tracks": [{"id": "line", "length_m": 2 * CENTRE_M, "gradients": [slope]}],
-            "platforms": [{"id": PLATFORM, "track": "line", **ends_m}],
+            "platforms": [{"id": PLATFORM, "track": "line", "cable": cable, **ends_m}],
             "onboard": [{"id": TRAIN, "cars": self.cars}],
         }
         return Layout(Site.model_validate(site))
