@@ -95,7 +95,8 @@ class Odometer:
             return
         if last is None or last.speed_mps is None or pulse.time_s - last.time_s > _LOST_AFTER_S:
             self._slowest_mps = self._fastest_mps = speed_mps
-            self._recent.clear()
+            if last is not None and last.speed_mps is not None:
+                self._recent.clear()
             self.sliding = False
             return
         elapsed_s = pulse.time_s - last.time_s
