@@ -3,9 +3,9 @@
 import math
 
 # The train comes to rest at this rate, so that an error in speed is a small one in distance.
-LANDING_MPS2 = 0.25
-_LANDING_M = 0.3
-_EASING_M = 2.2
+LANDING_MPS2 = 0.18
+_LANDING_M = 0.45
+_EASING_M = 2.6
 _SPEED_GAIN_PER_S = 0.6
 
 
