@@ -82,3 +82,9 @@ def test_the_parser_gives_a_frame_or_a_rejection_for_any_bytes(at, cut, noise):
         assert error.args[0] in ("malformed", "unknown_format")
     else:
         assert [type(field) for field in frame] == [str, int, int, int, dict]
+
+
+@given(st.binary(max_size=200), st.binary(max_size=200))
+def test_the_check_is_standard_hmac_for_a_key_of_any_length(key, body):
+    expected = hmac.digest(key, TOPIC.encode() + b"\0" + body, "sha256")[:16]
+    assert keyed_check(key, TOPIC, body) == expected

@@ -1,6 +1,10 @@
 """The safety frame: a msgpack array, then a keyed check over the topic and that array."""
 
 import hmac
+import threading
+from collections.abc import Callable
+from functools import lru_cache
+from hashlib import sha256
 from typing import Any, NamedTuple
 
 import msgpack
@@ -34,21 +38,46 @@ def _fields(value: object) -> dict[str, Any]:
     return value.__dict__
 
 
+class _Packing(threading.local):
+    """Making a packer costs more than packing a frame, so each thread keeps one."""
+
+    def __init__(self) -> None:
+        self.pack: Callable[[object], bytes] = msgpack.Packer(default=_fields).pack
+
+
+_PACKING = _Packing()
+
+
 def pack_payload(value: Message | dict[str, Any]) -> bytes:
-    packed: bytes = msgpack.packb(value, default=_fields)
-    return packed
+    return _PACKING.pack(value)
+
+
+@lru_cache(maxsize=8)
+def _keyed_hashes(key: bytes) -> tuple[Any, Any]:
+    """HMAC's inner and outer hash, each past its padded key (RFC 2104, section 4).
+
+    Copying these is more than twice as quick as `hmac.digest`, which every frame would feel.
+    """
+    block = (sha256(key).digest() if len(key) > 64 else key).ljust(64, b"\0")
+    inner, outer = (sha256(bytes(byte ^ pad for byte in block)) for pad in (0x36, 0x5C))
+    return inner, outer
 
 
 def keyed_check(key: bytes, topic: str, body: bytes) -> bytes:
-    # No topic holds a zero byte, so no two pairs of topic and body give the same text.
-    return hmac.digest(key, topic.encode() + b"\0" + body, "sha256")[:CHECK_BYTES]
+    """HMAC-SHA256, cut short. No topic holds a zero byte, so one parts the topic from the body."""
+    inner, outer = _keyed_hashes(key)
+    inner, outer = inner.copy(), outer.copy()
+    inner.update(b"%b\0%b" % (topic.encode(), body))
+    outer.update(inner.digest())
+    check: bytes = outer.digest()[:CHECK_BYTES]
+    return check
 
 
 def seal(
     key: bytes, topic: str, source: str, boot: int, sequence: int, stamp_ms: int, payload: bytes
 ) -> bytes:
     """A whole frame. The payload comes packed, so that a heartbeat need not pack it again."""
-    header: bytes = msgpack.packb((FRAME_FORMAT, source, boot, sequence, stamp_ms))
+    header = _PACKING.pack((FRAME_FORMAT, source, boot, sequence, stamp_ms))
     body = _ARRAY_OF_SIX + header[1:] + payload
     return body + keyed_check(key, topic, body)
 

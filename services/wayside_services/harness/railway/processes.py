@@ -45,14 +45,14 @@ class Processes:
     ) -> None:
         self._recipes[name] = command, variables or {}, stderr
         self._expected_dead.discard(name)
-        # In a session of its own, Ctrl-C reaches the harness alone, which then ends it in order.
+        # With each child in a group of its own, Ctrl-C reaches the harness alone.
         self._children[name] = subprocess.Popen(
             command,
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=stderr,
             env={"OMP_NUM_THREADS": "1", **os.environ, SUPERVISED: "1", **(variables or {})},
-            start_new_session=True,
+            process_group=0,
         )
 
     def kill(self, name: str) -> None:
