@@ -34,7 +34,9 @@ class Bench(MemoryBus):
             self.sent[wire.port].append((now_s, value))
 
     def show(self, signal, aspect, speed_mps=60.0):
-        self.drive(LAMP, signal, SignalAspect(aspect=aspect, speed_mps=speed_mps * (aspect != "stop")))
+        self.drive(
+            LAMP, signal, SignalAspect(aspect=aspect, speed_mps=speed_mps * (aspect != "stop"))
+        )
 
     def truth(self, train="T"):
         return self.read(TRAIN_TRUTH, train)

@@ -3,7 +3,7 @@
 from random import Random
 
 from tests.support.railways import railway
-from wayside.scenario.trains import first_signal, is_put_on, waypoints_of
+from wayside.scenario.trains import first_signal, waypoints_of
 from wayside.site.stock import CAR_LENGTH_M
 from wayside.wire.terminals.traffic import Call
 from wayside_services.dispatcher.planner import Planner
@@ -42,12 +42,13 @@ def hop(layout, runs, random):
 
 def _can_go(booking, calls):
     others = (call for call in calls.values() if call is not booking.call)
-    occupied = {name for call in others if call.train != booking.call.train for name, _ in call.trail}
-    return booking.moves and booking.moves[0].needs.isdisjoint(occupied)
+    occupied = {
+        name for call in others if call.train != booking.call.train for name, _ in call.trail
+    }
+    return booking.moves and booking.moves[0].clear.isdisjoint(occupied)
 
 
 def _first_call(layout, run):
-    assert not is_put_on(run, layout) or run.origin in layout.signals
     return Call(
         train=run.id,
         length_m=run.cars * CAR_LENGTH_M,

@@ -18,12 +18,14 @@ def railway(tracks, signals="", ends=(), buffers=(), points=(), heads="", **more
             for name, track in tracks.items()
         ],
         "points": [
-            one if isinstance(one, dict) else dict(zip(("id", "toe", "normal", "reverse"), one.split(), strict=True))
+            one
+            if isinstance(one, dict)
+            else dict(zip(("id", "toe", "normal", "reverse"), one.split(), strict=True))
             for one in points
         ],
         "ends": [{"id": name, "at": at} for name, at in dict(ends).items()]
         + [{"id": name, "at": at, "open": False} for name, at in dict(buffers).items()],
-        "heads": [{"id": f"H{t}{at:g}", "track": t, "at_m": at} for t, at in sorted(spots)],
+        "heads": [{"id": f"{t}@{at:g}", "track": t, "at_m": at} for t, at in sorted(spots)],
         "signals": [
             {"id": name, "track": track, "at_m": float(at), "direction": way}
             for name, track, at, way in masts
@@ -98,7 +100,8 @@ def shuttle():
     """Two termini with a passing loop between them, and no open end."""
     return railway(
         {"west": 400, "main": 200, "loop": 200, "east": 400},
-        "A:west:370:up B:east:30:down ME:main:180:up MW:main:20:down LE:loop:180:up LW:loop:20:down",
+        "A:west:370:up B:east:30:down ME:main:180:up MW:main:20:down"
+        " LE:loop:180:up LW:loop:20:down",
         buffers={"WestStop": "west.begin", "EastStop": "east.end"},
         points=["PW west.end main.begin loop.begin", "PE east.begin main.end loop.end"],
     )

@@ -6,6 +6,7 @@ from wayside.site.journeys import Journey, Move, Stand
 from wayside.site.layout import Layout
 from wayside.site.network import berth_behind, network_of
 from wayside.wire.terminals.traffic import Call
+from wayside_services.dispatcher.deadlock import Prospects
 
 # Routes are set a braking distance past the next signal, and this much running time more.
 SETTING_TIME_S = 15.0
@@ -18,7 +19,7 @@ class Booking:
 
     def __init__(self, layout: Layout, call: Call) -> None:
         self._layout = layout
-        self.journey = Journey(network_of(layout), call.length_m, call.destination)
+        self.prospects = Prospects(Journey(network_of(layout), call.length_m, call.destination))
         self.call = call
         # None for a train that is not ours, or that can go nowhere from where it is heading.
         self.stand: Stand | None = None
@@ -59,6 +60,10 @@ class Booking:
             taken.add(move.route)
 
     @property
+    def journey(self) -> Journey:
+        return self.prospects.journey
+
+    @property
     def end(self) -> Stand | None:
         """Where the train will stand if it is given nothing more."""
         return self.moves[-1].after if self.moves else self.stand
@@ -80,6 +85,11 @@ class Booking:
             claimed |= self.stand.sections
         return claimed.union(*(move.sections for move in self.moves))
 
+    def holds(self) -> set[str]:
+        """All that it would hold at any signal where it may yet have to wait."""
+        stands = [self.stand, *(move.after for move in self.moves)] if self.on_site else []
+        return {held for stand in stands if stand for held in stand.holds}
+
     def due_moves(self) -> Iterator[Move]:
         """The moves whose routes should be set now."""
         return iter(self.moves[: self._due_count()])
@@ -97,7 +107,7 @@ class Booking:
         ahead_m = speed_mps = 0.0
         for count, move in enumerate(self.moves, 1):
             ahead_m += move.link.length_m
-            speed_mps = max(speed_mps, min(move.link.top_speed_mps, FASTEST_MPS))
+            speed_mps = max(speed_mps, min(move.link.row.speed_mps or 0.0, FASTEST_MPS))
             enough = count > 1 and ahead_m > speed_mps * (
                 SETTING_TIME_S + speed_mps / 2 / braking_mps2
             )

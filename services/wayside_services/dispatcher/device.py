@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from wayside.runtime.device import Device, Inputs, Setup, Step
-from wayside.site.network import network_of
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.operator import REQUESTS, Requests
 from wayside.wire.terminals.signalling import INTERLOCKING_STATUS, InterlockingStatus
 from wayside.wire.terminals.traffic import BERTHS, RADIO, Berths, Radio
+from wayside_services.dispatcher.leftovers import Leftovers
 from wayside_services.dispatcher.planner import PATIENCE_S, Planner
 from wayside_services.dispatcher.requests import Requester
 
@@ -20,7 +20,8 @@ class Dispatcher(Device):
         super().__init__(setup)
         self._saved: Mapping[str, Any] = setup.saved or {}
         self._planner = Planner(setup.layout)
-        self._requester = Requester(network_of(setup.layout), self._saved.get("owned", ()))
+        self._requester = Requester(setup.layout)
+        self._leftovers = Leftovers(setup.layout, self._saved.get("owned", ()))
         self._planned_for: Radio | None = None
         self._berths = Berths()
 
@@ -31,6 +32,8 @@ class Dispatcher(Device):
             self._plan(now_s, radio, status)
             bookings = self._planner.bookings.values()
             requests = self._requester.requests(now_s, inputs, status, bookings, step)
+            self._leftovers.owned.update(request.target for request in requests)
+            requests += self._leftovers.requests(now_s, inputs, status, bookings, step)
             if requests:
                 step.set(REQUESTS, "dispatcher", Requests(requests=tuple(requests)))
             for booking in bookings:
@@ -64,7 +67,7 @@ class Dispatcher(Device):
         for name, booking in self._planner.bookings.items():
             routes = standing if saved is None else saved.get(name, ())
             booking.adopt(routes, self._planner.claimed_by_others(booking))
-            self._requester.owned.update(move.route for move in booking.moves)
+            self._leftovers.owned.update(move.route for move in booking.moves)
 
     def _give_berths(self, status: InterlockingStatus) -> None:
         trains = tuple(
@@ -83,6 +86,6 @@ class Dispatcher(Device):
             for name, booking in self._planner.bookings.items()
             if booking.moves
         }
-        state = {"routes": routes, "owned": sorted(self._requester.owned)}
+        state = {"routes": routes, "owned": sorted(self._leftovers.owned)}
         if state != self._saved:
             step.save = self._saved = state

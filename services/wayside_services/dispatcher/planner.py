@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterable
 
-from wayside.site.journeys import Journey, Stand, Way
+from wayside.site.journeys import Journey, Move, Stand, Way
 from wayside.site.layout import Layout
 from wayside.site.network import network_of
 from wayside.wire.terminals.traffic import Call
 from wayside_services.dispatcher.booking import Booking
-from wayside_services.dispatcher.deadlock import DETOUR_M, Standing, stuck_trains
+from wayside_services.dispatcher.deadlock import DETOUR_M, Prospects, Standing, stuck_trains
 
 # A train that has waited this long keeps newer trains off its way until it has gone.
 STARVED_S = 180.0
@@ -50,16 +50,16 @@ class Planner:
 
     def divert(self, booking: Booking) -> bool:
         """Give up a train's routes for a way without the first of them, if one is safe."""
-        old = booking.journey, booking.moves
+        old = booking.prospects, booking.moves
         failed = frozenset([booking.moves[0].route])
         network, call = network_of(self._layout), booking.call
         for avoided in dict.fromkeys([failed | booking.journey.avoided, failed]):
             journey = Journey(network, call.length_m, call.destination, avoided)
             stuck = stuck_trains(self._standing())
-            booking.journey, booking.moves = journey, []
+            booking.prospects, booking.moves = Prospects(journey), []
             if self._extend(booking, stuck):
                 return True
-            booking.journey, booking.moves = old
+            booking.prospects, booking.moves = old
         return False
 
     def claimed_by_others(self, booking: Booking) -> set[str]:
@@ -77,7 +77,7 @@ class Planner:
 
     def _standing(self) -> dict[str, Standing]:
         return {
-            name: Standing(booking.journey, booking.end)
+            name: Standing(booking.prospects, booking.end)
             for name, booking in self.bookings.items()
             if booking.on_site and booking.end is not None
         }
@@ -97,23 +97,27 @@ class Planner:
         others = [other for other in self.bookings.values() if other is not booking]
         claimed = self.claimed_by_others(booking)
         needed = set[str]().union(*(move.needs for other in others for move in other.moves))
-        if not booking.on_site and not end.sections.isdisjoint(claimed | needed):
+        if not booking.on_site and not (claimed | needed).isdisjoint(end.holds):
             return None
+        held = set[str]().union(*(other.holds() for other in others))
         standing = self._standing()
         # Trains can be stuck only after something that was not planned. That must get no worse.
         if stuck is None:
             stuck = stuck_trains(standing)
-        cost_m = journey.cost_m(end)
+
+        def is_free(move: Move) -> bool:
+            return move.clear.isdisjoint(claimed) and move.needs.isdisjoint(held)
 
         def is_safe(stand: Stand) -> bool:
-            if journey.cost_m(stand) >= cost_m or not stand.sections.isdisjoint(needed):
+            # Each grant brings the train nearer, so that none can be sent round and round.
+            if journey.cost_m(stand) >= journey.cost_m(end) or not needed.isdisjoint(stand.holds):
                 return False
-            return stuck_trains({**standing, name: Standing(journey, stand)}) <= stuck - {name}
+            after = {**standing, name: Standing(booking.prospects, stand)}
+            return stuck_trains(after) <= stuck - {name}
 
-        most_m = math.inf if name in stuck else cost_m + DETOUR_M
-        return next(
-            (w for w in journey.beginnings(end, claimed, most_m) if is_safe(w[-1].after)), None
-        )
+        most_m = math.inf if name in stuck else journey.cost_m(end) + DETOUR_M
+        ways = journey.beginnings(end, is_free, most_m)
+        return next((way for way in ways if is_safe(way[-1].after)), None)
 
 
 def _since_s(booking: Booking) -> float:

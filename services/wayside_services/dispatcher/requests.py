@@ -1,82 +1,77 @@
-"""Gets the interlocking to set the routes that are planned, and to free those left behind."""
+"""Gets the interlocking to set the routes that are planned."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from wayside.runtime.device import Inputs, Step
-from wayside.site.network import Network
-from wayside.site.routes import Route
+from wayside.site.layout import Layout
+from wayside.site.network import Link
 from wayside.wire.terminals.axles import SECTION
-from wayside.wire.terminals.operator import Action, Request
+from wayside.wire.terminals.operator import Request
 from wayside.wire.terminals.signalling import InterlockingStatus
 from wayside_services.dispatcher.booking import Booking
 
 # A request that was lost or refused is made again after this, then ever more slowly.
 FIRST_RETRY_S = 1.0
 SLOWEST_RETRY_S = 8.0
-# A route must look left behind for this long, which is more than the wires that say so can lag.
-LEFT_FOR_S = 10.0
-FREE_AGAIN_S = 30.0
 
 
 @dataclass
 class _Retry:
     at_s: float
     wait_s: float
-    # The routes that held its sections when it was last asked for.
-    holders: frozenset[str]
+    # Whether another route held its track at the last look.
+    locked_out: bool
 
 
 class Requester:
     """Works from the interlocking's status alone, so a lost request or answer does no harm."""
 
-    def __init__(self, network: Network, owned: Iterable[str]) -> None:
-        self._links = network.links
-        # The routes that this dispatcher asked for. It never cancels anybody else's.
-        self.owned = {route for route in owned if route in self._links}
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
         self._retries: dict[str, _Retry] = {}
-        self._free_at_s: dict[str, float] = {}
 
     def requests(
         self,
         now_s: float,
         inputs: Inputs,
         status: InterlockingStatus,
-        bookings: Collection[Booking],
+        bookings: Iterable[Booking],
         step: Step,
     ) -> list[Request]:
         retries, self._retries = self._retries, {}
         asked = []
         for booking in bookings:
-            for route in self._unset(now_s, inputs, status, booking):
-                holders = frozenset(status.locked.get(section, "") for section in route.sections)
-                retry = retries.get(route.id)
-                if retry is None or retry.holders - holders - {""}:
-                    retry = _Retry(now_s, FIRST_RETRY_S, holders)
+            for link in self._unset(now_s, inputs, status, booking):
+                name, locked_out = link.route.id, _is_locked_out(link, status, booking)
+                retry = retries.get(name)
+                if retry is None or retry.locked_out != locked_out:
+                    # One that looks sure to be refused is still tried, in case it only looks so.
+                    retry = _Retry(now_s + SLOWEST_RETRY_S * locked_out, FIRST_RETRY_S, locked_out)
                 if now_s >= retry.at_s:
-                    asked.append(Request(action="set_route", target=route.id))
-                    self.owned.add(route.id)
-                    slower_s = min(2 * retry.wait_s, SLOWEST_RETRY_S)
-                    retry = _Retry(now_s + retry.wait_s, slower_s, holders)
-                self._retries[route.id] = retry
+                    asked.append(Request(action="set_route", target=name))
+                    retry.at_s = now_s + (SLOWEST_RETRY_S if locked_out else retry.wait_s)
+                    retry.wait_s = min(2 * retry.wait_s, SLOWEST_RETRY_S)
+                self._retries[name] = retry
                 step.wake_by(retry.at_s)
-        return asked + self._frees(now_s, inputs, status, bookings, step)
+        return asked
 
     def _unset(
         self, now_s: float, inputs: Inputs, status: InterlockingStatus, booking: Booking
-    ) -> list[Route]:
+    ) -> list[Link]:
         """A train's routes that are worth asking for: each only once the one before is taken."""
-        unset: list[Route] = []
+        unset: list[Link] = []
         held_up = False
         for index, move in enumerate(() if booking.awaits_berth else booking.due_moves()):
-            route = move.link.route
-            state = status.routes.get(route.id)
+            state = status.routes.get(move.route)
             if state == "set":
                 continue
             held_up |= index == 0
-            if not all(inputs.read(SECTION, section).clear for section in route.sections):
+            if index and self._layout.signals[move.link.route.entry].needs_vehicle:
                 break
-            unset.append(route)
+            if not all(inputs.read(SECTION, section).clear for section in move.link.clear):
+                break
+            unset.append(move.link)
             if state != "setting":
                 break
         if not held_up:
@@ -85,55 +80,7 @@ class Requester:
             booking.held_up_since_s = now_s
         return unset
 
-    def _frees(
-        self,
-        now_s: float,
-        inputs: Inputs,
-        status: InterlockingStatus,
-        bookings: Collection[Booking],
-        step: Step,
-    ) -> list[Request]:
-        planned = {move.route for booking in bookings for move in booking.moves}
-        self.owned &= planned | status.routes.keys()
-        in_use = {section for booking in bookings for section, _ in booking.call.trail}
-        wanted = {
-            section
-            for booking in bookings
-            for move in booking.moves
-            if status.routes.get(move.route) != "set"
-            for section in move.needs
-        }
-        in_the_way = {status.locked[section] for section in wanted & status.locked.keys()}
-        free_at_s, self._free_at_s = self._free_at_s, {}
-        asked = []
-        for name, state in status.routes.items():
-            action: Action | None = None
-            if name in self.owned and name not in planned and state in ("setting", "set"):
-                action = (
-                    "cancel_route" if in_use.isdisjoint(self._links[name].route.sections) else None
-                )
-            elif (
-                state == "in_use"
-                and name in self._links
-                and (name in self.owned or name in in_the_way)
-            ):
-                action = "release_route" if self._is_left(name, inputs, status, in_use) else None
-            if action is not None:
-                at_s = free_at_s.get(name, now_s + LEFT_FOR_S)
-                if now_s >= at_s:
-                    asked.append(Request(action=action, target=name))
-                    at_s = now_s + FREE_AGAIN_S
-                self._free_at_s[name] = at_s
-                step.wake_by(at_s)
-        return asked
 
-    def _is_left(
-        self, name: str, inputs: Inputs, status: InterlockingStatus, in_use: set[str]
-    ) -> bool:
-        """It still locks empty track, and none of that is ahead of a train."""
-        empty = [
-            section
-            for section in self._links[name].route.sections
-            if status.locked.get(section) == name and inputs.read(SECTION, section).clear
-        ]
-        return bool(empty) and in_use.isdisjoint(empty)
+def _is_locked_out(link: Link, status: InterlockingStatus, booking: Booking) -> bool:
+    holders = {status.locked.get(section) for section in link.clear}
+    return bool(holders - {None, *(move.route for move in booking.moves)})

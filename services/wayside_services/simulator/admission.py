@@ -22,7 +22,7 @@ from wayside.wire.terminal import SITE
 from wayside.wire.terminals.operator import NEW_TRAIN, NewTrain
 from wayside.wire.terminals.signalling import LAMP
 from wayside.wire.terminals.traffic import RADIO, Call, Radio
-from wayside.wire.terminals.truth import TRAIN_TRUTH, TrainTruth
+from wayside.wire.terminals.truth import TRAIN_TRUTH, TrainState, TrainTruth
 from wayside_services.simulator.crane import Crane
 from wayside_services.simulator.driver import STOP_SHORT_M
 from wayside_services.simulator.outlook import speed_past_mps
@@ -60,8 +60,8 @@ class Admission(Part):
     def tick(self, inputs: Inputs, step: Step) -> None:
         world = self.world
         if world.ended:
-            for name, arrived in world.ended.items():
-                self._take_away(world.trains.pop(name), arrived, step)
+            for name, state in world.ended.items():
+                self._take_away(world.trains.pop(name), state, step)
             world.ended.clear()
         if inputs.changed:
             for _, asked in inputs.changes(NEW_TRAIN):
@@ -168,7 +168,7 @@ class Admission(Part):
         leg = Leg(Heading(signal.track, signal.direction), 0.0, length_m)
         return Train(run, cars_of(run, layout), leg, -STOP_SHORT_M)
 
-    def _take_away(self, train: Train, arrived: bool, step: Step) -> None:
+    def _take_away(self, train: Train, state: TrainState, step: Step) -> None:
         world = self.world
         world.calls.pop(train.id, None)
         self._unfinished.discard(train.id)
@@ -176,7 +176,7 @@ class Admission(Part):
             del self._entering[train.run.origin]
         self._crane.take_off(train)
         truth = TrainTruth(
-            state="arrived" if arrived else "lost",
+            state=state,
             time_s=world.now_s,
             cars=train.cars,
             distance_m=train.distance_m,

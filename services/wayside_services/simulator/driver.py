@@ -124,7 +124,7 @@ class Driver:
         if self._overran:
             self._overran = False
         elif not self._via and place == self.train.run.destination:
-            self._world.ended[self.train.id] = True
+            self._world.ended[self.train.id] = "arrived"
         elif at_buffer_stop:
             self._turn_back(place or "")
         else:

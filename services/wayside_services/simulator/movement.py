@@ -13,6 +13,7 @@ from wayside_services.simulator.world import Part, World
 # Sensors reach a little past the train, so a track is kept until the tail is this far beyond it,
 # and a train that leaves the site is kept until its tail is this far out.
 KEPT_BEHIND_M = 10.0
+BUFFERS_TAKE_MPS = 2.0
 
 
 class Movement(Part):
@@ -54,10 +55,12 @@ class Movement(Part):
         last = train.legs[-1]
         end = self.world.layout.graph.end_ahead[last.heading]
         if not end.open:
+            if train.speed_mps > BUFFERS_TAKE_MPS:
+                self.world.ended[train.id] = "lost"
             train.distance_m -= train.nose_m - last.end_m
             train.nose_m, train.speed_mps = last.end_m, 0.0
         elif train.tail_m > last.end_m + KEPT_BEHIND_M:
-            self.world.ended[train.id] = end.id == train.run.destination
+            self.world.ended[train.id] = "arrived" if end.id == train.run.destination else "strayed"
 
 
 def leg_after(world: World, leg: Leg) -> tuple[Passage, Leg] | None:

@@ -12,6 +12,7 @@ from wayside.site.layout import Layout
 from wayside.site.track import Lie
 from wayside.wire.terminals.operator import FaultKind
 from wayside.wire.terminals.traffic import Call
+from wayside.wire.terminals.truth import TrainState
 from wayside_services.simulator.train import Train
 
 
@@ -34,8 +35,8 @@ class World:
     injected: frozenset[tuple[FaultKind, str]] = frozenset()
     # The points whose lie changed in this cycle.
     moved_points: set[str] = field(default_factory=set)
-    # Trains whose journey is over, for admission to take away: True if they got where they should.
-    ended: dict[str, bool] = field(default_factory=dict)
+    # Trains whose journey is over, for admission to take away, and how it ended.
+    ended: dict[str, TrainState] = field(default_factory=dict)
     # What each driver last said on the radio.
     calls: dict[str, Call] = field(default_factory=dict)
     # For each train that is being put on the track, the heads that its crew has loosened.

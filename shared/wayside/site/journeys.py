@@ -2,12 +2,12 @@
 
 import heapq
 import math
-from collections.abc import Iterator, Set
+from collections.abc import Callable, Iterator, Set
 from dataclasses import dataclass
 from itertools import count, pairwise
 from typing import NamedTuple
 
-from wayside.site.network import STAND_OFF_M, TURN_COST_M, Link, Network, Trail
+from wayside.site.network import STAND_OFF_M, TURN_COST_M, Link, Network, Trail, place_at
 
 # A section this close behind the tail still counts as held.
 TAIL_MARGIN_M = 2.0
@@ -25,6 +25,13 @@ class Stand(NamedTuple):
     def sections(self) -> frozenset[str]:
         return frozenset(section for section, _ in self.trail)
 
+    @property
+    def holds(self) -> list[str]:
+        """What it keeps from the routes that need it."""
+        if self.signal is None:
+            return []
+        return [place_at(self.signal), *(section for section, _ in self.trail)]
+
 
 JOURNEY_OVER = Stand(None, (), ())
 
@@ -37,8 +44,9 @@ class Move:
     before: Stand
     after: Stand
     turns: bool
-    # The sections that the train runs over, and those together with all that the route needs.
+    # The sections that the train runs over; then those with the route's `clear`, and its `needs`.
     sections: frozenset[str]
+    clear: frozenset[str]
     needs: frozenset[str]
     cost_m: float
 
@@ -63,6 +71,8 @@ class Journey:
         self.avoided = avoided
         self._moves: dict[Stand, list[Move]] = {}
         self._best: dict[Stand, Way | None] = {}
+        self._costs_m: dict[Stand, float] = {}
+        self._estimates_m: dict[Stand, float] = {}
 
     def at_signal(self, signal: str, via: tuple[str, ...], trail: Trail) -> Stand:
         """The train once it has come along a trail to a signal."""
@@ -84,7 +94,7 @@ class Journey:
         if stand not in self._moves:
             links = [] if stand.signal is None else self._network.links_from[stand.signal]
             # A train that is longer than a loop would wait for its own tail.
-            links = [link for link in links if link.needs.isdisjoint(stand.sections)]
+            links = [link for link in links if link.clear.isdisjoint(stand.sections)]
             moves = (self._move(stand, link) for link in links if link.route.id not in self.avoided)
             self._moves[stand] = [move for move in moves if move is not None]
         return self._moves[stand]
@@ -92,25 +102,27 @@ class Journey:
     def best_way(self, stand: Stand) -> Way | None:
         """The cheapest way on an empty railway. None if there is no way."""
         if stand not in self._best:
-            way = self._best[stand] = self.way(stand)
+            way = self._best[stand] = self.way(stand, lambda _: True, math.inf)
             for index, move in enumerate(way or (), 1):
                 self._best.setdefault(move.after, (way or ())[index:])
         return self._best[stand]
 
     def cost_m(self, stand: Stand) -> float:
-        way = self.best_way(stand)
-        return math.inf if way is None else sum(move.cost_m for move in way)
+        if stand not in self._costs_m:
+            way = self.best_way(stand)
+            self._costs_m[stand] = math.inf if way is None else sum(move.cost_m for move in way)
+        return self._costs_m[stand]
 
-    def way(
-        self, stand: Stand, blocked: Set[str] = frozenset(), most_m: float = math.inf
-    ) -> Way | None:
-        """The cheapest whole way that needs no blocked section, and costs at most `most_m`."""
-        for way in self.beginnings(stand, blocked, most_m):
+    def way(self, stand: Stand, allowed: Callable[[Move], bool], most_m: float) -> Way | None:
+        """The cheapest whole way of allowed moves that costs at most `most_m`."""
+        for way in self.beginnings(stand, allowed, most_m):
             if way[-1].after.signal is None:
                 return way
         return () if stand.signal is None else None
 
-    def beginnings(self, stand: Stand, blocked: Set[str], most_m: float) -> Iterator[Way]:
+    def beginnings(
+        self, stand: Stand, allowed: Callable[[Move], bool], most_m: float
+    ) -> Iterator[Way]:
         """A way to each signal that can be reached, the most promising first (A*)."""
         order = count()
         queue: list[tuple[float, int, float, Stand, Way]] = [(0.0, 0, 0.0, stand, ())]
@@ -123,19 +135,19 @@ class Journey:
             if way:
                 yield way
             for move in self.moves_from(here):
-                if not move.needs.isdisjoint(blocked):
-                    continue
                 so_far_m = cost_m + move.cost_m
                 whole_m = so_far_m + self._at_least_m(move.after)
-                if whole_m <= most_m and whole_m != math.inf:
+                if whole_m <= most_m and whole_m != math.inf and allowed(move):
                     entry = (round(whole_m, 3), next(order), so_far_m, move.after, (*way, move))
                     heapq.heappush(queue, entry)
 
     def _at_least_m(self, stand: Stand) -> float:
         if stand.signal is None:
             return 0.0
-        waypoints = (stand.signal, *stand.via, self.destination)
-        return sum(self._network.least_cost_m(*leg) for leg in pairwise(waypoints))
+        if stand not in self._estimates_m:
+            legs = pairwise((stand.signal, *stand.via, self.destination))
+            self._estimates_m[stand] = sum(self._network.least_cost_m(*leg) for leg in legs)
+        return self._estimates_m[stand]
 
     def _move(self, stand: Stand, link: Link) -> Move | None:
         route = link.route
@@ -151,7 +163,16 @@ class Journey:
             after = self.at_signal(route.exit, via, behind + link.trail)
         sections = frozenset(route.sections).union(section for section, _ in turn)
         cost_m = link.cost_m + (TURN_COST_M if turn else 0.0)
-        return Move(link, stand, after, bool(turn), sections, link.needs | sections, cost_m)
+        return Move(
+            link,
+            stand,
+            after,
+            bool(turn),
+            sections,
+            link.clear | sections,
+            link.needs | sections,
+            cost_m,
+        )
 
 
 def _past(via: tuple[str, ...], waypoint: str) -> tuple[str, ...]:

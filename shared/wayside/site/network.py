@@ -2,14 +2,20 @@
 
 import heapq
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
+from wayside.site.control_table import ControlTable, held_lies
 from wayside.site.graph import Heading
 from wayside.site.layout import Layout
-from wayside.site.routes import Route, Span, find_routes
+from wayside.site.protection import Surroundings, other_lie
+from wayside.site.routes import Route, Span
+from wayside.site.table import TableRoute
+from wayside.site.track import Lie
 
 # The sections behind a spot, farthest first, each with how far before the spot it is left.
 Trail = tuple[tuple[str, float], ...]
@@ -34,13 +40,15 @@ class Starter(NamedTuple):
 
 @dataclass(frozen=True)
 class Link:
-    """A route, measured from signal to signal. `needs` is all that must be empty to set it."""
+    """A route, measured from signal to signal."""
 
     route: Route
+    row: TableRoute
+    # The sections that must be vacant to set it; and all that a standing train must not hold.
+    clear: frozenset[str]
     needs: frozenset[str]
     length_m: float
     cost_m: float
-    top_speed_mps: float
     trail: Trail
 
 
@@ -48,7 +56,7 @@ class Network:
     """Make one with `network_of`, which shares it among all who use the same layout."""
 
     def __init__(self, layout: Layout) -> None:
-        self.links = {name: _link(layout, route) for name, route in find_routes(layout).items()}
+        self.links = _LinkMaker(layout).links()
         self.links_from: dict[str, list[Link]] = {signal: [] for signal in layout.signals}
         self.entry_signals = layout.entry_signals
         self.starters = {
@@ -175,26 +183,50 @@ def _length_m(spans: Iterable[Span]) -> float:
     return sum(abs(span.to_m - span.from_m) for span in spans)
 
 
-def _setback_m(layout: Layout, signal: str) -> float:
-    """How far a signal stands before its head."""
-    at, (head, head_heading) = layout.signals[signal], layout.signal_heads[signal]
-    heading = Heading(at.track, at.direction)
-    run_m = -layout.graph.along_m(heading, at.at_m)
-    while heading != head_heading:
-        run_m += layout.graph.tracks[heading.track].length_m
-        heading = layout.graph.passages(heading)[0].onto
-    return max(run_m + layout.graph.along_m(heading, head.at_m), 0.0)
+class _LinkMaker:
+    """Reads the control table, so that plans ask only for what the interlocking can give."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._table = ControlTable(layout)
+        self._setback_m = cache(Surroundings(layout).setback_m)
+        # Where a standing train holds each group of points in each lie, to protect its flank.
+        self._guarded: dict[tuple[tuple[str, ...], Lie], set[str]] = defaultdict(set)
+        for row in self._table.rows.values():
+            guarded = self._table.guarded_sections(row) if row.flank else {}
+            for points, lie in row.flank.items():
+                held_from = [guarded[points]] if points in guarded else row.sections
+                self._guarded[layout.linked_points[points], lie].update(held_from)
+
+    def links(self) -> dict[str, Link]:
+        routes = ((row, self._table.track_of(row)) for row in self._table.rows.values())
+        return {row.id: self._link(row, route) for row, route in routes if route is not None}
+
+    def _link(self, row: TableRoute, route: Route) -> Link:
+        short_m = 0.0 if route.to_end else self._setback_m(route.exit)
+        length_m = route.length_m + self._setback_m(route.entry) - short_m
+        trail = tuple(
+            (section, max(left_m - short_m, 0.0))
+            for section, left_m in trail_along(self._layout, route.spans, route.sections[-1])
+        )
+        cost_m = max(length_m, 1.0) * (1 + length_m / BLOCK_THAT_COSTS_DOUBLE_M)
+        cost_m += REVERSE_POINTS_COST_M * sum(lie == "reverse" for lie in route.points.values())
+        clear = frozenset((*route.sections, *row.sections, *row.overlap))
+        needs = clear.union(self._would_hold_it(row))
+        return Link(replace(route, id=row.id), row, clear, needs, length_m, cost_m, trail)
+
+    def _would_hold_it(self, row: TableRoute) -> Iterator[str]:
+        layout = self._layout
+        for points, lie in held_lies(row):
+            group = layout.linked_points[points]
+            yield from self._guarded.get((group, other_lie(lie)), ())
+            for each in group:
+                yield layout.sections.of_node[layout.graph.node_of_points[each].id].id
+        for name in row.opposing:
+            if name in self._table.rows:
+                yield place_at(self._table.rows[name].exit)
 
 
-def _link(layout: Layout, route: Route) -> Link:
-    short_m = 0.0 if route.to_end else _setback_m(layout, route.exit)
-    length_m = route.length_m + _setback_m(layout, route.entry) - short_m
-    trail = tuple(
-        (section, max(left_m - short_m, 0.0))
-        for section, left_m in trail_along(layout, route.spans, route.sections[-1])
-    )
-    reversed_points = sum(lie == "reverse" for lie in route.points.values())
-    cost_m = max(length_m, 1.0) * (1 + length_m / BLOCK_THAT_COSTS_DOUBLE_M)
-    cost_m += REVERSE_POINTS_COST_M * reversed_points
-    top_mps = max(layout.speed_limit_mps(span.heading.track) for span in route.spans)
-    return Link(route, frozenset(route.sections), length_m, cost_m, top_mps, trail)
+def place_at(signal: str) -> str:
+    """What a train that stands at a signal holds besides sections. No section has such a name."""
+    return f"\0{signal}"

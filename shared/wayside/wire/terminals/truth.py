@@ -4,11 +4,14 @@ from typing import Literal
 
 from wayside.wire.terminal import Message, Terminal
 
+TrainState = Literal["waiting", "running", "arrived", "strayed", "lost"]
+
 
 class TrainTruth(Message):
     """Where a train really is. Sent every cycle while it moves, and each second while it stands."""
 
-    state: Literal["waiting", "running", "arrived", "lost"] = "waiting"
+    # strayed: it left the site by another end than its own. lost: it ran into a buffer stop.
+    state: TrainState = "waiting"
     time_s: float = 0.0
     # (track, from_m, to_m) under the body, from tail to nose, in the order travelled.
     spans: tuple[tuple[str, float, float], ...] = ()
