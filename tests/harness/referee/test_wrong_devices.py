@@ -1,0 +1,142 @@
+"""For each kind of hazard, a deliberately wrong device must fail the run."""
+
+from tests.support.fork import ONE_TRAIN, fork_run
+from wayside import Device, Step
+from wayside.wire.terminal import SITE
+from wayside.wire.terminals.axles import SECTION, SectionState
+from wayside.wire.terminals.signalling import (
+    DETECTION,
+    INTERLOCKING_STATUS,
+    LAMP,
+    MOTOR,
+    Detection,
+    Motor,
+    SignalAspect,
+)
+from wayside_services.field.signal_controller import SignalController
+from wayside_services.harness.run import run_in_memory
+from wayside_services.interlocking.device import Interlocking
+
+PROCEED = SignalAspect(aspect="proceed", speed_mps=15)
+
+
+def train(name, origin, destination, **more):
+    return {"id": name, "from": origin, "to": destination, "dispatched": False, **more}
+
+
+def hazards(substitutes, **entries):
+    outcome = run_in_memory(*fork_run(**{"limit_s": 70} | entries), substitutes)
+    assert outcome.verdict == ("fail" if outcome.hazards else "pass"), outcome.failures
+    return {hazard.kind for hazard in outcome.hazards}
+
+
+class StuckAtProceed(Device):
+    def step(self, now_s, inputs):
+        return Step({(LAMP, self.setup.id): PROCEED})
+
+
+class AlwaysVacant(Device):
+    def step(self, now_s, inputs):
+        sections = self.setup.layout.sections.by_id
+        return Step({(SECTION, name): SectionState(state="vacant") for name in sections})
+
+
+def motor_runs_at(time_s):
+    class Runaway(Device):
+        def step(self, now_s, inputs):
+            step = Step(wake_at_s=time_s if now_s < time_s else None)
+            step.set(MOTOR, "P", Motor(to_reverse=now_s >= time_s))
+            step.set(DETECTION, "P", Detection(lie="normal"))
+            return step
+
+    return Runaway
+
+
+def test_the_right_devices_give_no_hazard():
+    assert hazards({}, trains=ONE_TRAIN) == set()
+
+
+def test_an_evaluator_that_always_says_vacant_is_a_false_clear():
+    assert "false_clear" in hazards({"axle-evaluator": AlwaysVacant}, trains=ONE_TRAIN)
+
+
+def test_a_signal_that_stays_clear_behind_a_train_leads_into_an_occupied_path():
+    found = hazards({"signal-controller/West": StuckAtProceed}, trains=ONE_TRAIN)
+    assert "proceed_into_occupied" in found
+
+
+def test_a_signal_that_clears_with_no_route_leads_into_an_unlocked_path():
+    expect = [{"signal": "A", "is": "proceed", "at_s": 4}]
+    found = hazards({"signal-controller/A": StuckAtProceed}, expect=expect)
+    assert found == {"proceed_into_unlocked"}
+
+
+def test_an_interlocking_that_locks_nothing_is_caught():
+    class Forgetful(Interlocking):
+        def step(self, now_s, inputs):
+            step = super().step(now_s, inputs)
+            if status := step.outputs.get((INTERLOCKING_STATUS, SITE)):
+                step.set(INTERLOCKING_STATUS, SITE, status.model_copy(update={"locked": {}}))
+            return step
+
+    assert "proceed_into_unlocked" in hazards({"interlocking": Forgetful}, trains=ONE_TRAIN)
+
+
+def test_signals_clear_for_opposing_trains_end_in_a_collision():
+    trains = [train("T1", "West", "Main"), train("T2", "Main", "West")]
+    assert "collision" in hazards({"signal-controller": StuckAtProceed}, trains=trains)
+
+
+def test_a_train_let_into_trailing_points_that_lie_against_it_runs_through_them():
+    found = hazards(
+        {"signal-controller/Branch": StuckAtProceed}, trains=[train("T", "Branch", "West")]
+    )
+    assert "points_run_through" in found
+
+
+def test_a_motor_that_runs_by_itself_moves_points_under_a_train():
+    trains = [{"id": "T", "from": "West", "to": "Main", "cars": 8, "entry_speed_mps": 8}]
+    found = hazards({"point-controller": motor_runs_at(20.0)}, trains=trains)
+    assert "points_moved_under_vehicle" in found
+
+
+def drops_at(time_s):
+    class Dropping(SignalController):
+        def step(self, now_s, inputs):
+            if now_s < time_s:
+                step = super().step(now_s, inputs)
+                step.wake_by(time_s)
+                return step
+            return Step({(LAMP, self.setup.id): SignalAspect()})
+
+    return Dropping
+
+
+TO_MAIN = {"id": "T", "from": "West", "to": "Main", "entry_speed_mps": 10}
+
+
+def test_a_signal_that_drops_in_front_of_a_train_that_brakes_is_an_event_and_no_hazard():
+    run = fork_run(trains=[TO_MAIN], limit_s=30)
+    outcome = run_in_memory(*run, {"signal-controller/A": drops_at(9.5)})
+    assert outcome.hazards == []
+    assert ["T passed signal A at stop" in event.description for event in outcome.events] == [True]
+
+
+def test_a_train_whose_brakes_fail_passes_a_signal_at_stop():
+    trains = [TO_MAIN | {"physics": {"brake_factor": 0.05}}]
+    found = hazards({"signal-controller/A": drops_at(0.0)}, trains=trains)
+    assert "signal_passed_at_stop" in found
+
+
+def test_a_signal_that_drops_as_its_route_is_given_up_is_passed_at_stop():
+    class GivesUp(Interlocking):
+        def step(self, now_s, inputs):
+            step = super().step(now_s, inputs)
+            step.wake_by(now_s + 0.1)
+            if now_s >= 9.5:
+                status = INTERLOCKING_STATUS.restrictive.model_copy(update={"ready": True})
+                step.set(INTERLOCKING_STATUS, SITE, status)
+            return step
+
+    wrong = {"signal-controller/A": drops_at(9.5), "interlocking": GivesUp}
+    assert "signal_passed_at_stop" in hazards(wrong, trains=[TO_MAIN], limit_s=30)
