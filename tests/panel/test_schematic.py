@@ -14,6 +14,7 @@ from wayside.site.model import Site
 from wayside_services.examples import SITES
 from wayside_services.panel.schematic.drawing import draw
 from wayside_services.panel.schematic.labels import around
+from wayside_services.panel.schematic.lines import ROW
 
 
 def layout_of(tracks, geometry=None, **rest):
@@ -102,6 +103,8 @@ def test_bundled_sites_have_no_false_crossing_and_name_their_equipment(name):
         "railjson/circle_infra.json",
         "railjson/nested_switches.json",
         "railjson/one_line.json",
+        "railml/eidsvoll.railml",
+        "railml/simple_example_3.1.xml",
     ],
 )
 def test_real_layouts_fit_a_laptop_with_every_signal_named(path):
@@ -110,6 +113,21 @@ def test_real_layouts_fit_a_laptop_with_every_signal_named(path):
     assert crossings(drawing) == 0
     assert named(drawing, "signal") | named(drawing, "end") >= set(layout.signals)
     assert min(1340 / drawing["box"][2], 500 / drawing["box"][3]) > 0.6
+
+
+def test_a_large_station_with_no_coordinates_has_no_false_crossing():
+    assert crossings(check(load_layout(reference("layouts/railml/weert.railml")))) == 0
+
+
+def test_a_crossover_with_a_joint_in_it_is_one_slant():
+    tracks = dict.fromkeys(["u1", "u2", "d1", "d2"], 300) | {"a": 20, "b": 20}
+    forks = [
+        points("1", "u1.end", "u2.begin", "a.begin"),
+        points("2", "d2.begin", "d1.end", "b.end"),
+    ]
+    drawing = check(layout_of(tracks, points=forks, joints=[{"a": "a.end", "b": "b.begin"}]))
+    assert not rows_of(drawing, "a") and not rows_of(drawing, "b")
+    assert abs(min(rows_of(drawing, "u1")) - min(rows_of(drawing, "d1"))) == ROW
 
 
 @pytest.mark.parametrize("north", [True, False])

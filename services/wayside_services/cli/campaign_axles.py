@@ -5,6 +5,8 @@ from typing import Annotated
 import typer
 
 from wayside_services.cli.common import JsonOption, SeedOption, console, print_json, progress_bar
+from wayside_services.cli.reports import JunitOption, ReportOption, Reports
+from wayside_services.harness.plots import histogram
 
 # Trains have a little over fifty axles on average.
 _RUNS_FOR_A_MILLION_AXLES = 20_000
@@ -22,13 +24,23 @@ def command(
     first_run: Annotated[
         int, typer.Option(min=0, help="Number of the first run, to repeat one that failed.")
     ] = 0,
+    report_file: ReportOption = None,
+    junit: JunitOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Count axles at every speed and wheel size, with reversals and interference."""
     from wayside_services.harness.campaigns.axles import run_campaign
 
+    reports = Reports(report_file, junit)
     with progress_bar("Counting axles", runs) as advance:
         tally = run_campaign(range(first_run, first_run + runs), seed, jobs, advance)
+    errors = (100 * run.speed_error for run in tally.samples if run.speed_error is not None)
+    charts = [
+        histogram("Worst speed error of each passage", "%", errors),
+        histogram("Speed of each passage", "km/h", (3.6 * run.speed_mps for run in tally.samples)),
+        histogram("Axles in each passage", "axles", (run.axles for run in tally.samples)),
+    ]
+    reports.write_campaign("axles", tally.report(seed), charts)
     if as_json:
         print_json(tally.report(seed))
     else:

@@ -6,6 +6,8 @@ import typer
 from rich.table import Table
 
 from wayside_services.cli.common import JsonOption, SeedOption, console, print_json, progress_bar
+from wayside_services.cli.reports import JunitOption, ReportOption, Reports
+from wayside_services.harness.plots import Mark, histogram
 
 
 def command(
@@ -14,13 +16,27 @@ def command(
     jobs: Annotated[
         int | None, typer.Option(min=1, help="How many processes.", show_default="one a core")
     ] = None,
+    report_file: ReportOption = None,
+    junit: JunitOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Hump the same cuts with the distance from the fit, the bridge, the eye and the truth."""
-    from wayside_services.harness.campaigns.couplings import run_campaign
+    from wayside_services.harness.campaigns.couplings import GOOD_MPS, METHODS, Trial, run_campaign
 
+    reports = Reports(report_file, junit)
+    trials: list[Trial] = []
     with progress_bar("Humping cuts", runs) as advance:
-        report = run_campaign(runs, seed, jobs, advance)
+        report = run_campaign(runs, seed, jobs, advance, trials.append)
+    charts = [
+        histogram(
+            f"Coupling speed, with the distance by {method}",
+            "m/s; zero is stopping short",
+            (trial.endings[method].speed_mps or 0.0 for trial in trials),
+            marks=[Mark(GOOD_MPS, "limit")],
+        )
+        for method in METHODS
+    ]
+    reports.write_campaign("couplings", report, charts)
     if as_json:
         print_json(report)
     else:

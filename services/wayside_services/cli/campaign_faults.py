@@ -14,11 +14,13 @@ from wayside_services.cli.common import (
     print_json,
     progress_bar,
 )
+from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.cli.watching import tell, tell_at
 from wayside_services.harness.campaigns.faults.plan import KINDS
 from wayside_services.harness.campaigns.faults.run import Case, FaultRun, run_case
 from wayside_services.harness.campaigns.pool import run_cases
 from wayside_services.harness.narrator import Narrator
+from wayside_services.harness.plots import histogram
 
 MOST_FAILURES_SHOWN = 10
 
@@ -34,9 +36,12 @@ def command(
         int | None, typer.Option(min=0, metavar="RUN", help="Repeat one run, and tell its story.")
     ] = None,
     jobs: Annotated[int | None, typer.Option(min=1, help="Processes; one for each core.")] = None,
+    report_file: ReportOption = None,
+    junit: JunitOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Break the network, the processes and the field at random. No hazard may arise."""
+    reports = Reports(report_file, junit, site)
     if only is not None:
         results = [run_case(Case(seed, only, site), [Narrator(tell_at)])]
         tell("\n".join(["", "Faults:", *(f"  {fault}" for fault in results[0].faults), ""]))
@@ -47,6 +52,16 @@ def command(
                 results.append(result)
                 advance(1)
     figures = _figures(results, seed)
+    charts = [
+        histogram(
+            "Time until every train had arrived",
+            "s",
+            (run.simulated_s for run in results if not run.unrecovered),
+        ),
+        histogram("Faults in each run", "faults", (len(run.faults) for run in results)),
+        histogram("Frames refused in each run", "frames", (run.rejected_frames for run in results)),
+    ]
+    reports.write_campaign("faults", figures, charts)
     if as_json:
         print_json(figures)
     else:

@@ -7,6 +7,8 @@ from rich.table import Table
 
 from wayside.site.platforms import StopMode
 from wayside_services.cli.common import JsonOption, SeedOption, console, print_json, progress_bar
+from wayside_services.cli.reports import JunitOption, ReportOption, Reports
+from wayside_services.harness.plots import Mark, histogram
 
 _ROWS = (
     ("median_m", "Error, median", "{:.3f} m"),
@@ -27,13 +29,37 @@ def command(
     jobs: Annotated[
         int | None, typer.Option(min=1, help="How many processes.", show_default="one a core")
     ] = None,
+    report_file: ReportOption = None,
+    junit: JunitOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Stop drawn trains at a platform, and measure how near to the mark they come to rest."""
-    from wayside_services.harness.campaigns.stops import run_campaign
+    from wayside_services.harness.campaigns.stops import Stop, run_campaign
 
+    reports = Reports(report_file, junit)
+    stops: list[Stop] = []
     with progress_bar("Stopping trains", runs) as advance:
-        report = run_campaign(runs, seed, mode, jobs, advance)
+        report = run_campaign(runs, seed, mode, jobs, advance, stops.append)
+    limits = {key: [Mark(limit, "99 % limit")] for key, limit in report["limits"].items()}
+    charts = [
+        histogram("Stop error; an overrun is positive", "cm", (s.error_m * 100 for s in stops)),
+        histogram(
+            "Size of the error", "m", (abs(s.error_m) for s in stops), marks=limits.get("p99_m", ())
+        ),
+        histogram(
+            "Extra time",
+            "s",
+            (s.extra_time_s for s in stops),
+            marks=limits.get("extra_time_p99_s", ()),
+        ),
+        histogram(
+            "Greatest jerk",
+            "m/s³",
+            (s.jerk_mps3 for s in stops),
+            marks=limits.get("jerk_p99_mps3", ()),
+        ),
+    ]
+    reports.write_campaign("stops", report, charts)
     if as_json:
         print_json(report)
     else:

@@ -35,3 +35,13 @@ class Sequencer:
         if not blocked and total_m + tried_m <= track_m + _DEAD_BAND_M:
             self.kept_m.append(tried_m)
         return None
+
+
+def steps_m(track_m: float) -> tuple[tuple[int, int], ...]:
+    """The total that is tried, and the total that is kept, at each step on a track at rest."""
+    sequencer, steps = Sequencer(), []
+    for resistor_m in RESISTORS_M:
+        tried_m = sum(sequencer.kept_m) + resistor_m
+        sequencer.advance(track_m)
+        steps.append((tried_m, sum(sequencer.kept_m)))
+    return tuple(steps)

@@ -36,7 +36,8 @@ class DistanceSensor(Device):
         step = Step()
         # Steps that were due before now must see the tracks as they were then.
         for name, distance_m, read_s in self._selector.run_until(now_s):
-            self._publish(step, name, Distance(distance_m=distance_m), read_s)
+            balanced = Distance(distance_m=distance_m, bridge_steps_m=bridge.steps_m(distance_m))
+            self._publish(step, name, balanced, read_s)
         for name, impedance in inputs.changes(IMPEDANCE):
             self._changed_s[name] = now_s
             reading = self._measure(self._tracks[name], impedance, now_s)
@@ -65,11 +66,14 @@ class DistanceSensor(Device):
             return DISTANCE.restrictive
         if (fault := self._plain_fault(points)) is not None:
             return fault
-        if self._settings.method == "fit":
-            return fit_distance(points, track.length_m, self._settings, track.lead_ohm)
         # A balance of inductance holds at any frequency, so the nearest will do.
         hz, ohm = min(points, key=lambda point: abs(math.log(point[0] / bridge.FREQUENCY_HZ)))
         track_m = bridge.reactance_as_m(hz, ohm.imag, self._settings.inductance_h_per_m)
+        if self._settings.method == "fit":
+            fitted = fit_distance(points, track.length_m, self._settings, track.lead_ohm)
+            if fitted.distance_m is None:
+                return fitted
+            return fitted.model_copy(update={"bridge_steps_m": bridge.steps_m(track_m)})
         if track_m < -bridge.RESISTORS_M[-1]:
             return NO_FIT
         self._selector.offer(track.id, track_m, now_s)

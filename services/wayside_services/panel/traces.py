@@ -8,17 +8,26 @@ from wayside.site.wiring import Wire
 from wayside.wire.terminal import Message, Terminal
 from wayside.wire.terminals.axles import COILS, FULL_SCALE_DEG, Coils
 from wayside.wire.terminals.cable import ANTENNAS, Antennas
+from wayside.wire.terminals.stopping import STOP_STATUS, StopStatus
 from wayside.wire.terminals.yard import DISTANCE, Distance
 
 Chart = dict[str, Any]
 Points = Sequence[tuple[float, float]]
 
 MOST_POINTS = 500
+NEXT_APPROACH_M = 100.0
+
+
+def _thinned(points: Points) -> Points:
+    return points[::-1][:: len(points) // MOST_POINTS + 1][::-1]
 
 
 def _chart(title: str, x_label: str, **series: Points) -> Chart:
     lines = [
-        {"name": name.replace("_", " "), "points": [(round(x, 5), round(y, 4)) for x, y in points]}
+        {
+            "name": name.replace("_", " "),
+            "points": [(round(x, 5), round(y, 4)) for x, y in _thinned(points)],
+        }
         for name, points in series.items()
     ]
     return {"title": title, "x_label": x_label, "series": lines}
@@ -72,20 +81,41 @@ def _cable(past: Sequence[tuple[float, Antennas]]) -> list[Chart]:
 
 def _distance(past: Sequence[tuple[float, Distance]]) -> list[Chart]:
     readings = [(time_s, at.distance_m) for time_s, at in past if at.distance_m is not None]
-    return [_chart("Distance to the nearest axle, m", "site time, s", measured=readings)]
+    steps_m = past[-1][1].bridge_steps_m if past else ()
+    tried, kept = (
+        [(number + edge, totals[which]) for number, totals in enumerate(steps_m) for edge in (0, 1)]
+        for which in (0, 1)
+    )
+    reading = (
+        [(edge, readings[-1][1]) for edge in (0, len(steps_m))] if steps_m and readings else []
+    )
+    return [
+        _chart("The bridge's steps, m", "step", kept=kept, tried=tried, reading=reading),
+        _chart("Distance to the nearest axle, m", "site time, s", measured=readings),
+    ]
+
+
+def _stop(past: Sequence[tuple[float, StopStatus]]) -> list[Chart]:
+    approach = [(-status.to_go_m, status) for _, status in past if status.to_go_m is not None]
+    speed = [(at_m, status.speed_mps * 3.6) for at_m, status in approach]
+    profile = [(at_m, status.reference_mps * 3.6) for at_m, status in approach]
+    return [
+        _chart("Speed against the profile, km/h", "m from the mark", speed=speed, profile=profile)
+    ]
 
 
 # How many values of each wire to keep, and what to draw from them.
 _TRACED: dict[Terminal[Any], tuple[int, Callable[[Sequence[tuple[float, Any]]], list[Chart]]]] = {
     COILS: (8, _coils),
     ANTENNAS: (6, _cable),
+    STOP_STATUS: (2000, _stop),
     DISTANCE: (300, _distance),
 }
 
 
 class Traces:
     def __init__(self) -> None:
-        self._past: dict[Wire, deque[tuple[float, Message]]] = {}
+        self._past: dict[Wire, deque[tuple[float, Any]]] = {}
 
     def take(self, time_s: float, wire: Wire, value: Message) -> None:
         if wire.terminal not in _TRACED:
@@ -95,7 +125,14 @@ class Traces:
             return
         if wire not in self._past:
             self._past[wire] = deque(maxlen=_TRACED[wire.terminal][0])
-        self._past[wire].append((time_s, value))
+        past = self._past[wire]
+        if isinstance(value, StopStatus):
+            if value.to_go_m is None:
+                return
+            # A distance that leaps up is the next approach.
+            if past and value.to_go_m > past[-1][1].to_go_m + NEXT_APPROACH_M:
+                past.clear()
+        past.append((time_s, value))
 
     def past(self, wire: Wire) -> list[tuple[float, Message]]:
         return list(self._past.get(wire, ()))

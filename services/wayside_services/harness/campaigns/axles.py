@@ -3,7 +3,7 @@
 import math
 import random
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -26,6 +26,7 @@ DISTURBED_LIMIT = 1 / 10_000
 
 _BATCH_RUNS = 25
 _FAILURES_LISTED = 20
+_SAMPLES_KEPT = 50_000
 _SECTION = "S"
 _HEADS = ("low", "high")
 
@@ -40,6 +41,14 @@ class Batch(NamedTuple):
     runs: range
     head: Make = AxleHead
     evaluator: Make = AxleEvaluator
+
+
+class Sample(NamedTuple):
+    """One run, for the histograms. A run with reversals has no speed error."""
+
+    axles: int
+    speed_mps: float
+    speed_error: float | None
 
 
 @dataclass
@@ -57,6 +66,8 @@ class Tally:
     # Of any axle in a run at one speed, as a share of that speed.
     worst_speed_error: float = 0.0
     failures: list[dict[str, Any]] = field(default_factory=list)
+    # Of the first runs only.
+    samples: list[Sample] = field(default_factory=list)
 
     def add(self, other: "Tally") -> None:
         self.runs += other.runs
@@ -68,6 +79,7 @@ class Tally:
         self.disturbed += other.disturbed
         self.worst_speed_error = max(self.worst_speed_error, other.worst_speed_error)
         self.failures = (self.failures + other.failures)[:_FAILURES_LISTED]
+        self.samples += other.samples[: _SAMPLES_KEPT - len(self.samples)]
 
     @property
     def passed(self) -> bool:
@@ -78,7 +90,7 @@ class Tally:
         return {
             "verdict": "pass" if self.passed else "fail",
             "seed": seed,
-            **asdict(self),
+            **{name: value for name, value in vars(self).items() if name != "samples"},
             "worst_speed_error": round(self.worst_speed_error, 4),
             "disturbed_share": self.disturbed / self.runs,
         }
@@ -156,6 +168,13 @@ class _Run:
             false_clears=int("false_clear" in self._troubles),
             disturbed=int("disturbed" in self._troubles),
             worst_speed_error=self._speed_error,
+            samples=[
+                Sample(
+                    passage.axles_in,
+                    passage.speed_mps,
+                    None if passage.reverses else self._speed_error,
+                )
+            ],
             failures=[
                 {"run": self._run, "kind": kind, "detail": detail}
                 for kind, detail in self._troubles.items()

@@ -49,12 +49,17 @@ class Trial(NamedTuple):
 
 
 def run_campaign(
-    runs: int, seed: int, jobs: int | None = None, advance: Callable[[int], None] = lambda _: None
+    runs: int,
+    seed: int,
+    jobs: int | None = None,
+    advance: Callable[[int], None] = lambda _: None,
+    see: Callable[[Trial], None] = lambda _: None,
 ) -> dict[str, Any]:
     """The report of `wayside campaign couplings`."""
     trials = []
     for trial in run_cases(run_trial, [(seed, run) for run in range(runs)], jobs):
         trials.append(trial)
+        see(trial)
         advance(1)
     wet = [trial for trial in trials if trial.ballast_ohm_km < WET_BELOW_OHM_KM]
     good = _shares(trials, _is_good)

@@ -119,12 +119,18 @@ def greatest_jerk_mps3(samples: Sequence[Sample]) -> float:
 
 
 def run_campaign(
-    runs: int, seed: int, mode: StopMode, jobs: int | None, advance: Callable[[int], None]
+    runs: int,
+    seed: int,
+    mode: StopMode,
+    jobs: int | None,
+    advance: Callable[[int], None],
+    see: Callable[[Stop], None] = lambda _: None,
 ) -> dict[str, Any]:
     cases = [draw_case(seed, run, mode) for run in range(runs)]
     stops = []
     for stop in run_cases(run_case, cases, jobs):
         stops.append(stop)
+        see(stop)
         advance(1)
     return summarise(cases, stops, seed)
 

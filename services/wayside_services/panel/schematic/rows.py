@@ -4,11 +4,13 @@ A strand is a run of track that stays level through its nodes. Strands are put i
 to bottom so that few slants cross them, and are then drawn together as far as they fit.
 """
 
-from collections import defaultdict
+import math
+from collections import defaultdict, deque
 from dataclasses import dataclass, field
-from heapq import heappop, heappush
 from itertools import accumulate, combinations
+from random import Random
 
+from wayside_services.panel.schematic.labels import text_width
 from wayside_services.panel.schematic.skeleton import Edge, Groups, Tip, Vertex
 from wayside_services.panel.schematic.solver import tighten
 from wayside_services.panel.schematic.spacing import RUN, spread
@@ -17,10 +19,12 @@ from wayside_services.panel.schematic.spacing import RUN, spread
 WRONG_HAND = 0.6
 DIAMOND_NOT_CROSSED = 1.5
 PARTS_NEIGHBOURS = 0.03
+CLIMB = 0.04
 SIFTING_ROUNDS = 3
+# Shared between all the starts for one part.
+STRANDS_TO_TRY = 500
 # Sifting takes time with the square of the strands, so a whole city gets the first order only.
 MOST_STRANDS_TO_SIFT = 400
-END_ROOM = 90.0
 MOST_RUNS = 4
 
 
@@ -60,9 +64,9 @@ class _Link:
 def arrange(edges: list[Edge]) -> None:
     """Set the x and the row of everything in one connected part."""
     _open_scissors(edges)
-    strands, links = _strands(edges)
+    strands, links, crossovers = _strands(edges)
     _spread(edges, strands)
-    order = _order(strands)
+    order = _best_order(strands, links)
     rows = _rows(order, links)
     steep = [link for link in links if link.tip.run and link.climb(rows) > 1]
     if steep:
@@ -83,6 +87,8 @@ def arrange(edges: list[Edge]) -> None:
             vertex.row = row
         for edge in strand.edges:
             edge.row = row
+    for crossover in crossovers:
+        _slant(crossover)
 
 
 def _open_scissors(edges: list[Edge]) -> None:
@@ -99,7 +105,8 @@ def _open_scissors(edges: list[Edge]) -> None:
                 tip.role, tip.hand = "branch", 0
 
 
-def _strands(edges: list[Edge]) -> tuple[list[_Strand], list[_Link]]:
+def _strands(edges: list[Edge]) -> tuple[list[_Strand], list[_Link], list[_Strand]]:
+    """Those that need a row, the slants between them, and the crossovers, which need none."""
     groups: Groups[Vertex | Edge] = Groups()
     for edge in edges:
         for tip in (edge.left, edge.right):
@@ -113,21 +120,35 @@ def _strands(edges: list[Edge]) -> tuple[list[_Strand], list[_Link]]:
 
     for vertex in dict.fromkeys(tip.vertex for edge in edges for tip in (edge.left, edge.right)):
         strand_of(vertex).vertices.append(vertex)
-    links = []
     for edge in edges:
-        left, right = strand_of(edge.left.vertex), strand_of(edge.right.vertex)
-        if edge.bare and edge.left.role == edge.right.role == "branch" and left is not right:
-            edge.row = None
-            links.append(_Link(left, right, edge.left, 1, edge.left.hand))
-            links.append(_Link(right, left, edge.right, -1, -edge.right.hand))
-            continue
-        own = strand_of(edge)
-        own.edges.append(edge)
-        for stem, tip, way in ((left, edge.left, 1), (right, edge.right, -1)):
-            if not tip.level and stem is not own:
-                links.append(_Link(stem, own, tip, way, way * tip.hand))
+        strand_of(edge).edges.append(edge)
+    strands, links, crossovers = [], [], []
+    for strand in list(found.values()):
+        tips = [(tip, way) for e in strand.edges for tip, way in ((e.left, 1), (e.right, -1))]
+        slants = [(tip, way, strand_of(tip.vertex)) for tip, way in tips if not tip.level]
+        stems = [stem for tip, _, stem in slants if tip.role == "branch"]
+        bare = all(edge.bare for edge in strand.edges)
+        if bare and len(set(stems)) == 2 and all(v.kind == "joint" for v in strand.vertices):
+            crossovers.append(strand)
+            for (tip, way, stem), far in zip(slants, stems[::-1], strict=True):
+                links.append(_Link(stem, far, tip, way, way * tip.hand))
+            for edge in strand.edges:
+                edge.row = None
+        else:
+            strands.append(strand)
+            links += [
+                _Link(s, strand, tip, w, w * tip.hand) for tip, w, s in slants if s is not strand
+            ]
     _tie(links)
-    return list(found.values()), links
+    return strands, links, crossovers
+
+
+def _slant(crossover: _Strand) -> None:
+    """Put a crossover's joints on the straight line between its points."""
+    tips = (tip for edge in crossover.edges for tip in (edge.left, edge.right))
+    one, other = (tip.vertex for tip in tips if not tip.level)
+    for joint in crossover.vertices:
+        joint.row = one.row + (other.row - one.row) * (joint.x - one.x) / (other.x - one.x)
 
 
 def _tie(links: list[_Link]) -> None:
@@ -171,25 +192,53 @@ def _measure(strand: _Strand) -> None:
     for edge in strand.edges:
         for tip, way in ((edge.left, 1), (edge.right, -1)):
             x = tip.vertex.x + way * tip.run / 2
-            room = {"end": END_ROOM, "bend": 24.0}.get(tip.vertex.kind, 0.0)
+            room = {"end": text_width(tip.vertex.id) + 26, "bend": 24.0}.get(tip.vertex.kind, 0.0)
             reach.append((min(x, x - way * room), max(x, x - way * room)))
     strand.low_x, strand.high_x = min(low for low, _ in reach), max(high for _, high in reach)
 
 
+def _best_order(strands: list[_Strand], links: list[_Link]) -> list[_Strand]:
+    """Sifting moves one strand at a time and can get stuck, so a few starts are tried."""
+    draws = Random(0)
+    best: list[_Strand] = []
+    least_cost = math.inf
+    for attempt in range(max(min(STRANDS_TO_TRY // len(strands), len(strands) // 2, 12), 1)):
+        jitter = {strand: draws.uniform(0.3, 1) if attempt else 1.0 for strand in strands}
+        order = _order(sorted(strands, key=lambda s: (s.low_x - s.high_x) * jitter[s]))
+        rows = _rows(order, links)
+        wrong = sum(link.above * (rows[link.branch] - rows[link.stem]) > 0 for link in links)
+        cost = _crossings(links, rows) + WRONG_HAND * wrong
+        cost += CLIMB * (sum(link.climb(rows) for link in links) + 2 * max(rows.values()))
+        if cost < least_cost - 1e-9:
+            best, least_cost = order, cost
+    return best
+
+
+def _way_in(strand: _Strand, placed: set[_Strand]) -> list[_Strand]:
+    """The fewest strands that lead from those already placed to this one."""
+    came_from: dict[_Strand, _Strand | None] = {strand: None}
+    waiting = deque([strand])
+    while placed and (reached := waiting.popleft()) not in placed:
+        for other in (end for link in reached.links for end in (link.stem, link.branch)):
+            if other not in came_from:
+                came_from[other] = reached
+                waiting.append(other)
+    way = []
+    step = came_from[reached] if placed else strand
+    while step is not None:
+        way.append(step)
+        step = came_from[step]
+    return way
+
+
 def _order(strands: list[_Strand]) -> list[_Strand]:
-    """Put in the longest strand that touches those already in, then move each to its best place."""
-    number = {strand: index for index, strand in enumerate(strands)}
-    first = max(strands, key=lambda strand: strand.high_x - strand.low_x)
+    """Put them in as they are listed, and then move each to its best place."""
     order: list[_Strand] = []
-    waiting, seen = [(0.0, number[first])], {first}
-    while waiting:
-        strand = strands[heappop(waiting)[1]]
-        order.insert(_best_place(strand, order), strand)
-        for link in strand.links:
-            for other in (link.stem, link.branch):
-                if other not in seen:
-                    seen.add(other)
-                    heappush(waiting, (other.low_x - other.high_x, number[other]))
+    placed: set[_Strand] = set()
+    for wanted in strands:
+        for strand in _way_in(wanted, placed):
+            order.insert(_best_place(strand, order), strand)
+            placed.add(strand)
     for _ in range(SIFTING_ROUNDS if len(strands) <= MOST_STRANDS_TO_SIFT else 0):
         for strand in strands:
             order.remove(strand)

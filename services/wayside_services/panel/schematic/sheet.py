@@ -13,6 +13,8 @@ FOLD_MUST_GAIN = 1.1
 READABLE_SCALE = 0.9
 COMFORTABLE_SCALE = 1.25
 MOST_LINES_AT_A_FOLD = 8
+# Room for the longest names at the ends of two parts that stand side by side.
+BETWEEN_BLOCKS = 110.0
 PAD_X, PAD_Y = 70.0, 36.0
 
 
@@ -91,8 +93,8 @@ def _pack(blocks: list[Block], width: float) -> float:
         if x + block.width > width:
             x, y = 0.0, bottom
         block.x, block.y = x, y
-        x += block.width
-        right, bottom = max(right, x), max(bottom, y + block.height)
+        right, bottom = max(right, x + block.width), max(bottom, y + block.height)
+        x += block.width + BETWEEN_BLOCKS
     return min(SCREEN_WIDTH / right, SCREEN_HEIGHT / bottom)
 
 

@@ -26,7 +26,7 @@ class Vertex:
     kind: str
     id: str
     x: float = 0.0
-    row: int = 0
+    row: float = 0
 
 
 @dataclass(eq=False)

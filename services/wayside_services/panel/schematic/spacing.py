@@ -71,11 +71,14 @@ def spread(edges: list[Edge]) -> None:
     for edge in edges:
         left, right = edge.left, edge.right
         if edge.row is None:
-            least, pull = max(left.run, right.run) + 8 * len(edge.stops), 8.0
+            least, pull = (left.run + right.run) / 2 + 8 * len(edge.stops), 8.0
         else:
             least, pull = margin(left) + edge.width + margin(right), 1.0
             if "joint" not in (left.vertex.kind, right.vertex.kind):
-                least = max(least, LEAST_WIDTH)
+                names = [
+                    text_width(t.vertex.id) for t in (left, right) if t.vertex.kind == "points"
+                ]
+                least = max(least, LEAST_WIDTH, sum(names) * 0.45)
         gaps.append((left.vertex, right.vertex, max(least, 1.0), pull))
     for vertex, x in tighten(gaps).items():
         vertex.x = x

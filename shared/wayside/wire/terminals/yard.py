@@ -30,6 +30,9 @@ class Distance(Message):
     fault: DistanceFault | None = None
     # Away from the entry. None until there have been enough readings to tell.
     speed_mps: float | None = None
+    # For display: the bridge's total as tried, and as kept, at each of its steps. Beside a fit,
+    # it is what the bridge would have made of the same track.
+    bridge_steps_m: tuple[tuple[int, int], ...] = ()
     # The rest come from the `fit` method only. The uncertainty is one sigma.
     uncertainty_m: float | None = None
     ballast_ohm_km: float | None = None
