@@ -130,6 +130,8 @@ class StopProfileUnit(Device):
             wanted_mps2 = _HOLDING_MPS2
         elif command_mps == 0:
             wanted_mps2 = -FULL_BRAKE_MPS2
+        elif stands and wanted_mps2 < _HOLDING_MPS2:
+            wanted_mps2 = _HOLDING_MPS2
         elif stands and wanted_mps2 > 0:
             # A train that will not start, on a gradient or an inching's small demand, needs more.
             wanted_mps2 += self._pulling_s * 0.05

@@ -6,7 +6,7 @@ from wayside.site.platforms import PULSE_M
 from wayside.wire.terminals.cable import CablePosition
 from wayside.wire.terminals.stopping import Degradation
 from wayside_services.stop_profile.locator import WHEEL_SPREAD, Locator
-from wayside_services.stop_profile.motion import Motion
+from wayside_services.stop_profile.motion import Foreseen, Motion
 from wayside_services.stop_profile.odometer import Odometer, Pulse
 from wayside_services.stop_profile.pilot import FULL_BRAKE_MPS2, TICK_S, UNSURE_M, Pilot
 from wayside_services.stop_profile.profile import LANDING_MPS2, Profile
@@ -24,8 +24,6 @@ _WEAKEST_BRAKE, _PLANNED_SHARE = 0.85, 0.84
 _CAUTIOUS_MPS = 4.0
 _SPARE_SHARE = 0.4
 _COMMAND_GAIN_PER_S = 0.5
-# Under this foreseen speed, and this near, it is too late to steer.
-_LANDED_MPS, _LANDED_M = 0.05, 0.1
 # A pulse further than this from the model is a new start for it.
 _ASTRAY_M = 0.5
 
@@ -128,17 +126,18 @@ class EstimatingPilot(Pilot):
         return _window_m(self.locator, self.motion.run_m)
 
     def demand_mps2(self, command_mps: float) -> float:
-        run_m, speed_mps = self.motion.foresee()
         scale = self.locator.scale
+        run_m, speed_mps, acceleration_mps2, lag_s = self.motion.foresee()
+        ahead = Foreseen(run_m, speed_mps * scale, acceleration_mps2 * scale, lag_s)
         rate_mps2 = min(max((command_mps - self._command_mps) / TICK_S, -FULL_BRAKE_MPS2), 0.0)
         self._command_rate_mps2 += (rate_mps2 - self._command_rate_mps2) * 0.4
         self._command_mps = self.reference_mps = command_mps
-        wanted_mps2 = _COMMAND_GAIN_PER_S * (command_mps - speed_mps * scale)
+        wanted_mps2 = _COMMAND_GAIN_PER_S * (command_mps - ahead.speed_mps)
         self.on_profile = self._leads = False
         if self.survey is not None:
             to_go_m = self.survey.mark_m - self.position_m()
             self.reference_mps = min(command_mps, self._profile.at(to_go_m)[0])
-            stopping_mps2 = self._stopping_mps2(self.survey, run_m, speed_mps * scale)
+            stopping_mps2 = self._stopping_mps2(self.survey, ahead)
             self.on_profile = stopping_mps2 < min(wanted_mps2, 0.0)
             wanted_mps2 = min(wanted_mps2, stopping_mps2)
             # The driver keeps to the speed command too, and the train obeys whoever asks for less.
@@ -147,23 +146,18 @@ class EstimatingPilot(Pilot):
             self._leads = wanted_mps2 < self._command_rate_mps2 + room_mps2 - 0.1
         return self.motion.demand_for(wanted_mps2 / scale)
 
-    def _stopping_mps2(self, survey: Survey, run_m: float, speed_mps: float) -> float:
-        # With the lag taken out, the speed passes zero this far beyond where the train rests.
-        beyond_m = LANDING_MPS2 * self.motion.lag_s**2 / 2
-        to_go_m = survey.mark_m + beyond_m - self.locator.at(run_m)
-        if speed_mps < _LANDED_MPS and to_go_m < _LANDED_M:
-            at_rest = speed_mps < -LANDING_MPS2 * self.motion.lag_s or not self.speed_mps
-            return -self.profile_mps2 if at_rest else -LANDING_MPS2
-        wanted_mps2 = self._profile.acceleration_mps2(to_go_m, speed_mps)
-        doubt_m = 2 * self.locator.spread_m(run_m + to_go_m) - 1.0
+    def _stopping_mps2(self, survey: Survey, ahead: Foreseen) -> float:
+        to_go_m = survey.mark_m - self.locator.at(ahead.run_m)
+        wanted_mps2 = self._profile.acceleration_mps2(to_go_m, ahead)
+        doubt_m = 2 * self.locator.spread_m(ahead.run_m + to_go_m) - 1.0
         if doubt_m > 0:
             # The doubt ends at the platform. What spare brake can make up from there is no risk.
             full_mps2 = FULL_BRAKE_MPS2 * self.motion.gain - survey.steepest_pull_mps2
             spare = max(1 - self._profile.rate_mps2 / max(full_mps2, LANDING_MPS2), 0.0)
             doubt_m -= _SPARE_SHARE * spare * min(to_go_m, survey.mark_m - survey.entry_m)
         if doubt_m > 0:
-            cautious_mps2 = self._profile.acceleration_mps2(to_go_m - doubt_m, speed_mps)
-            creeping_mps2 = _COMMAND_GAIN_PER_S * (_CAUTIOUS_MPS - speed_mps)
+            cautious_mps2 = self._profile.acceleration_mps2(to_go_m - doubt_m, ahead)
+            creeping_mps2 = _COMMAND_GAIN_PER_S * (_CAUTIOUS_MPS - ahead.speed_mps)
             wanted_mps2 = min(wanted_mps2, max(cautious_mps2, creeping_mps2))
         return wanted_mps2
 

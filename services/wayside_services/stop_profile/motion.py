@@ -6,25 +6,41 @@ filter learns all four from how the pulses answer the demands. Distances are whe
 
 import math
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
 from wayside_services.stop_profile.pilot import TICK_S
 
 RUN, SPEED, EFFORT, DRAG, GAIN, DEAD, LAG = range(7)
-_FIRST_GUESS = (0.0, 0.0, 0.0, 0.02, 1.0, 0.45, 0.4)
+_FIRST_GUESS = (0.0, 0.0, 0.0, 0.015, 1.0, 0.45, 0.4)
 _FIRST_SPREAD = (0.1, 0.1, 0.3, 0.02, 0.1, 0.15, 0.15)
 # How far each wanders in a second: under our own demands, and under someone else's.
-_WANDER = (0.0, 0.002, 0.01, 0.004, 0.002, 0.002, 0.002)
+_WANDER = (0.0, 0.0005, 0.003, 0.0015, 0.003, 0.002, 0.002)
 _WANDER_UNLED = (0.0, 0.002, 0.25, 0.0, 0.0, 0.0, 0.0)
 _NOISE, _NOISE_UNLED = (np.diag(np.square(each) * TICK_S) for each in (_WANDER, _WANDER_UNLED))
 _LONGEST_DEAD_S = 1.6
 _LIMITS = ((DRAG, -0.5, 0.5), (GAIN, 0.4, 1.8), (DEAD, 0.05, _LONGEST_DEAD_S), (LAG, 0.08, 1.6))
-_PULSE_SPREAD_M = 0.002
+_PULSE_SPREAD_M = 0.0015
+# Air resistance for each (m/s)², as is usual for a multiple unit.
+_AIR_PER_M = 0.00005
 # A pulse this many deviations from the model means that something else is acting on the train.
 _UPSET = 4.0
 # What sliding wheels are taken to pass on of the brake.
 _SLIDING_MPS2 = -0.5
+
+
+class Foreseen(NamedTuple):
+    """The motion that a demand sent now will first act on, with the lag taken out.
+
+    Run plus lag times speed, and speed plus lag times acceleration, follow the delayed demand as
+    a bare mass would. So a controller that steers these two has no lag to fight.
+    """
+
+    run_m: float
+    speed_mps: float
+    acceleration_mps2: float
+    lag_s: float
 
 
 class Motion:
@@ -60,10 +76,6 @@ class Motion:
     def gain(self) -> float:
         return self._state[GAIN]
 
-    @property
-    def lag_s(self) -> float:
-        return self._state[LAG]
-
     def run_before(self, ago_s: float) -> float:
         return self._state[RUN] - ago_s * (self._state[SPEED] - ago_s * self.acceleration_mps2 / 2)
 
@@ -77,6 +89,7 @@ class Motion:
     def advance(self, demand_mps2: float | None, pull_mps2: float, sliding: bool) -> None:
         """Move on by the tick since this demand was sent."""
         self._demands.appendleft(demand_mps2)
+        pull_mps2 -= _AIR_PER_M * self._state[SPEED] ** 2
         state, jacobian = self._state, self._jacobian
         _, speed_mps, effort_mps2, drag_mps2, gain, dead_s, lag_s = state
         ticks, share = divmod(dead_s / TICK_S, 1)
@@ -140,36 +153,29 @@ class Motion:
                 state[index] = min(max(state[index], least), most)
         state[SPEED] = max(state[SPEED], 0.0)
 
-    def foresee(self) -> tuple[float, float]:
-        """The run and speed that a demand sent now will first act on, with the lag taken out.
-
-        Run plus lag times speed, and speed plus lag times acceleration, follow the delayed demand
-        as a bare mass would. So a controller that steers these two has no lag to fight.
-        """
+    def foresee(self) -> Foreseen:
+        """Run the demands that are still on their way through the model."""
         run_m, speed_mps, effort_mps2, drag_mps2, gain, dead_s, lag_s = self._state
         other_mps2 = self._pull_mps2 - drag_mps2
         standing = speed_mps == 0
         run_m += lag_s * speed_mps
         speed_mps += lag_s * (effort_mps2 + other_mps2)
         ticks, share = divmod(dead_s / TICK_S, 1)
-        span_s = share * TICK_S
+        span_s, due_mps2 = share * TICK_S, effort_mps2
         for index in range(int(ticks), -1, -1):
             demand = self._demands[index]
             if demand is not None:
-                effort_mps2 = demand * gain if demand < 0 else demand
-            gained_mps = (effort_mps2 + other_mps2) * span_s
+                due_mps2 = demand * gain if demand < 0 else demand
+            effort_mps2 += (due_mps2 - effort_mps2) * span_s / (lag_s + span_s / 2)
+            gained_mps = (due_mps2 + other_mps2) * span_s
             if not standing or speed_mps > 0:
                 run_m += (speed_mps + gained_mps / 2) * span_s
             speed_mps += gained_mps
             span_s = TICK_S
-        return run_m, max(speed_mps, 0.0) if standing else speed_mps
+        speed_mps = max(speed_mps, 0.0) if standing else speed_mps
+        return Foreseen(run_m, speed_mps, effort_mps2 + other_mps2, lag_s)
 
     def demand_for(self, acceleration_mps2: float) -> float:
         """What to ask for, to get an acceleration."""
         effort_mps2 = acceleration_mps2 - self._pull_mps2 + self._state[DRAG]
         return effort_mps2 / self._state[GAIN] if effort_mps2 < 0 else effort_mps2
-
-    def acceleration_of(self, demand_mps2: float) -> float:
-        """What a demand will bring, once it has acted in full."""
-        effort_mps2 = demand_mps2 * self._state[GAIN] if demand_mps2 < 0 else demand_mps2
-        return effort_mps2 + self._pull_mps2 - self._state[DRAG]

@@ -2,11 +2,16 @@
 
 import math
 
+from wayside_services.stop_profile.motion import Foreseen
+
 # The train comes to rest at this rate, so that an error in speed is a small one in distance.
 LANDING_MPS2 = 0.18
 _LANDING_M = 0.45
 _EASING_M = 2.6
 _SPEED_GAIN_PER_S = 0.6
+# Over this last stretch the curve is left behind, and only the spot of rest counts.
+_LAST_M = 0.1
+_LEAST_MPS2 = 0.08
 
 
 class Profile:
@@ -28,9 +33,28 @@ class Profile:
         )
         return math.sqrt(squared), rate_mps2
 
-    def acceleration_mps2(self, to_go_m: float, speed_mps: float) -> float:
-        """Near the mark the first term is speed²/2·distance, which ends exactly on it."""
-        # A demand cannot act in no time, so the mark is never taken to be nearer than this.
-        reference_mps, rate_mps2 = self.at(max(to_go_m, speed_mps * 0.1, 0.001))
-        share = max(speed_mps, 0.0) / reference_mps
-        return _SPEED_GAIN_PER_S * (reference_mps - speed_mps) - rate_mps2 * share**2
+    def acceleration_mps2(self, to_go_m: float, ahead: Foreseen) -> float:
+        """What keeps a train on the curve. `to_go_m` is from the foreseen run."""
+        # With the lag taken out, the speed passes zero this far beyond where the train rests.
+        beyond_m = LANDING_MPS2 * ahead.lag_s**2 / 2
+        if to_go_m + beyond_m < _LAST_M:
+            return -_landing_mps2(to_go_m, ahead)
+        reference_mps, rate_mps2 = self.at(to_go_m + beyond_m)
+        share = max(ahead.speed_mps, 0.0) / reference_mps
+        return _SPEED_GAIN_PER_S * (reference_mps - ahead.speed_mps) - rate_mps2 * share**2
+
+
+def _landing_mps2(to_go_m: float, ahead: Foreseen) -> float:
+    """The steady braking b that brings the train to rest exactly at the mark.
+
+    It runs speed²/2b - b·lag²/2 + lag²(acceleration + b)·left, where `left` is the share of the
+    change to b that the lag has still not passed on when the train stops.
+    """
+    _, speed_mps, acceleration_mps2, lag_s = ahead
+    braking_mps2 = max(-acceleration_mps2, _LEAST_MPS2)
+    if speed_mps <= 0:
+        # It is too late to steer. The brake goes on once the train is foreseen to be at rest.
+        return braking_mps2 if speed_mps > -braking_mps2 * lag_s and speed_mps else math.inf
+    left = math.exp(-1 - speed_mps / (braking_mps2 * lag_s))
+    room_m, square_s2 = to_go_m - lag_s**2 * acceleration_mps2 * left, lag_s**2 * (1 - 2 * left)
+    return max((math.sqrt(room_m**2 + square_s2 * speed_mps**2) - room_m) / square_s2, _LEAST_MPS2)
