@@ -22,6 +22,7 @@ _MISPLACED: dict[Marker, Degradation] = {
 _WHOLE_TONE_M = 0.8 * TONE_REACH_M
 # How far a train may run before word of a marker or of the cable must have reached the unit.
 _OVERDUE_M = 8.0
+_SILENT_M = 40.0
 
 
 def passed_markers(sighting: Sighting) -> list[tuple[Marker, Tone, int]]:
@@ -90,7 +91,9 @@ class Approach:
             if surely_m > self.survey.markers_m[marker]:
                 self._missed(marker)
         over_cable = surely_m > self.survey.cable_zero_m and position_m < self.survey.cable_end_m
-        if self._cable_trusted and over_cable and cable.state != "tracking":
+        # A misplaced PEM can make the cable seem late, so silence is given longer than `lost`.
+        silent = cable.state == "off_cable" and surely_m > self.survey.entry_m + _SILENT_M
+        if self._cable_trusted and over_cable and (cable.state == "lost" or silent):
             self.note("cable_lost")
 
     def close(self) -> None:

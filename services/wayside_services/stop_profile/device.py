@@ -83,7 +83,7 @@ class StopProfileUnit(Device):
             or self._odometer.fell_silent(now_s)
             or self._pulling_s > _MUST_MOVE_S
         )
-        tick = self._run_ticks(now_s, inputs, 0.0 if blind else command_mps)
+        tick = self._run_ticks(now_s, inputs, command_mps, blind)
         if blind:
             self._demand_mps2 = -FULL_BRAKE_MPS2
             step.set(DEMAND, name, _EMERGENCY)
@@ -101,7 +101,7 @@ class StopProfileUnit(Device):
         self._report(step, inputs, blind, tick)
         return step
 
-    def _run_ticks(self, now_s: float, inputs: Inputs, command_mps: float) -> int:
+    def _run_ticks(self, now_s: float, inputs: Inputs, command_mps: float, blind: bool) -> int:
         """Run each tick that has come due, and give the number of the last."""
         due = int(now_s * TICKS_PER_S + 1e-6)
         if self._tick is None or due - self._tick > _CATCH_UP_TICKS:
@@ -110,8 +110,9 @@ class StopProfileUnit(Device):
             for tick in range(self._tick + 1, due + 1):
                 self.pilot.advance(tick / TICKS_PER_S, self._demand_mps2)
             self._tick = due
-            self._navigate(due / TICKS_PER_S, now_s, inputs, command_mps)
-            self._control(now_s, command_mps)
+            if not blind:
+                self._navigate(due / TICKS_PER_S, now_s, inputs, command_mps)
+                self._control(now_s, command_mps)
         return due
 
     def _navigate(self, tick_s: float, now_s: float, inputs: Inputs, command_mps: float) -> None:

@@ -24,12 +24,15 @@ _WEAKEST_BRAKE, _PLANNED_SHARE = 0.85, 0.84
 _CAUTIOUS_MPS = 4.0
 _SPARE_SHARE = 0.4
 _COMMAND_GAIN_PER_S = 0.5
+_RECONSIDER_M = 15.0
 # A pulse further than this from the model is a new start for it.
 _ASTRAY_M = 0.5
 
 
 class EstimatingPilot(Pilot):
     """`Motion` follows the wheel and the brake; `Locator` ties the wheel to the platform."""
+
+    uses_cable = inches = True
 
     def __init__(self, odometer: Odometer, cars: int, profile_mps2: float) -> None:
         super().__init__(odometer, cars, profile_mps2)
@@ -42,12 +45,8 @@ class EstimatingPilot(Pilot):
         self._pulse: Pulse | None = None
         self._pulse_ago_s = 0.0
         self._adrift = False
-        self._leads = False
+        self._leads = self._reconsidered = False
         self._command_mps = self._command_rate_mps2 = 0.0
-
-    @property
-    def uses_cable(self) -> bool:
-        return True
 
     def advance(self, now_s: float, demand_mps2: float) -> None:
         motion, odometer = self.motion, self.odometer
@@ -60,7 +59,7 @@ class EstimatingPilot(Pilot):
         if odometer.sliding:
             self._adrift = True
             self.locator.doubt(_SLIDING_SPREAD_M)
-        elif pulse is not None and pulse is not self._pulse and pulse.time_s <= now_s:
+        elif pulse is not None and pulse is not self._pulse and pulse.time_s < now_s + TICK_S:
             self._measure(pulse, now_s - pulse.time_s)
         elif motion.speed_mps and odometer.stands(now_s):
             # Whatever the model says, the wheel has not reached its next pulse.
@@ -82,7 +81,7 @@ class EstimatingPilot(Pilot):
             self.motion.measure(run_m, ago_s)
 
     def begin(self, survey: Survey, marker: Marker, wheel_m: float, sure: bool) -> None:
-        self.survey, self._before = survey, None
+        self.survey, self._before, self._reconsidered = survey, None, False
         spread_m = _MARKER_SPREAD_M if sure else UNSURE_M / _WINDOW_SPREADS
         # The wheel is the one that was measured at the last platform, a little more worn.
         scale_variance = min(self.locator.scale_variance + 0.002**2, WHEEL_SPREAD**2)
@@ -102,7 +101,7 @@ class EstimatingPilot(Pilot):
         self.locator.fix(self._run_m(wheel_m), position_m, _MARKER_SPREAD_M)
 
     def take_cable(self, cable: CablePosition, ago_s: float) -> Degradation | None:
-        if self.survey is None:
+        if self.survey is None or (self._adrift and not self.odometer.sliding):
             return None
         run_m, position_m = (
             self.motion.run_before(ago_s),
@@ -136,6 +135,9 @@ class EstimatingPilot(Pilot):
         self.on_profile = self._leads = False
         if self.survey is not None:
             to_go_m = self.survey.mark_m - self.position_m()
+            if to_go_m < _RECONSIDER_M and not self._reconsidered:
+                self._reconsidered = True
+                self.motion.reconsider()
             self.reference_mps = min(command_mps, self._profile.at(to_go_m)[0])
             stopping_mps2 = self._stopping_mps2(self.survey, ahead)
             self.on_profile = stopping_mps2 < min(wanted_mps2, 0.0)

@@ -87,7 +87,7 @@ class Journey:
         if to_go_m > berth_m:
             self.result = "short"
             self._inchings += 1
-            if self._inchings <= _MOST_INCHINGS:
+            if self._pilot.inches and self._inchings <= _MOST_INCHINGS:
                 return
         else:
             self.result = "berthed" if to_go_m >= -berth_m else "overrun"

@@ -9,6 +9,7 @@ from collections import deque
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wayside_services.stop_profile.pilot import TICK_S
 
@@ -142,11 +143,30 @@ class Motion:
                 self._covariance[index, index] += (surprise_m * factor) ** 2
             shared = self._covariance.dot(sensed)
             total = float(shared.dot(sensed)) + _PULSE_SPREAD_M**2
+        self._correct(surprise_m, shared, total)
+
+    def reconsider(self) -> None:
+        """Doubt the brake's figures again, before the demands change enough to test them.
+
+        Steady braking shows only the sum of gain and drag, and the first application, made while
+        the delays were still guesses, can leave the filter sure of a wrong split between the two.
+        """
+        trade = np.zeros(len(_FIRST_GUESS))
+        trade[EFFORT] = trade[DRAG] = min(self._state[EFFORT], 0.0) / self._state[GAIN]
+        trade[GAIN] = 1.0
+        self._covariance += np.outer(trade, trade) * _FIRST_SPREAD[GAIN] ** 2
+        for index in (DEAD, LAG):
+            self._covariance[index, index] += (self._state[index] / 10) ** 2
+        shared = self._covariance[DRAG].copy()
+        total = float(shared[DRAG]) + _FIRST_SPREAD[DRAG] ** 2
+        self._correct(_FIRST_GUESS[DRAG] - self._state[DRAG], shared, total)
+
+    def _correct(self, surprise: float, shared: NDArray[np.float64], total: float) -> None:
         weights = shared / total
         self._covariance -= weights[:, np.newaxis] * shared
         moved: list[float] = weights.tolist()
         state = self._state = [
-            value + weight * surprise_m for value, weight in zip(self._state, moved, strict=True)
+            value + weight * surprise for value, weight in zip(self._state, moved, strict=True)
         ]
         for index, least, most in _LIMITS:
             if not least <= state[index] <= most:

@@ -55,6 +55,10 @@ class Odometer:
         # The frame that came quickest says most about the generator's clock.
         drifted_s = self._clock_s + _DRIFT * min(sent_s - self._heard_s, 1.0)
         self._clock_s = min(sent_s - reading.sampled_s, drifted_s)
+        if sent_s - self._heard_s > _LOST_AFTER_S and reading.pulses > self._pulses + 2:
+            # Frames were lost. The total is whole, but a mean over the gap is no speed.
+            self._recent.clear()
+            self.last = None
         self._heard_s, self._pulses = sent_s, reading.pulses
         self.wheel_m = reading.pulses * PULSE_M
         time_s = reading.pulse_s + self._clock_s

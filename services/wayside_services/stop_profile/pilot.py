@@ -19,6 +19,10 @@ UNSURE_M = 70.0
 class Pilot(ABC):
     """Positions are the first axle's, past the platform's centre. They hold during an approach."""
 
+    uses_cable = False
+    # Whether it can move a train by a few centimetres.
+    inches = False
+
     def __init__(self, odometer: Odometer, cars: int, profile_mps2: float) -> None:
         self.odometer = odometer
         self.cars = cars
@@ -56,10 +60,6 @@ class Pilot(ABC):
     def take_cable(self, cable: CablePosition, ago_s: float) -> Degradation | None:
         """Use a reading of the cable, and say what it showed to be wrong."""
         return None
-
-    @property
-    def uses_cable(self) -> bool:
-        return False
 
     def end(self) -> None:
         self.survey = None
