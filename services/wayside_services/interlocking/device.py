@@ -2,6 +2,8 @@
 
 from collections.abc import Collection
 
+import structlog
+
 from wayside.errors import unknown
 from wayside.runtime.device import Device, Inputs, Setup, Step
 from wayside.site.track import Lie
@@ -19,6 +21,8 @@ from wayside_services.interlocking.why import Explainer
 
 _THROWS: dict[str, Lie] = {"throw_normal": "normal", "throw_reverse": "reverse"}
 _ROUTE_ACTIONS = ("set_route", "authorise_on_sight", "cancel_route", "release_route")
+# These set a safeguard aside on an operator's word.
+_LOGGED = {"authorise_on_sight": "authority on sight", "release_route": "emergency release"}
 
 
 class Interlocking(Device):
@@ -71,6 +75,8 @@ class Interlocking(Device):
         elif action in _THROWS or action in _ROUTE_ACTIONS:
             reason = self._refusal(action, target, inputs)
             accepted = not reason
+            if accepted and action in _LOGGED:
+                structlog.get_logger().info(_LOGGED[action], route=target, operator=operator)
             # The netlist hears refused requests too: the answer only reports what it will do.
             if (action, target) in self.logic.inputs.requests:
                 self._scanner.pulse(self.logic.inputs.requests[action, target], now_s)

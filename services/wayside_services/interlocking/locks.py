@@ -103,7 +103,9 @@ class Locks:
         for name, free in by_section.items():
             self._routes_over[name][row.entry].append(free)
         for name in row.overlap:
-            self._overlaps_on[name][row.exit].append(overlap)
+            why_off = f"section {name} is in the overlap of route {row.id}"
+            free = self._netlist.all_of([overlap], why_off=why_off)
+            self._overlaps_on[name][row.exit].append(free)
         linked = self._layout.linked_points
         for name, lie in row.points.items():
             free = by_section.get(self.sections_under((name,))[0], stages[-1])

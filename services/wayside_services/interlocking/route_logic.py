@@ -46,7 +46,7 @@ class RouteGates:
         self._berth = None if berth is None or berth.id in row.sections else berth.id
         self._was_free = context.locks.sections[row.id]
         self._was_called = self._memory("called")
-        self._was_intact = self._memory("intact")
+        self.was_intact = self._memory("intact")
         self._add_acceptance()
         self._add_call()
         self._add_train_sequence()
@@ -59,11 +59,16 @@ class RouteGates:
     def _add_acceptance(self) -> None:
         net, inputs, row, locks = self._net, self._inputs, self.row, self._context.locks
         linked = self._context.table.layout.linked_points
+        # By section of the route or its overlap: no other route's lock is in the way.
+        self.unclaimed = {name: locks.free_for_overlap(name, row.exit) for name in row.overlap}
+        self.unclaimed |= {name: locks.free_for_route(name, row.entry) for name in row.sections}
+        self.obtainable = [
+            locks.obtainable(linked[name], lie, row.entry) for name, lie in held_lies(row)
+        ]
         available = net.all_of(
             [
-                *(locks.free_for_route(name, row.entry) for name in row.sections),
-                *(locks.free_for_overlap(name, row.exit) for name in row.overlap),
-                *(locks.obtainable(linked[name], lie, row.entry) for name, lie in held_lies(row)),
+                *(self.unclaimed[name] for name in (*row.sections, *row.overlap)),
+                *self.obtainable,
                 *(
                     net.all_of([locks.idle[name]], why_off=f"opposing route {name} is locked")
                     for name in self._context.opposing.get(row.id, ())
@@ -73,7 +78,7 @@ class RouteGates:
             f"{row.id} available",
         )
         self.track_clear = net.all_of(inputs.clear[name] for name in (*row.sections, *row.overlap))
-        again = net.all_of([self._was_intact, *(inputs.steady[name] for name in row.sections)])
+        again = net.all_of([self.was_intact, *(inputs.steady[name] for name in row.sections)])
         wanted = net.both(self.track_clear, self._vehicle(), net.either(again, available))
         self.may_set = net.both(self._context.ready, net.either(self._was_called, wanted))
         self._no_train = net.all_of(
@@ -81,7 +86,7 @@ class RouteGates:
             for name in row.sections
         )
         self.may_authorise = net.both(
-            self._context.ready, self._no_train, net.either(self._was_intact, available)
+            self._context.ready, self._no_train, net.either(self.was_intact, available)
         )
         self._set = net.both(inputs.request("set_route", row.id), self.may_set)
         self._authorised = net.both(
@@ -89,7 +94,7 @@ class RouteGates:
         )
         self._accepted = net.any_of([self._set, self._authorised], f"{row.id} accepted")
         # Asking again for a route that is called must not take back locks that it has lost.
-        self._takes_locks = net.both(self._accepted, net.either(self._was_intact, available))
+        self._takes_locks = net.both(self._accepted, net.either(self.was_intact, available))
 
     def _vehicle(self) -> Net:
         row, context = self.row, self._context
@@ -109,7 +114,8 @@ class RouteGates:
         kept = net.all_of(net.invert(request) for request in stops)
         was_on_sight = self._memory("on sight")
         lapsed = net.timer(f"{row.id} on-sight limit", was_on_sight, self._settings.on_sight_s)
-        valid = [self._was_called, self._no_train, net.invert(lapsed), net.invert(self._set)]
+        replaced = net.both(self._set, self.track_clear)
+        valid = [self._was_called, self._no_train, net.invert(lapsed), net.invert(replaced)]
         if self._berth is not None:
             # A disturbed section cannot show the train going in, but the one behind shows it gone.
             was_waiting = self._memory("train at the signal")
@@ -169,9 +175,8 @@ class RouteGates:
             net.latch(self._memory("emergency release"), self._release_asked, held),
             max(release_s, self._settings.emergency_release_s),
         )
-        at_exit = net.any_of([])
-        if row.sections:
-            at_exit = net.both(self.reached[-1], self._inputs.occupied[row.sections[-1]])
+        in_last = net.any_of(self._inputs.occupied[name] for name in row.sections[-1:])
+        at_exit = net.both(self._uncalled, net.invert(self._was_free[-1]), in_last)
         self.overlap_timer = net.timer(
             f"{row.id} overlap timer", at_exit, self._context.table.arrival_s(row)
         )
@@ -190,7 +195,7 @@ class RouteGates:
 
         first_released = released(0, self._uncalled)
         whole = net.both(net.invert(first_released), net.invert(self.overlap_timer))
-        self.intact = net.latch(self._was_intact, self._takes_locks, whole)
+        self.intact = net.latch(self.was_intact, self._takes_locks, whole)
         broken = net.invert(self.intact)
         self.free = [net.latch(self._was_free[0], first_released, broken)]
         for index, was_free in enumerate(self._was_free[1:], 1):

@@ -52,7 +52,10 @@ class Surroundings:
         self._signalled = {head for head, _ in self._signal_at}
 
     def overlap(self, signal: str) -> Overlap:
-        """It stops short at the next signal either way, where another train may have to stand."""
+        """It stops short at the next signal either way, where another train may have to stand.
+
+        Past facing points it takes in only plain sections, so it never blocks a parallel line.
+        """
         reach_m = self._layout.settings.interlocking.overlap_m
         start, heading = self._layout.signal_heads[signal]
         sections: dict[str, None] = {}
@@ -68,6 +71,8 @@ class Surroundings:
                 section = self._layout.sections.beyond(head.id, heading)
                 at_signal = head is not start and head.id in self._signalled
                 if section is None or at_m >= reach_m or at_signal:
+                    break
+                if branched and any(self._graph.nodes[n].kind != "joint" for n in section.nodes):
                     break
                 sections[section.id] = None
             else:

@@ -1,10 +1,10 @@
 """Turns scans of a netlist into clauses. Only the gates that a question depends on are encoded."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from types import TracebackType
 from typing import Literal, Self
 
-from pysat.solvers import Solver
+from pysat.solvers import Minisat22
 
 from wayside_services.interlocking.field_inputs import LIES, FieldInputs
 from wayside_services.interlocking.netlist import Net, Netlist
@@ -41,9 +41,12 @@ class Model:
 class Encoding:
     """Scan 0 stands for the past: its latches are at rest, or else may hold anything."""
 
-    def __init__(self, model: Model, faults: Faults, *, from_rest: bool) -> None:
+    def __init__(
+        self, model: Model, faults: Faults, opaque: Container[Net] = (), *, from_rest: bool
+    ) -> None:
+        self._opaque = opaque
         self._model, self._faults, self._from_rest = model, faults, from_rest
-        self._solver = Solver(name="minisat22")
+        self._solver = Minisat22()
         self._solver.add_clause([TRUE])
         self._variables = 1
         self._scans: list[dict[Net, int]] = []
@@ -79,6 +82,8 @@ class Encoding:
                 pass
             elif kind == "input":
                 known[gate] = self._input(when, gate)
+            elif gate in self._opaque:
+                known[gate] = self._fresh()
             elif when == 0 and kind in ("latch", "last"):
                 known[gate] = self._remembered(gate)
             elif kind == "last":
@@ -102,6 +107,12 @@ class Encoding:
     def require(self, *literals: int) -> None:
         """At least one of these holds from now on."""
         self._solver.add_clause(literals)
+
+    def forbid(self, scan: int, net: Net) -> None:
+        """A watcher's gate is off."""
+        kind, inputs, _, _ = self._model.netlist.gates[net]
+        terms = inputs if kind == "and" and net >= self._model.fallible_gates else (net,)
+        self.require(*[-self.literal(scan, term) for term in terms])
 
     def any_of(self, literals: Iterable[int]) -> int:
         return -self._all_of([-literal for literal in literals])

@@ -123,6 +123,10 @@ class _Induction:
         with Encoding(self._model, "none", from_rest=True) as at_rest:
             lemmas = (lemma for task in self._tasks for lemma in task.lemmas)
             self._failed |= {lemma for lemma in lemmas if at_rest.literal(0, lemma) != FALSE}
+        # Nothing may be assumed that no task sets out to prove.
+        goals = {net for task in self._tasks for net in (*task.lemmas, *task.steps)}
+        if not all(goals.issuperset((*task.needs, *task.follows)) for task in self._tasks):
+            raise RuntimeError("a task leans on a lemma that is never proved")
         tasks = self._tasks
         while tasks:
             dropped: set[Net] = set()
@@ -138,7 +142,7 @@ class _Induction:
                     return found
                 if tasks is self._tasks:
                     on_progress((done + 1) / len(tasks))
-            tasks = [task for task in self._tasks if not dropped.isdisjoint(task.needs)]
+            tasks = [t for t in self._tasks if not dropped.isdisjoint((*t.needs, *t.follows))]
         self._finished = True
         return self._search(self.open_checks(), MOST_SCANS)
 
@@ -151,12 +155,13 @@ class _Induction:
 
     def _attempt(self, task: Task) -> set[Net]:
         """The checks and lemmas of a task that can be broken from a state that its needs allow."""
-        goals = [*task.lemmas, *(check.broken for check in task.checks)]
+        goals = [*task.lemmas, *task.steps, *(check.broken for check in task.checks)]
         failed: set[Net] = set()
-        with Encoding(self._model, self._faults, from_rest=False) as encoding:
-            for lemma in task.needs:
-                if lemma not in self._failed:
-                    encoding.require(-encoding.literal(0, lemma))
+        with Encoding(self._model, self._faults, task.opaque, from_rest=False) as encoding:
+            for when, assumed in enumerate((task.needs, task.follows)):
+                for net in dict.fromkeys(assumed):
+                    if net not in self._failed:
+                        encoding.forbid(when, net)
             scan = 0 if task.within_a_scan else 1
             for goal in goals:
                 if goal not in self._failed:

@@ -38,16 +38,33 @@ class Check(NamedTuple):
 
 @dataclass
 class Task:
-    """What is proved together, given that the lemmas in `needs` hold.
+    """What is proved together. Like a check, each lemma or step is a net that must stay off.
 
-    The lemmas are shown to survive a scan. So are the checks, unless `within_a_scan` says that
-    they follow from the lemmas whatever came before.
+    A lemma is about the latches: it holds at rest and survives a scan. A step is about one scan.
+    `needs` are lemmas taken to hold before the scan, and `follows` are steps taken to hold in it.
+    Checks that are `within_a_scan` follow from the lemmas, whatever came before.
+
+    The gates in `opaque` are left free, which keeps a task small and can only make it harder.
     """
 
     checks: list[Check] = field(default_factory=list)
     lemmas: list[Net] = field(default_factory=list)
+    steps: list[Net] = field(default_factory=list)
     needs: list[Net] = field(default_factory=list)
+    follows: list[Net] = field(default_factory=list)
+    opaque: set[Net] = field(default_factory=set)
     within_a_scan: bool = False
+
+
+class _Claim(NamedTuple):
+    """A route's claim to one section: it is owed, or the route could clear its signal at once."""
+
+    monitor: Monitor
+    owed: Net
+    held: Net
+    # The claim is backed by a lock, and begins only with a request that found the section free.
+    backed: list[Net]
+    begins: Net
 
 
 class Properties:
@@ -71,10 +88,16 @@ class Properties:
             monitor.connect(rear, [owed for other in others for owed in other.was_owed[:1]])
             self._holding[monitor.name] = self._holding_lemmas(monitor)
             letting_in[monitor.name] = others
+        # By section, the claims of paths; and of overlaps, by the signal that they lie beyond.
+        self._over: dict[str, list[_Claim]] = defaultdict(list)
+        self._beyond: dict[str, dict[str, list[_Claim]]] = defaultdict(lambda: defaultdict(list))
+        own_locks = {*logic.locks.idle.values(), *net.last_of.values()}
         for monitor in self.monitors:
             lemmas = [*self._holding[monitor.name], *self._sequence_lemmas(monitor)]
-            needs = [*lemmas, *self._needs(letting_in[monitor.name])]
-            self.tasks.append(Task(list(self._route_checks(monitor)), lemmas, needs))
+            task = Task(list(self._route_checks(monitor)), lemmas, self._add_claims(monitor))
+            task.needs = [*lemmas, *self._needs(letting_in[monitor.name])]
+            task.opaque = {*monitor.route.unclaimed.values(), *monitor.route.obtainable} - own_locks
+            self.tasks.append(task)
         self._add_aspects()
         self._add_points()
         self._add_sections()
@@ -191,35 +214,51 @@ class Properties:
                 task.needs += self._holding[monitor.name]
         self.tasks += tasks.values()
 
+    def _add_claims(self, monitor: Monitor) -> list[Net]:
+        """Gives the steps that say how each claim begins."""
+        net, route, path = self.netlist, monitor.route, monitor.path
+        actions = ("set_route", "authorise_on_sight")
+        asked = net.any_of(self.logic.inputs.requests[action, monitor.name] for action in actions)
+
+        def claim(section: str, owed: Net, lock: Net) -> _Claim:
+            held = net.either(owed, route.intact)
+            was_held = net.either(net.last_of[owed], route.was_intact)
+            granted = net.both(asked, route.unclaimed.get(section, asked))
+            begins = net.both(held, net.invert(was_held), net.invert(granted))
+            backed = [net.both(owed, lock), net.both(route.intact, lock)]
+            return _Claim(monitor, owed, held, backed, begins)
+
+        free = dict(zip(route.row.sections, route.free, strict=False))
+        steps = []
+        for section, owed in zip(path.sections, monitor.owed, strict=True):
+            self._over[section].append(claim(section, owed, free.get(section, route.free[-1])))
+            steps.append(self._over[section][-1].begins)
+        for section in path.overlap:
+            claims = self._beyond[section][path.next_signal or ""]
+            claims.append(claim(section, monitor.overlap_owed, route.overlap_free))
+            steps.append(claims[-1].begins)
+        return steps
+
     def _add_sections(self) -> None:
         net = self.netlist
-        over: dict[str, list[tuple[Monitor, Net]]] = defaultdict(list)
-        beyond: dict[str, dict[str, list[Monitor]]] = defaultdict(lambda: defaultdict(list))
-        for monitor in self.monitors:
-            for section, owed in zip(monitor.path.sections, monitor.owed, strict=True):
-                over[section].append((monitor, owed))
-            for section in monitor.path.overlap:
-                beyond[section][monitor.path.next_signal or ""].append(monitor)
-        for section, users in over.items():
-            # A route that holds all its locks may clear its signal at any moment.
-            claims = [net.either(owed, monitor.route.intact) for monitor, owed in users]
-            lemmas = [self._two_of(claims)]
-            parties = [(owed, monitor.name) for monitor, owed in users]
+        for section, users in self._over.items():
+            lemmas = [self._two_of([user.held for user in users])]
             words = f"two trains may run onto section {section}, by routes"
-            shared = self._two_of([owed for _, owed in users])
-            checks = [Check("no_shared_track", shared, words, parties)]
-            needs = self._needs(monitor for monitor, _ in users)
-            for signal, arriving in beyond[section].items():
-                crossing = [i for i, (user, _) in enumerate(users) if user.path.signal != signal]
-                owed_beyond = net.any_of(monitor.overlap_owed for monitor in arriving)
-                claimed = net.any_of([owed_beyond, *(monitor.route.intact for monitor in arriving)])
-                lemmas.append(net.both(claimed, net.any_of(claims[i] for i in crossing)))
-                fouled = net.both(owed_beyond, net.any_of(users[i][1] for i in crossing))
+            shared = self._two_of([user.owed for user in users])
+            checks = [Check("no_shared_track", shared, words, _parties(users))]
+            claims = list(users)
+            for signal, arriving in self._beyond[section].items():
+                crossing = [user for user in users if user.monitor.path.signal != signal]
+                sides = (arriving, crossing)
+                lemmas.append(net.all_of(net.any_of(c.held for c in side) for side in sides))
+                fouled = net.all_of(net.any_of(c.owed for c in side) for side in sides)
                 words = f"section {section}, in the overlap of signal {signal}, is given to route"
-                checks.append(Check("overlap", fouled, words, [parties[i] for i in crossing]))
-                needs += self._needs(arriving)
-            self.tasks.append(Task([], lemmas, [*lemmas, *needs]))
-            self.tasks.append(Task(checks, [], lemmas, within_a_scan=True))
+                checks.append(Check("overlap", fouled, words, _parties(crossing)))
+                claims += arriving
+            task = Task(lemmas=lemmas, follows=[claim.begins for claim in claims])
+            task.needs = [*lemmas, *(lemma for claim in claims for lemma in claim.backed)]
+            task.opaque = {n for claim in claims for n in (claim.owed, claim.monitor.route.intact)}
+            self.tasks += [task, Task(checks, needs=lemmas, within_a_scan=True)]
 
     def _two_of(self, nets: list[Net]) -> Net:
         net = self.netlist
@@ -229,3 +268,7 @@ class Properties:
             pairs.append(net.both(some, one))
             some = net.either(some, one)
         return net.any_of(pairs)
+
+
+def _parties(claims: list[_Claim]) -> list[tuple[Net, str]]:
+    return [(claim.owed, claim.monitor.name) for claim in claims]

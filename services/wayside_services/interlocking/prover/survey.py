@@ -4,7 +4,7 @@ Nothing here uses the control table or the code that compiles it. The two are wr
 that a mistake in either shows up as a failed proof.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -62,6 +62,11 @@ class Survey:
 
     def __init__(self, layout: Layout) -> None:
         self._layout, self._graph = layout, layout.graph
+        self._junctions = {
+            layout.sections.of_node[node.id].id
+            for node in layout.graph.nodes.values()
+            if len(node.ports) > 2
+        }
         self._signals: dict[str, dict[Heading, str]] = {}
         for signal, (head, heading) in layout.signal_heads.items():
             self._signals.setdefault(head.id, {})[heading] = signal
@@ -129,9 +134,15 @@ class Survey:
 
     def _add_overlap(self, path: Path, signal: str) -> None:
         start, heading = self._layout.signal_heads[signal]
-        fences = self._signals.keys() - {start.id}
+
+        def is_fence(head: str, way: Heading, forked: bool) -> bool:
+            """Another signal, or once the way has forked, track that another line shares."""
+            ahead = self._layout.sections.beyond(head, way)
+            shared = forked and ahead is not None and ahead.id in self._junctions
+            return shared or (head in self._signals and head != start.id)
+
         reach_m = self._layout.settings.interlocking.overlap_m
-        marks = list(self._marks(heading, start.at_m, reach_m, fences))
+        marks = list(self._marks(heading, start.at_m, reach_m, is_fence))
         path.overlap = [name for name in self._entered(marks) if name not in path.sections]
         own = {needed.points for needed in path.points}
         linked = self._layout.linked_points
@@ -188,13 +199,13 @@ class Survey:
         heading: Heading,
         at_m: float,
         reach_m: float,
-        fences: frozenset[str] | set[str] = frozenset(),
+        is_fence: Callable[[str, Heading, bool], bool] = lambda head, heading, forked: False,
     ) -> Iterator[_Mark]:
-        """All that lies within reach of a spot by any branch, short of the heads in `fences`."""
+        """All that lies within reach of a spot by any branch, short of heads that are fences."""
         nearest_m: dict[Heading, float] = {}
-        stack = [(heading, -self._graph.along_m(heading, at_m))]
+        stack = [(heading, -self._graph.along_m(heading, at_m), False)]
         while stack:
-            heading, offset_m = stack.pop()
+            heading, offset_m, forked = stack.pop()
             spots: list[tuple[float, str | None]] = [
                 (self._graph.along_m(heading, head.at_m), head.id)
                 for head in self._layout.heads_along(heading)
@@ -203,14 +214,15 @@ class Survey:
                 distance_m = offset_m + along_m
                 if distance_m < 0:
                     continue
-                if distance_m >= reach_m - ROUNDING_M or head in fences:
+                if distance_m >= reach_m - ROUNDING_M or (head and is_fence(head, heading, forked)):
                     break
                 yield _Mark(distance_m, heading, head)
             else:
-                for way in self._graph.passages(heading):
+                ways = self._graph.passages(heading)
+                for way in ways:
                     if distance_m < nearest_m.get(way.onto, reach_m):
                         nearest_m[way.onto] = distance_m
-                        stack.append((way.onto, distance_m))
+                        stack.append((way.onto, distance_m, forked or len(ways) > 1))
 
     def _entered(self, marks: list[_Mark]) -> list[str]:
         beyond = (self._layout.sections.beyond(head, way) for _, way, head in marks if head)
