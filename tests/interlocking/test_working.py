@@ -83,6 +83,23 @@ def test_only_the_onward_route_swings_an_overlap(box):
     assert (box.lie("PW"), box.aspect("w.begin")) == ("reverse", "proceed")
 
 
+def test_facing_points_in_an_overlap_must_be_home_on_one_side(box):
+    box.ask("throw_reverse", "PW")
+    box.ask("set_route", "w.begin-W")
+    assert box.aspect("w.begin") == "stop"
+    box.wait(2)
+    assert (box.lie("PW"), box.aspect("w.begin")) == ("reverse", "caution")
+
+
+def test_blades_that_a_cancel_left_half_way_are_brought_home(box):
+    box.ask("set_route", "W-B2")
+    box.ask("cancel_route", "W-B2")
+    box.wait(2)
+    assert box.lie("PW") is None
+    box.set("w.begin-W")
+    assert (box.lie("PW"), box.aspect("w.begin")) == ("normal", "caution")
+
+
 def test_flank_points_are_called_held_and_let_go_with_the_section_that_they_protect():
     box = SignalBox(layouts.double_track())
     box.ask("throw_reverse", "P2")

@@ -116,7 +116,7 @@ def tangle(seed):
 
 
 def big_station(platforms, lines):
-    """Each line at each end reaches each platform over two ladders: 4 x lines x platforms routes."""
+    """Each line at each end reaches each platform by ladders: 4 x lines x platforms routes."""
     tracks = {f"p{number}": 400 for number in range(platforms)}
     points, heads = [], []
     signals = [f"{w}{p}:{p}@{at}" for p in tracks for w, at in (("A", "30<"), ("B", "370>"))]

@@ -3,12 +3,13 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from wayside.errors import InputError, PlacedError
+from wayside.errors import InputError, PlacedError, unknown
 from wayside.files.document import read_document
 from wayside.files.record import Id, Record
 from wayside.files.version import readable_up_to
 from wayside.site.control_table import ControlTable, find_conflicts
 from wayside.site.layout import Layout
+from wayside.site.routes import find_routes
 from wayside.site.table import TableRoute
 
 TABLE_FORMAT = 1
@@ -48,6 +49,7 @@ def with_table(layout: Layout, path: Path) -> Layout:
             _tabled(layout, rows)
         except PlacedError as error:
             raise PlacedError(("routes", *error.place[1:]), error.cause) from None
+        _check_named_routes(layout, given)
     # A conflict that is listed but follows from nothing is still enforced.
     implied = find_conflicts(layout, rows)
     for index, row in enumerate(given):
@@ -55,6 +57,17 @@ def with_table(layout: Layout, path: Path) -> Layout:
         added = [name for name in row.conflicts if name in implied and name not in known]
         rows[index] = rows[index].model_copy(update={"opposing": (*row.opposing, *added)})
     return _tabled(layout, rows)
+
+
+def _check_named_routes(layout: Layout, rows: tuple[_Row, ...]) -> None:
+    """A route whose row was struck out may still be named; a misspelt one may not."""
+    known = dict.fromkeys([*(row.id for row in rows), *find_routes(layout)])
+    for index, row in enumerate(rows):
+        for column in ("opposing", "conflicts"):
+            for number, name in enumerate(getattr(row, column)):
+                if name not in known:
+                    place = ("routes", index, column, number)
+                    raise PlacedError(place, unknown("route", name, known))
 
 
 def _tabled(layout: Layout, rows: list[TableRoute]) -> Layout:

@@ -24,6 +24,7 @@ class FieldInputs:
         self.occupied: dict[str, Net] = {}
         self.steady: dict[str, Net] = {}
         self.detected: dict[tuple[str, Lie], Net] = {}
+        self.at_home: dict[str, Net] = {}
         self.requests: dict[tuple[str, str], Net] = {}
         self.restart = netlist.input("the interlocking restarts")
         for name in layout.sections.by_id:
@@ -40,6 +41,10 @@ class FieldInputs:
                 self.detected[name, lie] = netlist.input(
                     f"{name} detected {lie}", f"points {name} are not detected {lie}"
                 )
+            self.at_home[name] = netlist.any_of(
+                (self.detected[name, lie] for lie in LIES),
+                why_off=f"points {name} are not detected",
+            )
 
     def request(self, action: str, *targets: str) -> Net:
         """A new input that is on for one scan when this is asked of any of the targets."""

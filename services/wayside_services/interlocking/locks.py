@@ -33,6 +33,7 @@ class Locks:
         self.overlap: dict[str, Net] = {}
         self.approach: dict[str, Net] = {}
         self.idle: dict[str, Net] = {}
+        self.called: dict[str, Net] = {}
         self.holders: dict[Group, list[Holder]] = defaultdict(list)
         # By section, then by the signal that the route starts at or the overlap lies beyond.
         self._routes_over: dict[str, dict[str, list[Net]]] = defaultdict(lambda: defaultdict(list))
@@ -73,6 +74,11 @@ class Locks:
         movable = netlist.all_of([*clear, *swinging])
         return netlist.both(self.free_for_lie(group, lie), netlist.either(there, movable))
 
+    def swinging(self, group: Group, signal: str) -> list[str]:
+        """The routes from a signal that may move these points in its overlap."""
+        holders = self.holders[group]
+        return [row.id for row, lie, _ in holders if row.entry == signal and lie != "either"]
+
     def sections_under(self, group: Group) -> list[str]:
         nodes = self._layout.graph.node_of_points
         return [self._layout.sections.of_node[nodes[name].id].id for name in group]
@@ -99,6 +105,7 @@ class Locks:
         overlap = lock("overlap", f"the overlap of route {row.id} is locked")
         self.sections[row.id], self.overlap[row.id] = stages, overlap
         self.approach[row.id] = lock("approach", f"route {row.id} is approach locked")
+        self.called[row.id] = self._netlist.memory(f"{row.id} called")
         self.idle[row.id] = self._netlist.all_of([*stages, overlap])
         for name, free in by_section.items():
             self._routes_over[name][row.entry].append(free)

@@ -3,6 +3,7 @@
 from wayside.site.control_table import CRAWL_MPS, ControlTable
 from wayside.site.layout import Layout
 from wayside.site.protection import other_lie
+from wayside.site.table import OverlapLie
 from wayside.site.track import Lie
 from wayside_services.interlocking.field_inputs import LIES, FieldInputs, Group
 from wayside_services.interlocking.locks import Locks
@@ -79,27 +80,46 @@ class Logic:
             # A route moves its points after it has taken them, but not once its signal has cleared.
             ways = [self.routes[row.id].approach_free, self._latch_of[was_free]]
             if held == "either":
-                onward = (h.row for h in holders if h.row.entry == row.exit and h.lie != "either")
-                ways.append(net.any_of(self.routes[other.id].called for other in onward))
+                onward = locks.swinging(group, row.exit)
+                ways.append(net.any_of(self.routes[other].called for other in onward))
             why_off = f"points {names} are locked by route {row.id}"
             unlocked.append(net.any_of(ways, why_off=why_off))
         steady = [self.inputs.steady[section] for section in locks.sections_under(group)]
         self.may_move[group] = net.all_of([self.ready, *steady, *unlocked], f"{names} may move")
-        asked = {lie: self.inputs.request(f"throw_{lie}", *group) for lie in LIES}
+        away = {
+            lie: net.invert(net.all_of(self.inputs.detected[name, lie] for name in group))
+            for lie in LIES
+        }
+        thrown = self._add_throws(group, away, unlocked)
+        callers: dict[OverlapLie, list[Net]] = {"normal": [], "reverse": [], "either": []}
+        for holder in holders:
+            callers[holder.lie].append(self.routes[holder.row.id].called)
+        # Blades left half way would hold up a route that only needs them home on one side.
+        astray = net.invert(net.all_of(self.inputs.at_home[name] for name in group))
+        callers["normal"].append(
+            net.both(net.any_of(callers["either"]), astray, net.invert(thrown["reverse"]))
+        )
         for lie in LIES:
-            away = net.invert(net.all_of(self.inputs.detected[name, lie] for name in group))
-            may_throw = net.both(self.ready, locks.obtainable(group, lie, None))
-            self.may_throw[group, lie] = may_throw
-            stops = (asked[other_lie(lie)], self.inputs.restart)
-            stands = net.all_of([may_throw, away, *(net.invert(stop) for stop in stops)])
-            thrown = net.latch(net.memory(f"{names} thrown {lie}"), asked[lie], stands)
-            callers = [self.routes[holder.row.id].called for holder in holders if holder.lie == lie]
+            wanted = net.any_of([thrown[lie], *callers[lie]])
             self.move[group, lie] = net.all_of(
-                [
-                    net.any_of([thrown, *callers]),
-                    locks.free_for_lie(group, lie),
-                    self.may_move[group],
-                    away,
-                ],
+                [wanted, locks.free_for_lie(group, lie), self.may_move[group], away[lie]],
                 f"{names} move {lie}",
             )
+
+    def _add_throws(
+        self, group: Group, away: dict[Lie, Net], unlocked: list[Net]
+    ) -> dict[Lie, Net]:
+        """An operator's throw stands until it is done, or until something gets in its way."""
+        net, locks, inputs = self.netlist, self.locks, self.inputs
+        asked = {lie: inputs.request(f"throw_{lie}", *group) for lie in LIES}
+        clear = [inputs.clear[section] for section in locks.sections_under(group)]
+        thrown = {}
+        for lie in LIES:
+            self.may_throw[group, lie] = net.both(self.ready, locks.obtainable(group, lie, None))
+            stops = map(net.invert, (asked[other_lie(lie)], inputs.restart))
+            thrown[lie] = net.latch(
+                net.memory(f"{' and '.join(group)} thrown {lie}"),
+                net.both(asked[lie], self.may_throw[group, lie]),
+                net.all_of([away[lie], locks.free_for_lie(group, lie), *clear, *unlocked, *stops]),
+            )
+        return thrown

@@ -4,9 +4,9 @@
     intact    every lock is taken and none has been given back
     open      called and intact, with the points detected and the track clear
 
-The locks come back in one of four ways. All at once, when the signal never cleared or no train
-is near it. Section by section, behind a train. By the release timer, for clear sections at the
-rear that no train was seen to pass. Or all at once by the emergency timer.
+The locks come back in one of four ways. All at once on a cancel, if the signal never cleared or
+no train is near it. Section by section, behind a train. By the release timer, for clear sections
+at the rear that no train was seen to pass. Or all at once by the emergency timer.
 """
 
 from dataclasses import dataclass, field
@@ -45,7 +45,7 @@ class RouteGates:
         berth = layout.sections.beyond(head.id, heading.reversed())
         self._berth = None if berth is None or berth.id in row.sections else berth.id
         self._was_free = context.locks.sections[row.id]
-        self._was_called = self._memory("called")
+        self._was_called = context.locks.called[row.id]
         self.was_intact = self._memory("intact")
         self._add_acceptance()
         self._add_call()
@@ -110,8 +110,8 @@ class RouteGates:
     def _add_call(self) -> None:
         net, inputs, row = self._net, self._inputs, self.row
         self._release_asked = inputs.request("release_route", row.id)
-        stops = (inputs.request("cancel_route", row.id), self._release_asked, inputs.restart)
-        kept = net.all_of(net.invert(request) for request in stops)
+        self._cancel_asked = net.either(inputs.request("cancel_route", row.id), self._release_asked)
+        kept = net.both(net.invert(self._cancel_asked), net.invert(inputs.restart))
         was_on_sight = self._memory("on sight")
         lapsed = net.timer(f"{row.id} on-sight limit", was_on_sight, self._settings.on_sight_s)
         replaced = net.both(self._set, self.track_clear)
@@ -123,7 +123,7 @@ class RouteGates:
             net.latch(was_waiting, inputs.occupied[self._berth], was_on_sight)
         still_valid = net.either(self._authorised, net.all_of(valid))
         self._sight = net.latch(was_on_sight, self._authorised, net.both(kept, still_valid))
-        detected = net.all_of(inputs.detected[lie] for lie in held_lies(row))
+        detected = self._points_detected()
         self.conditions = net.both(detected, net.either(self._sight, self.track_clear))
         # An authority on sight that ends must not turn into a clear signal by itself.
         same_kind = net.either(self._sight, net.invert(was_on_sight))
@@ -132,6 +132,16 @@ class RouteGates:
         held = net.both(kept, net.either(self._accepted, goes_on))
         self.called = net.latch(self._was_called, self._accepted, held)
         self._uncalled = net.invert(self.called)
+
+    def _points_detected(self) -> Net:
+        net, inputs, row, locks = self._net, self._inputs, self.row, self._context.locks
+        proofs = [inputs.detected[lie] for lie in held_lies(row)]
+        for name, lie in row.overlap_points.items():
+            if lie == "either":
+                onward = locks.swinging(self._context.table.layout.linked_points[name], row.exit)
+                swung = net.any_of(locks.called[other] for other in onward)
+                proofs.append(net.either(swung, inputs.at_home[name]))
+        return net.all_of(proofs)
 
     def _add_train_sequence(self) -> None:
         """`reached[i]`: a train has come past the signal and through each section up to this."""
@@ -169,10 +179,10 @@ class RouteGates:
         self.release_timer = net.timer(
             f"{row.id} release timer", net.both(self._uncalled, rearmost_clear), release_s
         )
-        held = net.both(self._uncalled, net.invert(locks.idle[row.id]))
+        self._held = net.both(self._uncalled, net.invert(locks.idle[row.id]))
         self.emergency_timer = net.timer(
             f"{row.id} emergency timer",
-            net.latch(self._memory("emergency release"), self._release_asked, held),
+            net.latch(self._memory("emergency release"), self._release_asked, self._held),
             max(release_s, self._settings.emergency_release_s),
         )
         in_last = net.any_of(self._inputs.occupied[name] for name in row.sections[-1:])
@@ -185,7 +195,9 @@ class RouteGates:
         net, row, locks = self._net, self.row, self._context.locks
         was_untouched = self._memory("not entered")
         first_clear = net.all_of(self._inputs.clear[name] for name in row.sections[:1])
-        no_train_near = net.both(self._uncalled, was_untouched, first_clear, self._approach_clear())
+        # A route that a fault put back waits for its timer, and meanwhile can say why.
+        cancelled = net.latch(self._memory("cancelled"), self._cancel_asked, self._held)
+        no_train_near = net.both(cancelled, was_untouched, first_clear, self._approach_clear())
         unneeded = net.either(no_train_near, self.emergency_timer, locks.idle[row.id])
         void = net.both(self._uncalled, net.either(locks.approach[row.id], unneeded))
 

@@ -44,7 +44,7 @@ def test_they_agree_scan_by_scan(seed, faults):
     scanner, signals_cleared = Scanner(logic.netlist), 0
     failing = draw.choice(list(logic.routes.values())).free[0]
     with Encoding(
-        Model(logic.netlist, logic.inputs, len(gates)), faults, from_rest=True
+        Model(logic.netlist, logic.inputs, len(gates)), faults, start=logic.netlist.on_at_rest
     ) as encoding:
         for scan in range(1, SCANS + 1):
             wander(logic, scanner, draw)

@@ -8,7 +8,7 @@ from wayside.site.load import load_layout
 from wayside_services.examples import SITES
 from wayside_services.harness.layouts import open_layout
 from wayside_services.interlocking.logic import Logic
-from wayside_services.interlocking.netlist import Gate
+from wayside_services.interlocking.netlist import Gate, Netlist
 from wayside_services.interlocking.prover.proof import prove
 
 SLOW = pytest.mark.slow
@@ -118,7 +118,15 @@ def test_sections_in_the_wrong_order_are_caught():
 
 
 def test_the_wrong_exit_is_caught():
-    assert prove(edited(layouts.passing_loop(), "W-B1", exit="B2")).counterexample
+    layout = layouts.build({"t": 3000}, signals="A:t@1000> B:t@2000>")
+    found = prove(edited(layout, "t.begin-A", exit="B")).counterexample
+    assert found.violation == "signal t.begin shows proceed toward signal A at stop"
+
+
+def test_what_induction_cannot_settle_is_undecided():
+    """The wrong exit does no harm here, but only because of how the points lie."""
+    proof = prove(edited(layouts.passing_loop(), "W-B1", exit="B2"))
+    assert (proof.result, proof.proved, proof.counterexample) == ("undecided", False, None)
 
 
 def test_a_table_that_asks_for_more_than_it_needs_is_still_proved():
@@ -137,18 +145,20 @@ def test_running_out_of_time_is_undecided():
     assert (proof.result, proof.proved) == ("undecided", False)
 
 
-def test_a_gate_that_does_not_fail_safe_is_found_only_with_single_faults():
+def test_a_gate_that_does_not_fail_safe_is_found_only_with_single_faults(monkeypatch):
+    all_of = Netlist.all_of
+
+    def through_two_inverters(netlist, inputs, name="", why_off=""):
+        gate = all_of(netlist, inputs, name, why_off)
+        if name != "S-stop-two.end clear aspect":
+            return gate
+        return netlist.invert(all_of(netlist, [netlist.invert(gate)], "at stop"))
+
+    monkeypatch.setattr(Netlist, "all_of", through_two_inverters)
     logic = Logic(layouts.terminus())
-    gates, route = logic.netlist.gates, logic.routes["S-stop-two.end"]
-    # Work "the track is clear" out as "it is not blocked", in the place of two earlier gates.
-    spare = logic.routes["S-stop-one.end"].may_authorise
-    first, second = gates[route.track_clear].inputs
-    gates[spare - 1] = Gate("and", (first, second), "clear")
-    gates[spare] = Gate("not", (spare - 1,), "blocked")
-    gates[route.track_clear] = Gate("not", (spare,), "not blocked")
-    assert prove(logic).counterexample is None
-    found = prove(logic, single_faults=True).counterexample
-    assert "the gate 'blocked' gives no output" in found.steps[0].events
+    assert prove(logic).proved
+    (step,) = prove(logic, single_faults=True).counterexample.steps
+    assert any(event.endswith("gives no output") for event in step.events)
 
 
 def test_logic_that_forgets_other_routes_locks_is_caught():

@@ -19,6 +19,8 @@ _REQUEST_WORDS = {
     "throw_reverse": "points {} are asked to go reverse",
 }
 
+_RARE_REQUESTS = ("authorise_on_sight", "release_route")
+
 
 @dataclass(frozen=True)
 class Moment:
@@ -46,7 +48,7 @@ def find_counterexample(
     in_time: Callable[[], bool],
 ) -> Counterexample | None:
     """The fewest scans that break any of the checks, with no event that could be left out."""
-    with Encoding(model, "one" if single_faults else "none", from_rest=True) as encoding:
+    with Encoding(model, "one" if single_faults else "none", start=_idle(logic)) as encoding:
         for scans in range(1, most_scans + 1):
             for check in checks:
                 if not in_time():
@@ -55,6 +57,11 @@ def find_counterexample(
                 if broken != FALSE and encoding.possible([broken]):
                     return _Story(logic, model, encoding, scans).tell(check)
     return None
+
+
+def _idle(logic: Logic) -> set[Net]:
+    """The latches that are on once the interlocking has started on an empty railway."""
+    return {*logic.netlist.on_at_rest, logic.netlist.last_of[logic.ready]}
 
 
 class _Story:
@@ -74,7 +81,7 @@ class _Story:
         encoding = self._encoding
         self._simplify(encoding.literal(self._scans[-1], check.broken))
         scanner = Scanner(self._model.netlist)
-        for net in (*self._usual, *self._settled):
+        for net in (*self._usual, *self._settled, *_idle(self._logic)):
             scanner.put(net, True)
         steps = []
         dead: set[Net] = set()
@@ -101,13 +108,21 @@ class _Story:
             steps.append(Moment(events, list(self._effects(before, scanner.values, scan == 1))))
         if not scanner.values[check.broken]:
             raise RuntimeError("the evaluator and the prover's encoding disagree")
-        parties = " and ".join(name for net, name in check.parties if scanner.values[net])
-        return Counterexample(check.property, f"{check.words} {parties}".strip(), steps)
+        parties = " and ".join(
+            f"route {name}" for net, name in check.parties if scanner.values[net]
+        )
+        return Counterexample(check.property, check.words + (parties and f" ({parties})"), steps)
 
     def _simplify(self, broken: int) -> None:
         """Leave the solver with an answer in which as little happens as can."""
         encoding = self._encoding
         wishes = [-dead for dead in encoding.dead.values()]
+        # The first wishes are given up last, so the story uses ordinary requests if it can.
+        requests = self._logic.inputs.requests.items()
+        rare = {net for (action, _), net in requests if action in _RARE_REQUESTS}
+        wishes += [
+            -encoding.literal(n, net) for n in self._scans for net in self._used if net in rare
+        ]
         lesser_wishes = []
         for scan in self._scans:
             for net in self._used:
@@ -118,7 +133,7 @@ class _Story:
                 elif net in self._model.excludes:
                     usual = encoding.literal(scan, self._model.excludes[net])
                     lesser_wishes.append(encoding.same(now, -usual))
-                else:
+                elif net not in rare:
                     wishes.append(now if net in self._settled else -now)
         wishes += lesser_wishes
         given_up = []

@@ -39,13 +39,18 @@ class Model:
 
 
 class Encoding:
-    """Scan 0 stands for the past: its latches are at rest, or else may hold anything."""
+    """Scan 0 stands for the past: the latches in `start` were on, or with None, any could be."""
 
     def __init__(
-        self, model: Model, faults: Faults, opaque: Container[Net] = (), *, from_rest: bool
+        self,
+        model: Model,
+        faults: Faults,
+        opaque: Container[Net] = (),
+        *,
+        start: Container[Net] | None,
     ) -> None:
         self._opaque = opaque
-        self._model, self._faults, self._from_rest = model, faults, from_rest
+        self._model, self._faults, self._start = model, faults, start
         self._solver = Minisat22()
         self._solver.add_clause([TRUE])
         self._variables = 1
@@ -142,10 +147,9 @@ class Encoding:
         return self._variables
 
     def _remembered(self, net: Net) -> int:
-        netlist = self._model.netlist
-        if not self._from_rest:
+        if self._start is None:
             return self._fresh()
-        return TRUE if netlist.last_of.get(net) in netlist.on_at_rest else FALSE
+        return TRUE if self._model.netlist.last_of.get(net) in self._start else FALSE
 
     def _input(self, scan: int, net: Net) -> int:
         variable = self._fresh()

@@ -120,7 +120,7 @@ class _Induction:
         return [check for check in checks if not self._finished or check.broken in self._failed]
 
     def decide(self, on_progress: Callable[[float], None]) -> Counterexample | None:
-        with Encoding(self._model, "none", from_rest=True) as at_rest:
+        with Encoding(self._model, "none", start=self._model.netlist.on_at_rest) as at_rest:
             lemmas = (lemma for task in self._tasks for lemma in task.lemmas)
             self._failed |= {lemma for lemma in lemmas if at_rest.literal(0, lemma) != FALSE}
         # Nothing may be assumed that no task sets out to prove.
@@ -157,7 +157,7 @@ class _Induction:
         """The checks and lemmas of a task that can be broken from a state that its needs allow."""
         goals = [*task.lemmas, *task.steps, *(check.broken for check in task.checks)]
         failed: set[Net] = set()
-        with Encoding(self._model, self._faults, task.opaque, from_rest=False) as encoding:
+        with Encoding(self._model, self._faults, task.opaque, start=None) as encoding:
             for when, assumed in enumerate((task.needs, task.follows)):
                 for net in dict.fromkeys(assumed):
                     if net not in self._failed:

@@ -28,7 +28,7 @@ STATEMENTS = {
 
 
 class Check(NamedTuple):
-    """One case of a property. The `parties` whose nets are on are named after the words."""
+    """One case of a property. The `parties` whose nets are on are routes to name."""
 
     property: str
     broken: Net
@@ -146,6 +146,12 @@ class Properties:
             for name, lie in dict.fromkeys(lies):
                 words = f"points {name} {place} are not detected {lie}"
                 yield unless(kind, monitor.off, inputs.detected[name, lie], words)
+        for name in [name for name, lie in path.overlap_points.items() if lie is None]:
+            onward = self.logic.routes_from[path.next_signal or ""]
+            swung = [net.last_of[other.called] for other in onward]
+            home = net.any_of([*(inputs.detected[name, lie] for lie in LIES), *swung])
+            words = f"points {name} in its overlap are not detected"
+            yield unless("overlap", monitor.off, home, words)
         for kind, sections in (("path", path.sections), ("overlap", path.overlap)):
             for name in sections:
                 words = f"section {name} of its {kind} is not clear"
@@ -243,7 +249,7 @@ class Properties:
         net = self.netlist
         for section, users in self._over.items():
             lemmas = [self._two_of([user.held for user in users])]
-            words = f"two trains may run onto section {section}, by routes"
+            words = f"two trains may run onto section {section}"
             shared = self._two_of([user.owed for user in users])
             checks = [Check("no_shared_track", shared, words, _parties(users))]
             claims = list(users)
@@ -252,7 +258,7 @@ class Properties:
                 sides = (arriving, crossing)
                 lemmas.append(net.all_of(net.any_of(c.held for c in side) for side in sides))
                 fouled = net.all_of(net.any_of(c.owed for c in side) for side in sides)
-                words = f"section {section}, in the overlap of signal {signal}, is given to route"
+                words = f"section {section}, in the overlap of signal {signal}, is given away"
                 checks.append(Check("overlap", fouled, words, _parties(crossing)))
                 claims += arriving
             task = Task(lemmas=lemmas, follows=[claim.begins for claim in claims])
