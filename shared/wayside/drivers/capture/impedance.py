@@ -16,6 +16,7 @@ IMPEDANCE_ROLES = (
     Role("resistance", "resistance_ohm", ("resistance", "real", "rs", "r"), _OHMS),
     Role("reactance", "reactance_ohm", ("reactance", "imaginary", "imag", "xs", "x"), _OHMS),
 )
+_SUMMARIES = ("total", "totals", "grand total", "subtotal", "sum", "average", "mean")
 _MOST_POINTS = 1000
 # Long enough for the bridge to finish with one case before the next.
 CASE_S = 1.0
@@ -33,6 +34,9 @@ def read_cases(capture: Capture) -> dict[str, Impedance]:
     cases: dict[str, list[ImpedancePoint]] = {}
     name = ""
     for row in table:
+        if row.label.casefold().rstrip(":") in _SUMMARIES:
+            capture.warn(f"the {row.label!r} row on line {row.line} was left out")
+            continue
         point = _point(capture, row)
         if named:
             name = _name(capture, row, name)

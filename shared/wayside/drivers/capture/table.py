@@ -63,13 +63,13 @@ class Table:
                 for place, offset, factor in columns
                 if place < len(cells) and (value := number(cells[place], self._mark)) is not None
             ]
-            if len(numbers) == len(columns) and len(cells) >= self._width and text[0] != "#":
+            if len(numbers) == len(columns) and len(cells) >= self._width and text[:2] != "# ":
                 if footer is not None:
                     raise footer[1]
                 if header.cells and len(cells) > len(header.cells):
                     self._refuse_spare_numbers(cells, line)
                 yield Row(line, numbers, "" if self._label is None else tidy(cells[self._label]))
-            elif not self._means_nothing(cells):
+            elif not self._means_nothing(cells, bool(numbers)):
                 error = self._explain(cells, line, finished=text.endswith("\n"))
                 if numbers or not self._is_remark(cells, text):
                     raise footer[1] if footer else error
@@ -77,10 +77,13 @@ class Table:
         if footer is not None:
             capture.warn(f"the text from line {footer[0]} on was taken as a footer")
 
-    def _means_nothing(self, cells: list[str]) -> bool:
+    def _means_nothing(self, cells: list[str], has_numbers: bool) -> bool:
         """A blank row, a comment, or the header again, as in files that were joined."""
         shown = [readable(cell) for cell in cells]
-        return not any(shown) or shown[0].startswith("#") or shown == self._header.cells
+        if not any(shown) or shown == self._header.cells:
+            return True
+        # A spreadsheet's error, such as #REF!, begins like a comment but stands among numbers.
+        return shown[0].startswith(("# ", "```") if has_numbers else ("#", "```"))
 
     def _is_remark(self, cells: list[str], text: str) -> bool:
         # A row that was cut off just after its label looks like a one-word footer.
