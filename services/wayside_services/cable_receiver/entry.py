@@ -11,8 +11,9 @@ from wayside_services.cable_receiver.mixer import Floats
 _LEAST_GROWTH = 4.0
 # Entering fast, the leading antenna hears it first, and the lead-in passes at nearly even speed.
 _MOST_ONSET_TURNS = 0.24
-_LONGEST_LEAD_IN_S = 1.5
-_LEAST_LEAD_IN_SHARE = 0.45
+# These limits are such that a train that starts from rest among the crossings cannot meet them.
+_SLOWEST_RUN_IN_MPS = 2.0
+_LEAST_LEAD_IN_SHARE = 0.6
 
 
 class Entry:
@@ -59,5 +60,7 @@ class Entry:
         due_s = between_s * self._settings.lead_in_m / self._settings.antenna_spacing_m
         return (
             abs(self._onset_turns) < _MOST_ONSET_TURNS
-            and _LEAST_LEAD_IN_SHARE * due_s < lead_in_s < _LONGEST_LEAD_IN_S
+            and _LEAST_LEAD_IN_SHARE * due_s
+            < lead_in_s
+            < self._settings.lead_in_m / _SLOWEST_RUN_IN_MPS
         )

@@ -19,7 +19,9 @@ _ONSET_SAMPLES = 4
 _LEAST_FIT_SAMPLES = 8
 # Slower than this, the speed itself depends on the scale that is being learnt.
 _LEAST_LEARNING_MPS = 1.0
-_MOST_SURPRISE_M = 0.08
+_MOST_SURPRISE_M = 0.06
+# How far noise can move a null.
+_NULL_ERROR_M = 0.01
 
 
 class Lock:
@@ -36,13 +38,16 @@ class Lock:
         level: float,
         after_quiet: bool,
     ) -> None:
+        """`onset` is the carrier's first few milliseconds, and `level` its power by now."""
         self._settings = settings
         stagger_m = settings.antenna_spacing_m % settings.crossing_spacing_m
         self._scale = Scale(settings.crossing_spacing_m, stagger_m)
         self.level = level
+        self._last_s = onset_s
         self._last = complex(onset[:_ONSET_SAMPLES].sum())
         self._turns = self._onset_turns = math.atan2(self._last.imag, self._last.real) / math.tau
-        self.entry = Entry(settings, onset_s, self._onset_turns, level)
+        onset_level = float(np.abs(onset).mean())
+        self.entry = Entry(settings, onset_s, self._onset_turns, onset_level)
         if not after_quiet:
             self.entry.verdict = "refused"
         self._motion: Motion | None = None
@@ -65,6 +70,7 @@ class Lock:
                 return
         turns = jumps.cumsum() / math.tau + self._turns
         self._last, self._turns = complex(products[-1]), float(turns[-1])
+        self._last_s = first_s + (len(turns) - 1) / rate_hz
         weight = min(len(power) / rate_hz / _LEVEL_MEMORY_S, 1.0)
         frame_level = float(power.sum()) / len(power)
         self.level += (frame_level - self.level) * weight
@@ -98,18 +104,27 @@ class Lock:
         if self._motion is None:
             return self.reached_m, 0.0
         position_m, speed_mps = self._motion.at(time_s)
+        low_m, high_m = self._scale.between_nulls_m(self._turns)
+        ahead_m = speed_mps * (time_s - self._last_s)
+        position_m = min(
+            max(position_m, low_m + ahead_m - _NULL_ERROR_M), high_m + ahead_m + _NULL_ERROR_M
+        )
         return position_m - self.origin_m, speed_mps
 
     def _measure(self, turns: Floats, first_s: float, rate_hz: float) -> None:
         count = len(turns)
         distances_m = self._scale.distances_m(turns)
         middle_s = first_s + (count - 1) / 2 / rate_hz
+        error_m = self._scale.error_m
         if self._motion is not None:
-            self.surprise_m = self._motion.update(float(distances_m.sum()) / count, middle_s)
+            # Near a standstill the scale's error holds steady, so smoothing it would only add lag.
+            moving = min(abs(self._motion.speed_mps) / _LEAST_LEARNING_MPS, 1.0)
+            mean_m = float(distances_m.sum()) / count
+            self.surprise_m = self._motion.update(mean_m, middle_s, error_m * (0.1 + 0.4 * moving))
             speed_mps = abs(self._motion.speed_mps)
-            if abs(self.surprise_m) < _MOST_SURPRISE_M:
+            if abs(self.surprise_m) < _MOST_SURPRISE_M + 3 * error_m:
                 if speed_mps > _LEAST_LEARNING_MPS:
                     self._scale.learn(turns, speed_mps * count / rate_hz)
                 return
         if count >= _LEAST_FIT_SAMPLES:
-            self._motion = Motion(distances_m, middle_s, rate_hz)
+            self._motion = Motion(distances_m, middle_s, rate_hz, error_m)

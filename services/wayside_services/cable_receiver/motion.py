@@ -8,7 +8,6 @@ _NOISE_M2 = 0.0015**2
 # The spectral density of jerk, in m²/s⁵, and the spread of the acceleration before any is seen.
 _JERK_DENSITY = 0.3
 _ACCELERATION_VARIANCE = 1.0
-_FIRST_ERROR_M = 0.02
 
 
 class Motion:
@@ -17,16 +16,25 @@ class Motion:
     It is written out in scalars because arrays this small cost ten times as much.
     """
 
-    def __init__(self, distances_m: Floats, middle_s: float, rate_hz: float) -> None:
-        """Start from a straight line through one frame."""
+    def __init__(
+        self, distances_m: Floats, middle_s: float, rate_hz: float, error_m: float
+    ) -> None:
+        """Start from a straight line through one frame. `error_m` is that of the scale."""
         count = len(distances_m)
         offsets_s = (np.arange(count) - (count - 1) / 2) / rate_hz
         self.position_m = float(distances_m.mean())
         self.speed_mps = float(offsets_s @ distances_m / (offsets_s @ offsets_s))
         self._acceleration_mps2 = 0.0
         self._time_s = middle_s
-        speed_variance = (2 * _FIRST_ERROR_M * rate_hz / count) ** 2
-        self._covariance = (_NOISE_M2, 0.0, 0.0, speed_variance, 0.0, _ACCELERATION_VARIANCE)
+        speed_variance = (3 * error_m * rate_hz / count) ** 2
+        self._covariance = (
+            _NOISE_M2 + error_m**2,
+            0.0,
+            0.0,
+            speed_variance,
+            0.0,
+            _ACCELERATION_VARIANCE,
+        )
 
     def at(self, time_s: float) -> tuple[float, float]:
         """Position and speed a little after the last frame's middle."""
@@ -37,7 +45,7 @@ class Motion:
             self.speed_mps + gain_mps,
         )
 
-    def update(self, position_m: float, time_s: float) -> float:
+    def update(self, position_m: float, time_s: float, error_m: float) -> float:
         """Take in a position, and give how far it lay beyond what was expected."""
         expected_m, speed_mps = self.at(time_s)
         t = time_s - self._time_s
@@ -52,7 +60,7 @@ class Motion:
         va += t * aa + jerk * t / 2
         aa += jerk
 
-        spread = xx + _NOISE_M2
+        spread = xx + _NOISE_M2 + error_m**2
         to_x, to_v, to_a = xx / spread, xv / spread, xa / spread
         surprise_m = position_m - expected_m
         self.position_m = expected_m + to_x * surprise_m

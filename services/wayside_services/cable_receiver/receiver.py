@@ -20,6 +20,7 @@ _SEARCH_S = 0.045
 _HISTORY_S = 0.15
 _LEVEL_S = 0.01
 _ONSET_SHARE = 0.15
+_ONSET_S = 0.005
 # Nearer the noise than this, the angle could slip a turn.
 _LEAST_POWER_OVER_NOISE = 12.0
 _NOISE_GROWTH = 1.002
@@ -151,7 +152,8 @@ class Receiver:
         onset += int(np.argmax(power[onset:] > max(_ONSET_SHARE * level, least)))
         onset_s = (self._taken - len(power) + onset) / rate_hz
         after_quiet = self._quiet or onset > _LEAST_QUIET_S * rate_hz
-        self._lock = Lock(self._settings, products[onset:], onset_s, level, after_quiet)
+        first = products[onset : onset + round(_ONSET_S * rate_hz)]
+        self._lock = Lock(self._settings, first, onset_s, level, after_quiet)
         self._lock.follow(products[onset:], onset_s, rate_hz)
         self._history = history[:0]
 

@@ -21,9 +21,9 @@ _REACH_M = 1.0
 # Further in than this, the cable's ends make no difference to the field.
 _END_EFFECT_M = 4.0
 _PEAK_COUNTS = 8_000.0
-# Each sample's time, as a share of the cycle. The last is taken as the block is sent.
-_SHARES = np.arange(1, SAMPLES_PER_BLOCK + 1)[:, np.newaxis] / SAMPLES_PER_BLOCK
-_BOWS = _SHARES * (1 - _SHARES) * CYCLE_S / 2
+# Each sample's time, as a share of the cycle; the last is taken as the block is sent. The antennas
+# alternate, as on the wire.
+_SHARES = np.arange(1, SAMPLES_PER_BLOCK + 1).repeat(2) / SAMPLES_PER_BLOCK
 
 
 class Cable(NamedTuple):
@@ -41,7 +41,10 @@ class Pickup:
         self, settings: CableSettings, seed: int, signal_to_noise_db: float = SIGNAL_TO_NOISE_DB
     ) -> None:
         self._spacing_m = settings.crossing_spacing_m
-        self._behind_m = np.array([0.0, settings.antenna_spacing_m])
+        # How a sample's place depends on the run, the change of speed, the start, and its antenna.
+        behind_m = np.tile((0.0, settings.antenna_spacing_m), SAMPLES_PER_BLOCK)
+        bows_s = _SHARES * (1 - _SHARES) * CYCLE_S / 2
+        self._paths = np.array([_SHARES, -bows_s, np.ones_like(_SHARES), -behind_m])
         self._random = random = np.random.default_rng(seed)
         # Lower antennas see sharper nulls, and less change between them.
         self._height_m = self._spacing_m * random.uniform(0.12, 0.25)
@@ -52,7 +55,8 @@ class Pickup:
         self._phase_rad = random.uniform(0, math.tau)
         trailing = cmath.rect(random.uniform(0.85, 1.15), random.uniform(-0.15, 0.15))
         peak = _PEAK_COUNTS / math.atan(1 / self._softness)
-        self._carrier = np.exp(1j * self._beat_rad * _SHARES) * (peak, peak * trailing)
+        gains = np.tile((peak, peak * trailing), SAMPLES_PER_BLOCK)
+        self._carrier = np.exp(1j * self._beat_rad * _SHARES) * gains
         # The signal's power is its mean along the cable, nulls and all.
         shape = np.arctan(np.sin(np.pi * _SHARES) / self._softness)
         self._noise = peak * math.sqrt(np.mean(shape**2) / 2) / 10 ** (signal_to_noise_db / 20)
@@ -61,17 +65,16 @@ class Pickup:
         self, cable: Cable | None, from_m: float, to_m: float, speed_change_mps: float
     ) -> bytes:
         """One cycle, in which the leading antenna moves along a cable. None is a dead cable."""
-        counts = self._random.standard_normal((SAMPLES_PER_BLOCK, 4)) * self._noise
+        counts = self._random.normal(0.0, self._noise, 4 * SAMPLES_PER_BLOCK)
         if cable is not None:
-            along_m = (
-                _SHARES * (to_m - from_m) - _BOWS * speed_change_mps + from_m
-            ) - self._behind_m
+            along_m = np.dot((to_m - from_m, speed_change_mps, from_m, 1.0), self._paths)
             # The car rides up and down, and pitches a little.
             bounce = 1 + 0.15 * math.sin(to_m / 2.7 + self._sway_rad)
             pitch = 1 + 0.02 * math.sin(to_m / 1.1 + 2 * self._sway_rad)
             gain = cmath.rect(bounce, self._phase_rad)
             field = self._field(cable, along_m, min(from_m, to_m), max(from_m, to_m))
-            counts += (field * self._carrier * (gain, gain * pitch)).view(np.float64)
+            field[1::2] *= pitch
+            counts += (self._carrier * gain * field).view(np.float64)
         self._phase_rad = (self._phase_rad + self._beat_rad) % math.tau
         return counts.astype("<i2").tobytes()
 
