@@ -1,5 +1,7 @@
 """For each kind of hazard, a deliberately wrong device must fail the run."""
 
+import pytest
+
 from tests.support.fork import ONE_TRAIN, fork_run
 from wayside import Device, Step
 from wayside.wire.terminal import SITE
@@ -16,6 +18,7 @@ from wayside.wire.terminals.signalling import (
 from wayside_services.field.signal_controller import SignalController
 from wayside_services.harness.run import run_in_memory
 from wayside_services.interlocking.device import Interlocking
+from wayside_services.simulator.device import Simulator
 
 PROCEED = SignalAspect(aspect="proceed", speed_mps=15)
 
@@ -122,10 +125,23 @@ def test_a_signal_that_drops_in_front_of_a_train_that_brakes_is_an_event_and_no_
     assert ["T passed signal A at stop" in event.description for event in outcome.events] == [True]
 
 
-def test_a_train_whose_brakes_fail_passes_a_signal_at_stop():
-    trains = [TO_MAIN | {"physics": {"brake_factor": 0.05}}]
-    found = hazards({"signal-controller/A": drops_at(0.0)}, trains=trains)
-    assert "signal_passed_at_stop" in found
+@pytest.mark.parametrize("dropped_s", [0.0, 8.0])
+def test_a_driver_who_does_not_heed_a_signal_passes_it_at_stop(dropped_s):
+    scenario, layout = fork_run(trains=[TO_MAIN], limit_s=30)
+
+    class Heedless(Simulator):
+        def step(self, now_s, inputs):
+            if (LAMP, "A") in inputs.changed:
+                inputs.put(LAMP, "A", PROCEED)
+            return super().step(now_s, inputs)
+
+    wrong = {
+        "simulator": lambda setup: Heedless(setup, scenario),
+        "signal-controller/A": drops_at(dropped_s),
+    }
+    outcome = run_in_memory(scenario, layout, wrong)
+    assert [hazard.kind for hazard in outcome.hazards] == ["signal_passed_at_stop"]
+    assert not outcome.passed
 
 
 def test_a_signal_that_drops_as_its_route_is_given_up_is_passed_at_stop():
