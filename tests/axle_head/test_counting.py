@@ -33,7 +33,7 @@ def test_it_counts_each_full_sequence_and_nothing_else(states):
 
 
 @SEEDED
-@given(st.lists(st.tuples(st.sampled_from("ABX"), st.integers(1, 300), st.integers(6, 300))))
+@given(st.lists(st.tuples(st.sampled_from("ABX"), st.integers(1, 300), st.integers(10, 300))))
 def test_pulses_that_return_to_rest_never_count(pulses):
     states = "-" + "".join(f"{state}-" for state, _, _ in pulses)
     frames = [20, *(length for _, *lengths in pulses for length in lengths)]

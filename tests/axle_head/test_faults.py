@@ -116,3 +116,8 @@ def test_a_coil_that_sticks_high_while_wheels_pass_and_then_recovers_is_an_upset
 def test_a_wheel_may_stand_on_one_coil_and_sway_on_and_off_the_other():
     head = FedHead().feed(noisy(stepped("-A" + "XA" * 20 + "XB-", 2000)))
     assert head.totals == (1, 0, 0)
+
+
+def test_lone_pulses_on_either_side_of_a_quick_axle_are_not_taken_for_one_wheel():
+    head = FedHead().feed(noisy(stepped("-A-AXB-B-", [50, 4000, *[40] * 5, 4000, 50])))
+    assert head.totals == (1, 0, 0)

@@ -121,6 +121,8 @@ class Counter:
                 lone.look_for_life(frames[since * FRAME_BYTES : index * FRAME_BYTES], coils)
             if coils != self._last_edge:
                 self._last_edge, lone.weight_in_a_row = coils, 0.0
+                if state == BOTH:
+                    lone.last_coil = REST
             elif coils != BOTH and not state & coils:
                 lone.watch(frames[since * FRAME_BYTES : index * FRAME_BYTES])
                 self._end_lone_pulse(coils, before_s, time_s)

@@ -30,7 +30,8 @@ class LonePulses:
         self._levels: dict[int, set[int]] = {A: set(), B: set()}
         self._dead_level: set[int] = set()
         self.weight_in_a_row = 0.0
-        self._last_coil = 0
+        # The coil of the last pulse from rest, unless both have been covered since.
+        self.last_coil = 0
         self._last_began_s = self._last_ended_s = 0.0
 
     def begin(self) -> None:
@@ -57,8 +58,8 @@ class LonePulses:
         if from_rest:
             shorter_s = min(length_s, self._last_ended_s - self._last_began_s)
             gap_s = began_s - self._last_ended_s
-            paired = self._last_coil == other and gap_s < _NARROW_GAP * shorter_s
-            self._last_coil, self._last_began_s, self._last_ended_s = coil, began_s, ended_s
+            paired = self.last_coil == other and gap_s < _NARROW_GAP * shorter_s
+            self.last_coil, self._last_began_s, self._last_ended_s = coil, began_s, ended_s
             self.from_rest += 1
         slow_weight = 1 if from_rest else _SWAY_WEIGHT
         self.weight_in_a_row += 2 if length_s < _QUICK_PULSE_S else slow_weight

@@ -16,7 +16,7 @@ class AxleHeadSettings(Record):
     free_deg: Positive = 10.0
     loose_deg: float = Field(default=-12.0, gt=-89, le=-1)
     # Spikes up to this long, or two samples if that is longer, are not seen. 0 turns that off.
-    spike_s: float = Field(default=0.00025, ge=0, le=0.1)
+    spike_s: float = Field(default=0.0004, ge=0, le=0.1)
     # Pulses in a row on one coil alone, after which the other is taken to be dead.
     lone_pulse_limit: int = Field(default=8, ge=1)
     # How long the head stays covered after such a pulse, in case it was a wheel.

@@ -63,7 +63,7 @@ class Passage:
             # Most are fast, where a wheel gives the fewest samples to go by.
             drawn_mps = chance.triangular(5, TOP_SPEED_MPS, TOP_SPEED_MPS)
             self.speed_mps = TOP_SPEED_MPS if kind > 0.9 else drawn_mps
-            axles = chance.randint(256, 300) if chance.random() < 0.01 else chance.randint(2, 98)
+            axles = chance.randint(256, 300) if chance.random() < 0.01 else chance.randint(2, 102)
         self.offsets_m = list(accumulate((self._gap_m() for _ in range(axles - 1)), initial=0.0))
         self._table = self._lay_out_wheels(coil_spacing_m)
         self.interfered_with = chance.random() < 0.2

@@ -18,7 +18,7 @@ Each value on a `coils` wire is either a block of samples or a steady level.
   it does whenever it loses samples, and takes a new `boot` when it restarts.
 
 By default a coil is covered from 16 degrees, free again below 10, and loose below -12. In a block,
-a level must last over 0.25 ms and at least three frames to be seen.
+a level must last over 0.4 ms and at least three frames to be seen.
 
 An on/off wheel sensor needs no blocks: send a steady value for each change of either channel,
 with `WHEEL_DEG` for on and 0 for off, and the time of the change in `first_sample`.
