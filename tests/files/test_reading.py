@@ -27,6 +27,7 @@ REFUSED = {
     "outside DTD": ('<!DOCTYPE osm SYSTEM "beside.dtd"><osm/>', "entities"),
     "long tag": ('<osm a="' + "x" * 5_000_000, "longer than the limit"),
     "many elements": ("<railml>" + "<a/>" * 2_000_001, "2,000,000 elements"),
+    "many faults": ('{"wayside_site": 1, "name": "x", "tracks": [' + "1," * 300_000 + "1]}", ":1:"),
     "repeated key": ("a: 1\nb: 2\na: 3", ":3: the key 'a' is given twice; the first is on line 1"),
     "repeated JSON key": ('{"a": 1,\n"b": {"c": 1,\n"c": 2}}', ":3: the key 'c' is given twice"),
     "tab": ("a:\n\t- b", ":2: .*indented with a tab"),
@@ -72,7 +73,7 @@ def test_the_count_limit(tmp_path, monkeypatch, text):
 
 
 def test_aliases_merges_and_no_break_spaces(tmp_path):
-    text = "a: &a {x: 1, y: 2}\nb:\n\u00a0\u00a0<<: *a\n\u00a0\u00a0y: 'null'\nc:\n"
+    text = "a: &a {x: 1, y: 2}\nb:\n\u00a0\u00a0<<: *a\n\u00a0\u00a0y:\u00a0'null'\nc:\n"
     (tmp_path / "file").write_text(text, encoding="utf-8")
     document = read_document(tmp_path / "file")
     assert document.data == {"a": {"x": "1", "y": "2"}, "b": {"x": "1", "y": "null"}, "c": None}

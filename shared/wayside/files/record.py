@@ -1,7 +1,7 @@
 """The base of everything that is stored in a site or scenario file."""
 
 from functools import cache
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 from pydantic.fields import FieldInfo
@@ -12,6 +12,9 @@ from wayside.errors import unknown
 UNKNOWN_KEY = "unknown_key"
 
 Id = Annotated[str, Field(min_length=1, max_length=200)]
+Entry = TypeVar("Entry")
+# Stopping at the first wrong entry keeps a long list of them from filling memory with errors.
+Entries = Annotated[tuple[Entry, ...], Field(fail_fast=True)]
 Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
 
@@ -39,7 +42,8 @@ class Record(BaseModel):
         for key in given:
             if key not in fields:
                 keys = [field.alias or name for name, field in cls.model_fields.items()]
-                context = {"key": str(key), "cause": unknown("key", str(key), keys)}
+                name = str(key)[:200]
+                context = {"key": name, "cause": unknown("key", name, keys)}
                 raise PydanticCustomError(UNKNOWN_KEY, "{cause}", context)
         return {
             key: value

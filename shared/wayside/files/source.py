@@ -62,13 +62,13 @@ def read_start(path: Path, size_bytes: int = CHUNK_BYTES) -> bytes:
 
 
 def read_chunks(path: Path, limit_bytes: int, kind: str) -> Iterator[bytes]:
-    """A file's bytes, unpacked. Its size is checked first, so a refusal needs no memory."""
+    """A file's bytes, unpacked, up to a limit."""
     total = 0
     for chunk in _chunks(path):
         total += len(chunk)
-        if total > limit_bytes or path.stat().st_size > limit_bytes:
+        if max(total, path.stat().st_size) > limit_bytes:
             raise InputError(f"{path}: {too_large(limit_bytes, kind)}")
-    return _chunks(path)
+        yield chunk
 
 
 def stream_chunks(path: Path) -> Generator[bytes, None, None]:
@@ -95,6 +95,9 @@ def glimpse(start: bytes) -> str:
 
 def read_text(path: Path, limit_bytes: int, kind: str) -> str:
     """A whole text file with plain line ends. An unmarked code page is refused, not guessed."""
+    # The first pass keeps nothing, so that a file that unpacks past the limit costs no memory.
+    for _ in read_chunks(path, limit_bytes, kind):
+        pass
     raw = b"".join(read_chunks(path, limit_bytes, kind))
     encoding = marked_encoding(raw) or "utf-8"
     try:

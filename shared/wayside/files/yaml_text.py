@@ -3,6 +3,7 @@
 Every scalar stays text, so the versions of YAML do not differ here: `NO` and `01` are themselves.
 """
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,7 +17,7 @@ from wayside.files import limits
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NOTHING = ("", "~", "null")
 _MERGE_KEY = "<<"
-_NO_BREAK_SPACES = str.maketrans(dict.fromkeys("\u00a0\u202f", " "))
+_SPACING = re.compile(r"(?:^|(?<=[:,-]))[ \u00a0\u202f]+", re.MULTILINE)
 
 
 class _Anchored(NamedTuple):
@@ -59,12 +60,10 @@ def line_in_yaml(text: str, place: Place) -> int:
 
 
 def _events(text: str) -> Iterator[Any]:
-    # Text pasted from a web page or word processor is often indented with no-break spaces.
-    lines = []
-    for line in text.split("\n") if "\u00a0" in text or "\u202f" in text else [text]:
-        indent = len(line) - len(line.lstrip(" \u00a0\u202f"))
-        lines.append(line[:indent].translate(_NO_BREAK_SPACES) + line[indent:])
-    yield from yaml.parse("\n".join(lines), Loader=_LOADER)
+    # Text pasted from a web page or word processor is often spaced with no-break spaces.
+    if "\u00a0" in text or "\u202f" in text:
+        text = _SPACING.sub(lambda spaces: " " * len(spaces[0]), text)
+    yield from yaml.parse(text, Loader=_LOADER)
 
 
 def _line(event: Any) -> int:

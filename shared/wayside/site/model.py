@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from wayside.files.record import Id, Record
+from wayside.files.record import Entries, Id, Record
 from wayside.files.version import readable_up_to
 from wayside.site.platforms import Onboard, Platform
 from wayside.site.settings import Settings
@@ -22,16 +22,16 @@ class Site(Record):
     name: Id
     description: str = ""
     settings: Settings = Field(default_factory=Settings)
-    tracks: tuple[Track, ...] = ()
-    joints: tuple[Joint, ...] = ()
-    points: tuple[Points, ...] = ()
-    crossings: tuple[Crossing, ...] = ()
-    ends: tuple[End, ...] = ()
-    heads: tuple[Head, ...] = ()
-    sections: tuple[SectionLabel, ...] = ()
-    signals: tuple[Signal, ...] = ()
-    platforms: tuple[Platform, ...] = ()
-    onboard: tuple[Onboard, ...] = ()
-    yards: tuple[Yard, ...] = ()
+    tracks: Entries[Track] = ()
+    joints: Entries[Joint] = ()
+    points: Entries[Points] = ()
+    crossings: Entries[Crossing] = ()
+    ends: Entries[End] = ()
+    heads: Entries[Head] = ()
+    sections: Entries[SectionLabel] = ()
+    signals: Entries[Signal] = ()
+    platforms: Entries[Platform] = ()
+    onboard: Entries[Onboard] = ()
+    yards: Entries[Yard] = ()
     # The user's own control table, used as given. Without one it is compiled from the track.
-    table: tuple[TableRoute, ...] | None = None
+    table: Entries[TableRoute] | None = None

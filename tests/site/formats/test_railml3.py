@@ -97,3 +97,17 @@ def test_aggregates_missing_lengths_and_each_kind_of_position(tmp_path):
     assert end_pairs(result.layout) == {"W-bare.end"}
     assert warned(result, "stands for others") == ["all"]
     assert warned(result, "no length") == ["bare"]
+
+
+def test_speeds_and_gradients(tmp_path):
+    def over_a(attributes):
+        return f'<associatedNetElement netElementRef="a" {attributes}/>'
+
+    equipment = f"""<speedSection id="line" maxSpeed="72">{over_a("")}</speedSection>
+      <speedSection id="works" maxSpeed="20" isTemporary="true">{over_a("")}</speedSection>
+      <gradientCurve gradient="8">{over_a('posBegin="200" posEnd="50" keepsOrientation="false"')}
+      </gradientCurve>"""
+    result = import_text(tmp_path, railml({"a": 300}, [], equipment))
+    (track,) = result.layout.site.tracks
+    assert (track.speed_mps, warned(result, "temporary")) == (20, ["works"])
+    assert [(g.from_m, g.to_m, g.permille) for g in track.gradients] == [(50, 200, -8)]

@@ -16,9 +16,9 @@ def finish(draft: Draft, name: str, generate: bool | None = None) -> Site:
     if not draft.tracks:
         raise draft.fault(f"this {draft.format_name} file holds no track")
     _name_ends(draft)
-    _lengthen_stubs(draft, find_lines(TrackGraph(_bare_site(draft, name))))
     site = _bare_site(draft, name)
     graph = TrackGraph(site)
+    _lengthen_stubs(draft, graph)
     plans = [LinePlan(line, draft.notes) for line in find_lines(graph)]
     heads_on: dict[str, list[Head]] = defaultdict(list)
     signals_on: dict[str, list[Signal]] = defaultdict(list)
@@ -38,7 +38,9 @@ def finish(draft: Draft, name: str, generate: bool | None = None) -> Site:
             plan.divide_into_blocks()
     _remove_idle_heads(draft, plans)
     heads, signals = _Records(draft).of(plans)
-    return site.model_copy(update={"heads": heads, "signals": signals})
+    return site.model_copy(
+        update={"tracks": tuple(graph.tracks.values()), "heads": heads, "signals": signals}
+    )
 
 
 def _bare_site(draft: Draft, name: str) -> Site:
@@ -64,14 +66,14 @@ def _name_ends(draft: Draft) -> None:
                 draft.notes.add("track stops with no buffer stop; made an open end", name)
 
 
-def _lengthen_stubs(draft: Draft, lines: list[Line]) -> None:
+def _lengthen_stubs(draft: Draft, graph: TrackGraph) -> None:
     """An open end's head needs a section behind it that no car can span."""
-    for line in lines:
+    for line in find_lines(graph):
         missing_m = SHORTEST_SECTION_M - line.length_m
         if missing_m > 0 and any(limit.end for limit in line.limits):
-            track = draft.tracks[line.headings[-1 if line.limits[1].end else 0].track]
+            track = graph.tracks[line.headings[-1 if line.limits[1].end else 0].track]
             length_m = round(track.length_m + missing_m, 3)
-            draft.tracks[track.id] = track.model_copy(update={"length_m": length_m})
+            graph.tracks[track.id] = track.model_copy(update={"length_m": length_m})
             draft.notes.add(f"stub lengthened to {SHORTEST_SECTION_M:g} m", track.id)
 
 

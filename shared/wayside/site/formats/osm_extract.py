@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from wayside.errors import InputError
 from wayside.files import limits
 from wayside.files.document import Document
+from wayside.files.record import Entries
 from wayside.files.xml_text import check_count, scan
 from wayside.site.formats.draft import Coordinates
 
@@ -157,10 +158,10 @@ class _Place(BaseModel):
 
 class _Item(_Place):
     type: str
-    id: str = ""
+    id: int | None = None
     tags: dict[str, str] = {}
-    nodes: list[str] = []
-    geometry: list[_Place | None] = []
+    nodes: Entries[int] = ()
+    geometry: Entries[_Place | None] = ()
 
 
 def read_overpass(document: Document, railways: Collection[str]) -> Extract:
@@ -172,15 +173,16 @@ def read_overpass(document: Document, railways: Collection[str]) -> Extract:
     for index, given in enumerate(elements):
         with document.blame(("elements", index)):
             item = _Item.model_validate(given)
+        name = f"@{index}" if item.id is None else str(item.id)
         if item.type == "node":
             if place := item.coordinates():
-                extract.places[item.id] = place
+                extract.places[name] = place
             if "railway" in item.tags:
-                extract.tags[item.id] = item.tags
+                extract.tags[name] = item.tags
         elif item.type == "way":
             places = [point.coordinates() if point else None for point in item.geometry]
-            nodes = item.nodes or [_name_of(place) for place in places]
-            if extract.add_way(item.id, nodes, item.tags):
+            nodes = list(map(str, item.nodes)) or [_name_of(place) for place in places]
+            if extract.add_way(name, nodes, item.tags):
                 located = zip(nodes, places, strict=False)
                 extract.places.update((node, place) for node, place in located if place)
     return extract

@@ -7,6 +7,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from wayside.errors import PlacedError
 from wayside.files.document import Document
+from wayside.files.record import Entries
 from wayside.site.formats.box import Box, nothing_in
 from wayside.site.formats.draft import Draft
 from wayside.site.formats.junctions import connect
@@ -114,15 +115,15 @@ class _SpeedSection(_Object):
 
 
 class _Infrastructure(_Object):
-    track_sections: list[_Track]
-    switches: list[_Switch] = []
-    track_section_links: list[_Link] = []
-    switch_types: list[_SwitchType] = []
-    extended_switch_types: list[_SwitchType] = []
-    speed_sections: list[_SpeedSection] = []
-    buffer_stops: list[_Spot] = []
-    detectors: list[_Spot] = []
-    signals: list[_Signal] = []
+    track_sections: Entries[_Track]
+    switches: Entries[_Switch] = ()
+    track_section_links: Entries[_Link] = ()
+    switch_types: Entries[_SwitchType] = ()
+    extended_switch_types: Entries[_SwitchType] = ()
+    speed_sections: Entries[_SpeedSection] = ()
+    buffer_stops: Entries[_Spot] = ()
+    detectors: Entries[_Spot] = ()
+    signals: Entries[_Signal] = ()
 
 
 def read_railjson(document: Document, box: Box | None) -> Draft:
@@ -161,11 +162,11 @@ def _outside(draft: Draft, source: _Infrastructure, box: Box) -> set[str]:
     outside = {track.id for track in tracks if not any(box.holds(*at) for at in track.geometry())}
     if all(track.id in outside for track in tracks):
         raise draft.fault(nothing_in(box, [at for track in tracks for at in track.geometry()]))
-    source.switches = [
+    source.switches = tuple(
         switch
         for switch in source.switches
         if any(port.track not in outside for port in switch.ports.values())
-    ]
+    )
     return outside
 
 

@@ -131,6 +131,9 @@ class _Reader:
 
     def _read_stretches(self) -> None:
         for owner in self._root.find("speedSection", "gradientCurve"):
+            if owner.get("isTemporary") in ("true", "1"):
+                self._draft.notes.add("temporary speed limit left out", owner.label)
+                continue
             value = owner.number("maxSpeed" if owner.tag == "speedSection" else "gradient")
             for part in owner.find("associatedNetElement"):
                 element = self._elements.get(part.get("netElementRef"))
