@@ -14,7 +14,7 @@ from wayside.errors import BusError
 from wayside.runtime.connection import Connection
 from wayside.site.layout import Layout
 from wayside_services.cli.common import error_console
-from wayside_services.harness.railway.base import START_S
+from wayside_services.harness.railway.base import START_S, START_S_PER_PROCESS
 from wayside_services.harness.railway.launch import Launch
 from wayside_services.harness.serve import stop_flag
 from wayside_services.panel import address
@@ -54,11 +54,12 @@ def start_panel(launch: Launch, listen: str | None, browse: bool = False) -> Non
     where = address.host_and_port(host, port)
     launch.serve(PROCESS, PROCESS, f"--listen={where}", variables={address.TOKEN_VARIABLE: token})
     launch.observers.append(PROCESS)
-    deadline_s = time.monotonic() + START_S
+    patience_s = START_S + START_S_PER_PROCESS * len(launch.hosts)
+    deadline_s = time.monotonic() + patience_s
     while not _answers(address.reachable(host), port):
         launch.check()
         if time.monotonic() > deadline_s:
-            raise BusError(f"the panel did not start within {START_S:.0f} s")
+            raise BusError(f"the panel did not start within {patience_s:.0f} s")
         time.sleep(0.1)
     if not launch.options.restart:
         launch.processes.do_without(PROCESS)
