@@ -29,11 +29,10 @@ from wayside_services.panel.equipment import Equipment, Thing, is_breakable, jou
 from wayside_services.panel.events import Event, as_csv
 from wayside_services.panel.picture import ON_THE_DIAGRAM, Picture, plain
 from wayside_services.panel.schematic.drawing import draw
-from wayside_services.panel.traces import charts
+from wayside_services.panel.traces import TRACED, charts
 
 OPERATOR = "panel"
 MOST_WIRES_SHOWN = 60
-MOST_CHARTS = 3
 
 
 class Desk:
@@ -101,12 +100,13 @@ class Desk:
         """The wires, devices, faults and traces of one thing. An unknown one has none."""
         thing = self._equipment.things.get((kind, name), Thing())
         wires = thing.wires[:MOST_WIRES_SHOWN]
+        traced = [wire for terminal in TRACED for wire in wires if wire.terminal is terminal]
         with self._lock:
             shown = [self._picture.show(wire) for wire in wires]
-            pasts = [(wire, self._picture.traces.past(wire)) for wire in wires]
-        traces: list[dict[str, Any]] = []
-        for wire, past in pasts:
-            traces += charts(wire, past) if len(traces) < MOST_CHARTS else []
+            pasts = [(wire, self._picture.traces.past(wire)) for wire in traced]
+        # A device that serves many things would give a row of charts that all look alike.
+        alike = len({wire.port[1] for wire in traced}) > 1
+        traces = [] if alike else [chart for wire, past in pasts for chart in charts(wire, past)]
         return {
             "wires": [
                 {**row, "meaning": wire.terminal.meaning, "breakable": is_breakable(wire)}

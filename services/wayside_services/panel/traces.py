@@ -1,5 +1,6 @@
-"""Keeps the recent past of the wires that are worth a chart, and turns it into one."""
+"""Keeps the recent past of the wires that are worth a chart, and turns it into charts."""
 
+import struct
 from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -15,68 +16,64 @@ Chart = dict[str, Any]
 Points = Sequence[tuple[float, float]]
 
 MOST_POINTS = 500
+MOST_FRAMES = 8000
+MOST_EDGES = 10
+# As a share of the product's peak.
+HYSTERESIS = 0.2
 NEXT_APPROACH_M = 100.0
 
 
-def _thinned(points: Points) -> Points:
-    return points[::-1][:: len(points) // MOST_POINTS + 1][::-1]
+def _stride(length: int) -> int:
+    return length // MOST_POINTS + 1
 
 
-def _chart(title: str, x_label: str, **series: Points) -> Chart:
-    lines = [
-        {
-            "name": name.replace("_", " "),
-            "points": [(round(x, 5), round(y, 4)) for x, y in _thinned(points)],
-        }
-        for name, points in series.items()
-    ]
-    return {"title": title, "x_label": x_label, "series": lines}
+def _chart(name: str, x_label: str, y_label: str, **series: Points) -> Chart:
+    lines = []
+    for line, points in series.items():
+        # Thinned from the end, so that the newest point is kept.
+        shown = [(round(x, 3), round(y, 3)) for x, y in points[:: -_stride(len(points))]]
+        lines.append({"name": line.replace("_", " "), "points": shown[::-1]})
+    return {"name": name, "x_label": x_label, "y_label": y_label, "series": lines}
 
 
-def _samples(blocks: Sequence[Coils | Antennas], channels: int) -> tuple[Any, Any]:
-    """Times and rows of the last unbroken run of blocks, thinned to what a chart can show."""
-    import numpy as np
-
-    frame_bytes = 2 * channels
-    run: list[bytes] = []
-    next_sample = None
-    for block in blocks:
-        frames = len(block.samples) // frame_bytes
-        if block.first_sample != next_sample:
-            run = []
-        run.append(block.samples[: frames * frame_bytes])
-        next_sample = block.first_sample + frames
-    rows = np.frombuffer(b"".join(run), "<i2").reshape(-1, channels).astype(float)
-    times_ms = np.arange(len(rows)) * 1000 / (max(blocks[-1].rate_hz, 1.0) if blocks else 1.0)
-    stride = len(rows) // MOST_POINTS + 1
-    return times_ms[::stride], rows[::stride]
-
-
-def _points(xs: Any, ys: Any) -> Points:
-    return list(zip(xs.tolist(), ys.tolist(), strict=True))
+def _frames(past: Sequence[tuple[float, Coils | Antennas]], channels: int) -> tuple[float, Any]:
+    """The milliseconds between frames, and the frames of the last unbroken run of blocks."""
+    frame = struct.Struct(f"<{channels}h")
+    run, next_sample, step_ms = b"", None, 1.0
+    for _, block in past:
+        count = len(block.samples) // frame.size
+        run = (run if block.first_sample == next_sample else b"") + block.samples[
+            : count * frame.size
+        ]
+        next_sample, step_ms = block.first_sample + count, 1000 / max(block.rate_hz, 1.0)
+    return step_ms, list(frame.iter_unpack(run[-MOST_FRAMES * frame.size :]))
 
 
 def _coils(past: Sequence[tuple[float, Coils]]) -> list[Chart]:
-    times_ms, rows = _samples([block for _, block in past], 2)
-    degrees = rows * FULL_SCALE_DEG / 32768
-    coil_a, coil_b = (_points(times_ms, degrees[:, coil]) for coil in (0, 1))
-    return [_chart("Last wheel: phase shift, degrees", "ms", coil_A=coil_a, coil_B=coil_b)]
+    step_ms, frames = _frames(past, 2)
+    shown = range(0, len(frames), _stride(len(frames)))
+    coil_a, coil_b = (
+        [(at * step_ms, frames[at][coil] * FULL_SCALE_DEG / 32768) for at in shown]
+        for coil in (0, 1)
+    )
+    return [_chart("Last wheel", "ms", "deg", coil_A=coil_a, coil_B=coil_b)]
 
 
 def _cable(past: Sequence[tuple[float, Antennas]]) -> list[Chart]:
-    """The antennas' product changes sign at each edge that the receiver counts."""
-    times_ms, rows = _samples([block for _, block in past], 4)
-    product = rows[:, 0] * rows[:, 2] + rows[:, 1] * rows[:, 3]
-    product /= abs(product).max(initial=1.0)
-    squared = _points(times_ms, (product > 0) * 2.0 - 1)
-    return [
-        _chart(
-            "Cable: an edge each half spacing",
-            "ms",
-            square_wave=squared,
-            product=_points(times_ms, product),
-        )
-    ]
+    """The antennas' product, squared up as the receiver does it, over the last few edges."""
+    step_ms, frames = _frames(past, 4)
+    products = [lead_i * trail_i + lead_q * trail_q for lead_i, lead_q, trail_i, trail_q in frames]
+    peak = max(map(abs, products), default=0) or 1
+    level, levels, edges = 1 if products and products[0] > 0 else -1, [], [0]
+    for index, product in enumerate(products):
+        if product * level < -HYSTERESIS * peak:
+            level = -level
+            edges.append(index)
+        levels.append(level)
+    shown = range(edges[-MOST_EDGES:][0], len(products))
+    square = [((at - shown.start) * step_ms, levels[at]) for at in shown]
+    smooth = [((at - shown.start) * step_ms, products[at] / peak) for at in shown]
+    return [_chart("Cable", "ms", "", square_wave=square, product=smooth)]
 
 
 def _distance(past: Sequence[tuple[float, Distance]]) -> list[Chart]:
@@ -86,12 +83,10 @@ def _distance(past: Sequence[tuple[float, Distance]]) -> list[Chart]:
         [(number + edge, totals[which]) for number, totals in enumerate(steps_m) for edge in (0, 1)]
         for which in (0, 1)
     )
-    reading = (
-        [(edge, readings[-1][1]) for edge in (0, len(steps_m))] if steps_m and readings else []
-    )
+    reading = [(edge, at_m) for _, at_m in readings[-1:] for edge in (0, len(steps_m)) if steps_m]
     return [
-        _chart("The bridge's steps, m", "step", kept=kept, tried=tried, reading=reading),
-        _chart("Distance to the nearest axle, m", "site time, s", measured=readings),
+        _chart("Bridge", "step", "m", kept=kept, tried=tried, reading=reading),
+        _chart("Distance", "site time, s", "m", to_the_nearest_axle=readings),
     ]
 
 
@@ -99,37 +94,35 @@ def _stop(past: Sequence[tuple[float, StopStatus]]) -> list[Chart]:
     approach = [(-status.to_go_m, status) for _, status in past if status.to_go_m is not None]
     speed = [(at_m, status.speed_mps * 3.6) for at_m, status in approach]
     profile = [(at_m, status.reference_mps * 3.6) for at_m, status in approach]
-    return [
-        _chart("Speed against the profile, km/h", "m from the mark", speed=speed, profile=profile)
-    ]
+    return [_chart("Stop profile", "m from the mark", "km/h", speed=speed, profile=profile)]
 
 
-# How many values of each wire to keep, and what to draw from them.
-_TRACED: dict[Terminal[Any], tuple[int, Callable[[Sequence[tuple[float, Any]]], list[Chart]]]] = {
-    COILS: (8, _coils),
-    ANTENNAS: (6, _cable),
+# How many values of each wire to keep, and what to draw from them, in the order shown.
+TRACED: dict[Terminal[Any], tuple[int, Callable[[Sequence[tuple[float, Any]]], list[Chart]]]] = {
     STOP_STATUS: (2000, _stop),
+    ANTENNAS: (30, _cable),
+    COILS: (8, _coils),
     DISTANCE: (300, _distance),
 }
 
 
 class Traces:
+    """The last thing that passed stays on show while a sensor rests."""
+
     def __init__(self) -> None:
         self._past: dict[Wire, deque[tuple[float, Any]]] = {}
 
     def take(self, time_s: float, wire: Wire, value: Message) -> None:
-        if wire.terminal not in _TRACED:
-            return
-        # The last thing that passed stays on show while the sensor rests.
-        if isinstance(value, Coils | Antennas) and not value.samples:
+        if wire.terminal not in TRACED or (
+            isinstance(value, Coils | Antennas) and not value.samples
+        ):
             return
         if wire not in self._past:
-            self._past[wire] = deque(maxlen=_TRACED[wire.terminal][0])
+            self._past[wire] = deque(maxlen=TRACED[wire.terminal][0])
         past = self._past[wire]
         if isinstance(value, StopStatus):
             if value.to_go_m is None:
                 return
-            # A distance that leaps up is the next approach.
             if past and value.to_go_m > past[-1][1].to_go_m + NEXT_APPROACH_M:
                 past.clear()
         past.append((time_s, value))
@@ -139,4 +132,4 @@ class Traces:
 
 
 def charts(wire: Wire, past: Sequence[tuple[float, Message]]) -> list[Chart]:
-    return _TRACED[wire.terminal][1](past) if wire.terminal in _TRACED else []
+    return TRACED[wire.terminal][1](past)

@@ -19,7 +19,8 @@ Shape = dict[str, Any]
 
 # How far from its line a signal or a name stands.
 BESIDE = 15.0
-MOST_STRETCH = 5.0
+MOST_STRETCH = 6.0
+MOST_TRACKS_TO_STRETCH = 60
 YARD_WIDTH, YARD_ROW = 620.0, 26.0
 
 
@@ -27,9 +28,12 @@ def draw(layout: Layout) -> Shape:
     """Lay a railway out. The same layout always gives the same drawing."""
     yards = [Block(YARD_WIDTH, YARD_ROW * len(yard.tracks) + 60) for yard in layout.site.yards]
     lines = _lay_out(layout, yards, 1.0)
-    if (spare := spare_width(lines)) > 1.1:
-        # Only the plain line grows, so it must grow by more than the whole should.
-        lines = _lay_out(layout, yards, min(spare**1.3, MOST_STRETCH))
+    stretch = 1.0
+    # Only plain line grows, so the width that a small site can have takes a few tries to reach.
+    for _ in range(3 if len(layout.site.tracks) <= MOST_TRACKS_TO_STRETCH else 0):
+        if (spare := spare_width(lines)) > 1.08 and stretch < MOST_STRETCH:
+            stretch = min(stretch * spare, MOST_STRETCH)
+            lines = _lay_out(layout, yards, stretch)
     return _Drawing(layout, lines).finish(yards)
 
 

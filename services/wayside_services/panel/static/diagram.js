@@ -32,6 +32,8 @@ export class Diagram {
   #things = new Map();
   #pieces = new Map();
   #marked = [];
+  #tags = new Map();
+  #keepInSight;
   #trains = svg("g");
   #faults = svg("g");
 
@@ -55,6 +57,10 @@ export class Diagram {
       shapes.ends.map((shape) => at("end", shape, symbols.end(shape))),
       shapes.signals.map((shape) => at("signal", shape, symbols.signal(shape.way))),
       this.yards.map(([node]) => node), this.#faults, this.#trains);
+    this.#keepInSight = [
+      ...shapes.signals.map(({ x, y, way }) => ({ x: x + 12 * way, y: y - 15 * way, width: 28 })),
+      ...shapes.labels.filter(({ kind }) => kind !== "section"),
+    ];
     root.replaceChildren(this.sheet);
   }
 
@@ -120,7 +126,9 @@ export class Diagram {
   }
 
   showMoving() {
-    patch(this.#trains, this.railway.trains.map((train) => this.#train(train)));
+    const tags = new Map();
+    patch(this.#trains, this.railway.trains.map((train) => this.#train(train, tags)));
+    this.#tags = tags;
     for (const [node, yard] of this.yards) showYard(node, yard, this.railway, this.selected);
     patch(this.#faults, this.railway.state.faults.map(({ at }) => {
       const node = at && this.#things.get(`${at.kind}/${at.id}`);
@@ -129,7 +137,17 @@ export class Diagram {
     }));
   }
 
-  #train({ id, spans, speed_mps: speedMps }) {
+  // A tag hides no signal, platform or other tag if it can help it, and keeps its side while it can.
+  #placeTag(id, { x, y, width }, way, tags) {
+    const near = [...this.#keepInSight, ...tags.values()]
+      .filter((other) => Math.abs(other.x - x) < (other.width + width) / 2);
+    const offsets = [this.#tags.get(id)?.offset, ...[17, -17, 34, -34].map((far) => far * way)].filter(Boolean);
+    const offset = offsets.find((far) => near.every((other) => Math.abs(other.y - y - far) > 15)) ?? offsets[0];
+    tags.set(id, { x, y: y + offset, width, offset });
+    return tags.get(id);
+  }
+
+  #train({ id, spans, speed_mps: speedMps }, tags) {
     const runs = spans.flatMap(([track, fromM, toM]) => stretch(this.shapes.tracks[track] ?? [], fromM, toM));
     if (!runs.length) return null;
     const [[behindX, behindY], [x, y]] = runs.at(-1).slice(-2);
@@ -138,11 +156,11 @@ export class Diagram {
     const text = `${id.length > 16 ? `${id.slice(0, 15)}…` : id} ${kmh(speedMps)}`;
     const width = text.length * 7.3 + 8;
     const chosen = this.selected?.kind === "train" && this.selected.id === id;
-    // The tag hangs on the side away from the signals that this train obeys.
+    const tag = this.#placeTag(id, { x: x - (way * width) / 2, y, width }, way, tags);
     return svg("g", { class: `train ${chosen ? "selected" : ""}`, "data-kind": "train", "data-id": id },
       svg("path", { class: "body", d: pathOf(runs) }),
       svg("path", { class: "nose", d: "M2 0l-12 -7v14z", transform: `${place({ x, y })} rotate(${angle})` }),
-      svg("g", { transform: place({ x: x - (way * width) / 2, y: y + way * 17 }) },
+      svg("g", { transform: place(tag) },
         svg("rect", { x: -width / 2, y: -8, width, height: 16, rx: 3 }), svg("text", {}, text)));
   }
 }

@@ -136,6 +136,9 @@ export function inspect({ kind, id }, detail, desk) {
     wires.length > 0 && html("div", { class: "wires" },
       html("h3", {}, "Wires"), wires.map((shown) => wire(desk, shown)),
       line(leftOut > 0 && `And ${leftOut} more; click the equipment to see its own.`, "quiet")),
-    traces.length > 0 && html("div", {}, traces.map(chart)),
+    traces.length > 0 && html("div", {},
+      html("nav", {}, traces.map(({ name }, index) =>
+        html("button", { "aria-pressed": String(index === desk.trace), onclick: () => (desk.trace = index) }, name))),
+      chart(traces[desk.trace] ?? traces[0])),
   ];
 }

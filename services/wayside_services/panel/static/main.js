@@ -49,6 +49,7 @@ const send = (path, body) =>
 
 const desk = {
   railway,
+  trace: 0,
   command: (label, onclick, look) => html("button", { class: look, onclick, disabled: !railway.workable }, label),
   link: (kind, id) => html("button", { class: "name", onclick: () => select({ kind, id }, true) }, id),
   setFault: (kind, target, active) => send("faults", { kind, target, active }),
@@ -82,7 +83,7 @@ const routesFromSelection = () => (selected?.kind === "signal" && railway.routes
 const exitOf = (route) => ({ kind: route.to_end ? "end" : "signal", id: route.exit });
 
 function select(thing, reveal = false, offerExits = true) {
-  [selected, detail] = [thing, null];
+  [selected, detail, desk.trace] = [thing, null, 0];
   selected &&= { ...thing, offerExits };
   diagram.mark(selected, offerExits ? routesFromSelection().map(exitOf) : []);
   const node = reveal && diagram.find(thing.kind, thing.id);
@@ -147,7 +148,8 @@ function wireHeader() {
   const shapes = site.diagram;
   const groups = {
     signal: shapes.signals, points: shapes.points, section: shapes.sections, head: shapes.heads,
-    platform: shapes.platforms, end: shapes.ends, yard: shapes.yards, device: site.devices.map((id) => ({ id })),
+    platform: shapes.platforms, end: shapes.ends, yard: shapes.yards,
+    "yard-track": shapes.yards.flatMap((yard) => yard.tracks), device: site.devices.map((id) => ({ id })),
   };
   const things = Object.entries(groups).flatMap(([kind, all]) => all.map(({ id }) => ({ kind, id, text: `${id} (${kind})` })));
   const typed = () => byId("find").value.trim().toLowerCase();

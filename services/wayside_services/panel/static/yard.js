@@ -5,7 +5,7 @@ import { halo } from "./symbols.js";
 
 const FAN_X = 120;
 const TRACK_X = 165;
-const READING_WIDTH = 130;
+const READING_WIDTH = 150;
 
 export function showYard(node, yard, railway, selected) {
   const length = yard.width - TRACK_X - READING_WIDTH;
@@ -21,14 +21,17 @@ export function showYard(node, yard, railway, selected) {
   const tracks = yard.tracks.map((track, index) => {
     const y = index * yard.row;
     const at = (distanceM) => TRACK_X + (length * Math.min(distanceM, track.length_m)) / longestM;
-    const { distance_m: freeM, fault } = railway.value("distance", track.id);
+    const { distance_m: freeM, speed_mps: speedMps, fault } = railway.value("distance", track.id);
     const show = freeM == null ? "disturbed" : rolling && hump.track === track.id ? "locked" : "clear";
-    const d = `M${FAN_X} ${middle}L${TRACK_X} ${y}H${at(track.length_m)}`;
-    const reading = freeM == null ? words(fault ?? "no reading") : `${freeM.toFixed(0)} m free`;
+    const d = `M${FAN_X} ${middle}L${TRACK_X} ${y}H${at(freeM ?? track.length_m)}`;
+    // The sensor sees as far as the nearest axle, and nothing of what stands behind it.
+    const [carX, endX] = [at(freeM ?? track.length_m), at(track.length_m)];
+    const reading = freeM == null ? words(fault ?? "no reading") : `${freeM.toFixed(0)} m free${speedMps > 0.1 ? `, ${kmh(speedMps)}` : ""}`;
     return thing("yard-track", track.id,
       halo(TRACK_X, y - 12, length + READING_WIDTH, 24),
       svg("g", { "data-show": show }, svg("path", { class: "rail", d }), svg("path", { class: "core", d })),
-      svg("path", { class: "cars", d: freeM == null ? "" : `M${at(freeM)} ${y}H${at(track.length_m)}` }),
+      svg("path", { class: "unseen", d: `M${carX} ${y}H${endX}m0 -6v12` }),
+      svg("path", { class: "cars", d: `M${carX} ${y}H${Math.min(carX + 16, endX)}` }),
       svg("text", { class: `label reading ${freeM == null ? "fault" : ""}`, x: TRACK_X + length + 10, y }, reading),
       svg("text", { class: "label of-points reading", x: TRACK_X + 6, y: y - 11 }, track.id));
   });
