@@ -29,12 +29,15 @@ PATIENCE_S = 5.0
 
 def command(
     action: Annotated[str, typer.Argument(help=f"One of: {', '.join(ACTION_TARGETS)}.")],
-    target: Annotated[str, typer.Argument(help="The route, points or section.")],
+    target: Annotated[str, typer.Argument(help="The route, signal, points or section.")],
     site: SiteOption,
     broker: BrokerOption = DEFAULT_BROKER,
     as_json: JsonOption = False,
 ) -> None:
-    """Make one request of a live railway, and say whether it was taken, or why not."""
+    """Make one request of a live railway, and say whether it was taken, or why not.
+
+    `why` changes nothing: it asks what holds a signal at stop, or stands in a route's way.
+    """
     if action not in ACTION_TARGETS:
         raise InputError(unknown("action", action, ACTION_TARGETS))
     wiring = Wiring(open_layout(site))
@@ -49,7 +52,8 @@ def command(
     if as_json:
         print_json(answer.model_dump())
     else:
-        console.print("accepted" if answer.accepted else f"refused: {answer.reason}")
+        said = answer.reason or "accepted"
+        console.print(said if answer.accepted else f"refused: {answer.reason}")
     raise typer.Exit(0 if answer.accepted else 1)
 
 

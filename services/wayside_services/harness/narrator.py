@@ -42,8 +42,10 @@ class Narrator:
             yield from (f"mended: {f.kind} {f.target}" for f in before if f not in value.faults)
         elif type(value) is Answers:
             for answer in value.answers:
-                if not answer.accepted and answer.operator not in ("dispatcher", "maintainer"):
-                    request = answer.request
+                request = answer.request
+                if request.action == "why":
+                    yield f"why: {answer.reason}"
+                elif not answer.accepted and answer.operator not in ("dispatcher", "maintainer"):
                     yield f"refused: {request.action} {request.target}: {answer.reason}"
 
     def _train_lines(self, train: str, truth: TrainTruth) -> Iterator[str]:

@@ -50,7 +50,7 @@ class Explainer:
         routes, values = self._logic.routes_from[signal], self._scanner.values
         for route in routes:
             if values[route.clear] or values[route.on_sight]:
-                return f"signal {signal} is off, for route {route.row.id}"
+                return f"the interlocking has cleared signal {signal}, for route {route.row.id}"
         for route in routes:
             if not values[route.free[0]]:
                 cause = self.why_at_stop(route, inputs)

@@ -50,6 +50,8 @@ def _words(name: str) -> str:
 
 
 def _answered(answer: Answer) -> Line:
+    if answer.request.action == "why":
+        return "info", f"Why: {answer.reason}"
     asked = f"{_words(answer.request.action).capitalize()} {answer.request.target}"
     if answer.operator != "panel":
         asked += f" (by the {answer.operator})"

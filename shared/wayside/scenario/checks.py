@@ -27,6 +27,8 @@ class Names:
     def of(self, kind: str) -> Collection[str]:
         if kind == "route":
             return self._routes
+        if kind == "signal or route":
+            return [*self.of("signal"), *self._routes]
         layout, site = self._wiring.layout, self._wiring.layout.site
         names: dict[str, Collection[str]] = {
             "signal": layout.signals,

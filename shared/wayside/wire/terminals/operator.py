@@ -46,6 +46,7 @@ ACTION_TARGETS: dict[Action, str] = {
     "authorise_on_sight": "route",
     "throw_normal": "points",
     "throw_reverse": "points",
+    "why": "signal or route",
     "reset_direct": "section",
     "reset_conditional": "section",
     "reset_preparatory": "section",
@@ -67,7 +68,7 @@ FAULT_TARGETS: dict[FaultKind, str] = {
 
 
 class Request(Message):
-    """An action, and the route, points or section that it is for."""
+    """An action, and the route, signal, points or section that it is for."""
 
     action: Action
     target: str
