@@ -102,8 +102,9 @@ class RouteGates:
         near = list(dict.fromkeys([*near, *(row.approach or ())]))
         if not near or not context.table.layout.signals[row.entry].needs_vehicle:
             return self._net.all_of([])
+        # Disturbed counts too: a train that stands in such a section could otherwise never leave.
         return self._net.any_of(
-            (self._inputs.occupied[name] for name in near),
+            (self._net.invert(self._inputs.clear[name]) for name in near),
             why_off=f"signal {row.entry} needs a vehicle in {' or '.join(near)}",
         )
 
