@@ -36,6 +36,7 @@ def test_a_run_with_faults_has_one_digest_on_both_buses(tmp_path, broker_url):
         assert in_memory[key] == over_mqtt[key]
 
 
+@pytest.mark.slow
 def test_the_tour_passes_on_the_broker_that_needs_no_installing(tour_digest, monkeypatch):
     monkeypatch.setenv("WAYSIDE_EMBEDDED_BROKER", "amqtt")
     check_tour(wayside_json("run", "tour"), tour_digest)

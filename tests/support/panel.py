@@ -102,7 +102,7 @@ def chromium():
         pytest.skip("no chromium on PATH")
     from playwright.sync_api import expect, sync_playwright
 
-    expect.set_options(timeout=60_000)
+    expect.set_options(timeout=30_000)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program)
         try:
@@ -115,7 +115,7 @@ def chromium():
 def tab(browser, url):
     """A laptop's window. A script error, or a dialog that a script opens, fails the test."""
     page = browser.new_page(viewport={"width": 1366, "height": 768})
-    page.set_default_timeout(60_000)
+    page.set_default_timeout(30_000)
     troubles = []
     page.on("pageerror", lambda error: troubles.append(str(error)))
     page.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))

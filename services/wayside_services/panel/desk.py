@@ -141,6 +141,8 @@ class Desk:
 
     def add_train(self, train: NewTrain) -> None:
         """The simulator can only log a refusal, so the same checks are made here first."""
+        if not (train.origin and train.destination):
+            raise InputError("a train needs an origin and a destination")
         ends = {"from": train.origin, "to": train.destination, "dispatched": train.dispatched}
         fitted = train.id in self._names.of("fitted train")
         run = {"id": train.id or "new", "cars": None if fitted else train.cars, **ends}

@@ -15,6 +15,7 @@ def test_a_run_is_safe_recovers_and_repeats_exactly():
     assert run == run_case(Case(seed=1, index=0))
 
 
+@pytest.mark.slow
 def test_without_the_safety_layers_checks_the_same_campaign_finds_hazards(monkeypatch):
     monkeypatch.setattr(Guard, "open", lambda _self, _topic, data, *_: parse(data))
     monkeypatch.setattr(Guard, "check_age", lambda *_: None)
