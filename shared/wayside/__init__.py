@@ -4,17 +4,22 @@ The names exported here, and the terminals in `wayside.wire.terminals`, keep wor
 release. Other modules may change.
 """
 
+from wayside.drivers.driver import Binding, Driver, DriverSetup
 from wayside.errors import BusError, InputError, WaysideError
 from wayside.runtime.device import Device, Inputs, Setup, Step
 from wayside.site.layout import Layout
 from wayside.site.load import load_layout
+from wayside.site.wiring import Wire
 from wayside.wire.catalogue import CATALOGUE
 from wayside.wire.terminal import Message, Terminal
 
 __all__ = [
     "CATALOGUE",
+    "Binding",
     "BusError",
     "Device",
+    "Driver",
+    "DriverSetup",
     "InputError",
     "Inputs",
     "Layout",
@@ -23,5 +28,6 @@ __all__ = [
     "Step",
     "Terminal",
     "WaysideError",
+    "Wire",
     "load_layout",
 ]

@@ -38,6 +38,9 @@ ExternalOption = Annotated[
         help="Leave a device (ID or KIND/ID), or a whole KIND, to another program. Repeatable.",
     ),
 ]
+DriversOption = Annotated[
+    bool, typer.Option(help="Use the site's hardware. Without it, every wire is simulated.")
+]
 WaitOption = Annotated[
     float, typer.Option(min=0, metavar="SECONDS", help="How long to wait for external devices.")
 ]

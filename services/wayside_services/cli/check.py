@@ -26,7 +26,8 @@ def command(
         layout = open_layout(name)
         scenario = scenario_on(layout)
     # Each device checks its own settings as it is built.
-    wiring: Wiring = memory_railway(scenario, layout).wiring
+    memory_railway(scenario, layout)
+    wiring = Wiring(layout)
     counts = {
         "tracks": len(layout.graph.tracks),
         "points": len(layout.graph.node_of_points),

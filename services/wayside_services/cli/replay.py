@@ -6,7 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from wayside.site.wiring import SIMULATOR, Wiring
+from wayside.errors import InputError
+from wayside.site.wiring import DRIVER, SIMULATOR, Wiring
 from wayside.wire.terminal import Message
 from wayside_services.cli.common import JsonOption, console, print_json
 from wayside_services.cli.values import as_plain, as_text
@@ -37,8 +38,10 @@ def command(
     recording = Recording(path)
     scenario, layout = recording.run()
     wiring = Wiring(layout if site is None else open_layout(site))
-    every = [name for name in own_devices(wiring) if name != SIMULATOR]
+    every = [name for name in own_devices(wiring) if name.kind not in (SIMULATOR.kind, DRIVER)]
     devices = named_devices(wiring, device) if device else every
+    if any(name.kind == DRIVER for name in devices):
+        raise InputError("a driver cannot be replayed, since its hardware is not in the recording")
     build = builder(scenario, substitutes_from(use or []))
     first: Difference | None = None
     by_device: Counter[str] = Counter()

@@ -11,8 +11,10 @@ from wayside.errors import InputError
 from wayside.scenario.model import Scenario
 from wayside.scenario.trains import Traffic
 from wayside.site.layout import Layout
+from wayside.site.wiring import SIMULATOR, Wiring
 from wayside_services.cli.bus_options import (
     Clock,
+    DriversOption,
     ExternalOption,
     OwnBrokerOption,
     PerDeviceOption,
@@ -57,6 +59,7 @@ def command(
     per_device: PerDeviceOption = False,
     external: ExternalOption = None,
     wait: WaitOption = 120.0,
+    drivers: DriversOption = True,
     table: Annotated[
         Path | None, typer.Option(help="An edited `routes --json`, used as given.")
     ] = None,
@@ -72,6 +75,13 @@ def command(
 ) -> None:
     """Run a scenario, or seeded traffic on a layout, and say whether the railway stayed safe."""
     scenario, layout = _open(target, traffic)
+    if not drivers:
+        layout = layout.without_drivers()
+    if layout.site.drivers and SIMULATOR in Wiring(layout).idle:
+        raise InputError(
+            "every field wire is bound to hardware, so no train can be simulated; "
+            "use `wayside up`, or --no-drivers"
+        )
     if seed is not None:
         scenario = scenario.model_copy(update={"seed": seed})
     if table is not None:
@@ -79,7 +89,7 @@ def command(
 
         layout = with_table(layout, table)
     reports = Reports(report, junit, target, table, record)
-    clock = clock or (Clock.realtime if external else Clock.lockstep)
+    clock = clock or (Clock.realtime if external or layout.site.drivers else Clock.lockstep)
     if panel and bus is Bus.memory:
         raise InputError("the panel follows a broker; leave out --bus memory")
     if panel and speed is None and clock is Clock.lockstep:
@@ -94,7 +104,7 @@ def command(
         speed=speed,
         tell=tell,
     )
-    options.check()
+    options.check(layout)
     paced = options.clock == "realtime" or speed is not None
     outcome = watch(
         scenario,

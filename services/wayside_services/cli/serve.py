@@ -11,16 +11,16 @@ from wayside.runtime.connection import DEFAULT_BROKER, connection_to, site_key
 from wayside.scenario.load import load_scenario
 from wayside.scenario.model import Scenario
 from wayside.site.layout import Layout
-from wayside.site.wiring import DeviceName, Wiring
+from wayside.site.wiring import DRIVER, DeviceName, Wiring
 from wayside_services.cli.bus_options import BrokerOption, Clock, SiteOption
 from wayside_services.cli.panel import ListenOption, run_panel
 from wayside_services.examples import SCENARIOS
 from wayside_services.harness.layouts import open_layout
 from wayside_services.harness.registry import SERVICES, builder
 from wayside_services.harness.scenarios import scenario_on
-from wayside_services.harness.serve import is_supervised, serve_clock, serve_devices
+from wayside_services.harness.serve import is_supervised, serve_clock, serve_devices, serve_drivers
 
-KINDS = [*(kind for kind in SERVICES if kind != "operator"), "clock", "panel"]
+KINDS = [*(kind for kind in SERVICES if kind != "operator"), DRIVER, "clock", "panel"]
 
 
 def command(
@@ -65,6 +65,11 @@ def command(
         run_panel(wiring.layout, connection, listen, wait_s)
         return
     devices = _devices(wiring, service, device or [])
+    if service == DRIVER:
+        if clock is Clock.lockstep:
+            raise InputError("a driver runs only in real time; leave out --clock lockstep")
+        serve_drivers(wiring, devices, connection, wait_s)
+        return
     build = builder(_scenario(scenario if service == "simulator" else None, wiring.layout))
     serve_devices(wiring, devices, build, connection, clock.value, state, wait_s)
 

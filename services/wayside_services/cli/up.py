@@ -5,8 +5,11 @@ from typing import Annotated
 
 import typer
 
+from wayside.errors import InputError
 from wayside.scenario.trains import Traffic
+from wayside.site.wiring import DISPATCHER, SIMULATOR, Wiring
 from wayside_services.cli.bus_options import (
+    DriversOption,
     ExternalOption,
     OwnBrokerOption,
     PerDeviceOption,
@@ -39,6 +42,10 @@ def command(
     per_device: PerDeviceOption = False,
     external: ExternalOption = None,
     wait: WaitOption = 120.0,
+    drivers: DriversOption = True,
+    simulator: Annotated[
+        bool, typer.Option(help="Simulate the wires that no driver has. Without it they are dead.")
+    ] = True,
     record: RecordOption = None,
     panel: Annotated[bool, typer.Option(help="Serve the signaller's panel.")] = True,
     listen: ListenOption = None,
@@ -53,6 +60,10 @@ def command(
     else:
         layout = open_layout(layout_name)
         scenario = scenario_on(layout)
+    if not drivers:
+        layout = layout.without_drivers()
+    if (traffic or scenario.trains) and (not simulator or SIMULATOR in Wiring(layout).idle):
+        raise InputError("with no simulator there are no simulated trains; give only the layout")
     changes = {
         "seed": seed,
         "repeat": True,
@@ -66,6 +77,7 @@ def command(
         broker=broker,
         per_device=per_device,
         external=external_devices(layout, external),
+        absent=() if simulator else (SIMULATOR, DISPATCHER),
         wait_s=wait,
         restart=True,
         tell=tell,

@@ -23,7 +23,8 @@ from wayside_services.harness.registry import Substitutes, builder
 def memory_railway(
     scenario: Scenario, layout: Layout, substitutes: Substitutes | None = None
 ) -> MemoryBus:
-    wiring = Wiring(layout)
+    """Drivers need real time, so their wires are simulated."""
+    wiring = Wiring(layout.without_drivers())
     return MemoryBus(wiring, [*own_devices(wiring), SCRIPT], builder(scenario, substitutes))
 
 
@@ -34,10 +35,11 @@ def open_railway(
     options: Options,
     watchers: Sequence[Watcher] = (),
     on_launch: Callable[[Launch], None] | None = None,
+    substitutes: Substitutes | None = None,
 ) -> Iterator[Railway]:
     """A railway at time zero. `on_launch` may start more processes beside its own."""
     if options.bus == "memory":
-        bus = memory_railway(scenario, layout)
+        bus = memory_railway(scenario, layout, substitutes)
         bus.watchers += watchers
         yield bus
         return

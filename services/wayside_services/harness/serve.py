@@ -10,6 +10,9 @@ from pathlib import Path
 
 import structlog
 
+from wayside.drivers.bridge import Bridge, Doorbell
+from wayside.drivers.registry import make_drivers
+from wayside.drivers.worker import Worker
 from wayside.errors import BusError
 from wayside.runtime.connection import Connection
 from wayside.runtime.guard import new_boot
@@ -51,6 +54,25 @@ def serve_devices(
     host = RealtimeHost(rack, name, connection.key, boot, board.publish)
     board.nodes.append(host)
     _serve(board, wait_s, host=host)
+
+
+def serve_drivers(
+    wiring: Wiring, devices: Sequence[DeviceName], connection: Connection, wait_s: float
+) -> None:
+    name, boot, board = host_name(devices, wiring), new_boot(), Switchboard(connection)
+    structlog.contextvars.bind_contextvars(host=name)
+    drivers = make_drivers(wiring)
+    workers = {one: Worker(drivers[one.id], lambda: board.link.wake()) for one in devices}
+    for worker in workers.values():
+        worker.driver.check_machine()
+    rack = Rack(wiring, devices, lambda one, setup: Bridge(setup, workers[one]), first_boot=boot)
+    host = RealtimeHost(rack, name, connection.key, boot, board.publish)
+    board.nodes += [Doorbell(rack, workers), host]
+    try:
+        _serve(board, wait_s, host=host)
+    finally:
+        for worker in workers.values():
+            worker.stop()
 
 
 def serve_clock(wiring: Wiring, connection: Connection, wait_s: float) -> None:

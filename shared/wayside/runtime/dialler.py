@@ -26,7 +26,12 @@ def tls_context(connection: Connection) -> ssl.SSLContext | None:
     return context
 
 
-def dial(connection: Connection, tls: ssl.SSLContext | None, keepalive_s: int) -> Client:
+def dial(
+    connection: Connection,
+    tls: ssl.SSLContext | None,
+    keepalive_s: int,
+    will: tuple[str, str] | None = None,
+) -> Client:
     """A client that has sent its CONNECT. This blocks, and raises `OSError` if it fails.
 
     Each attempt gets a new client, since paho would resend an old one's stale QoS 1 messages.
@@ -41,6 +46,8 @@ def dial(connection: Connection, tls: ssl.SSLContext | None, keepalive_s: int) -
         client.username_pw_set(connection.username, connection.password)
     if tls is not None:
         client.tls_set_context(tls)
+    if will is not None:
+        client.will_set(*will, retain=True)
     client.on_socket_open = _turn_nagle_off
     client.connect(connection.host, connection.port, keepalive_s)
     return client

@@ -108,6 +108,14 @@ class Rack:
             self._faults[subject] = value
             self._apply_faults(sent_s)
 
+    def nudge(self, name: DeviceName) -> bool:
+        """Have a device stepped though no input has changed. False if it is not yet running."""
+        slot = self._slots[name]
+        if slot.device is not None and slot.wake_at_s != math.inf:
+            self._due[name] = slot
+            return True
+        return False
+
     def next_step_s(self) -> float:
         """When a device next needs stepping: minus infinity for now, infinity for never."""
         if self._due:
@@ -144,6 +152,8 @@ class Rack:
                 heapq.heappush(self._wakes, (wake_at_s, slot.name))
         for port, value in step.outputs.items():
             wire = self._own_wire(slot, port, value)
+            if wire is None:
+                continue
             if port[0].timing != "event":
                 last = self.output_values.get(wire)
                 if last is value or (last is not None and last.__dict__ == value.__dict__):
@@ -151,12 +161,15 @@ class Rack:
                 self.output_values[wire] = value
             changes.append((wire, value))
 
-    def _own_wire(self, slot: _Slot, port: Port, value: Message) -> Wire:
+    def _own_wire(self, slot: _Slot, port: Port, value: Message) -> Wire | None:
+        """None for a wire that a driver has taken over."""
         try:
             wire = self.wiring.wire(port)
         except KeyError:
             raise ValueError(f"{slot.name} set {port}, which is no wire of this site") from None
         if wire.source != slot.name:
+            if self.wiring.displaced.get(wire) == slot.name:
+                return None
             raise ValueError(f"{slot.name} set {wire.name}, which {wire.source} drives")
         if not isinstance(value, port[0].model):
             raise TypeError(f"{slot.name} put a {type(value).__name__} on {wire.name}")

@@ -5,7 +5,10 @@ from wayside.site.model import Site
 
 # The interlocking's wires are named after points and signals, and an open end has a signal.
 _SHARED_NAMES = (("points", "crossings", "signals", "ends"),)
-_OWN_NAMES = (("tracks",), ("heads",), ("sections",), ("platforms",), ("onboard",), ("yards",))
+_OWN_NAMES = [
+    (group,)
+    for group in ("tracks", "heads", "sections", "platforms", "onboard", "yards", "drivers")
+]
 
 
 def check_site(site: Site) -> None:

@@ -54,6 +54,10 @@ class Layout:
                 groups.update(dict.fromkeys(joined, joined))
         return groups
 
+    def without_drivers(self) -> "Layout":
+        """The same railway, wholly simulated."""
+        return Layout(self.site.model_copy(update={"drivers": ()})) if self.site.drivers else self
+
     def speed_limit_mps(self, track: str) -> float:
         return self.graph.tracks[track].speed_mps or self.settings.line_speed_mps
 

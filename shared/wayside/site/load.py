@@ -57,4 +57,19 @@ def layout_of(document: Document) -> Layout:
         cause = f"this is not a layout; give {FORMATS}. A site file starts with `wayside_site: 1`"
         raise InputError(f"{document.path}: {cause}")
     with document.blame():
-        return Layout(Site.model_validate(data))
+        site = Site.model_validate(data)
+        return _with_drivers(site, document.path.parent) if site.drivers else Layout(site)
+
+
+def _with_drivers(site: Site, folder: Path) -> Layout:
+    """Each driver checks its own entry. Its folder is made absolute, as the site gets copied."""
+    from wayside.drivers.registry import make_drivers
+    from wayside.site.wiring import Wiring
+
+    drivers = tuple(
+        entry.model_copy(update={"folder": str((folder / (entry.folder or "")).resolve())})
+        for entry in site.drivers
+    )
+    layout = Layout(site.model_copy(update={"drivers": drivers}))
+    make_drivers(Wiring(layout))
+    return layout

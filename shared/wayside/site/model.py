@@ -6,6 +6,7 @@ from pydantic import Field
 
 from wayside.files.record import Entries, Id, Record
 from wayside.files.version import readable_up_to
+from wayside.site.drivers import DriverEntry
 from wayside.site.platforms import Onboard, Platform
 from wayside.site.settings import Settings
 from wayside.site.table import TableRoute
@@ -33,5 +34,6 @@ class Site(Record):
     platforms: Entries[Platform] = ()
     onboard: Entries[Onboard] = ()
     yards: Entries[Yard] = ()
+    drivers: Entries[DriverEntry] = ()
     # The user's own control table, used as given. Without one it is compiled from the track.
     table: Entries[TableRoute] | None = None

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, get_args
 
 from wayside.errors import InputError, unknown
+from wayside.site.bindings import Bindings, idle_devices
 from wayside.site.layout import Layout
 from wayside.wire.catalogue import CATALOGUE
 from wayside.wire.terminal import SITE, Per, Port, Terminal
 from wayside.wire.terminals.operator import Operator
+from wayside.wire.terminals.signalling import BLADES
 from wayside.wire.terminals.truth import TRAIN_TRUTH
 from wayside.wire.topics import escape, site_prefix, unescape
 
@@ -22,6 +24,7 @@ class DeviceName(NamedTuple):
         return f"{self.kind}/{self.id}"
 
 
+DRIVER = "driver"
 SIMULATOR = DeviceName("simulator", "SIM")
 INTERLOCKING = DeviceName("interlocking", "IX")
 DISPATCHER = DeviceName("dispatcher", "D")
@@ -53,13 +56,19 @@ class Wiring:
         self.wires: dict[Port, Wire] = {}
         self.inputs: dict[DeviceName, list[Wire]] = {}
         self.outputs: dict[DeviceName, list[Wire]] = {}
+        # The device that would drive each wire that a driver drives.
+        self.displaced: dict[Wire, DeviceName] = {}
+        self._bindings = Bindings(layout.site.drivers)
         self._by_topic: dict[str, Wire] = {}
         self._yard_of = {track.id: yard.id for yard in layout.site.yards for track in yard.tracks}
         subjects = self._subjects()
         for terminal in CATALOGUE.values():
             for subject in subjects[terminal.per]:
                 self._add(terminal, subject)
+        self._bindings.check(self.wires.values())
         self.devices = sorted(self.inputs)
+        # Devices that hardware has wholly replaced, and that need not run.
+        self.idle = idle_devices(self.outputs, self.displaced.values())
 
     def wire(self, port: Port) -> Wire:
         """The wire on a port. Raises `KeyError` if the site has none."""
@@ -140,11 +149,21 @@ class Wiring:
             for reader in self._devices_for(kind, terminal.per, subject)
         )
         name = terminal.topic.format(id=escape(subject), device=escape(source.id))
+        readers += tuple(
+            DeviceName(DRIVER, id_) for id_ in self._bindings.followed_by.get(name, ())
+        )
+        usual = source
+        if name in self._bindings.driven_by:
+            source = DeviceName(DRIVER, self._bindings.driven_by[name])
+            # Simulated trains must run over real points the way that those lie.
+            readers += (SIMULATOR,) if terminal is BLADES else ()
         wire = Wire((terminal, subject), name, self.prefix + name, source, readers)
+        if source != usual:
+            self.displaced[wire] = usual
         if self._by_topic.setdefault(wire.topic, wire) is not wire:
             raise InputError(f"two wires would share the topic {name}; rename {subject!r}")
         self.wires[wire.port] = wire
-        for device in (source, *readers):
+        for device in (usual, source, *readers):
             self.inputs.setdefault(device, [])
             self.outputs.setdefault(device, [])
         self.outputs[source].append(wire)

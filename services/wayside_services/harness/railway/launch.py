@@ -4,9 +4,10 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
+from wayside.drivers.registry import make_drivers
 from wayside.runtime.connection import connection_to, new_key, secret, site_key, user_key_file
 from wayside.scenario.model import Scenario
-from wayside.site.wiring import DeviceName, Wiring
+from wayside.site.wiring import DRIVER, DeviceName, Wiring
 from wayside_services.harness.railway.broker import PrivateBroker
 from wayside_services.harness.railway.plan import Options, plan_hosts
 from wayside_services.harness.railway.probe import probe_broker
@@ -23,6 +24,9 @@ class Launch:
         self.wiring = wiring
         self.options = options
         self.hosts = plan_hosts(wiring, options)
+        for name, driver in make_drivers(wiring).items():
+            if DeviceName(DRIVER, name) not in options.external:
+                driver.check_machine()
         # Processes that run no device, but must be on the bus before time starts.
         self.observers: list[str] = []
         self.folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="wayside-")))

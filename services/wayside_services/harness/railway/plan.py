@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from wayside.errors import InputError
-from wayside.site.wiring import DeviceName, Wiring
+from wayside.site.layout import Layout
+from wayside.site.wiring import DRIVER, DeviceName, Wiring
 from wayside.wire.control import ClockMode
 
 SCRIPT = DeviceName("operator", "scenario")
@@ -20,6 +21,8 @@ class Options:
     per_device: bool = False
     # Devices that are left to other programs.
     external: tuple[DeviceName, ...] = ()
+    # Devices that are not run at all.
+    absent: tuple[DeviceName, ...] = ()
     # How long to wait for them.
     wait_s: float = 120.0
     # Lockstep: simulated seconds for each real one. With none, as fast as the processes answer.
@@ -29,9 +32,14 @@ class Options:
     # Takes a line for the user.
     tell: Callable[[str], None] = lambda line: None
 
-    def check(self) -> None:
-        """Refuse options that contradict each other."""
+    def check(self, layout: Layout) -> None:
+        """Refuse options that contradict each other, or the site."""
         realtime = self.clock == "realtime"
+        if layout.site.drivers and (self.bus == "memory" or not realtime):
+            raise InputError(
+                "this site has drivers, and they need real time on a broker; "
+                "--no-drivers simulates their wires instead"
+            )
         if self.bus == "memory" and (realtime or self.per_device or self.speed is not None):
             raise InputError(
                 "--bus memory is one process in lockstep, at full speed; "
@@ -44,8 +52,8 @@ class Options:
 
 
 def own_devices(wiring: Wiring) -> list[DeviceName]:
-    """Every device but the operators, who are people."""
-    return [name for name in wiring.devices if name.kind != "operator"]
+    """Every device but the operators, who are people, and those that hardware has replaced."""
+    return [name for name in wiring.devices if name.kind != "operator" and name not in wiring.idle]
 
 
 def named_devices(wiring: Wiring, names: Sequence[str]) -> tuple[DeviceName, ...]:
@@ -67,6 +75,8 @@ def host_name(devices: Sequence[DeviceName], wiring: Wiring) -> str:
 def plan_hosts(wiring: Wiring, options: Options) -> dict[str, list[DeviceName]]:
     groups: dict[object, list[DeviceName]] = {}
     for name in own_devices(wiring):
-        if name not in options.external:
-            groups.setdefault(name if options.per_device else name.kind, []).append(name)
+        if name not in options.external and name not in options.absent:
+            # A driver's library may crash its process, which must not take other hardware along.
+            alone = options.per_device or name.kind == DRIVER
+            groups.setdefault(name if alone else name.kind, []).append(name)
     return {host_name(devices, wiring): devices for devices in groups.values()}

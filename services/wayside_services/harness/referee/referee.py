@@ -10,7 +10,7 @@ from wayside.site.layout import Layout
 from wayside.site.track import Lie
 from wayside.wire.terminals.axles import SectionState
 from wayside.wire.terminals.operator import Faults
-from wayside.wire.terminals.signalling import INTERLOCKING_STATUS, LAMP, InterlockingStatus
+from wayside.wire.terminals.signalling import INTERLOCKING_STATUS, LAMP, Blades, InterlockingStatus
 from wayside.wire.terminals.signalling import SignalAspect as Lamp
 from wayside.wire.terminals.truth import BladesTruth, TrainTruth
 from wayside_services.harness.referee.body import Body
@@ -20,6 +20,7 @@ from wayside_services.harness.referee.paths import Path, PathFinder
 
 # A railway that is left running must not grow without bound.
 MOST_FINDINGS = 1000
+_LIE_OF_CONTACTS: dict[tuple[bool, bool], Lie] = {(True, False): "normal", (False, True): "reverse"}
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Referee:
         self.events: deque[Event] = deque(maxlen=MOST_FINDINGS)
         self._layout = layout
         self._lies: dict[str, Lie | None] = {}
+        # With no simulator, the contacts are the nearest thing to the truth.
+        self._simulated_points: set[str] = set()
         self._moved_s: dict[str, float] = {}
         self._bodies: dict[str, Body] = {}
         self._drops: dict[str, _Drop] = {}
@@ -66,7 +69,10 @@ class Referee:
             elif type(value) is Lamp and wire.terminal is LAMP:
                 self._see_lamp(subject, value)
             elif type(value) is BladesTruth:
+                self._simulated_points.add(subject)
                 self._see_blades(subject, value.lie)
+            elif type(value) is Blades and subject not in self._simulated_points:
+                self._see_blades(subject, _LIE_OF_CONTACTS.get((value.normal, value.reverse)))
             elif type(value) is InterlockingStatus:
                 self._status = value
                 self._see_locks()

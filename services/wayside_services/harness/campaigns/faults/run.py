@@ -97,7 +97,7 @@ def _stage(site: str) -> tuple[Scenario, Wiring]:
     else:
         layout = open_layout(site)
         scenario = scenario_on(layout, TRAINS)
-    return scenario, Wiring(layout)
+    return scenario, Wiring(layout.without_drivers())
 
 
 def _with_faults(base: Scenario, faults: list[PlannedFault], seed: int) -> Scenario:

@@ -1,0 +1,210 @@
+"""A model railway's sensors, turnouts and signal masts, on plain MQTT with JMRI's conventions."""
+
+import math
+import secrets
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from paho.mqtt.client import Client, MQTTMessage
+from pydantic import Field, model_validator
+
+from wayside.drivers.driver import Binding, Driver, DriverSetup, Readings
+from wayside.drivers.line_inputs import section_state
+from wayside.errors import InputError
+from wayside.files.record import Id, Positive, Record
+from wayside.runtime.connection import connection_to, secret
+from wayside.runtime.dialler import dial, tls_context
+from wayside.site.wiring import Wire
+from wayside.wire.terminal import Message
+from wayside.wire.terminals.signalling import Aspect, Blades, Motor, SignalAspect
+
+# The broker sends a will after one and a half of these, if a process freezes or loses its network.
+KEEPALIVE_S = 1
+_ECHO_S = 0.2
+_REPEAT_S = 1.0
+_MOST_READS = 1000
+
+_INPUT_TOPICS = {"section": "track/sensor/{}", "blades": "track/turnout/{}/state"}
+_OUTPUT_TOPICS = {"motor": "track/turnout/{}", "lamp": "track/signalmast/{}"}
+_MEANINGS: dict[tuple[str, bytes], Message] = {
+    ("section", b"ACTIVE"): section_state(clear=False),
+    ("section", b"INACTIVE"): section_state(clear=True),
+    ("blades", b"CLOSED"): Blades(normal=True),
+    ("blades", b"THROWN"): Blades(reverse=True),
+}
+_ASPECTS: dict[Aspect, str] = {
+    "stop": "Stop",
+    "on_sight": "Restricting",
+    "caution": "Approach",
+    "proceed": "Clear",
+}
+
+
+class JmriSettings(Record):
+    broker: str = "mqtt://127.0.0.1:1883"
+    username: str | None = None
+    # The variable that holds the password, since a site file is shared and recorded.
+    password_variable: str = "WAYSIDE_JMRI_PASSWORD"
+    base: str = ""
+    will_topic: str = "track/$state"
+    trust_retained: bool = False
+    # For a layout whose nodes repeat their states.
+    believe_for_s: Positive | None = None
+    aspects: dict[Aspect, str] = Field(default_factory=dict)
+
+
+class Item(Record):
+    """JMRI's `id` for the thing, which may stand bare, or else its whole `topic`."""
+
+    id: Id | None = None
+    topic: Id | None = None
+    # For an input: the will of the node that reports it.
+    will_topic: Id | None = None
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _from_an_id(cls, given: Any, validate: Callable[[Any], "Item"]) -> "Item":
+        item = validate({"id": given} if isinstance(given, str | int) else given)
+        if (item.id is None) == (item.topic is None):
+            raise ValueError("give either `id` or `topic`")
+        return item
+
+
+class JmriDriver(Driver):
+    """A state is believed while the broker echoes in time, until its reporter's will is seen.
+
+    Each mast has a connection of its own, since a connection has only one will.
+    """
+
+    def __init__(self, setup: DriverSetup) -> None:
+        super().__init__(setup)
+        self._settings = settings = setup.read_settings(JmriSettings)
+        if "@" in settings.broker:
+            cause = "keep the login out of the address; use `username` and `password_variable`"
+            raise setup.error(cause, "settings", "broker")
+        try:
+            connection_to(settings.broker, b"", {})
+        except InputError as error:
+            raise setup.error(str(error), "settings", "broker") from None
+        self._inputs = {one.wire: self._topic(one, _INPUT_TOPICS) for one in setup.inputs}
+        self._outputs = {one.wire: self._topic(one, _OUTPUT_TOPICS) for one in setup.outputs}
+        for one in setup.inputs:
+            if self._inputs[one.wire] in self._outputs.values():
+                raise one.error("commands go to this topic, and one would pass for detection")
+        self._wills = {
+            one.wire: one.read(Item).will_topic or settings.base + settings.will_topic
+            for one in setup.inputs
+        }
+        self._echo_topic = f"{settings.base}wayside/echo/{secrets.token_hex(4)}"
+        self._clients: dict[Wire | None, Client] = {}
+        self._forget()
+
+    def _forget(self) -> None:
+        self._states: dict[Wire, tuple[Message, float]] = {}
+        self._changes: list[tuple[Wire, Message]] = []
+        self._lost: set[str] = set()
+        self._sent: Mapping[Wire, Message] = {}
+        self._heard = 0
+        self._echoed_s = self._echo_at_s = self._repeat_at_s = 0.0
+
+    def open(self) -> None:
+        self._forget()
+        settings = self._settings
+        login = {
+            "WAYSIDE_USERNAME": settings.username or "",
+            "WAYSIDE_PASSWORD": secret(settings.password_variable) or "",
+        }
+        connection = connection_to(settings.broker, b"", login)
+        tls = tls_context(connection)
+        client = self._clients[None] = dial(connection, tls, KEEPALIVE_S)
+        client.on_message = self._hear
+        # Wills first, so that a retained one is known before the states that it voids.
+        for topic in dict.fromkeys(
+            [*self._wills.values(), *self._inputs.values(), self._echo_topic]
+        ):
+            client.subscribe(topic)
+        for wire, topic in self._outputs.items():
+            if wire.terminal.name == "lamp":
+                will = topic, self._mast_text(SignalAspect())
+                self._clients[wire] = dial(connection, tls, KEEPALIVE_S, will)
+        self._echoed_s = time.monotonic()
+
+    def exchange(self, outputs: Mapping[Wire, Message]) -> Readings:
+        now_s = time.monotonic()
+        self._write(outputs, now_s)
+        if now_s >= self._echo_at_s:
+            self._echo_at_s = now_s + _ECHO_S
+            self._clients[None].publish(self._echo_topic, repr(now_s))
+        for client in self._clients.values():
+            self._work(client)
+        if now_s > self._echoed_s + self.setup.layout.settings.wires.timeout_s:
+            raise TimeoutError("the layout's broker does not answer")
+        oldest_s = now_s - (self._settings.believe_for_s or math.inf)
+        changes, self._changes = self._changes, []
+        return changes + [
+            (wire, value if heard_s >= oldest_s else wire.terminal.restrictive)
+            for wire, (value, heard_s) in self._states.items()
+        ]
+
+    def close(self) -> None:
+        # With no farewell the broker sends each will, so a mast stops even if a write was lost.
+        while self._clients:
+            if (opened := self._clients.popitem()[1].socket()) is not None:
+                opened.close()
+
+    def _topic(self, binding: Binding, patterns: Mapping[str, str]) -> str:
+        name = binding.wire.terminal.name
+        if name not in patterns:
+            raise binding.error(f"here this driver takes {' and '.join(patterns)}, and not {name}")
+        item = binding.read(Item)
+        topic = item.topic or self._settings.base + patterns[name].format(item.id)
+        if "+" in topic or "#" in topic:
+            raise binding.error(f"the topic {topic!r} may not hold + or #")
+        return topic
+
+    def _mast_text(self, lamp: SignalAspect) -> str:
+        return f"{(_ASPECTS | self._settings.aspects)[lamp.aspect]}; Lit; Unheld"
+
+    def _write(self, outputs: Mapping[Wire, Message], now_s: float) -> None:
+        if now_s >= self._repeat_at_s:
+            self._sent, self._repeat_at_s = {}, now_s + _REPEAT_S
+        for wire, value in outputs.items():
+            if self._sent.get(wire) == value:
+                continue
+            topic = self._outputs[wire]
+            if isinstance(value, SignalAspect):
+                text = self._mast_text(value)
+                self._clients[wire].publish(topic, text, retain=value.aspect == "stop")
+            elif isinstance(value, Motor) and value.to_normal != value.to_reverse:
+                self._clients[None].publish(topic, "CLOSED" if value.to_normal else "THROWN")
+        self._sent = outputs
+
+    def _work(self, client: Client) -> None:
+        """One turn of paho's loop reads one packet, so go on while messages come."""
+        for _ in range(_MOST_READS):
+            heard = self._heard
+            if client.loop(timeout=0):
+                raise ConnectionError("the layout's broker refused or closed the connection")
+            if self._heard == heard:
+                return
+
+    def _hear(self, _client: Client, _data: object, message: MQTTMessage) -> None:
+        self._heard += 1
+        topic, text = message.topic, bytes(message.payload).strip()
+        if topic == self._echo_topic:
+            self._echoed_s = min(float(text), time.monotonic())
+        elif text.lower() in (b"lost", b"offline") and topic in self._wills.values():
+            self._lost.add(topic)
+            for wire in [wire for wire, will in self._wills.items() if will == topic]:
+                self._note(wire, wire.terminal.restrictive)
+        for wire in [wire for wire, own in self._inputs.items() if own == topic]:
+            trusted = self._settings.trust_retained and self._wills[wire] not in self._lost
+            if trusted or not message.retain:
+                self._note(
+                    wire, _MEANINGS.get((wire.terminal.name, text), wire.terminal.restrictive)
+                )
+
+    def _note(self, wire: Wire, value: Message) -> None:
+        self._states[wire] = value, time.monotonic()
+        self._changes.append((wire, value))

@@ -1,0 +1,135 @@
+"""Works one driver in a thread, so that no fault of the hardware can hold up its host."""
+
+import math
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+
+import structlog
+
+from wayside.drivers.driver import Driver
+from wayside.site.wiring import Wire
+from wayside.wire.terminal import Message
+
+REOPEN_S = 0.5
+# A source of samples numbers its blocks, so its reader notices any that are dropped past this.
+MOST_UNREAD = 1000
+
+log = structlog.get_logger()
+
+
+class Worker:
+    """Each side is believed for one time-out: the hardware's inputs, and the host's outputs."""
+
+    def __init__(self, driver: Driver, on_news: Callable[[], None] = lambda: None) -> None:
+        self.driver = driver
+        self.on_news = on_news
+        self._timeout_s = driver.setup.layout.settings.wires.timeout_s
+        self._safe = {one.wire: one.wire.terminal.restrictive for one in driver.setup.outputs}
+        self._outputs: tuple[Mapping[Wire, Message], float] = self._safe, -math.inf
+        self._lock = threading.Lock()
+        self._latest = {one.wire: one.wire.terminal.restrictive for one in driver.setup.inputs}
+        self._unread = {wire: deque([safe], MOST_UNREAD) for wire, safe in self._latest.items()}
+        self._good_until_s: dict[Wire, float] = {}
+        self._kick, self._stop = threading.Event(), threading.Event()
+        self._thread = threading.Thread(target=self._run, name=driver.setup.id, daemon=True)
+        self._trouble: str | None = None
+
+    def start(self) -> None:
+        """Start the thread, unless it is running already."""
+        if self._thread.ident is None:
+            self._thread.start()
+
+    def stop(self) -> None:
+        """Leave the outputs safe, and close the driver."""
+        self._stop.set()
+        self._kick.set()
+        if self._thread.is_alive():
+            self._thread.join(3 * self._timeout_s)
+
+    def vouch(self, outputs: Mapping[Wire, Message]) -> None:
+        """Give the outputs. They turn restrictive unless they are given again in time."""
+        changed = outputs != self._outputs[0]
+        self._outputs = outputs, time.monotonic() + self._timeout_s
+        if changed:
+            self._kick.set()
+
+    @property
+    def has_news(self) -> bool:
+        return any(self._unread.values())
+
+    def take(self) -> tuple[dict[Wire, Message], float]:
+        """The next unread value of each input, and how long it is until one could go stale."""
+        now_s = time.monotonic()
+        with self._lock:
+            for wire in [wire for wire, until_s in self._good_until_s.items() if until_s <= now_s]:
+                self._void(wire)
+            news = {wire: unread.popleft() for wire, unread in self._unread.items() if unread}
+            return news, min(self._good_until_s.values(), default=math.inf) - now_s
+
+    def repeat(self) -> None:
+        """Drop what is unread and offer each input's present value, for a reader that is new."""
+        with self._lock:
+            for wire, value in self._latest.items():
+                self._unread[wire].clear()
+                self._unread[wire].append(value)
+
+    def _run(self) -> None:
+        while not self._stop.is_set():
+            try:
+                self.driver.open()
+                # Hardware that fails at every exchange must not flash a permissive output.
+                self._exchange(vouched=False)
+                while not self._stop.is_set():
+                    self._kick.clear()
+                    self._exchange()
+                    self._kick.wait(self.driver.poll_s)
+            except Exception as error:
+                self._fail(str(error) or type(error).__name__)
+            # Each step on its own: hardware that cannot be written may still need closing.
+            with suppress(Exception):
+                list(self.driver.exchange(self._safe))
+            with suppress(Exception):
+                self.driver.close()
+            self._stop.wait(REOPEN_S)
+
+    def _exchange(self, vouched: bool = True) -> None:
+        began_s = time.monotonic()
+        outputs, vouched_until_s = self._outputs
+        vouched &= began_s < vouched_until_s
+        readings = list(self.driver.exchange(outputs if vouched else self._safe))
+        if (took_s := time.monotonic() - began_s) >= self._timeout_s:
+            raise TimeoutError(f"the hardware took {took_s:.1f} s to answer")
+        with self._lock:
+            for wire, value in readings:
+                if wire not in self._latest or not isinstance(value, wire.terminal.model):
+                    raise TypeError(f"the driver put a {type(value).__name__} on {wire.name}")
+                self._put(wire, value)
+                self._good_until_s[wire] = began_s + self._timeout_s
+        if self._trouble != "":
+            (log.warning if self._trouble else log.info)("hardware is up", driver=self._thread.name)
+            self._trouble = ""
+        if self.has_news:
+            self.on_news()
+
+    def _fail(self, trouble: str) -> None:
+        with self._lock:
+            for wire in self._latest:
+                self._void(wire)
+        self.on_news()
+        if trouble != self._trouble:
+            self._trouble = trouble
+            log.warning("no hardware; retrying", driver=self._thread.name, cause=trouble)
+
+    def _void(self, wire: Wire) -> None:
+        self._good_until_s.pop(wire, None)
+        self._unread[wire].clear()
+        self._unread[wire].append(wire.terminal.restrictive)
+        self._latest[wire] = wire.terminal.restrictive
+
+    def _put(self, wire: Wire, value: Message) -> None:
+        if value != self._latest[wire]:
+            self._latest[wire] = value
+            self._unread[wire].append(value)
