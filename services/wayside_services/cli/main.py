@@ -27,6 +27,7 @@ COMMANDS = {
     "prove": "prove",
     "measure": "measure",
     "campaign": "campaign",
+    "conform": "conform",
 }
 
 INTERRUPTED_STATUS = 130

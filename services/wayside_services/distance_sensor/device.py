@@ -28,12 +28,16 @@ class DistanceSensor(Device):
         self._tracks = {track.id: track for track in yard.tracks}
         self._motion = {name: Motion() for name in self._tracks}
         self._selector = Selector()
+        self._started = False
         self._changed_s: dict[str, float] = {}
         # The latest output for each track that is not yet known to stand.
         self._unsettled: dict[str, Distance] = {}
 
     def step(self, now_s: float, inputs: Inputs) -> Step:
         step = Step()
+        if not self._started:
+            self._started = True
+            step.outputs = {(DISTANCE, name): DISTANCE.restrictive for name in self._tracks}
         # Steps that were due before now must see the tracks as they were then.
         for name, distance_m, read_s in self._selector.run_until(now_s):
             balanced = Distance(distance_m=distance_m, bridge_steps_m=bridge.steps_m(distance_m))

@@ -54,6 +54,8 @@ def _with_one_track(layout: Layout, method: DistanceMethod | None, name: str | N
 def _read(layout: Layout, impedance: Impedance) -> Distance:
     """Each case gets a fresh sensor, since the cases have nothing to do with each other."""
     bench = Bench(DistanceSensor(Setup(BENCH, layout)), IMPEDANCE, DISTANCE)
+    # It begins by saying that it has no reading.
+    bench.feed(0.0, IMPEDANCE.restrictive)
     sent = bench.feed(0.0, impedance)
     return sent[0] if sent else next(bench.wait_until(CASE_S), DISTANCE.restrictive)
 
