@@ -41,6 +41,13 @@ ExternalOption = Annotated[
 DriversOption = Annotated[
     bool, typer.Option(help="Use the site's hardware. Without it, every wire is simulated.")
 ]
+SimulatorOption = Annotated[
+    bool, typer.Option(help="Simulate the wires that no driver has. Without it they are dead.")
+]
+TimetableOption = Annotated[
+    bool,
+    typer.Option("--timetable", help="Repeat the trains of the bundled scenario of that name."),
+]
 WaitOption = Annotated[
     float, typer.Option(min=0, metavar="SECONDS", help="How long to wait for external devices.")
 ]

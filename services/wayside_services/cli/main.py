@@ -28,6 +28,8 @@ COMMANDS = {
     "measure": "measure",
     "campaign": "campaign",
     "conform": "conform",
+    "deploy": "deploy",
+    "keys": "keys",
 }
 
 INTERRUPTED_STATUS = 130

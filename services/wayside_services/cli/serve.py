@@ -36,6 +36,14 @@ def command(
     scenario: Annotated[
         str | None, typer.Option(envvar="WAYSIDE_SCENARIO", help="The simulator's trains.")
     ] = None,
+    repeat: Annotated[
+        bool,
+        typer.Option(
+            "--repeat",
+            envvar="WAYSIDE_REPEAT",
+            help="The simulator repeats its trains for ever, and has a maintainer.",
+        ),
+    ] = False,
     state: Annotated[
         Path | None,
         typer.Option(envvar="WAYSIDE_STATE", help="A folder for state that outlives a restart."),
@@ -70,8 +78,10 @@ def command(
             raise InputError("a driver runs only in real time; leave out --clock lockstep")
         serve_drivers(wiring, devices, connection, wait_s)
         return
-    build = builder(_scenario(scenario if service == "simulator" else None, wiring.layout))
-    serve_devices(wiring, devices, build, connection, clock.value, state, wait_s)
+    run = _scenario(scenario if service == "simulator" else None, wiring.layout)
+    if repeat:
+        run = run.model_copy(update={"repeat": True, "maintainer": True})
+    serve_devices(wiring, devices, builder(run), connection, clock.value, state, wait_s)
 
 
 def _devices(wiring: Wiring, kind: str, names: list[str]) -> list[DeviceName]:

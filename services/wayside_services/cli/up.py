@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from wayside.errors import InputError
-from wayside.scenario.trains import Traffic
 from wayside.site.wiring import DISPATCHER, SIMULATOR, Wiring
 from wayside_services.cli.bus_options import (
     DriversOption,
@@ -14,6 +13,8 @@ from wayside_services.cli.bus_options import (
     OwnBrokerOption,
     PerDeviceOption,
     RecordOption,
+    SimulatorOption,
+    TimetableOption,
     TrafficOption,
     WaitOption,
 )
@@ -21,19 +22,15 @@ from wayside_services.cli.common import JsonOption, LayoutArgument, SeedOption, 
 from wayside_services.cli.panel import ListenOption, start_panel
 from wayside_services.cli.verdict import print_verdict
 from wayside_services.cli.watching import external_devices, tell, watch
-from wayside_services.harness.layouts import open_layout
 from wayside_services.harness.railway.launch import Launch
 from wayside_services.harness.railway.plan import Options
-from wayside_services.harness.scenarios import is_scenario_file, open_scenario, scenario_on
+from wayside_services.harness.scenarios import open_live
 
 
 def command(
     layout_name: LayoutArgument,
     traffic: TrafficOption = None,
-    timetable: Annotated[
-        bool,
-        typer.Option("--timetable", help="Repeat the trains of the bundled scenario of that name."),
-    ] = False,
+    timetable: TimetableOption = False,
     maintainer: Annotated[
         bool, typer.Option("--maintainer", help="Reset disturbed sections that are truly empty.")
     ] = False,
@@ -43,9 +40,7 @@ def command(
     external: ExternalOption = None,
     wait: WaitOption = 120.0,
     drivers: DriversOption = True,
-    simulator: Annotated[
-        bool, typer.Option(help="Simulate the wires that no driver has. Without it they are dead.")
-    ] = True,
+    simulator: SimulatorOption = True,
     record: RecordOption = None,
     panel: Annotated[bool, typer.Option(help="Serve the signaller's panel.")] = True,
     listen: ListenOption = None,
@@ -55,23 +50,12 @@ def command(
 
     Given a scenario file in place of a layout, it repeats that scenario's trains.
     """
-    if timetable or is_scenario_file(layout_name):
-        scenario, layout = open_scenario(layout_name)
-    else:
-        layout = open_layout(layout_name)
-        scenario = scenario_on(layout)
+    scenario, layout = open_live(layout_name, timetable, traffic)
     if not drivers:
         layout = layout.without_drivers()
     if (traffic or scenario.trains) and (not simulator or SIMULATOR in Wiring(layout).idle):
         raise InputError("with no simulator there are no simulated trains; give only the layout")
-    changes = {
-        "seed": seed,
-        "repeat": True,
-        "expect": (),
-        "tolerances": type(scenario.tolerances)(),
-        "maintainer": maintainer or scenario.maintainer,
-        "traffic": Traffic(trains=traffic) if traffic else scenario.traffic,
-    }
+    changes = {"seed": seed, "maintainer": maintainer or scenario.maintainer}
     options = Options(
         clock="realtime",
         broker=broker,

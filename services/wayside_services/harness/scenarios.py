@@ -5,6 +5,7 @@ from pathlib import Path
 from wayside.errors import InputError, unknown
 from wayside.scenario.load import load_scenario
 from wayside.scenario.model import SCENARIO_FORMAT, Scenario
+from wayside.scenario.script import Tolerances
 from wayside.scenario.trains import Traffic
 from wayside.site.layout import Layout
 from wayside.site.load import holds_scenario
@@ -31,6 +32,22 @@ def open_scenario(name: str) -> tuple[Scenario, Layout]:
     if path.suffix or len(path.parts) > 1:
         raise InputError(f"{path}: no such file")
     raise InputError(unknown("scenario", name, SCENARIOS))
+
+
+def open_live(name: str, timetable: bool, traffic: int | None) -> tuple[Scenario, Layout]:
+    """A railway that runs until it is stopped. A scenario's trains come again and again."""
+    if timetable or is_scenario_file(name):
+        scenario, layout = open_scenario(name)
+    else:
+        layout = open_layout(name)
+        scenario = scenario_on(layout)
+    changes = {
+        "repeat": True,
+        "expect": (),
+        "tolerances": Tolerances(),
+        "traffic": Traffic(trains=traffic) if traffic else scenario.traffic,
+    }
+    return scenario.model_copy(update=changes), layout
 
 
 def scenario_on(layout: Layout, trains: int = 0, seed: int = 1) -> Scenario:

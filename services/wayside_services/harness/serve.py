@@ -5,7 +5,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import structlog
@@ -16,16 +16,20 @@ from wayside.drivers.worker import Worker
 from wayside.errors import BusError
 from wayside.runtime.connection import Connection
 from wayside.runtime.guard import new_boot
+from wayside.runtime.health import HealthFile
 from wayside.runtime.lockstep import LockstepHost
 from wayside.runtime.node import Switchboard
-from wayside.runtime.rack import Build, Rack
+from wayside.runtime.rack import Build, Change, Rack
 from wayside.runtime.realtime import RealtimeHost
 from wayside.runtime.site_clock import ClockKeeper
 from wayside.runtime.store import FileStore
-from wayside.site.wiring import DeviceName, Wiring
+from wayside.site.wiring import SIMULATOR, DeviceName, Wiring
 from wayside.wire.control import ClockMode
+from wayside.wire.terminals.axles import SECTION
+from wayside.wire.terminals.signalling import LAMP
 from wayside_services.harness.railway.plan import host_name
 from wayside_services.harness.railway.processes import SUPERVISED
+from wayside_services.harness.tapped_rack import TappedRack
 
 NO_CLOCK_WARNING_S = 5.0
 
@@ -50,10 +54,29 @@ def serve_devices(
         _serve(board, wait_s, keepalive_s=0)
         return
     store = None if state is None else FileStore(state, wiring.layout)
-    rack = Rack(wiring, devices, build, store, first_boot=boot)
+    if SIMULATOR in devices and not is_supervised():
+        rack = tapped = TappedRack(wiring, devices, build, store, first_boot=boot)
+        tapped.tap, tapped.as_read = _logging_referee(wiring), (LAMP, SECTION)
+    else:
+        rack = Rack(wiring, devices, build, store, first_boot=boot)
     host = RealtimeHost(rack, name, connection.key, boot, board.publish)
     board.nodes.append(host)
     _serve(board, wait_s, host=host)
+
+
+def _logging_referee(wiring: Wiring) -> Callable[[list[Change]], None]:
+    """With no harness, the referee sits beside the truth, where no bus fault can blind it."""
+    from wayside_services.harness.referee.referee import Referee
+
+    referee, began_s = Referee(wiring.layout), time.monotonic()
+
+    def watch(changes: list[Change]) -> None:
+        referee(time.monotonic() - began_s, changes)
+        while referee.hazards:
+            hazard = referee.hazards.pop(0)
+            log.error("hazard", kind=hazard.kind, description=hazard.description)
+
+    return watch
 
 
 def serve_drivers(
@@ -107,6 +130,7 @@ def _serve(
     board: Switchboard, wait_s: float, keepalive_s: int = 5, host: RealtimeHost | None = None
 ) -> None:
     stop = stop_flag()
+    board.nodes.append(HealthFile(host.endpoint.in_touch if host else lambda _: board.link.ready))
     board.connect(keepalive_s)
     link, began_s = board.link, time.monotonic()
     warned = is_supervised()

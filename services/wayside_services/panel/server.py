@@ -9,6 +9,7 @@ import uvicorn
 
 from wayside.errors import BusError
 from wayside.runtime.connection import Connection
+from wayside.runtime.health import HealthFile
 from wayside.runtime.observer import Observer
 from wayside.site.layout import Layout
 from wayside.site.wiring import Wiring
@@ -32,6 +33,7 @@ def serve_panel(
     It gives up if the broker is not reached within `wait_s`; a lost one is retried for ever.
     """
     observer = Observer(Wiring(layout), connection)
+    observer.switchboard.nodes.append(HealthFile(lambda _: observer.live))
     desk = Desk(observer)
     with listen_on(host, port) as listener:
         address, port = listener.getsockname()[:2]

@@ -1,7 +1,7 @@
 """A whole railway on the simulated network, and what the referee is shown of it."""
 
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 from wayside.runtime.guard import Guard, Publish
@@ -16,26 +16,11 @@ from wayside.wire.terminal import Message
 from wayside.wire.terminals.signalling import LAMP
 from wayside_services.harness.campaigns.faults.network import Network
 from wayside_services.harness.railway.plan import SCRIPT, Options, plan_hosts
+from wayside_services.harness.tapped_rack import TappedRack
 
 KEY = b"the key of a simulated network"
 # Any time of day will do; it must only be the same in each run.
 TIME_OF_DAY_S = 1.8e9
-
-
-class _TappedRack(Rack):
-    """Shows a watcher what its devices say, and each lamp as the drivers see it."""
-
-    tap: Callable[[list[Change]], None]
-
-    def step(self, now_s: float) -> list[Change]:
-        changes = super().step(now_s)
-        self.tap([change for change in changes if change[0].terminal is not LAMP])
-        return changes
-
-    def deliver(self, wire: Wire, value: Message, sent_s: float) -> None:
-        super().deliver(wire, value, sent_s)
-        if wire.terminal is LAMP:
-            self.tap([(wire, value)])
 
 
 class NetworkRailway:
@@ -111,8 +96,9 @@ class NetworkRailway:
         self, host: str, devices: Sequence[DeviceName], publish: Publish, _local_s: float
     ) -> Node:
         boot = self._new_boot()
-        rack = _TappedRack(self.wiring, devices, self._build, self._stores[host], boot)
-        rack.tap = self._show
+        rack = TappedRack(self.wiring, devices, self._build, self._stores[host], boot)
+        # A lamp is judged as the drivers see it.
+        rack.tap, rack.as_read = self._show, (LAMP,)
         self._racks[host] = rack
         node = RealtimeHost(rack, host, KEY, boot, publish)
         self._guards.append(node.endpoint.guard)

@@ -1,0 +1,1 @@
+"""Writes what a railway needs to run in containers."""
