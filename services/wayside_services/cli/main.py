@@ -30,6 +30,7 @@ COMMANDS = {
     "conform": "conform",
     "deploy": "deploy",
     "keys": "keys",
+    "benchmark": "benchmark",
 }
 
 INTERRUPTED_STATUS = 130

@@ -24,8 +24,8 @@ WRONG = {
     ("is a crossing out", "cable-receiver"): "measures from the cable's first crossing",
     ("ignores stop", "stop-profile"): "brakes for a speed command of zero",
     ("assumes detection", "interlocking"): "goes to stop when the points lose detection",
-    ("checks no key", "signal-controller"): "ignores frames under another key",
-    ("never times out", "point-controller"): "is restrictive once an input falls silent",
+    ("checks no key", "point-controller"): "ignores frames under another key",
+    ("never times out", "signal-controller"): "is restrictive once an input falls silent",
 }
 
 pytestmark = pytest.mark.realtime
