@@ -9,6 +9,8 @@ install: .venv/installed
 	@$(PYTHON) -c 'import sys; sys.exit("Wayside needs Python 3.11 or later; set PYTHON" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[dev]'
+	@# A dozen processes start at once, and none should have to compile the source.
+	@$(BIN)/python -m compileall -q shared services
 	@touch $@
 
 demo: install

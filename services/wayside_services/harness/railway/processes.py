@@ -16,7 +16,9 @@ SUPERVISED = "WAYSIDE_SUPERVISED"
 GRACE_S = 3.0
 
 # For a program that cannot watch its standard input itself: a shell does so for it.
-_WATCHED = 'exec 3<&0; "$@" </dev/null & child=$!; (read _ <&3; kill $child) & wait $child'
+_WATCHED = (
+    'exec 3<&0; "$@" </dev/null & child=$!; (read _ <&3; kill $child) & wait $child 2>/dev/null'
+)
 
 
 def watched(command: Sequence[str]) -> list[str]:
