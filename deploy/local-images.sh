@@ -77,7 +77,7 @@ trap 'rm -rf "$work"' EXIT
 chmod 755 "$work"
 
 debian_image $BROKER_IMAGE mosquitto,mosquitto-clients '["mosquitto", "-c", "/mosquitto/config/mosquitto.conf"]'
-debian_image $PYTHON_IMAGE python3,python3-venv '["python3"]'
+debian_image $PYTHON_IMAGE python3,python3-venv,libstdc++6 '["python3"]'
 builder_image
 
 echo "WAYSIDE_PYTHON_IMAGE=$PYTHON_IMAGE"
