@@ -33,7 +33,8 @@ def command(
         columns = [*TableRoute.model_fields, "conflicts"]
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(columns)
-        writer.writerows([_cell(row[key], "; ") for key in columns] for row in report["routes"])
+        for row in report["routes"]:
+            writer.writerow(_as_text(_cell(row[key], "; ")) for key in columns)
     else:
         blocks = [_block(row) for row in report["routes"]]
         count = f"{len(blocks)} route{'' if len(blocks) == 1 else 's'}"
@@ -55,6 +56,11 @@ def _block(row: Mapping[str, Any]) -> str:
             break_on_hyphens=False,
         )
     return "\n".join(lines)
+
+
+def _as_text(cell: str) -> str:
+    """A spreadsheet would run a name that begins like a formula."""
+    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
 
 def _cell(value: Any, separator: str) -> str:
