@@ -31,7 +31,8 @@ class Equipment:
     def __init__(self, wiring: Wiring) -> None:
         self.layout = wiring.layout
         self.routes = find_routes(self.layout)
-        self.devices = [str(name) for name in wiring.devices if name.kind != "operator"]
+        running = (name for name in wiring.devices if name not in wiring.idle)
+        self.devices = [str(name) for name in running if name.kind != "operator"]
         self.things: dict[tuple[str, str], Thing] = defaultdict(Thing)
         # Every fault that can be laid, and the equipment to mark it on.
         self.faults: dict[Fault, tuple[str, str]] = {}

@@ -34,6 +34,7 @@ export class Diagram {
   #marked = [];
   #tags = new Map();
   #keepInSight;
+  #sectionLabels;
   #trains = svg("g");
   #faults = svg("g");
 
@@ -61,6 +62,8 @@ export class Diagram {
       ...shapes.signals.map(({ x, y, way }) => ({ x: x + 12 * way, y: y - 15 * way, width: 28 })),
       ...shapes.labels.filter(({ kind }) => kind !== "section"),
     ];
+    const nodes = this.sheet.querySelectorAll(".label.of-section");
+    this.#sectionLabels = shapes.labels.filter(({ kind }) => kind === "section").map((label, at) => [nodes[at], label]);
     root.replaceChildren(this.sheet);
   }
 
@@ -107,8 +110,10 @@ export class Diagram {
       const routes = railway.routesFrom.get(id) ?? [];
       node.classList.toggle("asked", routes.some((route) => railway.status("routes", route.id) === "setting"));
     }
+    // Where hardware gives every section, the heads only mark the joints between them.
+    const counted = railway.site.devices.some((name) => name.startsWith("axle-evaluator/"));
     for (const { id } of shapes.heads) {
-      this.find("head", id).classList.toggle("faulty", !railway.value("count", id).healthy);
+      this.find("head", id).classList.toggle("faulty", counted && !railway.value("count", id).healthy);
     }
   }
 
@@ -129,6 +134,11 @@ export class Diagram {
     const tags = new Map();
     patch(this.#trains, this.railway.trains.map((train) => this.#train(train, tags)));
     this.#tags = tags;
+    // A section's name gives way to a train's, so that neither is half hidden.
+    for (const [node, { x, y, width }] of this.#sectionLabels) {
+      const under = (tag) => Math.abs(tag.x - x) < (tag.width + width) / 2 && Math.abs(tag.y - y) < 14;
+      node.classList.toggle("covered", [...tags.values()].some(under));
+    }
     for (const [node, yard] of this.yards) showYard(node, yard, this.railway, this.selected);
     patch(this.#faults, this.railway.state.faults.map(({ at }) => {
       const node = at && this.#things.get(`${at.kind}/${at.id}`);

@@ -108,7 +108,7 @@ function describe(value) {
   return text.length > 160 ? `${text.slice(0, 160)}…` : text;
 }
 
-export function faultButton({ railway, command, setFault }, kind, target, label = FAULT_LABELS[kind] ?? words(kind)) {
+export function faultButton({ railway, command, setFault }, kind, target, label = FAULT_LABELS[kind] ?? `Break: ${words(kind)}`) {
   const held = railway.hasFault(kind, target);
   if (held && held.by !== "panel") return html("span", { class: "warn" }, `${words(kind)} by the ${held.by}`);
   const mend = kind in FAULT_LABELS ? "Mend" : `Mend ${words(kind)}`;
