@@ -1,5 +1,6 @@
 """The `wayside` command. Each subcommand is imported only when it is used or listed."""
 
+import gc
 import sys
 from importlib import import_module
 from typing import Any
@@ -75,6 +76,8 @@ def wayside() -> None:
 
 
 def main() -> None:
+    # Few of the many objects that a run makes have cycles, so looking for them can be rare.
+    gc.set_threshold(50_000)
     try:
         app(prog_name="wayside")
     except WaysideError as error:

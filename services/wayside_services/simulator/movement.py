@@ -117,14 +117,19 @@ def slope_under(layout: Layout, train: Train) -> float:
 
 
 def truth_of(world: World, train: Train) -> TrainTruth:
+    tail_m, nose_m, last = train.tail_m, train.nose_m, train.legs[-1]
+    spans: tuple[tuple[str, float, float], ...]
+    if len(train.legs) == 1 and last.start_m <= tail_m and nose_m <= last.end_m:
+        # Nearly always so, and this runs for every train in every cycle.
+        spans = ((last.heading.track, last.track_m(tail_m), last.track_m(nose_m)),)
+    else:
+        under = spans_between(train.legs, tail_m, nose_m)
+        spans = tuple((heading.track, from_m, to_m) for heading, from_m, to_m in under)
     return TrainTruth(
         state="running",
         time_s=world.now_s,
-        spans=tuple(
-            (heading.track, from_m, to_m)
-            for heading, from_m, to_m in spans_between(train.legs, train.tail_m, train.nose_m)
-        ),
-        nose_outside_m=max(train.nose_m - train.legs[-1].end_m, 0.0),
+        spans=spans,
+        nose_outside_m=max(nose_m - last.end_m, 0.0),
         cars=train.cars,
         speed_mps=train.speed_mps,
         braking=_asked_mps2(train) < 0,

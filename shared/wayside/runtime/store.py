@@ -1,9 +1,13 @@
 """Devices' saved state as files, one to a device."""
 
+import errno
+import os
 from collections.abc import Mapping
 from hashlib import sha256
+from io import BytesIO
 from pathlib import Path
 from typing import Any
+from zlib import crc32
 
 import msgpack
 import structlog
@@ -19,11 +23,16 @@ log = structlog.get_logger()
 
 
 class FileStore:
-    """A file that is damaged, or from another track, is passed over: its device starts afresh."""
+    """A file that is damaged, or from another track, is passed over: its device starts afresh.
+
+    A signal waits for each save, and replacing a file takes most of a millisecond. So a record is
+    written over the last one in place, with a CRC to show if it was torn. Older bytes may follow it.
+    """
 
     def __init__(self, folder: Path, layout: Layout) -> None:
         self._folder = folder
         self._track = _fingerprint(layout)
+        self._descriptors: dict[DeviceName, int] = {}
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -32,11 +41,13 @@ class FileStore:
     def load(self, device: DeviceName) -> Mapping[str, Any] | None:
         path = self._path(device)
         try:
-            stored = msgpack.unpackb(path.read_bytes(), strict_map_key=False)
+            stored = msgpack.Unpacker(BytesIO(path.read_bytes())).unpack()
             if stored["wayside_state"] > STATE_FORMAT:
                 raise InputError(f"{path}: a later release wrote this state")
+            if stored["check"] != crc32(stored["state"]):
+                raise ValueError("torn")
             if stored["track"] == self._track:
-                return dict(stored["state"])
+                return dict(msgpack.unpackb(stored["state"], strict_map_key=False))
             log.warning("saved state is for another track; starting afresh", file=str(path))
         except FileNotFoundError:
             pass
@@ -45,15 +56,18 @@ class FileStore:
         return None
 
     def save(self, device: DeviceName, state: Mapping[str, Any]) -> None:
-        path = self._path(device)
-        draft = path.with_suffix(".draft")
-        stored = {"wayside_state": STATE_FORMAT, "track": self._track, "state": dict(state)}
+        packed = msgpack.packb(dict(state))
+        about = {"wayside_state": STATE_FORMAT, "track": self._track, "check": crc32(packed)}
+        record = msgpack.packb(about | {"state": packed})
         try:
-            draft.write_bytes(msgpack.packb(stored))
-            draft.replace(path)
+            if device not in self._descriptors:
+                flags = os.O_WRONLY | os.O_CREAT
+                self._descriptors[device] = os.open(self._path(device), flags, 0o644)
+            if os.pwrite(self._descriptors[device], record, 0) < len(record):
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
         except OSError as error:
             # Running on would leave older state for the next start to believe.
-            raise BusError(f"{path}: cannot save state: {error.strerror}") from None
+            raise BusError(f"{self._path(device)}: cannot save state: {error.strerror}") from None
 
     def _path(self, device: DeviceName) -> Path:
         return self._folder / f"{device.kind}.{escape(device.id)}.state"

@@ -94,7 +94,10 @@ class RealtimeRailway:
         self._keeper.send_now()
 
     def _is_heard(self, device: DeviceName) -> bool:
-        return any(wire in self.observer.values for wire in self.wiring.outputs[device])
+        if outputs := self.wiring.outputs[device]:
+            return any(wire in self.observer.values for wire in outputs)
+        # A driver of lamps alone drives no wire.
+        return any(str(device) in host.report.devices for host in self.observer.hosts.values())
 
     def _wait_for_external(self) -> None:
         launch, options = self.launch, self.launch.options

@@ -35,6 +35,13 @@ class Body:
         restarted = truth.distance_m < self.truth.distance_m
         self.truth = truth
         on_site = truth.state in ("running", "lost")
+        if on_site and len(truth.spans) == 1 == len(self.spans) and not restarted:
+            # The usual case: it has run on along one track, and has reached nothing.
+            (track, at, to), (last_track, last_at, last_to) = truth.spans[0], self.spans[0]
+            same_way = track == last_track and (to - at) * (last_to - last_at) > 0
+            if same_way and truth.distance_m < self._survey_at_m:
+                self.spans = [truth.spans[0]]
+                return False
         self.spans = [span for span in truth.spans if span[1] != span[2]] if on_site else []
         headings = [Heading(track, "up" if to > at else "down") for track, at, to in self.spans]
         if headings == self.headings and truth.distance_m < self._survey_at_m and not restarted:
