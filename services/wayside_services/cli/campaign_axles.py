@@ -4,7 +4,14 @@ from typing import Annotated
 
 import typer
 
-from wayside_services.cli.common import JsonOption, SeedOption, console, print_json, progress_bar
+from wayside_services.cli.common import (
+    JobsOption,
+    JsonOption,
+    SeedOption,
+    console,
+    print_json,
+    progress_bar,
+)
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.harness.plots import histogram
 
@@ -18,9 +25,7 @@ def command(
         typer.Option(min=1, max=10**7, help="Trains to pass. The default makes a million axles."),
     ] = _RUNS_FOR_A_MILLION_AXLES,
     seed: SeedOption = 1,
-    jobs: Annotated[
-        int | None, typer.Option(min=1, help="Processes to use.", show_default="one for each core")
-    ] = None,
+    jobs: JobsOption = None,
     first_run: Annotated[
         int, typer.Option(min=0, help="Number of the first run, to repeat one that failed.")
     ] = 0,

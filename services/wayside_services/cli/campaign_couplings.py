@@ -5,7 +5,14 @@ from typing import Annotated, Any
 import typer
 from rich.table import Table
 
-from wayside_services.cli.common import JsonOption, SeedOption, console, print_json, progress_bar
+from wayside_services.cli.common import (
+    JobsOption,
+    JsonOption,
+    SeedOption,
+    console,
+    print_json,
+    progress_bar,
+)
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.harness.plots import Mark, histogram
 
@@ -13,9 +20,7 @@ from wayside_services.harness.plots import Mark, histogram
 def command(
     runs: Annotated[int, typer.Option(min=1, max=1_000_000, help="How many cuts.")] = 2000,
     seed: SeedOption = 1,
-    jobs: Annotated[
-        int | None, typer.Option(min=1, help="How many processes.", show_default="one a core")
-    ] = None,
+    jobs: JobsOption = None,
     report_file: ReportOption = None,
     junit: JunitOption = None,
     as_json: JsonOption = False,

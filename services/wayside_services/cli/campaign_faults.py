@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from wayside_services.cli.common import (
+    JobsOption,
     JsonOption,
     SeedOption,
     console,
@@ -35,7 +36,7 @@ def command(
     only: Annotated[
         int | None, typer.Option(min=0, metavar="RUN", help="Repeat one run, and tell its story.")
     ] = None,
-    jobs: Annotated[int | None, typer.Option(min=1, help="Processes; one for each core.")] = None,
+    jobs: JobsOption = None,
     report_file: ReportOption = None,
     junit: JunitOption = None,
     as_json: JsonOption = False,

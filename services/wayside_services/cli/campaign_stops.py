@@ -6,7 +6,14 @@ import typer
 from rich.table import Table
 
 from wayside.site.platforms import StopMode
-from wayside_services.cli.common import JsonOption, SeedOption, console, print_json, progress_bar
+from wayside_services.cli.common import (
+    JobsOption,
+    JsonOption,
+    SeedOption,
+    console,
+    print_json,
+    progress_bar,
+)
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.harness.plots import Mark, histogram
 
@@ -26,9 +33,7 @@ def command(
     mode: Annotated[
         StopMode, typer.Option(help="`patent` is counters and plain feedback, with no cable.")
     ] = "default",
-    jobs: Annotated[
-        int | None, typer.Option(min=1, help="How many processes.", show_default="one a core")
-    ] = None,
+    jobs: JobsOption = None,
     report_file: ReportOption = None,
     junit: JunitOption = None,
     as_json: JsonOption = False,

@@ -17,6 +17,9 @@ LayoutArgument = Annotated[
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 SeedOption = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
+JobsOption = Annotated[
+    int | None, typer.Option(min=1, help="How many processes.", show_default="one for each core")
+]
 
 # Markup is off because names from a layout may hold brackets.
 console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)

@@ -1,7 +1,6 @@
 """A train on the track graph."""
 
 from collections import deque
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from wayside.scenario.trains import TrainRun
@@ -64,9 +63,6 @@ class Train:
     @property
     def tail_m(self) -> float:
         return self.nose_m - self.length_m
-
-    def legs_on(self, track: str) -> Iterator[Leg]:
-        return (leg for leg in self.legs if leg.heading.track == track)
 
     def reverse(self) -> None:
         """Make the tail the nose."""

@@ -3,8 +3,8 @@
 import math
 import secrets
 import time
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Mapping
+from typing import Self
 
 from paho.mqtt.client import Client, MQTTMessage
 from pydantic import Field, model_validator
@@ -55,20 +55,20 @@ class JmriSettings(Record):
 
 
 class Item(Record):
-    """JMRI's `id` for the thing, which may stand bare, or else its whole `topic`."""
+    """JMRI's `id` for the thing, or else its whole `topic`."""
+
+    bare_key = "id"
 
     id: Id | None = None
     topic: Id | None = None
     # For an input: the will of the node that reports it.
     will_topic: Id | None = None
 
-    @model_validator(mode="wrap")
-    @classmethod
-    def _from_an_id(cls, given: Any, validate: Callable[[Any], "Item"]) -> "Item":
-        item = validate({"id": given} if isinstance(given, str | int) else given)
-        if (item.id is None) == (item.topic is None):
+    @model_validator(mode="after")
+    def _has_one_name(self) -> Self:
+        if (self.id is None) == (self.topic is None):
             raise ValueError("give either `id` or `topic`")
-        return item
+        return self
 
 
 class JmriDriver(Driver):

@@ -1,12 +1,12 @@
 """A microcontroller on a serial port. Each wire is a numbered channel."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import msgpack
 import structlog
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from wayside.drivers.driver import Binding, Driver, DriverSetup, Readings
 from wayside.drivers.serial_frames import SAMPLES, VALUE, Deframer, SerialFrame
@@ -31,15 +31,12 @@ class SerialSettings(Record):
 
 
 class Channel(Record):
-    """As a bare number it is `channel`. `rate_hz` is for frames of samples."""
+    """`rate_hz` is for frames of samples."""
+
+    bare_key = "channel"
 
     channel: int = Field(ge=0, le=255)
     rate_hz: Positive | None = None
-
-    @model_validator(mode="wrap")
-    @classmethod
-    def _from_a_number(cls, given: Any, validate: Callable[[Any], "Channel"]) -> "Channel":
-        return validate({"channel": given} if isinstance(given, str | int) else given)
 
 
 class _Stream:

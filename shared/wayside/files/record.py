@@ -1,7 +1,7 @@
 """The base of everything that is stored in a site or scenario file."""
 
 from functools import cache
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, ClassVar, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 from pydantic.fields import FieldInfo
@@ -32,10 +32,15 @@ class Record(BaseModel):
         defer_build=True,
     )
 
+    # The key that a bare id or number stands for, where one may be given in the record's place.
+    bare_key: ClassVar[str | None] = None
+
     @model_validator(mode="before")
     @classmethod
     def _check_keys(cls, given: Any) -> Any:
         """Name the nearest key to an unknown one, and read a list or group left blank as empty."""
+        if cls.bare_key is not None and isinstance(given, str | int | float):
+            return {cls.bare_key: given}
         if not isinstance(given, dict) or cls.model_config.get("extra") != "forbid":
             return given
         fields = _fields_by_key(cls)

@@ -13,6 +13,11 @@ class _ForEditors(GenerateJsonSchema):
         # An editor takes the id `01` for a number, and some take `NO` for false.
         return super().str_schema(schema) | {"type": ["string", "number", "boolean"]}
 
+    def model_schema(self, schema: core_schema.ModelSchema) -> JsonSchemaValue:
+        whole = super().model_schema(schema)
+        bare_key = getattr(schema["cls"], "bare_key", None)
+        return whole if bare_key is None else {"anyOf": [whole, whole["properties"][bare_key]]}
+
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
 

@@ -125,10 +125,6 @@ class Endpoint:
             due_s = min(due_s, self._echo_good_until_s, self.clock.good_until_s)
         return min(due_s, self._deaths[0][0]) if self._deaths else due_s
 
-    def announce(self) -> None:
-        """Send a sign of life without waiting for its turn, as after connecting."""
-        self._alive_due_s = -math.inf
-
     def _new_input(self, topic: str) -> _Input | None:
         wire = self._wiring.on_topic(topic)
         if wire is None or not self._reads(wire):

@@ -1,9 +1,8 @@
 """The trains of a scenario."""
 
 from collections.abc import Sequence
-from typing import Any
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from wayside.errors import Place, PlacedError, unknown
 from wayside.files.record import Id, NotNegative, Positive, Record
@@ -19,14 +18,11 @@ DEFAULT_CARS = 2
 class Waypoint(Record):
     """A signal to pass or a buffer stop to turn at. With a time, the train stops there."""
 
+    bare_key = "at"
+
     at: Id
     dwell_s: NotNegative | None = None
     depart_s: NotNegative | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_a_bare_id(cls, value: Any) -> Any:
-        return {"at": value} if isinstance(value, str | int | float) else value
 
     @property
     def timed(self) -> bool:

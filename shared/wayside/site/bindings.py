@@ -1,16 +1,11 @@
-"""Which wires a site's drivers take, and which devices that leaves with nothing to do."""
+"""Which wires a site's drivers take."""
 
-from collections.abc import Collection, Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from wayside.errors import Place, PlacedError, unknown
 from wayside.site.drivers import DriverEntry
-
-if TYPE_CHECKING:
-    from wayside.site.wiring import DeviceName, Wire
-
-# From the interlocking outward, since each is needed only by those before it.
-_REPLACEABLE = ("axle-evaluator", "axle-head", "distance-sensor", "cable-receiver", "simulator")
+from wayside.wire.terminal import Terminal
 
 
 class Bindings:
@@ -37,29 +32,10 @@ class Bindings:
                 self.followed_by.setdefault(name, []).append(entry.id)
                 self._places.append((("drivers", index, "outputs", name), name))
 
-    def check(self, wires: Collection["Wire"]) -> None:
+    def check(self, terminals: Mapping[str, Terminal[Any]]) -> None:
         """Raise `PlacedError` for a name that is no wire, or no wire that hardware may have."""
-        if not self._places:
-            return
-        by_name = {wire.name: wire for wire in wires}
         for place, name in self._places:
-            if name not in by_name:
-                raise PlacedError(place, unknown("wire", name, by_name))
-            terminal = by_name[name].terminal
-            if terminal.timing == "event" or name.startswith(("truth/", "operator/")):
+            if name not in terminals:
+                raise PlacedError(place, unknown("wire", name, terminals))
+            if terminals[name].timing == "event" or name.startswith(("truth/", "operator/")):
                 raise PlacedError(place, "this is no wire of the field, so it cannot be bound")
-
-
-def idle_devices(
-    outputs: Mapping["DeviceName", Sequence["Wire"]], displaced: Collection["DeviceName"]
-) -> frozenset["DeviceName"]:
-    """Those whose every vital output is now a driver's, or is read only by idle devices."""
-    idle: set[DeviceName] = set()
-    for kind in _REPLACEABLE if displaced else ():
-        for device in [device for device in outputs if device.kind == kind]:
-            vital = [wire for wire in outputs[device] if wire.terminal.timing == "vital"]
-            if all(idle.issuperset(wire.readers) for wire in vital):
-                idle.add(device)
-    if any(device.kind == "simulator" for device in idle):
-        idle.update(device for device in outputs if device.kind == "dispatcher")
-    return frozenset(idle)

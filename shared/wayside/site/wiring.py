@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, get_args
 
 from wayside.errors import InputError, unknown
-from wayside.site.bindings import Bindings, idle_devices
+from wayside.site.bindings import Bindings
 from wayside.site.layout import Layout
 from wayside.wire.catalogue import CATALOGUE
 from wayside.wire.terminal import SITE, Per, Port, Terminal
@@ -29,6 +29,8 @@ SIMULATOR = DeviceName("simulator", "SIM")
 INTERLOCKING = DeviceName("interlocking", "IX")
 DISPATCHER = DeviceName("dispatcher", "D")
 _ONE_TO_A_SITE = {name.kind: name for name in (SIMULATOR, INTERLOCKING, DISPATCHER)}
+# What hardware can replace, from the interlocking outward: each is needed only by those before it.
+_REPLACEABLE = ("axle-evaluator", "axle-head", "distance-sensor", "cable-receiver", "simulator")
 _OPERATOR_DEVICES = {"dispatcher": DISPATCHER, "maintainer": SIMULATOR}
 
 
@@ -65,10 +67,10 @@ class Wiring:
         for terminal in CATALOGUE.values():
             for subject in subjects[terminal.per]:
                 self._add(terminal, subject)
-        self._bindings.check(self.wires.values())
+        self._bindings.check({wire.name: wire.terminal for wire in self.wires.values()})
         self.devices = sorted(self.inputs)
         # Devices that hardware has wholly replaced, and that need not run.
-        self.idle = idle_devices(self.outputs, self.displaced.values())
+        self.idle = self._idle_devices() if self.displaced else set()
 
     def wire(self, port: Port) -> Wire:
         """The wire on a port. Raises `KeyError` if the site has none."""
@@ -103,6 +105,16 @@ class Wiring:
             known = [str(name) if "/" in text else name.id for name in among]
             raise InputError(unknown(kind or "device", text, dict.fromkeys(known)))
         return found[0]
+
+    def _idle_devices(self) -> set[DeviceName]:
+        """Those whose every vital output is now a driver's, or is read only by idle devices."""
+        idle: set[DeviceName] = set()
+        for kind in _REPLACEABLE:
+            for device in [device for device in self.devices if device.kind == kind]:
+                vital = [wire for wire in self.outputs[device] if wire.terminal.timing == "vital"]
+                if all(idle.issuperset(wire.readers) for wire in vital):
+                    idle.add(device)
+        return idle | {DISPATCHER} if SIMULATOR in idle else idle
 
     def _subjects(self) -> dict[Per, list[str]]:
         layout, site = self.layout, self.layout.site

@@ -1,11 +1,11 @@
 """Plays capture files onto wires, in real time."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import chain
 from typing import Any
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from wayside.drivers.capture.source import Capture, Timed
 from wayside.drivers.driver import Binding, Driver, DriverSetup, Readings
@@ -23,7 +23,9 @@ _ANTENNAS_LINGER_S = 0.5
 
 
 class Recording(Record):
-    """As bare text it is `file`. The last four are the options of `wayside measure`."""
+    """The last four are the options of `wayside measure`."""
+
+    bare_key = "file"
 
     file: str
     start_s: NotNegative = 0.0
@@ -31,11 +33,6 @@ class Recording(Record):
     scales: dict[str, float] = Field(default_factory=dict)
     offsets: dict[str, float] = Field(default_factory=dict)
     rate_hz: Positive | None = None
-
-    @model_validator(mode="wrap")
-    @classmethod
-    def _from_a_path(cls, given: Any, validate: Callable[[Any], "Recording"]) -> "Recording":
-        return validate({"file": given} if isinstance(given, str) else given)
 
 
 class _Tape:
