@@ -26,7 +26,7 @@ class FileStore:
     """A file that is damaged, or from another track, is passed over: its device starts afresh.
 
     A signal waits for each save, and replacing a file takes most of a millisecond. So a record is
-    written over the last one in place, with a CRC to show if it was torn. Older bytes may follow it.
+    written over the last one in place, with a CRC to show if it was torn. Old bytes may follow it.
     """
 
     def __init__(self, folder: Path, layout: Layout) -> None:
