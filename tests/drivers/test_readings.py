@@ -109,6 +109,23 @@ def test_serial_samples_follow_on_across_a_wrap_and_a_lost_frame_is_an_upset(sta
     assert host.until(lambda: counted(host).upsets == 1)
 
 
+def test_what_waited_in_the_port_while_the_process_was_held_up_is_not_believed(start):
+    end, host = start(ends.Serial)
+    assert host.until(lambda: host.read(ends.BLADES).normal)
+    kick = host.worker._kick
+
+    def freeze(_):
+        del kick.wait
+        end.board.set(0, {"reverse": True})
+        end.board.set(0, {})
+        time.sleep(1)
+
+    kick.wait = freeze
+    assert host.until(lambda: "wait" not in vars(kick))
+    end.board.values.clear()
+    assert not host.until(lambda: any(value.reverse for value in host.seen[ends.BLADES]), 2)
+
+
 def test_a_serial_value_that_is_invalid_reads_restrictive(start):
     end, host = start(ends.Serial)
     assert host.until(lambda: host.read(ends.BLADES).normal)

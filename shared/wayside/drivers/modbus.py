@@ -89,7 +89,7 @@ class ModbusSettings(Record):
     parity: Literal["N", "E", "O"] = "N"
     stop_bits: int = Field(default=1, ge=1, le=2)
     unit: int = Field(default=1, ge=0, le=255)
-    poll_s: Positive = 0.02
+    poll_s: float = Field(default=0.02, gt=0, le=0.25)
     answer_s: Positive = 0.3
     watchdog: ModbusLine | None = None
 

@@ -85,7 +85,7 @@ class Worker:
                 while not self._stop.is_set():
                     self._kick.clear()
                     self._exchange()
-                    self._kick.wait(self.driver.poll_s)
+                    self._pause()
             except Exception as error:
                 self._fail(str(error) or type(error).__name__)
             # Each step on its own: hardware that cannot be written may still need closing.
@@ -94,6 +94,13 @@ class Worker:
             with suppress(Exception):
                 self.driver.close()
             self._stop.wait(REOPEN_S)
+
+    def _pause(self) -> None:
+        began_s = time.monotonic()
+        self._kick.wait(self.driver.poll_s)
+        # What has waited in a buffer for this long would pass for fresh.
+        if (took_s := time.monotonic() - began_s) >= self.driver.poll_s + self._timeout_s:
+            raise TimeoutError(f"this process was held up for {took_s:.1f} s")
 
     def _exchange(self, vouched: bool = True) -> None:
         began_s = time.monotonic()
