@@ -5,7 +5,7 @@
 #     deploy/local-images.sh >> .env
 #     docker compose up
 #
-# An image that is up to date is left alone.
+# An image that is up to date is left alone. It exits 3 if the machine lacks what it needs.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -46,7 +46,7 @@ debian_image() { # IMAGE PACKAGES COMMAND
         --dpkgopt='path-exclude=/usr/share/doc/*' --dpkgopt='path-include=/usr/share/doc/*/copyright' \
         --dpkgopt=force-unsafe-io \
         --customize-hook='rm -f "$1"/etc/apt/apt.conf.d/99mmdebstrap "$1"/etc/apt/sources.list' \
-        "$suite" "$work/root.tar" "${sources[@]}" >&2
+        "$suite" "$work/root.tar" "${sources[@]}" >&2 || fail "mmdebstrap could not fetch or unpack Debian"
     docker import --change "LABEL wayside.recipe=\"$recipe\"" --change "CMD $command" \
         --change 'ENV PATH=/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin' \
         "$work/root.tar" "$image" >/dev/null

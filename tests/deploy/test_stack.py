@@ -36,7 +36,7 @@ class Watch:
     def _note(self, now_s, changes):
         for wire, value in changes:
             self.arrivals += wire.terminal is TRAIN_TRUTH and value.state == "arrived"
-            if value is wire.terminal.restrictive:
+            if value is wire.terminal.restrictive and wire.terminal.timing == "vital":
                 self.died_s[wire.source.kind] = now_s
             if wire.terminal is LAMP and value.aspect == "stop":
                 self.stopped_s[wire] = now_s
@@ -66,7 +66,7 @@ class Watch:
 
     @contextmanager
     def signals_stop_for(self, kind):
-        """The rig's own wires of that kind die one time-out after their last frame."""
+        """As seen from here, that kind's wires die one time-out after their last frame."""
         self.until(lambda: len(self.off_stop()) > 0)
         self.died_s.clear()
         yield

@@ -4,6 +4,7 @@ import os
 import secrets
 import shutil
 import subprocess
+import sys
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -34,9 +35,10 @@ def engine():
 def base_images():
     """The variables that choose them. They are made here, since a test pulls nothing."""
     engine()
-    if not shutil.which("mmdebstrap"):
-        pytest.skip("mmdebstrap is needed to make the base images")
-    done = subprocess.run([ROOT / "deploy/local-images.sh"], capture_output=True, text=True)
+    script, variables = ROOT / "deploy/local-images.sh", os.environ | {"PYTHON": sys.executable}
+    done = subprocess.run([script], env=variables, capture_output=True, text=True)
+    if done.returncode == 3:
+        pytest.skip(f"this machine cannot make the base images: {done.stderr.strip()[-300:]}")
     assert done.returncode == 0, done.stderr
     return dict(line.split("=", 1) for line in done.stdout.splitlines())
 
