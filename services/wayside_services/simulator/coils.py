@@ -117,6 +117,9 @@ class CoilPart(Part):
         passes: dict[str, list[_Pass]] = {head: [] for head in self._busy}
         self._find_passes(passes)
         struck = self._take_faults() if self.world.faults is not self._faults else []
+        if self.world.heads_on_test:
+            struck += sorted(self.world.heads_on_test)
+            self.world.heads_on_test.clear()
         for head in struck:
             passes.setdefault(head, [])
         self._busy = []

@@ -41,6 +41,11 @@ class Maintainer(Part):
         if world.now_s >= self._look_at_s:
             self._look_at_s = world.now_s + LOOK_EVERY_S
             due += self._left_not_vacant()
+        for section in due:
+            # A head refuses every reset until its dead coil stirs, and no train may go there.
+            if inputs.read(SECTION, section).reason.endswith("is dead"):
+                heads = world.layout.sections.by_id[section].heads
+                world.heads_on_test.update(head for head, _ in heads)
         if due:
             resets = tuple(Request(action="reset_direct", target=section) for section in due)
             step.set(REQUESTS, "maintainer", Requests(requests=resets))

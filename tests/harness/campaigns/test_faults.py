@@ -1,11 +1,12 @@
 import pytest
 
 from tests.support.command import wayside_json
-from tests.support.fork import ONE_TRAIN, write_fork
+from tests.support.fork import ONE_TRAIN, fork_run, write_fork
 from wayside.runtime.guard import Guard
 from wayside.wire.frame import parse
 from wayside_services.harness.campaigns.faults.plan import KINDS
 from wayside_services.harness.campaigns.faults.run import Case, run_case
+from wayside_services.harness.run import run_in_memory
 
 
 def test_a_run_is_safe_recovers_and_repeats_exactly():
@@ -13,6 +14,15 @@ def test_a_run_is_safe_recovers_and_repeats_exactly():
     assert (run.hazards, run.unrecovered) == ([], [])
     assert run.rejected_frames > 0
     assert run == run_case(Case(seed=1, index=0))
+
+
+def test_a_dead_coil_that_is_mended_while_its_wire_is_down_is_tested_and_reset():
+    faults = [
+        {"at_s": 1, "until_s": 40, "fault": "stuck_coil", "target": "H3"},
+        {"at_s": 38, "until_s": 42, "fault": "cut_wire", "target": "field/H3/coils"},
+    ]
+    trains = [*ONE_TRAIN, ONE_TRAIN[0] | {"id": "T2", "at_s": 45}]
+    assert run_in_memory(*fork_run(trains=trains, faults=faults, maintainer=True)).failures == []
 
 
 @pytest.mark.slow
