@@ -1,6 +1,12 @@
-"""Lets `python -m wayside_services` stand for `wayside`."""
+"""`python -m wayside_services`, which is how the harness starts each service."""
 
-from wayside_services.cli.main import main
+import gc
 
 if __name__ == "__main__":
+    # Imports make much that lasts and no garbage, and a dozen processes do them at once.
+    gc.disable()
+    from wayside_services.cli.main import main
+
+    gc.freeze()
+    gc.enable()
     main()
