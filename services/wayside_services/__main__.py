@@ -1,12 +1,6 @@
-"""`python -m wayside_services`, which is how the harness starts each service."""
+"""Lets `python -m wayside_services` stand for `wayside`."""
 
-import gc
+from wayside_services.cli.main import main
 
 if __name__ == "__main__":
-    # Imports make much that lasts and no garbage, and a dozen processes do them at once.
-    gc.disable()
-    from wayside_services.cli.main import main
-
-    gc.freeze()
-    gc.enable()
     main()
