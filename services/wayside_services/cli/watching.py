@@ -47,7 +47,9 @@ def watch(
 ) -> Outcome:
     """Run to the end; or, `for_ever`, until Ctrl-C or SIGTERM."""
     began_s = time.monotonic()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # SIGINT too, since a shell starts a background job with it ignored.
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, signal.default_int_handler)
     judge = Judge(scenario, layout, float("inf") if for_ever else None)
     judge.watchers += watchers
     if on_judge is not None:
