@@ -50,8 +50,6 @@ class Rig:
         # Good frames on each vital output, and the reason for each bad one.
         self.heard: dict[Wire, list[Heard]] = defaultdict(list)
         self.bad_frames: list[str] = []
-        # Called at every turn, to play equipment that answers the device.
-        self.responders: list[Callable[[], None]] = []
         self.broker = None if url else stack.enter_context(PrivateBroker())
         self.connection = (
             connection_to(self.broker.url, new_key(), {})
@@ -117,8 +115,6 @@ class Rig:
         while True:
             self.observer.turn(_TURN_S)
             self.check_program()
-            for respond in self.responders:
-                respond()
             if condition():
                 return True
             if time.monotonic() > deadline_s:
