@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack
+from functools import cached_property
 from os import PathLike
 from typing import Any, Literal
 
@@ -131,7 +132,7 @@ class RailwayUnderTest:
         if action not in ACTION_TARGETS:
             raise InputError(unknown("action", action, ACTION_TARGETS))
         request = Request(action=action, target=target)
-        Names(self._wiring).check_request(request)
+        self._names.check_request(request)
         self._answers.clear()
         self.railway.drive(REQUESTS, OPERATOR, Requests(requests=(request,)))
         if not self._run(ANSWER_S, lambda: bool(self._answers)):
@@ -159,13 +160,17 @@ class RailwayUnderTest:
         run_to_end(self.railway, self._judge)
         return outcome_of(self.railway, self._judge, self._began_s)
 
+    @cached_property
+    def _names(self) -> Names:
+        return Names(self._wiring)
+
     def _run(self, duration_s: float, done: Any) -> bool:
         return self.railway.run_until(self.now_s + duration_s, done)
 
     def _fault(self, kind: FaultKind, target: str) -> Fault:
         if kind not in FAULT_TARGETS:
             raise InputError(unknown("fault", kind, FAULT_TARGETS))
-        return Names(self._wiring).checked_fault(Fault(kind=kind, target=target))
+        return self._names.checked_fault(Fault(kind=kind, target=target))
 
     def _send_faults(self) -> None:
         self.railway.drive(FAULTS, OPERATOR, Faults(faults=tuple(self._faults)))
