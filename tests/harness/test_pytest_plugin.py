@@ -44,3 +44,27 @@ def test_a_wait_that_runs_out_and_a_wrong_name_say_what_was_there(start_railway)
         railway.wait_for("signal-controller/A/lamp", aspekt="stop")
     with pytest.raises(InputError, match="did you mean 'P1'"):
         railway.inject("jammed_points", "p1")
+
+
+@pytest.mark.parametrize("bus", ["memory", "mqtt"])
+def test_a_fitted_train_takes_its_length_from_the_site(start_railway, bus):
+    railway = start_railway("tour", bus=bus)
+    railway.add_train("Metro", "West", "East")
+    assert railway.read("truth/Metro/position").cars == 4
+
+
+def test_a_trains_name_is_free_again_only_once_it_has_arrived(start_railway):
+    railway = start_railway("junction")
+    railway.add_train("First", "West", "Branch")
+    railway.add_train("Queued", "West", "Branch")
+    for name in ("First", "Queued"):
+        with pytest.raises(InputError, match="has not finished its journey"):
+            railway.add_train(name, "West", "Branch")
+    railway.wait_for("truth/First/position", state="arrived", within_s=200)
+    railway.add_train("First", "West", "Branch")
+    assert railway.read("truth/First/position").state == "waiting"
+
+
+def test_a_train_for_an_unknown_end_is_refused_with_the_nearest_name(start_railway):
+    with pytest.raises(InputError, match="did you mean 'Branch'"):
+        start_railway("junction").add_train("T1", "West", "Brnach")

@@ -11,6 +11,7 @@ from typing import Any, Literal
 from wayside.errors import InputError, unknown
 from wayside.runtime.memory import Watcher
 from wayside.scenario.checks import Names
+from wayside.scenario.trains import DEFAULT_CARS
 from wayside.site.wiring import SIMULATOR, Wiring
 from wayside.wire.control import ClockMode
 from wayside.wire.terminal import SITE, Message
@@ -31,7 +32,7 @@ from wayside.wire.terminals.operator import (
     Requests,
 )
 from wayside.wire.terminals.signalling import INTERLOCKING_STATUS
-from wayside.wire.topics import escape
+from wayside.wire.terminals.truth import TRAIN_TRUTH
 from wayside_services.harness.judge import Judge
 from wayside_services.harness.layouts import open_layout
 from wayside_services.harness.outcome import Outcome
@@ -147,11 +148,29 @@ class RailwayUnderTest:
         self._faults.pop(self._fault(kind, target), None)
         self._send_faults()
 
-    def add_train(self, name: str, origin: str, destination: str, **more: Any) -> None:
-        """Offer a train. `more` may give `cars` and `dispatched`."""
-        train = NewTrain(id=name, origin=origin, destination=destination, **more)
+    def add_train(
+        self,
+        name: str,
+        origin: str,
+        destination: str,
+        *,
+        cars: int = DEFAULT_CARS,
+        dispatched: bool = True,
+    ) -> None:
+        """Offer a train. A fitted one has the length that the site gives it."""
+        __tracebackhide__ = True
+        train = NewTrain(
+            id=name, origin=origin, destination=destination, cars=cars, dispatched=dispatched
+        )
+
+        def under_way() -> bool:
+            truth = self.railway.read(TRAIN_TRUTH, name)
+            return truth.cars > 0 and truth.state in ("waiting", "running")
+
+        self._names.check_new_train(train, unfinished=under_way())
         self.railway.drive(NEW_TRAIN, OPERATOR, train)
-        self.wait_for(f"truth/{escape(name)}/position", within_s=ANSWER_S, cars=train.cars)
+        if not self._run(ANSWER_S, under_way):
+            raise AssertionError(f"no simulator took the train {name!r} in {ANSWER_S:g} s")
 
     def finish(self) -> Outcome:
         """Run a scenario to its end. The outcome has `passed`, `failures` and `as_json()`."""

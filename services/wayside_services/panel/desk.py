@@ -8,11 +8,10 @@ import threading
 from functools import cached_property
 from typing import Any
 
-from wayside.errors import BusError, InputError, PlacedError
+from wayside.errors import BusError, InputError
 from wayside.runtime.observer import Observer
 from wayside.runtime.rack import Change
 from wayside.scenario.checks import Names
-from wayside.scenario.trains import TrainRun, check_trains
 from wayside.wire.terminal import SITE, M, Terminal
 from wayside.wire.terminals.operator import (
     FAULTS,
@@ -140,18 +139,8 @@ class Desk:
         self._own_faults = held
 
     def add_train(self, train: NewTrain) -> None:
-        """The simulator can only log a refusal, so the same checks are made here first."""
-        if not (train.origin and train.destination):
-            raise InputError("a train needs an origin and a destination")
-        ends = {"from": train.origin, "to": train.destination, "dispatched": train.dispatched}
-        fitted = train.id in self._names.of("fitted train")
-        run = {"id": train.id or "new", "cars": None if fitted else train.cars, **ends}
-        try:
-            check_trains([TrainRun.model_validate(run)], self._equipment.layout)
-        except PlacedError as error:
-            raise InputError(error.cause) from None
-        if any(call.train == train.id for call in self._observer.read(RADIO, SITE).calls):
-            raise InputError(f"train {train.id!r} has not finished its journey")
+        calls = self._observer.read(RADIO, SITE).calls
+        self._names.check_new_train(train, any(call.train == train.id for call in calls))
         self._send(NEW_TRAIN, train)
         text = f"A train is offered at {train.origin}, for {train.destination}"
         with self._lock:

@@ -7,10 +7,10 @@ from wayside.errors import InputError, Place, PlacedError, unknown
 from wayside.scenario.humping import check_humping
 from wayside.scenario.model import Scenario
 from wayside.scenario.script import STATES
-from wayside.scenario.trains import check_trains
+from wayside.scenario.trains import TrainRun, check_trains
 from wayside.site.routes import find_routes
 from wayside.site.wiring import Wiring
-from wayside.wire.terminals.operator import ACTION_TARGETS, FAULT_TARGETS, Fault, Request
+from wayside.wire.terminals.operator import ACTION_TARGETS, FAULT_TARGETS, Fault, NewTrain, Request
 
 
 class Names:
@@ -53,6 +53,20 @@ class Names:
 
     def check_request(self, request: Request) -> None:
         self.check(ACTION_TARGETS[request.action], request.target)
+
+    def check_new_train(self, train: NewTrain, unfinished: bool) -> None:
+        """The simulator can only log a refusal, so whoever offers a train asks here first."""
+        if not (train.origin and train.destination):
+            raise InputError("a train needs an origin and a destination")
+        ends = {"from": train.origin, "to": train.destination, "dispatched": train.dispatched}
+        fitted = train.id in self.of("fitted train")
+        run = {"id": train.id or "new", "cars": None if fitted else train.cars, **ends}
+        try:
+            check_trains([TrainRun.model_validate(run)], self._wiring.layout)
+        except PlacedError as error:
+            raise InputError(error.cause) from None
+        if unfinished:
+            raise InputError(f"train {train.id!r} has not finished its journey")
 
     def checked_fault(self, fault: Fault) -> Fault:
         return Fault(kind=fault.kind, target=self.check(FAULT_TARGETS[fault.kind], fault.target))
