@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 from tests.support.fork import fork_layout
@@ -37,3 +39,52 @@ def test_state_from_a_later_release_is_refused_and_kept(path):
     with pytest.raises(InputError, match="a later release"):
         loaded(path)
     assert path.read_bytes() == later
+
+
+@pytest.fixture
+def boot_file(tmp_path_factory, monkeypatch):
+    file = tmp_path_factory.mktemp("kernel") / "boot_id"
+    file.write_text("first\n")
+    monkeypatch.setattr("wayside.runtime.store.MACHINE_BOOT_FILE", file)
+    return file
+
+
+@pytest.fixture
+def disk(tmp_path, monkeypatch):
+    """What each flush put on the disk. Nothing else is sure to outlive a power cut."""
+    flushed = []
+    monkeypatch.setattr(
+        os, "fsync", lambda _: flushed.append(next(tmp_path.iterdir()).read_bytes())
+    )
+    return flushed
+
+
+def after_a_power_cut(folder, disk, boot_file):
+    (path,) = folder.iterdir()
+    path.write_bytes(disk[-1])
+    if boot_file.exists():
+        boot_file.write_text("second\n")
+    return loaded(path)
+
+
+@pytest.mark.parametrize("stopped_cleanly", [True, False])
+def test_after_a_power_cut_state_is_the_last_or_none(tmp_path, boot_file, disk, stopped_cleanly):
+    earlier = FileStore(tmp_path, fork_layout())
+    earlier.save(INTERLOCKING, {"latches": []})
+    earlier.close()
+    store = FileStore(tmp_path, fork_layout())
+    for latches in ([1], [1, 2], [1, 2, 3]):
+        store.save(INTERLOCKING, {"latches": latches})
+    assert len(disk) == 3, "only a first save and a close wait for the disk"
+    if stopped_cleanly:
+        store.close()
+    wanted = {"latches": [1, 2, 3]} if stopped_cleanly else None
+    assert after_a_power_cut(tmp_path, disk, boot_file) == wanted
+
+
+def test_a_machine_with_no_boot_id_flushes_every_save(tmp_path, boot_file, disk):
+    boot_file.unlink()
+    store = FileStore(tmp_path, fork_layout())
+    for latches in ([1], [1, 2]):
+        store.save(INTERLOCKING, {"latches": latches})
+    assert after_a_power_cut(tmp_path, disk, boot_file) == {"latches": [1, 2]}

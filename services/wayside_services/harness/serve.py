@@ -62,6 +62,8 @@ def serve_devices(
     host = RealtimeHost(rack, name, connection.key, boot, board.publish)
     board.nodes.append(host)
     _serve(board, wait_s, host=host)
+    if store is not None:
+        store.close()
 
 
 def _logging_referee(wiring: Wiring) -> Callable[[list[Change]], None]:

@@ -18,6 +18,8 @@ from wayside.site.wiring import DeviceName
 from wayside.wire.topics import escape
 
 STATE_FORMAT = 1
+# Linux makes a new id at each boot, and its containers see the same one.
+MACHINE_BOOT_FILE = Path("/proc/sys/kernel/random/boot_id")
 
 log = structlog.get_logger()
 
@@ -27,12 +29,17 @@ class FileStore:
 
     A signal waits for each save, and replacing a file takes most of a millisecond. So a record is
     written over the last one in place, with a CRC to show if it was torn. Old bytes may follow it.
+
+    Nor can a signal wait for the disk, so after a power cut the record there may not be the last.
+    Until `close` has flushed it, a record names the machine's boot, and is good for that boot only.
     """
 
     def __init__(self, folder: Path, layout: Layout) -> None:
         self._folder = folder
         self._track = _fingerprint(layout)
+        self._machine_boot = _machine_boot()
         self._descriptors: dict[DeviceName, int] = {}
+        self._last_saved: dict[DeviceName, bytes] = {}
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -46,9 +53,14 @@ class FileStore:
                 raise InputError(f"{path}: a later release wrote this state")
             if stored["check"] != crc32(stored["state"]):
                 raise ValueError("torn")
-            if stored["track"] == self._track:
+            if stored["track"] != self._track:
+                log.warning("saved state is for another track; starting afresh", file=str(path))
+            elif stored.get("unflushed_in") not in (None, self._machine_boot):
+                log.warning(
+                    "saved state may be old after a power cut; starting afresh", file=str(path)
+                )
+            else:
                 return dict(msgpack.unpackb(stored["state"], strict_map_key=False))
-            log.warning("saved state is for another track; starting afresh", file=str(path))
         except FileNotFoundError:
             pass
         except (OSError, ValueError, TypeError, KeyError, msgpack.UnpackException):
@@ -56,21 +68,44 @@ class FileStore:
         return None
 
     def save(self, device: DeviceName, state: Mapping[str, Any]) -> None:
-        packed = msgpack.packb(dict(state))
+        # The first save must reach the disk, to replace a record that any boot would believe.
+        flush = device not in self._last_saved or self._machine_boot is None
+        packed = self._last_saved[device] = msgpack.packb(dict(state))
+        self._write(device, packed, self._machine_boot, flush)
+
+    def close(self) -> None:
+        """Call it once the devices have stopped. Their state then outlives the machine's boot."""
+        for device, packed in self._last_saved.items():
+            self._write(device, packed, unflushed_in=None, flush=True)
+            os.close(self._descriptors.pop(device))
+        self._last_saved.clear()
+
+    def _write(
+        self, device: DeviceName, packed: bytes, unflushed_in: str | None, flush: bool
+    ) -> None:
         about = {"wayside_state": STATE_FORMAT, "track": self._track, "check": crc32(packed)}
-        record = msgpack.packb(about | {"state": packed})
+        record = msgpack.packb(about | {"unflushed_in": unflushed_in, "state": packed})
         try:
             if device not in self._descriptors:
                 flags = os.O_WRONLY | os.O_CREAT
                 self._descriptors[device] = os.open(self._path(device), flags, 0o644)
             if os.pwrite(self._descriptors[device], record, 0) < len(record):
                 raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+            if flush:
+                os.fsync(self._descriptors[device])
         except OSError as error:
             # Running on would leave older state for the next start to believe.
             raise BusError(f"{self._path(device)}: cannot save state: {error.strerror}") from None
 
     def _path(self, device: DeviceName) -> Path:
         return self._folder / f"{device.kind}.{escape(device.id)}.state"
+
+
+def _machine_boot() -> str | None:
+    try:
+        return MACHINE_BOOT_FILE.read_text(encoding="ascii").strip()
+    except OSError:
+        return None
 
 
 def _fingerprint(layout: Layout) -> str:
