@@ -4,6 +4,7 @@ import json
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from datetime import datetime
 
 import pytest
 
@@ -132,13 +133,20 @@ def test_the_broker_is_restarted(stack, watch):
     """With no broker only the logs can tell what the lamps' reader and driver did."""
 
     def losses(service):
-        return sum(line["event"].startswith("out of touch") for line in logs(stack, service))
+        """When its inputs went restrictive. Containers share the machine's clock."""
+        lines = [line for line in logs(stack, service) if line["event"].startswith("out of touch")]
+        return [datetime.fromisoformat(line["timestamp"]) for line in lines]
 
-    before = {service: losses(service) for service in ("signal-controller", "simulator")}
+    before = {service: len(losses(service)) for service in ("signal-controller", "simulator")}
     watch.until(watch.off_stop)
     broker = stack.containers()["broker"]
     watch.during(broker.stop)
-    wait_for(lambda: all(losses(service) > count for service, count in before.items()), 10)
+    wait_for(lambda: all(len(losses(service)) > count for service, count in before.items()), 10)
+    broker.reload()
+    gone = datetime.fromisoformat(broker.attrs["State"]["FinishedAt"])
+    timeout_s = watch.observer.wiring.layout.settings.wires.timeout_s
+    for service, count in before.items():
+        assert (losses(service)[count] - gone).total_seconds() < timeout_s + HOPS_S
     watch.until(lambda: not watch.off_stop(), 10)
     watch.during(broker.start)
     watch.sees_traffic()
