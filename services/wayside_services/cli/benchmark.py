@@ -2,7 +2,6 @@
 
 import os
 import platform
-import signal
 from contextlib import ExitStack
 from importlib import import_module
 from typing import Annotated, Any
@@ -11,7 +10,13 @@ import typer
 
 from wayside.errors import InputError, unknown
 from wayside_services.cli.bus_options import OwnBrokerOption
-from wayside_services.cli.common import JsonOption, console, error_console, print_json
+from wayside_services.cli.common import (
+    JsonOption,
+    console,
+    error_console,
+    print_json,
+    unwind_when_stopped,
+)
 
 # Each part's function, and its result in words.
 PARTS = {
@@ -59,7 +64,7 @@ def command(
     for part in parts or ():
         if part not in PARTS:
             raise InputError(unknown("part", part, PARTS))
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    unwind_when_stopped()
     report = {}
     for part in parts or USUAL_PARTS:
         module, _, name = PARTS[part][0].partition(":")

@@ -1,6 +1,7 @@
 """What the commands share: arguments, output and progress."""
 
 import json
+import signal
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -28,6 +29,13 @@ error_console = Console(stderr=True, markup=False, highlight=False, emoji=False,
 
 def print_json(report: Mapping[str, Any]) -> None:
     sys.stdout.write(json.dumps(report, indent=2, allow_nan=False) + "\n")
+
+
+def unwind_when_stopped() -> None:
+    """Make SIGTERM act as Ctrl-C does, so that a command ends the processes that it started."""
+    # SIGINT too, since a shell starts a background job with it ignored.
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, signal.default_int_handler)
 
 
 @contextmanager

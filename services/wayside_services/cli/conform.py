@@ -1,6 +1,5 @@
 """`wayside conform`."""
 
-import signal
 from dataclasses import asdict
 from typing import Annotated
 
@@ -8,7 +7,7 @@ import typer
 
 from wayside.errors import InputError, unknown
 from wayside_services.cli.bus_options import OwnBrokerOption
-from wayside_services.cli.common import JsonOption, console, print_json
+from wayside_services.cli.common import JsonOption, console, print_json, unwind_when_stopped
 from wayside_services.harness.conformance.run import CONTRACTS, Finding, conform
 
 _MARKS = {"pass": "ok  ", "fail": "FAIL"}
@@ -34,7 +33,7 @@ def command(
     """
     if kind not in CONTRACTS:
         raise InputError(unknown("kind of device", kind, CONTRACTS))
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    unwind_when_stopped()
 
     def tell(finding: Finding) -> None:
         if not as_json and finding.result in _MARKS:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from wayside.errors import BusError, InputError, unknown
+from wayside.errors import BusError
 from wayside.runtime.connection import DEFAULT_BROKER, connection_to, site_key
 from wayside.runtime.observer import Observer
 from wayside.runtime.rack import Change
@@ -38,11 +38,8 @@ def command(
 
     `why` changes nothing: it asks what holds a signal at stop, or stands in a route's way.
     """
-    if action not in ACTION_TARGETS:
-        raise InputError(unknown("action", action, ACTION_TARGETS))
     wiring = Wiring(open_layout(site))
-    request = Request(action=action, target=target)
-    Names(wiring).check_request(request)
+    request = Names(wiring).request(action, target)
     observer = Observer(wiring, connection_to(broker, site_key()), OPERATOR)
     observer.connect()
     try:

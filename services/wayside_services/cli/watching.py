@@ -1,6 +1,5 @@
 """Runs a railway for `run`, `demo` and `up`, showing progress on standard error."""
 
-import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -13,7 +12,7 @@ from wayside.runtime.rack import Change
 from wayside.scenario.model import Scenario
 from wayside.site.layout import Layout
 from wayside.site.wiring import DeviceName, Wiring
-from wayside_services.cli.common import error_console
+from wayside_services.cli.common import error_console, unwind_when_stopped
 from wayside_services.harness.judge import Judge
 from wayside_services.harness.narrator import Narrator
 from wayside_services.harness.outcome import Outcome
@@ -47,9 +46,7 @@ def watch(
 ) -> Outcome:
     """Run to the end; or, `for_ever`, until Ctrl-C or SIGTERM."""
     began_s = time.monotonic()
-    # SIGINT too, since a shell starts a background job with it ignored.
-    for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, signal.default_int_handler)
+    unwind_when_stopped()
     judge = Judge(scenario, layout, float("inf") if for_ever else None)
     judge.watchers += watchers
     if on_judge is not None:

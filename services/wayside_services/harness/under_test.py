@@ -16,7 +16,6 @@ from wayside.site.wiring import SIMULATOR, Wiring
 from wayside.wire.control import ClockMode
 from wayside.wire.terminal import SITE, Message
 from wayside.wire.terminals.operator import (
-    ACTION_TARGETS,
     FAULT_TARGETS,
     FAULTS,
     NEW_TRAIN,
@@ -28,7 +27,6 @@ from wayside.wire.terminals.operator import (
     FaultKind,
     Faults,
     NewTrain,
-    Request,
     Requests,
 )
 from wayside.wire.terminals.signalling import INTERLOCKING_STATUS
@@ -130,10 +128,7 @@ class RailwayUnderTest:
     def request(self, action: Action, target: str) -> Answer:
         """Ask as a signaller would, and run until the answer comes."""
         __tracebackhide__ = True
-        if action not in ACTION_TARGETS:
-            raise InputError(unknown("action", action, ACTION_TARGETS))
-        request = Request(action=action, target=target)
-        self._names.check_request(request)
+        request = self._names.request(action, target)
         self._answers.clear()
         self.railway.drive(REQUESTS, OPERATOR, Requests(requests=(request,)))
         if not self._run(ANSWER_S, lambda: bool(self._answers)):

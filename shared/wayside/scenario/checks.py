@@ -51,6 +51,14 @@ class Names:
             raise InputError(unknown(kind, name, self.of(kind)))
         return name
 
+    def request(self, action: str, target: str) -> Request:
+        """A request as a user typed it."""
+        if action not in ACTION_TARGETS:
+            raise InputError(unknown("action", action, ACTION_TARGETS))
+        request = Request(action=action, target=target)
+        self.check_request(request)
+        return request
+
     def check_request(self, request: Request) -> None:
         self.check(ACTION_TARGETS[request.action], request.target)
 

@@ -35,8 +35,6 @@ _STOP_WITHIN_S = 120.0
 
 
 class _OnTheStopBench(Contract):
-    site = "stops"
-
     @classmethod
     def layout(cls) -> Layout:
         return _CASE.layout()

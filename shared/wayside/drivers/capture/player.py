@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterator, Mapping
-from itertools import chain
 from typing import Any
 
 from pydantic import Field
@@ -59,8 +58,7 @@ def _open(wire: Wire, capture: Capture) -> tuple[Message, Iterator[Timed[Any]]]:
         return Coils(connected=True, boot=boot), coils.read_coils(capture, boot=boot)
     if wire.terminal is IMPEDANCE:
         return IMPEDANCE.restrictive, impedance.read_impedances(capture)
-    blocks = antennas.read_antennas(capture)
-    return Antennas(connected=True), _then_dead(chain([next(blocks)], blocks))
+    return Antennas(connected=True), _then_dead(antennas.read_antennas(capture))
 
 
 def _then_dead(blocks: Iterator[Timed[Antennas]]) -> Iterator[Timed[Antennas]]:
