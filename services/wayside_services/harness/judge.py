@@ -1,7 +1,6 @@
 """Follows one run, says when it is over, and gives its outcome."""
 
 import math
-from collections import deque
 from collections.abc import Iterator
 
 from wayside.runtime.memory import Watcher
@@ -12,13 +11,14 @@ from wayside.wire.terminals.stopping import StopTruth
 from wayside.wire.terminals.truth import RunTruth, TrainTruth
 from wayside.wire.terminals.yard import CouplingTruth, Impedance
 from wayside_services.harness.digest import Digest
-from wayside_services.harness.expectations import Check, Expectations
+from wayside_services.harness.expectations import Expectations
 from wayside_services.harness.outcome import Outcome, TrainResult
 from wayside_services.harness.referee.referee import Referee
+from wayside_services.harness.results import Results
 
 # Longer than any timer that a train waits on, so this much stillness is a deadlock.
 STALL_S = 600.0
-MOST_RESULTS = 10_000
+MOST_TRAINS = 20_000
 _WRECKS = ("collision", "derailment")
 
 
@@ -42,9 +42,8 @@ class Judge:
         self._digest = Digest()
         self._expectations = Expectations(scenario.expect)
         self.watchers: list[Watcher] = [self.referee, self._digest, self._expectations]
-        self._stops: deque[StopTruth] = deque(maxlen=MOST_RESULTS)
-        self._couplings: deque[CouplingTruth] = deque(maxlen=MOST_RESULTS)
         self._limit_s = scenario.limit_s if limit_s is None else limit_s
+        self._results = Results(scenario.tolerances, endless=self._limit_s == math.inf)
         # Long enough for a false output at the very end to count.
         self._settle_s = layout.settings.reaction_s + 1.0
         self._script_ends_s = max([busy_until_s, *_script_times_s(scenario)])
@@ -64,9 +63,9 @@ class Judge:
             if type(value) is TrainTruth:
                 self._see_train(now_s, wire.port[1], value)
             elif type(value) is StopTruth:
-                self._stops.append(value)
+                self._results.add_stop(value)
             elif type(value) is CouplingTruth:
-                self._couplings.append(value)
+                self._results.add_coupling(value)
                 self._active_s = now_s
             elif type(value) is Impedance:
                 # The only sign that a cut still rolls, which in a long track outlasts a stall.
@@ -84,7 +83,7 @@ class Judge:
         end_s = min(now_s, self.end_s)
         self.referee(end_s, [])
         trains = [_result(name, truth) for name, truth in self.trains.items()]
-        checks = [*self._expectations.checks(end_s), *self._tolerance_checks()]
+        checks = [*self._expectations.checks(end_s), *self._results.checks()]
         failures = [f"{h.time_s:.2f} s: {h.description}" for h in self.referee.hazards]
         failures += self._unfinished(trains, end_s)
         failures += [f"expected {c.description}, but {c.seen}" for c in checks if not c.met]
@@ -96,8 +95,8 @@ class Judge:
             hazards=list(self.referee.hazards),
             events=list(self.referee.events),
             trains=trains,
-            stops=list(self._stops),
-            couplings=list(self._couplings),
+            stops=list(self._results.stops),
+            couplings=list(self._results.couplings),
             checks=checks,
             failures=failures,
         )
@@ -106,7 +105,7 @@ class Judge:
         if truth.speed_mps > 0 and truth.state == "running":
             self._active_s = now_s
         self.trains[train] = truth
-        if len(self.trains) > 2 * MOST_RESULTS:
+        if len(self.trains) > MOST_TRAINS:
             del self.trains[next(iter(self.trains))]
 
     def _work_out_end(self) -> float:
@@ -132,22 +131,6 @@ class Judge:
             return late
         cause = f"nothing moved for {STALL_S:g} s" if stalled else f"it is cut off at {end_s:g} s"
         return [*late, f"the scenario did not finish: {cause}"]
-
-    def _tolerance_checks(self) -> Iterator[Check]:
-        limits = self._scenario.tolerances
-        if limits.stop_error_m is not None:
-            wide = [stop for stop in self._stops if abs(stop.error_m) > limits.stop_error_m]
-            seen = ", ".join(f"{stop.train} was {stop.error_m:+.3f} m out" for stop in wide)
-            seen = seen if self._stops else "no train stopped"
-            yield Check(f"every stop within {limits.stop_error_m:g} m", not seen, seen)
-        if (limit_mps := limits.coupling_speed_mps) is not None:
-            seen = ", ".join(
-                f"{each.cut} coupled at {each.speed_mps:.2f} m/s"
-                for each in self._couplings
-                if each.speed_mps is not None and each.speed_mps > limit_mps
-            )
-            seen = seen if self._couplings else "no cut was humped"
-            yield Check(f"no coupling above {limit_mps:g} m/s", not seen, seen)
 
 
 def _result(name: str, truth: TrainTruth) -> TrainResult:
