@@ -75,7 +75,7 @@ def test_after_a_power_cut_state_is_the_last_or_none(tmp_path, boot_file, disk, 
     store = FileStore(tmp_path, fork_layout())
     for latches in ([1], [1, 2], [1, 2, 3]):
         store.save(INTERLOCKING, {"latches": latches})
-    assert len(disk) == 3, "only a first save and a close wait for the disk"
+    assert len(disk) == 2, "only a close, and the first save after it, wait for the disk"
     if stopped_cleanly:
         store.close()
     wanted = {"latches": [1, 2, 3]} if stopped_cleanly else None

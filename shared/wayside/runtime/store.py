@@ -68,8 +68,9 @@ class FileStore:
         return None
 
     def save(self, device: DeviceName, state: Mapping[str, Any]) -> None:
-        # The first save must reach the disk, to replace a record that any boot would believe.
-        flush = device not in self._last_saved or self._machine_boot is None
+        # An earlier process may have left a record that any boot would believe.
+        replaces_earlier = device not in self._last_saved and self._path(device).exists()
+        flush = replaces_earlier or self._machine_boot is None
         packed = self._last_saved[device] = msgpack.packb(dict(state))
         self._write(device, packed, self._machine_boot, flush)
 
