@@ -5,13 +5,14 @@ from typing import Any
 
 from wayside.errors import WaysideError
 from wayside_services.harness.benchmarks.sites import BUSY_LINES, main_lines, ten_trains
-from wayside_services.harness.benchmarks.sumo import sumo_train_s_per_s
+from wayside_services.harness.benchmarks.sumo import installed_sumo
 from wayside_services.harness.judge import Judge
 from wayside_services.harness.run import memory_railway
 
 # By then every section has been reset, which is a cost of starting and not of running.
 _STARTED_S = 2.0
 _TURN_S = 20.0
+_TURNS_TO_SUMOS = 4
 _LONGEST_S = 900.0
 
 
@@ -48,9 +49,15 @@ class _Run:
 
 def measure(_broker: str | None, share: float) -> dict[str, Any]:
     run = _Run(BUSY_LINES)
-    while run.goes_on(share):
-        run.turn()
-    baseline = sumo_train_s_per_s()
+    with installed_sumo() as sumo:
+        # A machine's speed can halve for seconds at a time, so both must meet such spells alike.
+        while run.goes_on(share):
+            if sumo is not None:
+                sumo.turn()
+            for _ in range(_TURNS_TO_SUMOS):
+                if run.goes_on(share):
+                    run.turn()
+    baseline = sumo and sumo.train_s_per_s
     return {
         "train_s_per_s": round(run.train_s_per_s),
         "baseline_train_s_per_s": baseline and round(baseline),

@@ -3,6 +3,8 @@
 import subprocess
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -14,27 +16,38 @@ _RUN_S = 2000
 _SPEED_MPS = 25
 
 
-def sumo_train_s_per_s() -> float | None:
-    """None unless the package `eclipse-sumo` is installed. Its time to start is taken off."""
-    package = find_spec("sumo")
-    if package is None or package.origin is None:
-        return None
-    programs = Path(package.origin).parent / "bin"
-    with tempfile.TemporaryDirectory(prefix="wayside-") as name:
-        folder = Path(name)
+class Sumo:
+    """Sums its runs, so that they can take turns with ours. Its time to start is taken off."""
+
+    def __init__(self, programs: Path, folder: Path) -> None:
         _write_inputs(folder)
         _time_s(folder, programs / "netconvert", "-n", "nodes", "-e", "edges", "-o", "net.xml")
-        sumo: list[str | Path] = [
-            programs / "sumo",
-            "-n",
-            "net.xml",
-            "-r",
-            "routes",
-            "--no-step-log",
-        ]
-        sumo += ["--step-length", str(CYCLE_S), "--end"]
-        took_s = _time_s(folder, *sumo, str(_RUN_S)) - _time_s(folder, *sumo, "0.1")
-    return _TRAINS * _RUN_S / took_s
+        self._program, self._folder = programs / "sumo", folder
+        self._train_s = self._wall_s = 0.0
+
+    def turn(self) -> None:
+        self._wall_s += self._time_until_s(_RUN_S) - self._time_until_s(0.1)
+        self._train_s += _TRAINS * _RUN_S
+
+    @property
+    def train_s_per_s(self) -> float:
+        return self._train_s / self._wall_s
+
+    def _time_until_s(self, end_s: float) -> float:
+        inputs = ("-n", "net.xml", "-r", "routes", "--no-step-log")
+        times = ("--step-length", str(CYCLE_S), "--end", str(end_s))
+        return _time_s(self._folder, self._program, *inputs, *times)
+
+
+@contextmanager
+def installed_sumo() -> Iterator[Sumo | None]:
+    """None unless the package `eclipse-sumo` is installed."""
+    package = find_spec("sumo")
+    if package is None or package.origin is None:
+        yield None
+        return
+    with tempfile.TemporaryDirectory(prefix="wayside-") as name:
+        yield Sumo(Path(package.origin).parent / "bin", Path(name))
 
 
 def _write_inputs(folder: Path) -> None:
