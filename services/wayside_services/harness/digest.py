@@ -16,9 +16,13 @@ class Digest:
 
     def __call__(self, now_s: float, changes: list[Change]) -> None:
         stamp = b"%d\0" % round(now_s * 1000)
+        # A copy of a hash that has begun costs less than a new one.
+        stamped, total = blake2b(stamp, digest_size=_BYTES), 0
         for wire, value in changes:
-            text = b"%b%b\0%b" % (stamp, wire.name.encode(), pack_payload(value))
-            self._total += int.from_bytes(blake2b(text, digest_size=_BYTES).digest())
+            hashed = stamped.copy()
+            hashed.update(b"%b\0%b" % (wire.name.encode(), pack_payload(value)))
+            total += int.from_bytes(hashed.digest())
+        self._total += total
 
     def __str__(self) -> str:
         return f"{self._total % 256**_BYTES:0{2 * _BYTES}x}"

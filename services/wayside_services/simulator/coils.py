@@ -57,6 +57,8 @@ class _Consist:
         if train.legs and (train.legs[0], train.legs[-1]) != self._end_legs:
             self._find_spots()
         first = bisect_left(self._spots_m, low_m - offsets_m[-1])
+        if first == len(self._spots_m) or self._spots_m[first] > high_m:
+            return
         for line_m, head, way in self._spots[first : bisect_right(self._spots_m, high_m)]:
             for axle in range(
                 bisect_left(offsets_m, low_m - line_m), bisect_right(offsets_m, high_m - line_m)

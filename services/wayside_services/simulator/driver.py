@@ -211,8 +211,10 @@ class Driver:
         rate_mps2 = (speed_mps - train.last_speed_mps) * CYCLES_PER_S
         wanted_mps2 = handling.keep_to(speed_mps, rate_mps2, self._ceiling_mps)
         allowed_mps = self._ceiling_mps
-        stop_m = min(self._outlook.stop_m, self._obstacle_m() if self._on_sight else math.inf)
-        reach_m = handling.reach_m(max(speed_mps, allowed_mps))
+        stop_m = self._outlook.stop_m
+        if self._on_sight:
+            stop_m = min(stop_m, self._obstacle_m())
+        reach_m = handling.reach_m(speed_mps if speed_mps > allowed_mps else allowed_mps)
         for from_m, _, limit_mps in (*self._ahead, (stop_m - STOP_SHORT_M, 0.0, 0.0)):
             distance_m = from_m - nose_m
             if distance_m < reach_m:

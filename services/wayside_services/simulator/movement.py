@@ -129,7 +129,7 @@ def truth_of(world: World, train: Train) -> TrainTruth:
         state="running",
         time_s=world.now_s,
         spans=spans,
-        nose_outside_m=max(nose_m - last.end_m, 0.0),
+        nose_outside_m=nose_m - last.end_m if nose_m > last.end_m else 0.0,
         cars=train.cars,
         speed_mps=train.speed_mps,
         braking=_asked_mps2(train) < 0,

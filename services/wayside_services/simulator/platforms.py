@@ -36,7 +36,10 @@ class PlatformMap:
 
     def under(self, train: Train) -> list[Placed]:
         """Those on the tracks that a train is on. They are looked up only when those change."""
-        legs, known = train.legs, self._under.get(train)
+        legs = train.legs
+        if len(legs) == 1 and legs[0].heading.track not in self._on_track:
+            return []
+        known = self._under.get(train)
         if known is None or known[0] is not legs[0] or known[1] is not legs[-1]:
             known = self._under[train] = legs[0], legs[-1], list(self._on(legs))
         return known[2]

@@ -164,7 +164,7 @@ class Rack:
     def _own_wire(self, slot: _Slot, port: Port, value: Message) -> Wire | None:
         """None for a wire that a driver has taken over."""
         try:
-            wire = self.wiring.wire(port)
+            wire = self.wiring.wires.get(port) or self.wiring.wire(port)
         except KeyError:
             raise ValueError(f"{slot.name} set {port}, which is no wire of this site") from None
         if wire.source != slot.name:

@@ -49,7 +49,7 @@ _PACKING = _Packing()
 
 
 def pack_payload(value: Message | dict[str, Any]) -> bytes:
-    return _PACKING.pack(value)
+    return _PACKING.pack(value if isinstance(value, dict) else value.__dict__)
 
 
 @lru_cache(maxsize=8)

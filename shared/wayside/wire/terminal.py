@@ -1,6 +1,7 @@
 """What a terminal is: one kind of wire, with its message, its ends and its safe value."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Generic, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict
@@ -55,7 +56,7 @@ class Terminal(Generic[M]):
     timing: Timing = "vital"
     qos: Literal[0, 1] = 0
 
-    @property
+    @cached_property
     def model(self) -> type[M]:
         return type(self.restrictive)
 

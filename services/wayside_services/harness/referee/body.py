@@ -89,10 +89,10 @@ class Body:
         """A track on which the two bodies overlap."""
         for track, one_m, two_m in self.spans:
             for other_track, three_m, four_m in other.spans:
-                if (
-                    track == other_track
-                    and min(one_m, two_m) < max(three_m, four_m)
-                    and min(three_m, four_m) < max(one_m, two_m)
-                ):
-                    return track
+                if track == other_track:
+                    low_m, high_m = (one_m, two_m) if one_m < two_m else (two_m, one_m)
+                    if (low_m < three_m or low_m < four_m) and (
+                        three_m < high_m or four_m < high_m
+                    ):
+                        return track
         return None

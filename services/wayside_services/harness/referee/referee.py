@@ -3,6 +3,8 @@
 import math
 from collections import deque
 from dataclasses import dataclass
+from itertools import combinations
+from operator import itemgetter
 
 from wayside.runtime.rack import Change
 from wayside.site.graph import Heading
@@ -45,7 +47,7 @@ class Referee:
         self._moved_s: dict[str, float] = {}
         self._bodies: dict[str, Body] = {}
         self._drops: dict[str, _Drop] = {}
-        self._collided: set[frozenset[str]] = set()
+        self._collided: set[tuple[str, str]] = set()
         self._finder = PathFinder(layout, self._lies)
         self._outputs = OutputCheck(layout.settings.reaction_s)
         self._status = INTERLOCKING_STATUS.restrictive
@@ -79,7 +81,7 @@ class Referee:
             elif type(value) is Faults:
                 self._cuts_status[subject] = any(f.target.endswith("@status") for f in value.faults)
                 self._see_locks()
-        for train, truth in sorted(trains, key=lambda pair: pair[0]):
+        for train, truth in sorted(trains, key=itemgetter(0)):
             self._see_train(train, truth)
         if trains and len(self._bodies) > 1:
             self._look_for_collisions()
@@ -209,12 +211,12 @@ class Referee:
                 for node in self._nodes_under(body):
                     near.setdefault(f"\0{node}", []).append(train)
         for place, trains in near.items():
-            for index in range(1, len(trains)):
-                for other in trains[:index]:
-                    self._check_pair(place, *sorted((trains[index], other)))
+            if len(trains) > 1:
+                for one, other in combinations(sorted(trains), 2):
+                    self._check_pair(place, one, other)
 
     def _check_pair(self, place: str, one: str, other: str) -> None:
-        pair = frozenset((one, other))
+        pair = one, other
         if one == other or pair in self._collided:
             return
         at_node = place.startswith("\0")
