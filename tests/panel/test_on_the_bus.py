@@ -15,6 +15,10 @@ from playwright.sync_api import expect
 from tests.support.command import WAYSIDE, wayside, wayside_json
 from tests.support.panel import call, chromium, click, tab, thing
 from tests.support.processes import descendants, still_running, wait_for
+from wayside.runtime.connection import Connection
+from wayside.runtime.observer import Observer
+from wayside_services.harness.layouts import open_layout
+from wayside_services.panel.server import serve_panel
 
 
 def scenario_file(folder, **parts):
@@ -122,3 +126,20 @@ def test_a_port_that_is_taken_and_a_bus_with_no_broker_are_refused_in_words():
     assert done.returncode == 3 and "the panel cannot listen on 127.0.0.1" in done.stderr
     done = wayside("run", "tour", "--panel", "--bus", "memory")
     assert done.returncode == 2 and "--bus memory" in done.stderr
+
+
+@pytest.mark.parametrize("drawable", [True, False])
+def test_the_diagram_is_drawn_before_the_bus_is_joined_and_may_fail(monkeypatch, drawable):
+    order = []
+
+    def draw(layout):
+        order.append("draw")
+        if not drawable:
+            raise RuntimeError("the diagram could not be laid out")
+
+    monkeypatch.setattr("wayside_services.panel.desk.draw", draw)
+    monkeypatch.setattr(Observer, "connect", lambda _: order.append("connect"))
+    monkeypatch.setattr("wayside_services.panel.server._follow", lambda *_: None)
+    connection = Connection("127.0.0.1", 0, b"unused")
+    serve_panel(open_layout("junction"), connection, "127.0.0.1", 0, "token")
+    assert order == ["draw", "connect"]

@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 
+import structlog
 import uvicorn
 
 from wayside.errors import BusError
@@ -44,6 +45,7 @@ def serve_panel(
             ws="none",
             server_header=False,
         )
+        _do_slow_work(config, desk)
         server = uvicorn.Server(config)
         web = threading.Thread(target=server.run, args=([listener],), daemon=True)
         web.start()
@@ -56,6 +58,16 @@ def serve_panel(
             # Forced, so that a browser that has stopped reading cannot keep the process alive.
             server.should_exit = server.force_exit = True
             web.join(timeout=2)
+
+
+def _do_slow_work(config: uvicorn.Config, desk: Desk) -> None:
+    """Later, on the web thread, it would starve the bus thread until live wires looked dead."""
+    config.load()
+    try:
+        _ = desk.site
+    except RuntimeError as error:
+        # The railway must start even so.
+        structlog.get_logger().error("the panel has no diagram", cause=str(error))
 
 
 def _follow(
