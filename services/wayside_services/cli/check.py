@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from wayside.site.shortcomings import find_shortcomings
 from wayside.site.wiring import Wiring
 from wayside_services.cli.common import JsonOption, console, print_json
 from wayside_services.examples import SCENARIOS
@@ -13,12 +14,14 @@ from wayside_services.harness.railway.plan import own_devices
 from wayside_services.harness.run import memory_railway
 from wayside_services.harness.scenarios import is_scenario_file, open_scenario, scenario_on
 
+MOST_WARNINGS = 40
+
 
 def command(
     name: Annotated[str, typer.Argument(metavar="FILE", help="A layout or a scenario.")],
     as_json: JsonOption = False,
 ) -> None:
-    """Check a layout or a scenario without running it."""
+    """Check a layout or a scenario without running it, and warn of tight spots."""
     is_scenario = is_scenario_file(name) or (name in SCENARIOS and not Path(name).is_file())
     if is_scenario:
         scenario, layout = open_scenario(name)
@@ -45,9 +48,14 @@ def command(
             "expectations": len(scenario.expect),
         }
     kind = "scenario" if is_scenario else "layout"
+    warnings = find_shortcomings(layout)
     if as_json:
         report: dict[str, Any] = {"valid": True, "kind": kind, "site": layout.site.name}
-        print_json(report | counts)
+        print_json(report | counts | {"warnings": warnings})
         return
     console.print(f"{name} is a valid {kind}, for the site {layout.site.name}.")
     console.print(", ".join(f"{what}: {number}" for what, number in counts.items()))
+    for warning in warnings[:MOST_WARNINGS]:
+        console.print(f"warning: {warning}")
+    if len(warnings) > MOST_WARNINGS:
+        console.print(f"and {len(warnings) - MOST_WARNINGS} more warnings; --json lists them all")

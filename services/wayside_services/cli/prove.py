@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from wayside.errors import InputError
+from wayside.files.output import check_outputs, write_whole
 from wayside_services.cli.common import (
     JsonOption,
     LayoutArgument,
@@ -17,7 +18,9 @@ from wayside_services.cli.common import (
 from wayside_services.harness.layouts import open_layout
 from wayside_services.harness.tables import with_table
 from wayside_services.interlocking.logic import Logic
+from wayside_services.interlocking.prover.aiger import aiger_file
 from wayside_services.interlocking.prover.proof import TIME_LIMIT_S, Proof, prove
+from wayside_services.interlocking.prover.properties import Properties
 
 _PROGRESS_STEPS = 100
 
@@ -33,6 +36,10 @@ def command(
     time_limit: Annotated[
         float, typer.Option(min=0, metavar="S", help="Give up as undecided after this long.")
     ] = TIME_LIMIT_S,
+    aiger: Annotated[
+        Path | None,
+        typer.Option(metavar="F", help="Also write the model, for another checker: .aig or .aag."),
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Prove that the interlocking's logic is safe on this track, or show how it is not."""
@@ -44,6 +51,12 @@ def command(
         )
     if table is not None:
         opened = with_table(opened, table)
+    check_outputs([aiger], [layout, table])
+
+    def write_model(properties: Properties) -> None:
+        if aiger is not None:
+            write_whole(aiger, aiger_file(properties, single_faults, aiger.suffix != ".aag"))
+
     with progress_bar("Proving", _PROGRESS_STEPS) as advance:
         shown = 0
 
@@ -52,7 +65,7 @@ def command(
             advance(round(share * _PROGRESS_STEPS) - shown)
             shown = round(share * _PROGRESS_STEPS)
 
-        proof = prove(Logic(opened), single_faults, time_limit, show)
+        proof = prove(Logic(opened), single_faults, time_limit, show, write_model)
     if as_json:
         print_json({"proved": proof.proved, "site": opened.site.name, **asdict(proof)})
     else:
@@ -65,6 +78,8 @@ def _print(site: str, proof: Proof) -> None:
     console.print(f"{site}: {proof.routes} routes, {proof.gates} gates{faults}\n")
     for claim in proof.properties:
         console.print(f"  {claim.status:<10}{claim.statement} ({claim.checks})")
+    console.print("\nAssumed:")
+    console.print("\n".join(f"  {line}" for line in proof.assumptions))
     if found := proof.counterexample:
         console.print("\nFrom rest, with every section clear and all points normal:")
         for number, step in enumerate(found.steps, 1):

@@ -1,6 +1,5 @@
 """`--report` and `--junit`, for `run` and for every campaign."""
 
-import os
 import shlex
 import sys
 from collections.abc import Mapping, Sequence
@@ -9,8 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from wayside.errors import InputError
-from wayside.files.output import write_whole
+from wayside.files.output import check_outputs, write_whole
 from wayside.site.layout import Layout
 from wayside_services.cli.common import error_console
 from wayside_services.harness.judge import Judge
@@ -53,12 +51,7 @@ class Reports:
     def __init__(self, page: Path | None, junit: Path | None, *inputs: Path | str | None) -> None:
         self._page, self._junit = page, junit
         self._history = History()
-        taken = {os.path.realpath(path) for path in inputs if path}
-        for path in filter(None, (page, junit)):
-            _check_writable(path)
-            if os.path.realpath(path) in taken:
-                raise InputError(f"{path}: this command already uses that file; name another")
-            taken.add(os.path.realpath(path))
+        check_outputs((page, junit), inputs)
 
     def follow(self, judge: Judge) -> None:
         if self._page is not None:
@@ -81,16 +74,3 @@ class Reports:
         if self._page is not None:
             write_whole(self._page, campaign_page(kind, report, charts, command))
             error_console.print(f"Report: {self._page}")
-
-
-def _check_writable(path: Path) -> None:
-    try:
-        nearest = next(place for place in (path, *path.absolute().parents) if place.exists())
-        if path.is_dir():
-            raise InputError(f"{path}: cannot write: it is a folder")
-        if nearest != path and not nearest.is_dir():
-            raise InputError(f"{path}: cannot write: {nearest} is not a folder")
-    except OSError as error:
-        raise InputError(f"{path}: cannot write: {error.strerror}") from None
-    if not os.access(nearest, os.W_OK):
-        raise InputError(f"{path}: cannot write: Permission denied")

@@ -9,12 +9,20 @@ from typing import Annotated, Any
 import typer
 
 from wayside.errors import InputError
-from wayside.site.table import TableRoute
 from wayside_services.cli.common import JsonOption, LayoutArgument, console, print_json
 from wayside_services.harness.layouts import open_layout
 from wayside_services.harness.tables import table_report
 
-_LINES = ("points", "sections", "overlap", "overlap_points", "flank", "approach", "conflicts")
+_LINES = (
+    *("points", "sections", "overlap", "overlap_points"),
+    *("flank", "fouling", "approach", "conflicts"),
+)
+# New columns go last, since a spreadsheet may find the others by their place.
+_COLUMNS = (
+    *("id", "entry", "exit", "points", "sections", "overlap", "overlap_points", "flank"),
+    *("opposing", "approach", "release_s", "speed_mps", "conflicts"),
+    *("fouling", "overlap_m", "overlap_release_s"),
+)
 _LABEL_WIDTH = 18
 
 
@@ -30,11 +38,10 @@ def command(
     if as_json:
         print_json(report)
     elif as_csv:
-        columns = [*TableRoute.model_fields, "conflicts"]
         writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(columns)
+        writer.writerow(_COLUMNS)
         for row in report["routes"]:
-            writer.writerow(_as_text(_cell(row[key], "; ")) for key in columns)
+            writer.writerow(_as_text(_cell(row[key], "; ")) for key in _COLUMNS)
     else:
         blocks = [_block(row) for row in report["routes"]]
         count = f"{len(blocks)} route{'' if len(blocks) == 1 else 's'}"
@@ -48,7 +55,7 @@ def _block(row: Mapping[str, Any]) -> str:
     ]
     for key in filter(row.get, _LINES):
         lines += textwrap.wrap(
-            _cell(row[key], ", "),
+            _cell(row[key], ", ") + (_overlap_figures(row) if key == "overlap" else ""),
             max(console.width, 3 * _LABEL_WIDTH),
             initial_indent=f"  {key.replace('_', ' ')}".ljust(_LABEL_WIDTH),
             subsequent_indent=" " * _LABEL_WIDTH,
@@ -56,6 +63,12 @@ def _block(row: Mapping[str, Any]) -> str:
             break_on_hyphens=False,
         )
     return "\n".join(lines)
+
+
+def _overlap_figures(row: Mapping[str, Any]) -> str:
+    if row["overlap_m"] is None:
+        return ""
+    return f" ({row['overlap_m']:g} m, timed release {row['overlap_release_s']:g} s)"
 
 
 def _as_text(cell: str) -> str:
@@ -68,4 +81,6 @@ def _cell(value: Any, separator: str) -> str:
         return separator.join(f"{name} {lie}" for name, lie in value.items())
     if isinstance(value, list):
         return separator.join(value)
+    if value is None:
+        return ""
     return f"{value:g}" if isinstance(value, float) else str(value)

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from wayside.errors import InputError, PlacedError, unknown
 from wayside.files.document import read_document
-from wayside.files.record import Id, Record
+from wayside.files.record import Id, NotNegative, Record
 from wayside.files.version import readable_up_to
 from wayside.site.control_table import ControlTable, find_conflicts
 from wayside.site.layout import Layout
@@ -13,11 +13,14 @@ from wayside.site.routes import find_routes
 from wayside.site.table import TableRoute
 
 TABLE_FORMAT = 1
+_DERIVED = {"conflicts", "overlap_m"}
 
 
 class _Row(TableRoute):
     # Follows from the other columns. It is written for the reader, and is checked on the way in.
     conflicts: tuple[Id, ...] = ()
+    # The length that `overlap` comes to. It too is only for the reader.
+    overlap_m: NotNegative | None = None
 
 
 class _TableFile(Record):
@@ -28,13 +31,14 @@ class _TableFile(Record):
 
 def table_report(layout: Layout) -> dict[str, Any]:
     """The table that the site's interlocking runs on, as plain data."""
-    rows = list(ControlTable(layout).rows.values())
-    conflicts = find_conflicts(layout, rows)
-    return {
-        "wayside_table": TABLE_FORMAT,
-        "site": layout.site.name,
-        "routes": [{**row.model_dump(mode="json"), "conflicts": conflicts[row.id]} for row in rows],
-    }
+    table = ControlTable(layout)
+    conflicts = find_conflicts(layout, list(table.rows.values()))
+    routes = []
+    for row in table.rows.values():
+        held = table.overlap_held(row)
+        derived = {"conflicts": conflicts[row.id], "overlap_m": held.length_m if held else None}
+        routes.append(row.model_dump(mode="json") | derived)
+    return {"wayside_table": TABLE_FORMAT, "site": layout.site.name, "routes": routes}
 
 
 def with_table(layout: Layout, path: Path) -> Layout:
@@ -44,7 +48,7 @@ def with_table(layout: Layout, path: Path) -> Layout:
         raise InputError(f"{path}: this is not a control table; start from `wayside routes --json`")
     with document.blame():
         given = _TableFile.model_validate(document.data).routes
-        rows = [TableRoute.model_validate(row.model_dump(exclude={"conflicts"})) for row in given]
+        rows = [TableRoute.model_validate(row.model_dump(exclude=_DERIVED)) for row in given]
         try:
             _tabled(layout, rows)
         except PlacedError as error:

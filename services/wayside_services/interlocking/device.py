@@ -6,6 +6,8 @@ import structlog
 
 from wayside.errors import unknown
 from wayside.runtime.device import Device, Inputs, Setup, Step
+from wayside.site.idealised import levelled, without_clearances
+from wayside.site.layout import Layout
 from wayside.site.track import Lie
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.axles import SECTION
@@ -13,7 +15,7 @@ from wayside.wire.terminals.operator import REQUESTS, ROUTE_ANSWERS, Answer, Ans
 from wayside.wire.terminals.signalling import DETECTION
 from wayside_services.interlocking.field_inputs import LIES
 from wayside_services.interlocking.logic import Logic
-from wayside_services.interlocking.netlist import Net
+from wayside_services.interlocking.netlist import Net, Netlist
 from wayside_services.interlocking.outputs import Outputs
 from wayside_services.interlocking.retention import Retention
 from wayside_services.interlocking.scanner import TimedScanner
@@ -35,7 +37,7 @@ class Interlocking(Device):
         self._explainer = Explainer(self.logic, self._scanner)
         self._outputs = Outputs(self.logic, self._scanner, self._explainer)
         self._retention = Retention(self._scanner)
-        self._retention.restore(setup.saved)
+        self._retention.restore(setup.saved, self._netlist_without_allowances)
         self._started = False
 
     def step(self, now_s: float, inputs: Inputs) -> Step:
@@ -65,6 +67,10 @@ class Interlocking(Device):
             self._outputs.write_all(step, inputs)
             self._started = True
         return step
+
+    def _netlist_without_allowances(self) -> Netlist:
+        """Old saved state comes from a table that allowed for no gradient or clearance."""
+        return Logic(Layout(levelled(without_clearances(self.setup.layout.site)))).netlist
 
     def _answer(
         self, operator: str, request: Request, now_s: float, inputs: Inputs

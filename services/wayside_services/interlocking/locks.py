@@ -5,6 +5,7 @@ read the locks as they were after the last scan, since they decide whether new o
 """
 
 from collections import defaultdict
+from functools import cache
 from typing import NamedTuple
 
 from wayside.site.control_table import ControlTable
@@ -28,6 +29,8 @@ class Locks:
 
     def __init__(self, netlist: Netlist, table: ControlTable, field: FieldInputs) -> None:
         self._netlist, self._field, self._layout = netlist, field, table.layout
+        self._table = table
+        self._track_locking = cache(table.clearances.track_locking)
         # By route: a lock for each section in turn, one for the overlap, and the approach lock.
         self.sections: dict[str, list[Net]] = {}
         self.overlap: dict[str, Net] = {}
@@ -35,20 +38,21 @@ class Locks:
         self.idle: dict[str, Net] = {}
         self.called: dict[str, Net] = {}
         self.holders: dict[Group, list[Holder]] = defaultdict(list)
-        # By section, then by the signal that the route starts at or the overlap lies beyond.
+        # By section, then by the signal that the route starts at; or for an overlap or a fouling
+        # section, the one that it ends at.
         self._routes_over: dict[str, dict[str, list[Net]]] = defaultdict(lambda: defaultdict(list))
         self._overlaps_on: dict[str, dict[str, list[Net]]] = defaultdict(lambda: defaultdict(list))
         self._free_for: dict[tuple[Group, Lie], Net] = {}
         for row in table.rows.values():
-            self._add(row, table.guarded_sections(row))
+            self._add(row)
 
     def free_for_route(self, section: str, entry: str) -> Net:
         """A route may take over the overlap beyond its own signal, and no other."""
         routes = self._all_free(self._routes_over[section], None)
         return self._netlist.both(routes, self._all_free(self._overlaps_on[section], entry))
 
-    def free_for_overlap(self, section: str, beyond: str) -> Net:
-        """An overlap may share track with the onward route, and with other overlaps."""
+    def free_for_overlap(self, section: str, beyond: str | None) -> Net:
+        """An overlap or a fouling section may be shared with the onward route, and its own kind."""
         return self._all_free(self._routes_over[section], beyond)
 
     def free_for_lie(self, group: Group, lie: Lie) -> Net:
@@ -80,8 +84,8 @@ class Locks:
         return [row.id for row, lie, _ in holders if row.entry == signal and lie != "either"]
 
     def sections_under(self, group: Group) -> list[str]:
-        nodes = self._layout.graph.node_of_points
-        return [self._layout.sections.of_node[nodes[name].id].id for name in group]
+        """Those that must be clear for the points to move."""
+        return [section for name in group for section in self._track_locking(name)]
 
     def _freed(self, holder: Holder, group: Group) -> Net:
         how = "in the overlap of" if holder.lie == "either" else f"{holder.lie} by"
@@ -92,7 +96,7 @@ class Locks:
         all_of = self._netlist.all_of
         return all_of(all_of(locks) for signal, locks in by_signal.items() if signal != but)
 
-    def _add(self, row: TableRoute, guarded: dict[str, str]) -> None:
+    def _add(self, row: TableRoute) -> None:
         def lock(name: str, why_off: str) -> Net:
             return self._netlist.memory(f"{row.id} {name} free", why_off, on_at_rest=True)
 
@@ -113,7 +117,14 @@ class Locks:
             why_off = f"section {name} is in the overlap of route {row.id}"
             free = self._netlist.all_of([overlap], why_off=why_off)
             self._overlaps_on[name][row.exit].append(free)
-        linked = self._layout.linked_points
+        fouled, onward = self._table.fouled_sections(row), self._table.exit_signal(row)
+        for name in row.fouling:
+            why_off = f"section {name} is kept clear, as it fouls route {row.id}"
+            free = by_section.get(fouled.get(name, ""), stages[-1])
+            self._overlaps_on[name][onward or ""].append(
+                self._netlist.all_of([free], why_off=why_off)
+            )
+        linked, guarded = self._layout.linked_points, self._table.guarded_sections(row)
         for name, lie in row.points.items():
             free = by_section.get(self.sections_under((name,))[0], stages[-1])
             self.holders[linked[name]].append(Holder(row, lie, free))

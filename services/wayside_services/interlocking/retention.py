@@ -1,35 +1,37 @@
 """What the interlocking keeps across a restart: the latches that are not at rest."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from wayside_services.interlocking.netlist import Net
+from wayside_services.interlocking.netlist import Net, Netlist
 from wayside_services.interlocking.scanner import Scanner
 
 SAVED_FORMAT = 1
 
 
 class Retention:
-    """A record made by any other netlist is treated as lost."""
+    """A record made by any other netlist is treated as lost, but for the one `earlier` gives."""
 
     def __init__(self, scanner: Scanner) -> None:
         self._scanner = scanner
         netlist = scanner.netlist
         self._lasts = set(netlist.last_of.values())
-        shape = repr([gate[:3] for gate in netlist.gates]).encode()
-        self._fingerprint = hashlib.sha256(shape).hexdigest()[:16]
+        self._fingerprint = _fingerprint(netlist)
         self._moved: set[Net] = set()
 
-    def restore(self, saved: Mapping[str, Any] | None) -> None:
+    def restore(self, saved: Mapping[str, Any] | None, earlier: Callable[[], Netlist]) -> None:
+        """`earlier` builds the same site's netlist as an earlier release did."""
         if saved is None or saved.get("format") != SAVED_FORMAT:
             return
-        moved = saved.get("latches")
-        if saved.get("netlist") != self._fingerprint or not isinstance(moved, list | tuple):
+        moved, netlist = saved.get("latches"), self._scanner.netlist
+        writer = netlist if saved.get("netlist") == self._fingerprint else earlier()
+        if writer is not netlist and not _has_same_latches(writer, netlist, saved.get("netlist")):
             return
-        if all(isinstance(last, int) and last in self._lasts for last in moved):
-            for last in moved:
-                self._scanner.put(last, last not in self._scanner.netlist.on_at_rest)
+        ours = dict(zip(writer.last_of.values(), netlist.last_of.values(), strict=True))
+        if isinstance(moved, list | tuple) and all(type(n) is int and n in ours for n in moved):
+            for last in map(ours.__getitem__, moved):
+                self._scanner.put(last, last not in netlist.on_at_rest)
 
     def record(self, changed: Iterable[Net]) -> Mapping[str, Any] | None:
         """What to save after these gates changed, or None if the last record still holds."""
@@ -44,3 +46,13 @@ class Retention:
             "netlist": self._fingerprint,
             "latches": sorted(self._moved),
         }
+
+
+def _fingerprint(netlist: Netlist) -> str:
+    shape = repr([gate[:3] for gate in netlist.gates]).encode()
+    return hashlib.sha256(shape).hexdigest()[:16]
+
+
+def _has_same_latches(writer: Netlist, reader: Netlist, fingerprint: object) -> bool:
+    names = [[netlist.gates[net].name for net in netlist.last_of] for netlist in (writer, reader)]
+    return _fingerprint(writer) == fingerprint and names[0] == names[1]

@@ -59,15 +59,16 @@ class RouteGates:
     def _add_acceptance(self) -> None:
         net, inputs, row, locks = self._net, self._inputs, self.row, self._context.locks
         linked = self._context.table.layout.linked_points
-        # By section of the route or its overlap: no other route's lock is in the way.
-        self.unclaimed = {name: locks.free_for_overlap(name, row.exit) for name in row.overlap}
+        beside, onward = (*row.overlap, *row.fouling), self._context.table.exit_signal(row)
+        # By section of the route or beside it: no other route's lock is in the way.
+        self.unclaimed = {name: locks.free_for_overlap(name, onward) for name in beside}
         self.unclaimed |= {name: locks.free_for_route(name, row.entry) for name in row.sections}
         self.obtainable = [
             locks.obtainable(linked[name], lie, row.entry) for name, lie in held_lies(row)
         ]
         available = net.all_of(
             [
-                *(self.unclaimed[name] for name in (*row.sections, *row.overlap)),
+                *(self.unclaimed[name] for name in (*row.sections, *beside)),
                 *self.obtainable,
                 *(
                     net.all_of([locks.idle[name]], why_off=f"opposing route {name} is locked")
@@ -77,13 +78,13 @@ class RouteGates:
             ],
             f"{row.id} available",
         )
-        self.track_clear = net.all_of(inputs.clear[name] for name in (*row.sections, *row.overlap))
+        self.track_clear = net.all_of(inputs.clear[name] for name in (*row.sections, *beside))
         again = net.all_of([self.was_intact, *(inputs.steady[name] for name in row.sections)])
         wanted = net.both(self.track_clear, self._vehicle(), net.either(again, available))
         self.may_set = net.both(self._context.ready, net.either(self._was_called, wanted))
         self._no_train = net.all_of(
             net.invert(inputs.occupied[name], f"section {name} is occupied")
-            for name in row.sections
+            for name in (*row.sections, *row.fouling)
         )
         self.may_authorise = net.both(
             self._context.ready, self._no_train, net.either(self.was_intact, available)
@@ -184,12 +185,12 @@ class RouteGates:
         self.emergency_timer = net.timer(
             f"{row.id} emergency timer",
             net.latch(self._memory("emergency release"), self._release_asked, self._held),
-            max(release_s, self._settings.emergency_release_s),
+            self._context.table.emergency_release_s(row),
         )
         in_last = net.any_of(self._inputs.occupied[name] for name in row.sections[-1:])
         at_exit = net.both(self._uncalled, net.invert(self._was_free[-1]), in_last)
         self.overlap_timer = net.timer(
-            f"{row.id} overlap timer", at_exit, self._context.table.arrival_s(row)
+            f"{row.id} overlap timer", at_exit, row.overlap_release_s or release_s
         )
 
     def _add_locks(self) -> None:

@@ -10,7 +10,7 @@ from wayside.scenario.physics import Physics
 from wayside.site.journeys import Journey, Stand, Way
 from wayside.site.layout import Layout
 from wayside.site.network import STAND_OFF_M, berth_behind, network_of
-from wayside.site.stock import CAR_LENGTH_M
+from wayside.site.stock import CAR_LENGTH_M, MOST_CARS
 
 DEFAULT_CARS = 2
 
@@ -42,7 +42,7 @@ class TrainRun(Record):
     via: tuple[Waypoint, ...] = ()
     at_s: NotNegative = 0.0
     # A train listed under the site's `onboard` takes its length from there.
-    cars: int | None = Field(default=None, ge=1, le=100)
+    cars: int | None = Field(default=None, ge=1, le=MOST_CARS)
     entry_speed_mps: NotNegative = 0.0
     top_speed_mps: Positive = 40.0
     # False leaves its routes to the scenario's requests or the signaller.

@@ -1,34 +1,33 @@
 """Compiles the control table from the track."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache
 
+from wayside.site.clearance import Clearances
 from wayside.site.layout import Layout
-from wayside.site.protection import Approach, Surroundings, other_lie
+from wayside.site.protection import OverlapHeld, Surroundings, other_lie
 from wayside.site.routes import Route, find_routes
 from wayside.site.table import OverlapLie, TableRoute
+from wayside.site.timings import Timings
 from wayside.site.track import Lie
-
-# However short a route is, its speed command lets a train move.
-CRAWL_MPS = 1.0
-# Added to each timer, for a driver who is slow to react.
-TIMER_MARGIN_S = 3.0
 
 
 class ControlTable:
     """The site's own table if it has one, else the one that its track calls for.
 
-    Every row has its approach, release time and speed filled in.
+    Every row has its approach, timers and speed filled in.
     """
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self._around = Surroundings(layout)
         self._overlap = cache(self._around.overlap)
+        self._overlap_held = cache(self._around.overlap_held)
         self._facing_signals = cache(self._around.facing_signals)
         self.approach = cache(self._around.approach)
+        self.clearances = Clearances(layout)
+        self.timings = Timings(layout, self._around)
         routes = find_routes(layout)
         self._between: dict[tuple[str, str], list[Route]] = defaultdict(list)
         self._ending_at: dict[str, list[str]] = defaultdict(list)
@@ -57,16 +56,23 @@ class ControlTable:
         route = self.track_of(row)
         return {} if route is None else {g.points: g.section for g in self._around.guards(route)}
 
-    def arrival_s(self, row: TableRoute) -> float:
-        """How long after it enters a route's last section a train is taken to stand."""
-        route = self.track_of(row)
-        length_m = 0.0
-        if route is not None:
-            pieces = self.layout.sections.by_id[route.sections[-1]].pieces
-            length_m = min(route.length_m, sum(piece.to_m - piece.from_m for piece in pieces))
-        braking_mps2 = self.layout.settings.interlocking.braking_mps2
-        speed_mps = min(row.speed_mps or CRAWL_MPS, self._stopping_speed_mps(length_m))
-        return length_m / speed_mps + speed_mps / braking_mps2 + TIMER_MARGIN_S
+    def overlap_held(self, row: TableRoute) -> OverlapHeld | None:
+        """None for a route to an end."""
+        signal = self.exit_signal(row)
+        held = frozenset((*row.sections, *row.overlap))
+        return None if signal is None else self._overlap_held(signal, held)
+
+    def fouled_sections(self, row: TableRoute) -> dict[str, str]:
+        """For each section under `fouling`, the last section of the route that it can foul."""
+        route = self.track_of(row) if row.fouling else None
+        return {} if route is None else self.clearances.fouling(route, set())
+
+    def emergency_release_s(self, row: TableRoute) -> float:
+        """Never so short that a train which keeps to its speed has not reached the last section."""
+        route, least_s = self.track_of(row), row.release_s or 0.0
+        if route is not None and row.speed_mps:
+            least_s += self.timings.running_s(route, row.speed_mps)
+        return max(least_s, self.layout.settings.interlocking.emergency_release_s)
 
     def _compile(self, route: Route) -> TableRoute:
         linked = self.layout.linked_points
@@ -94,7 +100,7 @@ class ControlTable:
             and name not in route.points
             and beyond.get(name) != lie
         }
-        return TableRoute.model_construct(
+        row = TableRoute.model_construct(
             id=route.id,
             entry=route.entry,
             exit=route.exit,
@@ -105,41 +111,20 @@ class ControlTable:
             flank=flank,
             opposing=tuple(name for name in opposing if name != route.id),
         )
+        fouling = self.clearances.fouling(route, set(held_lies(row)))
+        return row.model_copy(update={"fouling": tuple(fouling)}) if fouling else row
 
     def _complete(self, row: TableRoute) -> TableRoute:
-        approach = self.approach(row.entry)
+        approach, route, timings = self.approach(row.entry), self.track_of(row), self.timings
+        speed_mps = row.speed_mps or timings.speed_mps(route)
         return row.model_copy(
             update={
                 "approach": approach.sections if row.approach is None else row.approach,
-                "release_s": row.release_s or self._release_s(approach),
-                "speed_mps": row.speed_mps or self._speed_mps(row),
+                "release_s": row.release_s or timings.release_s(approach),
+                "speed_mps": speed_mps,
+                "overlap_release_s": row.overlap_release_s or timings.arrival_s(route, speed_mps),
             }
         )
-
-    def _release_s(self, approach: Approach) -> float:
-        settings = self.layout.settings
-        braking_s = approach.speed_mps / settings.interlocking.braking_mps2
-        return float(math.ceil(settings.reaction_s + braking_s + TIMER_MARGIN_S))
-
-    def _speed_mps(self, row: TableRoute) -> float:
-        layout, route = self.layout, self.track_of(row)
-        if route is None:
-            return layout.settings.interlocking.on_sight_speed_mps
-        limits_mps = [layout.speed_limit_mps(span.heading.track) for span in route.spans]
-        limits_mps += [
-            points.reverse_speed_mps
-            for points in layout.site.points
-            if points.reverse_speed_mps and route.points.get(points.id) == "reverse"
-        ]
-        if not (route.to_end and layout.graph.ends[route.exit].open):
-            spacing_m = route.length_m + self._around.setback_m(route.entry)
-            spacing_m -= 0.0 if route.to_end else self._around.setback_m(route.exit)
-            limits_mps.append(math.floor(10 * self._stopping_speed_mps(spacing_m)) / 10)
-        return min(limits_mps)
-
-    def _stopping_speed_mps(self, distance_m: float) -> float:
-        braking_mps2 = self.layout.settings.interlocking.braking_mps2
-        return max(CRAWL_MPS, math.sqrt(2 * braking_mps2 * max(distance_m, 0.0)))
 
 
 def held_lies(row: TableRoute) -> Iterable[tuple[str, Lie]]:
@@ -161,7 +146,9 @@ def find_conflicts(layout: Layout, rows: Sequence[TableRoute]) -> dict[str, list
     found: dict[str, set[str]] = {row.id: set() for row in rows}
     for row in rows:
         others = {other.id for section in row.sections for other in over[section]}
-        others |= {o.id for section in row.overlap for o in over[section] if o.entry != row.exit}
+        onward = None if row.exit in layout.graph.ends else row.exit
+        beside = (*row.overlap, *row.fouling)
+        others |= {o.id for section in beside for o in over[section] if o.entry != onward}
         for name, lie in held_lies(row):
             others.update(calling[layout.linked_points[name], other_lie(lie)])
         for other in (others | (found.keys() & row.opposing)) - {row.id}:

@@ -28,6 +28,12 @@ class Layout:
         # The signal that lets a train in at each open end.
         self.entry_signals: dict[str, str] = {}
         self._equip_open_ends()
+        self._own_clearances_m = {
+            junction.id: junction.clearance_m
+            for junctions in (site.points, site.crossings)
+            for junction in junctions
+            if junction.clearance_m is not None
+        }
 
         # By track, lowest position first.
         self.heads_on: dict[str, list[Head]] = {track: [] for track in self.graph.tracks}
@@ -60,6 +66,10 @@ class Layout:
 
     def speed_limit_mps(self, track: str) -> float:
         return self.graph.tracks[track].speed_mps or self.settings.line_speed_mps
+
+    def clearance_m(self, junction: str) -> float:
+        """How far from points or a crossing a vehicle on one leg can touch one on the next."""
+        return self._own_clearances_m.get(junction, self.settings.interlocking.clearance_m)
 
     def heads_along(self, heading: Heading) -> list[Head]:
         """A track's heads in the order that a train meets them."""

@@ -189,6 +189,7 @@ class _LinkMaker:
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
         self._table = ControlTable(layout)
+        self._track_locking = cache(self._table.clearances.track_locking)
         self._setback_m = cache(Surroundings(layout).setback_m)
         # Where a standing train holds each group of points in each lie, to protect its flank.
         self._guarded: dict[tuple[tuple[str, ...], Lie], set[str]] = defaultdict(set)
@@ -211,7 +212,7 @@ class _LinkMaker:
         )
         cost_m = max(length_m, 1.0) * (1 + length_m / BLOCK_THAT_COSTS_DOUBLE_M)
         cost_m += REVERSE_POINTS_COST_M * sum(lie == "reverse" for lie in route.points.values())
-        clear = frozenset((*route.sections, *row.sections, *row.overlap))
+        clear = frozenset((*route.sections, *row.sections, *row.overlap, *row.fouling))
         needs = clear.union(self._would_hold_it(row))
         return Link(replace(route, id=row.id), row, clear, needs, length_m, cost_m, trail)
 
@@ -221,7 +222,7 @@ class _LinkMaker:
             group = layout.linked_points[points]
             yield from self._guarded.get((group, other_lie(lie)), ())
             for each in group:
-                yield layout.sections.of_node[layout.graph.node_of_points[each].id].id
+                yield from self._track_locking(each)
         for name in row.opposing:
             if name in self._table.rows:
                 yield place_at(self._table.rows[name].exit)

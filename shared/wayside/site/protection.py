@@ -1,15 +1,21 @@
 """What protects a route from outside its own track: overlap, flank, approach and single line."""
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from itertools import count, pairwise
 from typing import NamedTuple
 
+from wayside.site.gradients import Fall, Falls
 from wayside.site.graph import Heading, Passage
 from wayside.site.layout import Layout
 from wayside.site.routes import Route
+from wayside.site.sections import Section
 from wayside.site.table import OverlapLie
 from wayside.site.track import Head, Lie
+
+# Where a fall is too steep for the brakes, no figure is safe and the proof fails. The table then
+# takes this rate, so that the site still runs.
+TOKEN_BRAKING_MPS2 = 0.05
 
 
 class Overlap(NamedTuple):
@@ -19,6 +25,13 @@ class Overlap(NamedTuple):
     points: dict[str, OverlapLie]
 
 
+class OverlapHeld(NamedTuple):
+    """How much track an overlap holds past its signal's head, by its shortest branch."""
+
+    length_m: float
+    ends_at: str
+
+
 class Approach(NamedTuple):
     """Where a train may be too near a signal to stop at it."""
 
@@ -26,6 +39,7 @@ class Approach(NamedTuple):
     # Entry signals so near that a train let in by one is already too close.
     entries: tuple[str, ...]
     speed_mps: float
+    fall: Fall
 
 
 class Guard(NamedTuple):
@@ -46,6 +60,7 @@ class Surroundings:
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
         self._graph = layout.graph
+        self.falls = Falls(layout)
         self._signal_at = {
             (head.id, way): name for name, (head, way) in layout.signal_heads.items()
         }
@@ -78,12 +93,39 @@ class Surroundings:
             else:
                 end_m = begin_m + self._graph.tracks[heading.track].length_m
                 passages = self._graph.passages(heading) if end_m < reach_m else []
-                fixed = {} if branched else _shared_lies(passages)
+                fixed = {} if branched else shared_lies(passages)
                 for passage in passages:
                     for name, _ in passage.lies:
                         points.setdefault(name, fixed.get(name, "either"))
                     heapq.heappush(queue, (end_m, passage.onto, branched or len(passages) > 1))
         return Overlap(tuple(sections), points)
+
+    def overlap_held(self, signal: str, sections: Set[str]) -> OverlapHeld:
+        """How far a train can run past a signal, by the shortest branch, within these sections."""
+        start, heading = self._layout.signal_heads[signal]
+        found = []
+        queue = [(-self._graph.along_m(heading, start.at_m), heading)]
+        done: set[Heading] = set()
+        while queue:
+            begin_m, heading = heapq.heappop(queue)
+            if heading in done:
+                continue
+            if begin_m >= 0:
+                done.add(heading)
+            end_m = begin_m + self._graph.tracks[heading.track].length_m
+            for head, at_m in self._heads(heading, begin_m):
+                section = self._layout.sections.beyond(head.id, heading)
+                if section is not None and section.id not in sections:
+                    found.append(OverlapHeld(round(at_m, 1), self._limit_at(head, start, section)))
+                    break
+            else:
+                if end := self._graph.end_ahead.get(heading):
+                    kind = "the open end" if end.open else "the buffer stop"
+                    found.append(OverlapHeld(round(end_m, 1), f"{kind} {end.id}"))
+                for passage in self._graph.passages(heading):
+                    heapq.heappush(queue, (end_m, passage.onto))
+        # With nothing found, it leads round a ring and back to the signal.
+        return min(found, default=OverlapHeld(round(end_m, 1), "the end of the ring"))
 
     def guards(self, route: Route) -> list[Guard]:
         """The nearest points that can turn a movement away from each leg that a route passes."""
@@ -100,7 +142,7 @@ class Surroundings:
                     continue
                 done.add(heading)
                 passages = self._graph.passages(heading)
-                toward_us = _shared_lies(passages)
+                toward_us = shared_lies(passages)
                 if not toward_us:
                     waiting += [passage.onto for passage in passages]
                     continue
@@ -113,11 +155,17 @@ class Surroundings:
     def approach(self, signal: str) -> Approach:
         """Far enough back that a train outside it can stop, and cannot arrive while points move."""
         speed_mps = self._layout.speed_limit_mps(self._layout.signals[signal].track)
+        braking_mps2 = self.braking_mps2(Fall())
         while True:
-            found = self._approach_at(signal, speed_mps)
-            if found.speed_mps <= speed_mps:
+            found = self._approach_at(signal, speed_mps, braking_mps2)
+            if found.speed_mps <= speed_mps and self.braking_mps2(found.fall) >= braking_mps2:
                 return found
-            speed_mps = found.speed_mps
+            speed_mps, braking_mps2 = found.speed_mps, self.braking_mps2(found.fall)
+
+    def braking_mps2(self, fall: Fall) -> float:
+        """What a fall leaves of the least that any train brakes at."""
+        left_mps2 = self._layout.settings.interlocking.braking_mps2 - fall.pull_mps2
+        return left_mps2 if left_mps2 > 0 else TOKEN_BRAKING_MPS2
 
     def facing_signals(self, signal: str) -> list[str]:
         """Signals for the other direction on the plain line ahead, where no train can pass."""
@@ -147,12 +195,11 @@ class Surroundings:
             heading = self._graph.passages(heading)[0].onto
         return distance_m + self._graph.along_m(way, head.at_m)
 
-    def _approach_at(self, signal: str, speed_mps: float) -> Approach:
+    def _approach_at(self, signal: str, speed_mps: float, braking_mps2: float) -> Approach:
         layout, settings = self._layout, self._layout.settings.interlocking
-        stopping_m = max(
-            speed_mps**2 / (2 * settings.braking_mps2), speed_mps * settings.point_throw_s
-        )
+        stopping_m = max(speed_mps**2 / (2 * braking_mps2), speed_mps * settings.point_throw_s)
         reach_m = self.setback_m(signal) + speed_mps * layout.settings.reaction_s + stopping_m
+        reach_m += settings.overhang_m
         start, heading = layout.signal_heads[signal]
         sections: dict[str, None] = {}
         entries: dict[str, None] = {}
@@ -178,7 +225,15 @@ class Surroundings:
                 entries[layout.entry_signals[end.id]] = None
             for passage in self._graph.passages(heading):
                 heapq.heappush(queue, (end_m, next(order), passage.onto))
-        return Approach(tuple(sections), tuple(entries), speed_mps)
+        fall = self.falls.leading_to(layout.signal_heads[signal][1], start.at_m, reach_m)
+        return Approach(tuple(sections), tuple(entries), speed_mps, fall)
+
+    def _limit_at(self, head: Head, start: Head, beyond: Section) -> str:
+        for direction in ("up", "down") if head is not start else ():
+            if signal := self._signal_at.get((head.id, Heading(head.track, direction))):
+                return f"signal {signal}"
+        shared = any(self._graph.nodes[node].kind != "joint" for node in beyond.nodes)
+        return f"section {beyond.id}" + (", which another line shares" if shared else "")
 
     def _heads(self, heading: Heading, begin_m: float) -> Iterator[tuple[Head, float]]:
         """Heads at or past the start of a walk, on a track that begins `begin_m` into it."""
@@ -193,7 +248,7 @@ class Surroundings:
         return node.points[-1] if leg.startswith("b") else node.points[0]
 
 
-def _shared_lies(passages: list[Passage]) -> dict[str, Lie]:
+def shared_lies(passages: list[Passage]) -> dict[str, Lie]:
     """The lies that every way on needs, which are those of points that trail."""
     if not passages:
         return {}

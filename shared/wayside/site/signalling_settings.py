@@ -1,13 +1,22 @@
 """Settings of the interlocking and its point machines."""
 
 from wayside.files.record import NotNegative, Positive, Record
+from wayside.site.stock import AXLE_GAP_M, OVERHANG_M
+
+# Vehicles 3 m wide need this much track to draw apart at 1 in 6.
+CLEARANCE_M = 18.0
 
 
 class InterlockingSettings(Record):
     """What the control table and its timers are worked out from."""
 
-    # The least that any train brakes at; timers and speed commands rest on it.
+    # The least that any train brakes at on the level; timers and speed commands rest on it.
     braking_mps2: Positive = 0.5
+    # How far from points or a crossing vehicles on two legs can touch.
+    clearance_m: NotNegative = CLEARANCE_M
+    # The most that any vehicle reaches past its end axle, and has between two axles.
+    overhang_m: NotNegative = OVERHANG_M
+    axle_gap_m: NotNegative = AXLE_GAP_M
     point_throw_s: Positive = 3.0
     # Track kept clear beyond a signal at stop. Zero gives no overlaps.
     overlap_m: NotNegative = 50.0

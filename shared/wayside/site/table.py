@@ -24,9 +24,13 @@ class TableRoute(Record):
     overlap_points: dict[Id, OverlapLie] = Field(default_factory=dict)
     # Points off the route that turn other movements away from it.
     flank: dict[Id, Lie] = Field(default_factory=dict)
+    # Sections off the route where a vehicle could foul it, or stand across it unseen.
+    fouling: tuple[Id, ...] = ()
     # Routes that must be idle though they share no track, as on a single line.
     opposing: tuple[Id, ...] = ()
     # The rest are worked out from the track where a row leaves them out.
     approach: tuple[Id, ...] | None = None
     release_s: Positive | None = None
     speed_mps: Positive | None = None
+    # How long after a train enters the last section its overlap is freed.
+    overlap_release_s: Positive | None = None

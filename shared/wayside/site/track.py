@@ -57,6 +57,8 @@ class Points(Record):
     reverse: TrackEnd
     reverse_speed_mps: Positive | None = None
     linked_to: Id | None = None
+    # Without one, the site's `settings.interlocking.clearance_m` holds.
+    clearance_m: NotNegative | None = None
 
 
 class Crossing(Record):
@@ -71,6 +73,7 @@ class Crossing(Record):
     b1: TrackEnd
     a2: TrackEnd
     b2: TrackEnd
+    clearance_m: NotNegative | None = None
 
 
 class End(Record):

@@ -10,6 +10,8 @@ name: crossover
 settings:
   # Slow enough that a train which is not yet in Z2 or Z7 can stop at the signal.
   line_speed_mps: 15
+  # No further than the middle of the link, so that neither line waits for the other.
+  interlocking: {overlap_m: 35}
 tracks:
   - {id: west1, length_m: 390}
   - {id: east1, length_m: 130}

@@ -7,7 +7,7 @@ from wayside_services.interlocking.field_inputs import LIES
 from wayside_services.interlocking.logic import Logic
 from wayside_services.interlocking.netlist import Net
 from wayside_services.interlocking.prover.encoding import FALSE, TRUE, Encoding, Model
-from wayside_services.interlocking.prover.properties import Check
+from wayside_services.interlocking.prover.tasks import Check
 from wayside_services.interlocking.scanner import Scanner
 
 _REQUEST_WORDS = {

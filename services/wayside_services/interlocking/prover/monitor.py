@@ -7,6 +7,7 @@ A watcher reads the field inputs, the aspects and the timers, and none of the lo
 
 from wayside_services.interlocking.logic import Logic
 from wayside_services.interlocking.netlist import Net, Netlist
+from wayside_services.interlocking.prover.running import Running
 from wayside_services.interlocking.prover.survey import Path, Rear
 
 
@@ -27,15 +28,17 @@ class Monitor:
         self.owed: list[Net] = []
         self.overlap_owed = self.off
 
-    def connect(self, rear: Rear, let_in: list[Net]) -> None:
+    def connect(self, rear: Rear, running: Running, let_in: list[Net]) -> None:
         """`let_in`: a train may be coming in from outside, too near to stop."""
         net, route, clear = self._net, self.route, self._logic.inputs.clear
         if not self.path.sections:
             return
 
-        def long_enough(timer: Net) -> Net:
-            return timer if net.delays_s[timer] >= rear.stopping_s else net.any_of([])
+        def after(timer: Net, least_s: float) -> Net:
+            return timer if net.delays_s[timer] >= least_s else net.any_of([])
 
+        # A train that is already past the signal has to reach the last section, which it occupies.
+        emergency_s = rear.stopping_s + running.to_last_section_s
         nobody_near = net.all_of(
             [
                 net.invert(self.touched[0]),
@@ -45,18 +48,20 @@ class Monitor:
         )
         if self.path.signal in rear.entry_signals:
             nobody_near = net.any_of([])
-        all_at_once = net.either(nobody_near, long_enough(route.emergency_timer))
+        all_at_once = net.either(nobody_near, after(route.emergency_timer, emergency_s))
         for index, section in enumerate(self.path.sections):
             went_on = self.touched[min(index + 1, len(self.touched) - 1)]
             in_turn = net.all_of(
                 [
                     *(net.invert(behind) for behind in self.owed[-1:]),
                     clear[section],
-                    net.either(went_on, long_enough(route.release_timer)),
+                    net.either(went_on, after(route.release_timer, rear.stopping_s)),
                 ]
             )
             stands = net.either(self.off, net.invert(net.either(all_at_once, in_turn)))
             self.owed.append(net.latch(self.was_owed[index], self.off, stands))
-        may_overrun = net.both(self.owed[-1], net.invert(route.overlap_timer))
+        has_overlap = self.path.overlap or self.path.overlap_points
+        stood = after(route.overlap_timer, running.to_stand_s if has_overlap else 0.0)
+        may_overrun = net.both(self.owed[-1], net.invert(stood))
         memory = net.memory(f"overlap owed to {self.name}")
         self.overlap_owed = net.latch(memory, self.off, net.either(self.off, may_overrun))

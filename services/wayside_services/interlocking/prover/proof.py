@@ -8,10 +8,12 @@ from typing import Literal
 
 from wayside_services.interlocking.logic import Logic
 from wayside_services.interlocking.netlist import Net
+from wayside_services.interlocking.prover.assumptions import assumed_figures, assumptions
 from wayside_services.interlocking.prover.counterexample import Counterexample, find_counterexample
 from wayside_services.interlocking.prover.encoding import FALSE, Encoding, Faults, Model
-from wayside_services.interlocking.prover.properties import STATEMENTS, Check, Properties, Task
+from wayside_services.interlocking.prover.properties import STATEMENTS, Properties
 from wayside_services.interlocking.prover.survey import Survey
+from wayside_services.interlocking.prover.tasks import Check, Task
 from wayside_services.interlocking.prover.witness import find_witnesses
 
 TIME_LIMIT_S = 900.0
@@ -43,6 +45,8 @@ class Proof:
     counterexample: Counterexample | None
     unusable: list[str]
     undecided: list[str]
+    assumptions: list[str]
+    assumed: dict[str, float]
     wall_s: float
 
     @property
@@ -55,12 +59,17 @@ def prove(
     single_faults: bool = False,
     time_limit_s: float = TIME_LIMIT_S,
     on_progress: Callable[[float], None] = lambda share: None,
+    on_model: Callable[[Properties], None] = lambda properties: None,
 ) -> Proof:
-    """Prove this very netlist. `on_progress` hears the share of the work that is done."""
+    """Prove this very netlist. `on_progress` hears the share of the work that is done.
+
+    `on_model` is given what is to be proved, before the work starts.
+    """
     started_s = time.monotonic()
     survey = Survey(logic.layout)
     witnesses = find_witnesses(logic, survey)
     properties = Properties(logic, survey, witnesses.paths)
+    on_model(properties)
     run = _Induction(properties, single_faults, started_s + time_limit_s)
     found = run.decide(on_progress)
     left_open = run.open_checks()
@@ -95,6 +104,8 @@ def prove(
         found,
         witnesses.unusable,
         undecided,
+        assumptions(logic.layout),
+        assumed_figures(logic.layout),
         round(time.monotonic() - started_s, 2),
     )
 

@@ -5,66 +5,33 @@ before it is used, so a wrong one can leave a proof undecided but cannot make it
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable
 from functools import cache
-from typing import NamedTuple
 
 from wayside_services.interlocking.field_inputs import LIES, Group
 from wayside_services.interlocking.logic import Logic
 from wayside_services.interlocking.netlist import Net
+from wayside_services.interlocking.prover.claims import Claims
+from wayside_services.interlocking.prover.fouling import Exposure, FoulingSurvey
 from wayside_services.interlocking.prover.monitor import Monitor
-from wayside_services.interlocking.prover.survey import Path, Survey
+from wayside_services.interlocking.prover.running import Running, running_over
+from wayside_services.interlocking.prover.survey import Path, Rear, Survey
+from wayside_services.interlocking.prover.tasks import Check, Task
+
+# Speeds that differ by less are the same.
+_ROUNDING_MPS = 1e-6
 
 STATEMENTS = {
     "path": "a signal off stop has a path to the next signal that is detected, locked and clear",
     "no_shared_track": "no two such paths share track",
     "overlap": "its overlap is clear and locked",
     "flank": "its flanks are protected where the track allows",
-    "points": "points are never commanded while occupied or locked",
-    "release": "a lock ahead of a train is freed only by its passage or by the timer",
+    "clearance": "no vehicle can foul its path, or stand across it unseen",
+    "points": "points are never commanded while locked, or with a vehicle over them",
+    "release": "a lock ahead of a train is freed only by its passage or by a long enough timer",
+    "speed": "a train can hold the commanded speed, and stop from it by the next signal",
     "aspect": "a signal shows proceed only if the next one is off",
 }
-
-
-class Check(NamedTuple):
-    """One case of a property. The `parties` whose nets are on are routes to name."""
-
-    property: str
-    broken: Net
-    words: str
-    parties: Sequence[tuple[Net, str]] = ()
-
-
-@dataclass
-class Task:
-    """What is proved together. Like a check, each lemma or step is a net that must stay off.
-
-    A lemma is about the latches: it holds at rest and survives a scan. A step is about one scan.
-    `needs` are lemmas taken to hold before the scan, and `follows` are steps taken to hold in it.
-    Checks that are `within_a_scan` follow from the lemmas, whatever came before.
-
-    The gates in `opaque` are left free, which keeps a task small and can only make it harder.
-    """
-
-    checks: list[Check] = field(default_factory=list)
-    lemmas: list[Net] = field(default_factory=list)
-    steps: list[Net] = field(default_factory=list)
-    needs: list[Net] = field(default_factory=list)
-    follows: list[Net] = field(default_factory=list)
-    opaque: set[Net] = field(default_factory=set)
-    within_a_scan: bool = False
-
-
-class _Claim(NamedTuple):
-    """A route's claim to one section: it is owed, or the route could clear its signal at once."""
-
-    monitor: Monitor
-    owed: Net
-    held: Net
-    # The claim is backed by a lock, and begins only with a request that found the section free.
-    backed: list[Net]
-    begins: Net
 
 
 class Properties:
@@ -82,25 +49,29 @@ class Properties:
             from_signal[monitor.path.signal].append(monitor)
         rear_of = cache(survey.rear)
         letting_in = {}
+        self._fouling = FoulingSurvey(logic.layout)
         for monitor in self.monitors:
             rear = rear_of(monitor.path.signal)
             others = [other for signal in rear.entry_signals for other in from_signal[signal]]
-            monitor.connect(rear, [owed for other in others for owed in other.was_owed[:1]])
+            commanded_mps = monitor.route.row.speed_mps or 0.0
+            running = running_over(logic.layout, survey, monitor.path, commanded_mps)
+            monitor.connect(rear, running, [owed for one in others for owed in one.was_owed[:1]])
+            self.tasks.append(Task(self._speed_checks(monitor, rear, running), within_a_scan=True))
             self._holding[monitor.name] = self._holding_lemmas(monitor)
             letting_in[monitor.name] = others
-        # By section, the claims of paths; and of overlaps, by the signal that they lie beyond.
-        self._over: dict[str, list[_Claim]] = defaultdict(list)
-        self._beyond: dict[str, dict[str, list[_Claim]]] = defaultdict(lambda: defaultdict(list))
+        claims = Claims(net, logic)
         own_locks = {*logic.locks.idle.values(), *net.last_of.values()}
         for monitor in self.monitors:
             lemmas = [*self._holding[monitor.name], *self._sequence_lemmas(monitor)]
-            task = Task(list(self._route_checks(monitor)), lemmas, self._add_claims(monitor))
+            exposure = self._fouling.exposure(monitor.path)
+            checks = [*self._route_checks(monitor), *self._clearance_checks(monitor, exposure)]
+            task = Task(checks, lemmas, claims.add(monitor, exposure, self._holding[monitor.name]))
             task.needs = [*lemmas, *self._needs(letting_in[monitor.name])]
             task.opaque = {*monitor.route.unclaimed.values(), *monitor.route.obtainable} - own_locks
             self.tasks.append(task)
         self._add_aspects()
         self._add_points()
-        self._add_sections()
+        self.tasks += claims.tasks()
 
     def _needs(self, monitors: Iterable[Monitor]) -> list[Net]:
         return [lemma for monitor in monitors for lemma in self._holding[monitor.name]]
@@ -156,6 +127,9 @@ class Properties:
             for name in sections:
                 words = f"section {name} of its {kind} is not clear"
                 yield unless(kind, route.clear, inputs.clear[name], words)
+        for name in path.sections:
+            occupied = net.both(route.on_sight, inputs.occupied[name])
+            yield Check("path", occupied, f"{is_off} section {name} of its path is occupied")
         free = dict(zip(route.row.sections, route.free, strict=False))
         never_locked = net.all_of([])
         debts = [
@@ -179,6 +153,40 @@ class Properties:
             early = net.both(net.gates[route.overlap_timer].inputs[0], inputs.clear[name])
             yield Check("release", early, f"the overlap of {monitor.name} times out with no train")
 
+    def _speed_checks(self, monitor: Monitor, rear: Rear, running: Running) -> list[Check]:
+        """Each is a fact of the site and its table, which does harm once the signal is off."""
+        never, route = self.netlist.any_of([]), monitor.route
+        is_off = f"signal {monitor.path.signal} is off for route {monitor.name}, but"
+        braking_mps2 = self.logic.layout.settings.interlocking.braking_mps2
+        pull, commanded_mps = max(rear.pull, running.pull), route.row.speed_mps or 0.0
+        return [
+            Check(
+                "speed",
+                monitor.off if pull.mps2 >= braking_mps2 else never,
+                f"{is_off} a train that brakes at {braking_mps2:g} m/s² cannot hold its speed on"
+                f" the fall of {pull.permille:.3g} ‰ on {pull.track}",
+            ),
+            Check(
+                "speed",
+                route.clear if commanded_mps > running.most_mps + _ROUNDING_MPS else never,
+                f"{is_off} it commands {commanded_mps:g} m/s, where {running.because}"
+                f" only {running.most_mps:.4g} m/s",
+            ),
+        ]
+
+    def _clearance_checks(self, monitor: Monitor, exposure: Exposure) -> Iterable[Check]:
+        net, inputs, route = self.netlist, self.logic.inputs, monitor.route
+        is_off = f"signal {monitor.path.signal} is off for route {monitor.name}, but"
+        for words in dict.fromkeys(exposure.unseen):
+            yield Check("clearance", monitor.off, f"{is_off} {words}")
+        for name, harm in exposure.sections.items():
+            taken = net.either(
+                net.both(route.clear, net.invert(inputs.clear[name])),
+                net.both(route.on_sight, inputs.occupied[name]),
+            )
+            words = f"{is_off} section {name} is not clear, and a vehicle there {harm}"
+            yield Check("clearance", taken, words)
+
     def _add_aspects(self) -> None:
         net, logic = self.netlist, self.logic
         tasks: dict[str | None, Task] = defaultdict(lambda: Task(within_a_scan=True))
@@ -200,11 +208,8 @@ class Properties:
         moving: dict[str, Net] = {}
         for name, group in layout.linked_points.items():
             moving[name] = net.any_of(logic.move[group, lie] for lie in LIES)
-            section = layout.sections.of_node[layout.graph.node_of_points[name].id].id
-            under = net.both(moving[name], net.invert(logic.inputs.clear[section]))
-            words = f"points {name} are commanded while section {section} is not clear"
             task = tasks.setdefault(group, Task(within_a_scan=True))
-            task.checks.append(Check("points", under, words))
+            task.checks += self._blade_checks(name, moving[name])
         for monitor in self.monitors:
             path = monitor.path
             holds = [(n.points, monitor.owed[n.until], "on the path") for n in path.points]
@@ -220,61 +225,15 @@ class Properties:
                 task.needs += self._holding[monitor.name]
         self.tasks += tasks.values()
 
-    def _add_claims(self, monitor: Monitor) -> list[Net]:
-        """Gives the steps that say how each claim begins."""
-        net, route, path = self.netlist, monitor.route, monitor.path
-        actions = ("set_route", "authorise_on_sight")
-        asked = net.any_of(self.logic.inputs.requests[action, monitor.name] for action in actions)
-
-        def claim(section: str, owed: Net, lock: Net) -> _Claim:
-            held = net.either(owed, route.intact)
-            was_held = net.either(net.last_of[owed], route.was_intact)
-            granted = net.both(asked, route.unclaimed.get(section, asked))
-            begins = net.both(held, net.invert(was_held), net.invert(granted))
-            backed = [net.both(owed, lock), net.both(route.intact, lock)]
-            return _Claim(monitor, owed, held, backed, begins)
-
-        free = dict(zip(route.row.sections, route.free, strict=False))
-        steps = []
-        for section, owed in zip(path.sections, monitor.owed, strict=True):
-            self._over[section].append(claim(section, owed, free.get(section, route.free[-1])))
-            steps.append(self._over[section][-1].begins)
-        for section in path.overlap:
-            claims = self._beyond[section][path.next_signal or ""]
-            claims.append(claim(section, monitor.overlap_owed, route.overlap_free))
-            steps.append(claims[-1].begins)
-        return steps
-
-    def _add_sections(self) -> None:
-        net = self.netlist
-        for section, users in self._over.items():
-            lemmas = [self._two_of([user.held for user in users])]
-            words = f"two trains may run onto section {section}"
-            shared = self._two_of([user.owed for user in users])
-            checks = [Check("no_shared_track", shared, words, _parties(users))]
-            claims = list(users)
-            for signal, arriving in self._beyond[section].items():
-                crossing = [user for user in users if user.monitor.path.signal != signal]
-                sides = (arriving, crossing)
-                lemmas.append(net.all_of(net.any_of(c.held for c in side) for side in sides))
-                fouled = net.all_of(net.any_of(c.owed for c in side) for side in sides)
-                words = f"section {section}, in the overlap of signal {signal}, is given away"
-                checks.append(Check("overlap", fouled, words, _parties(crossing)))
-                claims += arriving
-            task = Task(lemmas=lemmas, follows=[claim.begins for claim in claims])
-            task.needs = [*lemmas, *(lemma for claim in claims for lemma in claim.backed)]
-            task.opaque = {n for claim in claims for n in (claim.owed, claim.monitor.route.intact)}
-            self.tasks += [task, Task(checks, needs=lemmas, within_a_scan=True)]
-
-    def _two_of(self, nets: list[Net]) -> Net:
-        net = self.netlist
-        pairs = []
-        some = nets[0]
-        for one in nets[1:]:
-            pairs.append(net.both(some, one))
-            some = net.either(some, one)
-        return net.any_of(pairs)
-
-
-def _parties(claims: list[_Claim]) -> list[tuple[Net, str]]:
-    return [(claim.owed, claim.monitor.name) for claim in claims]
+    def _blade_checks(self, points: str, moving: Net) -> Iterable[Check]:
+        net, layout, clear = self.netlist, self.logic.layout, self.logic.inputs.clear
+        own = layout.sections.of_node[layout.graph.node_of_points[points].id].id
+        commanded = f"points {points} are commanded while"
+        under = net.both(moving, net.invert(clear[own]))
+        yield Check("points", under, f"{commanded} section {own} is not clear")
+        near = {self._fouling.place_of(p): p.section for p in self._fouling.over_blades(points)}
+        for place, section in near.items():
+            if section != own:
+                over = moving if section is None else net.both(moving, net.invert(clear[section]))
+                words = f"{commanded} a vehicle with its axles {place} could be over them"
+                yield Check("points", over, words)

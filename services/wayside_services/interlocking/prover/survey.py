@@ -4,6 +4,7 @@ Nothing here uses the control table or the code that compiles it. The two are wr
 that a mistake in either shows up as a failed proof.
 """
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from typing import NamedTuple
 from wayside.site.graph import Heading, Node, Passage
 from wayside.site.layout import Layout
 from wayside.site.track import Lie
+from wayside_services.interlocking.prover.slopes import Pull, Slopes
 
 # Track that lies within rounding of a limit is not demanded.
 ROUNDING_M = 1e-6
@@ -24,12 +26,24 @@ class Needed(NamedTuple):
     until: int
 
 
+class Stretch(NamedTuple):
+    """Track between two distances along a heading, and the index of its section in the path."""
+
+    heading: Heading
+    from_m: float
+    to_m: float
+    section: int
+
+
 @dataclass
 class Path:
     """Where a train would go from a signal, and what must protect it."""
 
     signal: str
     sections: list[str] = field(default_factory=list)
+    stretches: list[Stretch] = field(default_factory=list)
+    # Each node, as the way in, the way out and the index of its section.
+    crossed: list[tuple[Heading, Heading, int]] = field(default_factory=list)
     points: list[Needed] = field(default_factory=list)
     flank: list[Needed] = field(default_factory=list)
     overlap: list[str] = field(default_factory=list)
@@ -40,6 +54,10 @@ class Path:
     # It comes back on itself before it reaches a signal or an end.
     endless: bool = False
 
+    @property
+    def length_m(self) -> float:
+        return sum(stretch.to_m - stretch.from_m for stretch in self.stretches)
+
 
 class Rear(NamedTuple):
     """Where a train could be that cannot stop at a signal, and how long it would take to."""
@@ -47,6 +65,7 @@ class Rear(NamedTuple):
     sections: list[str]
     entry_signals: list[str]
     stopping_s: float
+    pull: Pull
 
 
 class _Mark(NamedTuple):
@@ -62,6 +81,12 @@ class Survey:
 
     def __init__(self, layout: Layout) -> None:
         self._layout, self._graph = layout, layout.graph
+        self.slopes = Slopes(layout)
+        self.turnouts_mps = {
+            points.id: points.reverse_speed_mps
+            for points in layout.site.points
+            if points.reverse_speed_mps is not None
+        }
         self._junctions = {
             layout.sections.of_node[node.id].id
             for node in layout.graph.nodes.values()
@@ -74,21 +99,27 @@ class Survey:
     def path(self, signal: str, lying: Mapping[str, Lie]) -> Path:
         """Follow the blades from a signal to the next one, or to an end."""
         path = Path(signal)
-        crossed = self._follow(path, lying)
+        self._follow(path, lying)
         if path.next_signal is not None:
             self._add_overlap(path, path.next_signal)
-        self._add_flank(path, crossed)
+        self._add_flank(path)
         return path
+
+    def setback_m(self, signal: str) -> float:
+        """How far a signal stands before its head."""
+        post, (head, _) = self._layout.signals[signal], self._layout.signal_heads[signal]
+        ahead = self._marks(Heading(post.track, post.direction), post.at_m, math.inf)
+        return next(mark.distance_m for mark in ahead if mark.head == head.id)
 
     def rear(self, signal: str) -> Rear:
         layout, settings = self._layout, self._layout.settings
-        post, (head, heading) = layout.signals[signal], layout.signal_heads[signal]
-        ahead = self._marks(Heading(post.track, post.direction), post.at_m, float("inf"))
-        gap_m = next(mark.distance_m for mark in ahead if mark.head == head.id)
-        speeds_mps = {layout.speed_limit_mps(post.track)}
-        while True:
-            speed_mps = max(speeds_mps)
-            braking_s = speed_mps / settings.interlocking.braking_mps2
+        head, heading = layout.signal_heads[signal]
+        # A train's nose is ahead of the axle that shows where it is.
+        gap_m = self.setback_m(signal) + settings.interlocking.overhang_m
+        speeds_mps, pull = {layout.speed_limit_mps(layout.signals[signal].track)}, Pull()
+        while pull.mps2 < settings.interlocking.braking_mps2:
+            speed_mps, allowed_for = max(speeds_mps), pull
+            braking_s = speed_mps / (settings.interlocking.braking_mps2 - pull.mps2)
             seconds = settings.reaction_s + max(braking_s / 2, settings.interlocking.point_throw_s)
             reach_m = gap_m + speed_mps * seconds
             marks = list(self._marks(heading.reversed(), head.at_m, reach_m))
@@ -96,41 +127,44 @@ class Survey:
                 onward = [] if mark.head else self._graph.passages(mark.heading)
                 tracks = (mark.heading.track, *(way.onto.track for way in onward))
                 speeds_mps.update(map(layout.speed_limit_mps, tracks))
-            if max(speeds_mps) == speed_mps:
-                break
-        ends = [self._graph.end_ahead.get(mark.heading) for mark in marks if mark.head is None]
-        entries = [layout.entry_signals[end.id] for end in ends if end and end.open]
-        return Rear(self._entered(marks), entries, settings.reaction_s + braking_s)
+            pull = self.slopes.before(heading, self._graph.along_m(heading, head.at_m), reach_m)
+            if max(speeds_mps) == speed_mps and pull.mps2 <= allowed_for.mps2 + 1e-12:
+                ends = [self._graph.end_ahead.get(m.heading) for m in marks if m.head is None]
+                entries = [layout.entry_signals[end.id] for end in ends if end and end.open]
+                return Rear(self._entered(marks), entries, settings.reaction_s + braking_s, pull)
+        return Rear([], [signal], math.inf, pull)
 
-    def _follow(self, path: Path, lying: Mapping[str, Lie]) -> list[tuple[Heading, Heading, int]]:
-        """Gives each node crossed, as the way in, the way out and the section's index."""
+    def _follow(self, path: Path, lying: Mapping[str, Lie]) -> None:
         start, heading = self._layout.signal_heads[path.signal]
         from_m = self._graph.along_m(heading, start.at_m)
-        crossed: list[tuple[Heading, Heading, int]] = []
-        while len(crossed) <= 2 * len(self._graph.tracks):
+        while len(path.crossed) <= 2 * len(self._graph.tracks):
             for head in self._layout.heads_along(heading):
-                if self._graph.along_m(heading, head.at_m) < from_m:
+                along_m = self._graph.along_m(heading, head.at_m)
+                if along_m < from_m:
                     continue
                 section = self._layout.sections.beyond(head.id, heading)
                 if section is None:
                     break
-                if path.sections and heading in self._signals.get(head.id, ()):
-                    path.next_signal = self._signals[head.id][heading]
-                    return crossed
+                if path.sections:
+                    path.stretches.append(Stretch(heading, from_m, along_m, len(path.sections) - 1))
+                    from_m = along_m
+                    if heading in self._signals.get(head.id, ()):
+                        path.next_signal = self._signals[head.id][heading]
+                        return
                 if section.id not in path.sections:
                     path.sections.append(section.id)
+            here, length_m = len(path.sections) - 1, self._graph.tracks[heading.track].length_m
+            path.stretches.append(Stretch(heading, from_m, length_m, here))
             ways = self._graph.passages(heading)
             if not ways:
                 path.leaves_site = self._graph.end_ahead[heading].open
-                return crossed
+                return
             # Trailing points leave no choice, whichever way they lie.
             way = max(ways, key=lambda way: sum(lying[name] == lie for name, lie in way.lies))
-            here = len(path.sections) - 1
             path.points += [Needed(name, lie, here) for name, lie in way.lies]
-            crossed.append((heading, way.onto, here))
+            path.crossed.append((heading, way.onto, here))
             heading, from_m = way.onto, 0.0
-        path.endless = True
-        return []
+        path.endless, path.crossed = True, []
 
     def _add_overlap(self, path: Path, signal: str) -> None:
         start, heading = self._layout.signal_heads[signal]
@@ -159,10 +193,10 @@ class Survey:
                     path.overlap_points[name] = lies[0]
             single_way = single_way and len(ways) < 2
 
-    def _add_flank(self, path: Path, crossed: list[tuple[Heading, Heading, int]]) -> None:
+    def _add_flank(self, path: Path) -> None:
         wanted = [
             Needed(name, lie, index)
-            for way_in, way_out, index in crossed
+            for way_in, way_out, index in path.crossed
             for leg in self._graph.node_ahead[way_in].ports.values()
             if leg not in (way_in, way_out.reversed())
             for name, lie in self._turning_away(leg.reversed())

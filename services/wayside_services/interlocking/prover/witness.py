@@ -29,6 +29,11 @@ def find_witnesses(logic: Logic, survey: Survey) -> Witnesses:
             found.unusable.append(f"route {name} never clears its signal: {refusal}")
         else:
             found.paths[name] = survey.path(route.row.entry, bench.lying)
+            if (berth := bench.berth(route)) in route.row.fouling:
+                found.unusable.append(
+                    f"route {name} never clears its signal for a train: it needs section {berth}"
+                    f" clear against fouling, and that is where a train waits at {route.row.entry}"
+                )
         bench.cancel(route)
     return found
 
@@ -56,9 +61,8 @@ class _Bench:
         for name, lie in meant.points.items() if meant else ():
             if name not in row.points:
                 self._lay(name, lie)
-        head, heading = logic.layout.signal_heads[row.entry]
-        berth = logic.layout.sections.beyond(head.id, heading.reversed())
-        waiting_in = [berth.id] if berth and logic.layout.signals[row.entry].needs_vehicle else []
+        berth = self.berth(route)
+        waiting_in = [berth] if berth and logic.layout.signals[row.entry].needs_vehicle else []
         self._occupy(waiting_in, True)
         permitted = scanner.values[route.may_set]
         causes = scanner.why_off(route.may_set)
@@ -69,6 +73,11 @@ class _Bench:
             return ""
         causes = scanner.why_off(route.conditions) if permitted else causes
         return "; ".join(logic.netlist.gates[net].why_off for net in causes) or "no reason found"
+
+    def berth(self, route: RouteGates) -> str | None:
+        head, heading = self._logic.layout.signal_heads[route.row.entry]
+        section = self._logic.layout.sections.beyond(head.id, heading.reversed())
+        return None if section is None else section.id
 
     def cancel(self, route: RouteGates) -> None:
         self._scanner.pulse(self._logic.inputs.requests["cancel_route", route.row.id], self._now_s)

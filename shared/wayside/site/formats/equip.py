@@ -4,11 +4,15 @@ from collections import Counter, defaultdict
 from itertools import count
 
 from wayside.site.formats.draft import Draft
-from wayside.site.formats.line_plan import SHORTEST_SECTION_M, LinePlan, Post
+from wayside.site.formats.line_plan import LinePlan, Post
 from wayside.site.formats.lines import Groups, Line, find_lines
 from wayside.site.graph import TrackGraph
 from wayside.site.model import SITE_FORMAT, Site
+from wayside.site.signalling_settings import CLEARANCE_M
+from wayside.site.stock import OVERHANG_M
 from wayside.site.track import End, Head, Signal
+
+SHORTEST_STUB_M = CLEARANCE_M + OVERHANG_M
 
 
 def finish(draft: Draft, name: str, generate: bool | None = None) -> Site:
@@ -67,14 +71,14 @@ def _name_ends(draft: Draft) -> None:
 
 
 def _lengthen_stubs(draft: Draft, graph: TrackGraph) -> None:
-    """An open end's head needs a section behind it that no car can span."""
+    """No head sees past an open end, so a vehicle there must be clear of every junction."""
     for line in find_lines(graph):
-        missing_m = SHORTEST_SECTION_M - line.length_m
+        missing_m = SHORTEST_STUB_M - line.length_m
         if missing_m > 0 and any(limit.end for limit in line.limits):
             track = graph.tracks[line.headings[-1 if line.limits[1].end else 0].track]
             length_m = round(track.length_m + missing_m, 3)
             graph.tracks[track.id] = track.model_copy(update={"length_m": length_m})
-            draft.notes.add(f"stub lengthened to {SHORTEST_SECTION_M:g} m", track.id)
+            draft.notes.add(f"stub lengthened to {SHORTEST_STUB_M:g} m", track.id)
 
 
 def _lacking(draft: Draft, graph: TrackGraph, generate: bool | None) -> tuple[set[str], set[str]]:

@@ -7,11 +7,11 @@ from itertools import pairwise
 
 from wayside.site.formats.lines import Limit, Line
 from wayside.site.formats.notes import Notes
-from wayside.site.stock import axle_offsets_m
+from wayside.site.stock import AXLE_GAP_M
 from wayside.site.track import Head, Signal
 
 # A shorter section would read clear while a car stood across it.
-SHORTEST_SECTION_M = max(b - a for a, b in pairwise(axle_offsets_m(2))) + 1.0
+SHORTEST_SECTION_M = AXLE_GAP_M + 1.0
 # Half of that on every leg keeps sections through a junction long enough, and covers the overhang.
 NEAREST_TO_JUNCTION_M = SHORTEST_SECTION_M / 2
 TOE_CLEARANCE_M = 15.0
