@@ -8,17 +8,18 @@ from wayside.runtime.rack import Change
 from wayside.scenario.model import Scenario
 from wayside.site.layout import Layout
 from wayside.wire.terminals.stopping import StopTruth
+from wayside.wire.terminals.traffic import Radio
 from wayside.wire.terminals.truth import RunTruth, TrainTruth
 from wayside.wire.terminals.yard import CouplingTruth, Impedance
+from wayside_services.harness.arrivals import Arrivals
 from wayside_services.harness.digest import Digest
 from wayside_services.harness.expectations import Expectations
-from wayside_services.harness.outcome import Outcome, TrainResult
+from wayside_services.harness.outcome import Outcome
 from wayside_services.harness.referee.referee import Referee
 from wayside_services.harness.results import Results
 
 # Longer than any timer that a train waits on, so this much stillness is a deadlock.
 STALL_S = 600.0
-MOST_TRAINS = 20_000
 _WRECKS = ("collision", "derailment")
 
 
@@ -37,7 +38,8 @@ class Judge:
         busy_until_s: float = 0.0,
     ) -> None:
         self.referee = Referee(layout)
-        self.trains: dict[str, TrainTruth] = {run.id: TrainTruth() for run in scenario.trains}
+        self._arrivals = Arrivals(scenario, layout)
+        self.trains = self._arrivals.trains
         self._scenario = scenario
         self._digest = Digest()
         self._expectations = Expectations(scenario.expect)
@@ -61,7 +63,11 @@ class Judge:
             watcher(now_s, changes)
         for wire, value in changes:
             if type(value) is TrainTruth:
-                self._see_train(now_s, wire.port[1], value)
+                self._arrivals.see_train(wire.port[1], value)
+                if value.speed_mps > 0 and value.state == "running":
+                    self._active_s = now_s
+            elif type(value) is Radio:
+                self._arrivals.see_radio(value)
             elif type(value) is StopTruth:
                 self._results.add_stop(value)
             elif type(value) is CouplingTruth:
@@ -82,10 +88,9 @@ class Judge:
     def outcome(self, now_s: float) -> Outcome:
         end_s = min(now_s, self.end_s)
         self.referee(end_s, [])
-        trains = [_result(name, truth) for name, truth in self.trains.items()]
         checks = [*self._expectations.checks(end_s), *self._results.checks()]
         failures = [f"{h.time_s:.2f} s: {h.description}" for h in self.referee.hazards]
-        failures += self._unfinished(trains, end_s)
+        failures += self._unfinished(end_s)
         failures += [f"expected {c.description}, but {c.seen}" for c in checks if not c.met]
         return Outcome(
             scenario=self._scenario.name,
@@ -94,19 +99,12 @@ class Judge:
             simulated_s=end_s,
             hazards=list(self.referee.hazards),
             events=list(self.referee.events),
-            trains=trains,
+            trains=self._arrivals.results(),
             stops=list(self._results.stops),
             couplings=list(self._results.couplings),
             checks=checks,
             failures=failures,
         )
-
-    def _see_train(self, now_s: float, train: str, truth: TrainTruth) -> None:
-        if truth.speed_mps > 0 and truth.state == "running":
-            self._active_s = now_s
-        self.trains[train] = truth
-        if len(self.trains) > MOST_TRAINS:
-            del self.trains[next(iter(self.trains))]
 
     def _work_out_end(self) -> float:
         if self._limit_s == math.inf:
@@ -117,26 +115,15 @@ class Judge:
             end_s = max(self._finished_s, self._script_ends_s) + self._settle_s
         return round(min(end_s, self._wrecked_s + self._settle_s, self._limit_s), 6)
 
-    def _unfinished(self, trains: list[TrainResult], end_s: float) -> list[str]:
+    def _unfinished(self, end_s: float) -> list[str]:
         stalled = end_s >= max(self._active_s, self._last_due_s) + STALL_S - 1e-3
         if self._limit_s == math.inf or (self._scenario.repeat and not stalled):
             return []
-        late = [
-            f"{train.id} never arrived; it is "
-            + (f"on {train.where}" if train.where else "still outside the site")
-            for train in trains
-            if not train.arrived
-        ]
+        late = list(self._arrivals.failures())
         if self._finished_s is not None or self._wrecked_s < math.inf:
             return late
         cause = f"nothing moved for {STALL_S:g} s" if stalled else f"it is cut off at {end_s:g} s"
         return [*late, f"the scenario did not finish: {cause}"]
-
-
-def _result(name: str, truth: TrainTruth) -> TrainResult:
-    arrived = truth.state == "arrived"
-    where = truth.spans[-1][0] if truth.spans and not arrived else None
-    return TrainResult(name, arrived, round(truth.distance_m, 2), round(truth.moving_s, 2), where)
 
 
 def _script_times_s(scenario: Scenario) -> Iterator[float]:

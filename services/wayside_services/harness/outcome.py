@@ -11,13 +11,17 @@ from wayside_services.harness.referee.findings import Event, Hazard
 
 @dataclass(frozen=True)
 class TrainResult:
-    """`where` is the track under the nose of a train that is still on the site."""
+    """`where` is the track under the nose of a train that is still on the site.
+
+    `left_at` is the end by which a train left, if that was not the one that it was bound for.
+    """
 
     id: str
     arrived: bool
     distance_m: float
     moving_s: float
     where: str | None = None
+    left_at: str | None = None
 
 
 @dataclass

@@ -6,6 +6,8 @@ from collections import deque
 from wayside.runtime.device import CYCLES_PER_S, Inputs, Step
 from wayside.scenario.trains import Waypoint, waypoints_of
 from wayside.site.network import first_with_room, starters_from
+from wayside.site.protection import Surroundings
+from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.signalling import LAMP
 from wayside.wire.terminals.traffic import Call
 from wayside_services.simulator.dynamics import FULL_BRAKE_MPS2
@@ -29,6 +31,8 @@ STOP_SHORT_M = 5.0
 TURN_ROUND_S = 20.0
 # How long a driver stands after passing a signal at stop, before going on at sight.
 AFTER_OVERRUN_S = 30.0
+# A wheel this near a head may be covering it.
+ON_THE_HEAD_M = 0.35
 # A driver asks for the route this long before the timetable lets the train leave.
 READY_BEFORE_S = 10.0
 
@@ -64,6 +68,9 @@ class Driver:
         self._commanded_mps = math.inf
         self._on_sight = False
         self._overran = False
+        # The last signal passed, and whether the train must see it clear before it goes on.
+        self._passed: Sighting | None = None
+        self._held_by: str | None = None
         # While the train stands for a timetable, a turn or an overrun: when that is over.
         self._leave_at_s: float | None = None
         self._ready = False
@@ -82,7 +89,7 @@ class Driver:
                 if sighting.line_m < train.nose_m:
                     self._pass(sighting)
         if train.speed_mps == 0 and train.last_speed_mps == 0:
-            stale |= self._stand()
+            stale |= self._stand(inputs)
         if (
             stale
             or (changed_signals and any(s.signal in changed_signals for s in outlook.signals))
@@ -92,11 +99,13 @@ class Driver:
         self._work_the_controls()
 
     def _pass(self, sighting: Sighting) -> None:
-        speed_mps = speed_past_mps(sighting.lamp)
+        speed_mps, was_held = speed_past_mps(sighting.lamp), self._held_by == sighting.signal
         self._overran = speed_mps == 0
         self._on_sight = self._overran or sighting.lamp.aspect == "on_sight"
         self._commanded_mps = speed_mps or ON_SIGHT_MPS
-        self._leave_at_s = None
+        self._leave_at_s = self._held_by = None
+        if not was_held:
+            self._passed = sighting
         self._tick_off(sighting.signal)
 
     def _tick_off(self, place: str) -> None:
@@ -104,7 +113,7 @@ class Driver:
             self._via.popleft()
             self._ready = False
 
-    def _stand(self) -> bool:
+    def _stand(self, inputs: Inputs) -> bool:
         """Do what a standing train is there for. True if the outlook has changed by it."""
         now_s, outlook = self._world.now_s, self._outlook
         at_mark = outlook.stop_m - self.train.nose_m < STOP_SHORT_M + NEAR_ENOUGH_M
@@ -123,6 +132,8 @@ class Driver:
         self._leave_at_s = None
         if self._overran:
             self._overran = False
+            if self._passed is not None and not self._has_entered_route(self._passed, inputs):
+                self._held_by = self._passed.signal
         elif not self._via and place == self.train.run.destination:
             self._world.ended[self.train.id] = "arrived"
         elif at_buffer_stop:
@@ -130,6 +141,16 @@ class Driver:
         else:
             self._via[0], self._ready = Waypoint(at=self._via[0].at), False
         return True
+
+    def _has_entered_route(self, passed: Sighting, inputs: Inputs) -> bool:
+        """Until its first axle has reached the signal's head, nothing holds the track ahead."""
+        layout = self._world.layout
+        head, heading = layout.signal_heads[passed.signal]
+        head_m = passed.line_m + Surroundings(layout).setback_m(passed.signal)
+        short_m = head_m - (self.train.nose_m - self.train.axle_offsets_m[0])
+        section = layout.sections.beyond(head.id, heading)
+        seen = section is not None and not inputs.read(SECTION, section.id).clear
+        return short_m < (ON_THE_HEAD_M if seen else 0.0)
 
     def _departure_s(self, place: str | None, at_buffer_stop: bool) -> float:
         now_s = self._world.now_s
@@ -169,7 +190,9 @@ class Driver:
         world, train = self._world, self.train
         top_mps = max(train.run.top_speed_mps, train.speed_mps)
         reach_m = self._handling.reach_m(top_mps) + STOP_SHORT_M
-        outlook = self._outlook = look_ahead(world, inputs, train, reach_m, self._to_next_stop())
+        outlook = self._outlook = look_ahead(
+            world, inputs, train, reach_m, self._to_next_stop(), self._held_by
+        )
         self._handling.allow_for(outlook.steepest_fall)
         self._ceiling_mps = min(train.run.top_speed_mps, self._commanded_mps)
         self._ahead = []

@@ -8,8 +8,8 @@ from wayside_services.simulator.dynamics import FULL_BRAKE_MPS2, FULL_TRACTION_M
 # Drivers plan to brake at this, and keep the rest of the brake for a signal that drops.
 PLANNED_BRAKING_MPS2 = 0.6
 MOST_PLANNED_SHARE = 0.6
-# The brake that holds a standing train on any gradient.
-HOLDING_MPS2 = -1.0
+# The brake that holds a standing train. A weak one on a fall is put on harder, with this to spare.
+HOLDING_MPS2, HOLDING_SPARE_MPS2 = -1.0, 0.1
 # A standing train does not draw up to a mark that is nearer than this.
 NEAR_ENOUGH_M = 3.0
 # Drivers aim a little under each limit, so that they never hunt over it.
@@ -71,7 +71,8 @@ class Handling:
     def control_mps2(self, wanted_mps2: float, speed_mps: float, slope: float) -> float:
         """What to ask of traction or brake to get an acceleration."""
         if speed_mps == 0 and wanted_mps2 <= 0:
-            return HOLDING_MPS2
+            needed_mps2 = (GRAVITY_MPS2 * slope - HOLDING_SPARE_MPS2) / self._brake_factor
+            return max(min(HOLDING_MPS2, needed_mps2), -FULL_BRAKE_MPS2)
         asked_mps2 = wanted_mps2 + GRAVITY_MPS2 * slope
         if asked_mps2 < 0:
             return max(asked_mps2 / self._brake_factor, -FULL_BRAKE_MPS2)

@@ -52,14 +52,22 @@ class Outlook:
 
 
 def look_ahead(
-    world: World, inputs: Inputs, train: Train, reach_m: float, to_stop: deque[str]
+    world: World,
+    inputs: Inputs,
+    train: Train,
+    reach_m: float,
+    to_stop: deque[str],
+    held_by: str | None = None,
 ) -> Outlook:
     """Follow the true lie of the points past the next signal, and on for `reach_m` if allowed.
 
     `to_stop` names signals in order: those to pass, then one to stop at even if it is clear.
+    `held_by` is a signal behind the nose that must clear before the train may move.
     """
     outlook = Outlook(list(train.legs), train.nose_m + GOOD_FOR_M)
     horizon_m = outlook.renew_at_m + reach_m
+    if held_by is not None:
+        _read_signal(inputs, outlook, held_by, train.nose_m, to_stop)
     for leg in train.legs:
         _read_leg(world, inputs, train, outlook, leg, to_stop)
     graph = world.layout.graph
@@ -129,13 +137,19 @@ def _read_leg(
     for signal in layout.signals_on[leg.heading]:
         line_m = leg.line_m(signal.at_m)
         if line_m >= train.nose_m and outlook.stop_m == math.inf:
-            lamp = inputs.read(LAMP, signal.id)
-            outlook.signals.append(Sighting(signal.id, line_m, lamp))
-            speed_mps = speed_past_mps(lamp)
-            if to_stop and to_stop[0] == signal.id:
-                to_stop.popleft()
-                speed_mps = speed_mps if to_stop else 0.0
-            if speed_mps == 0:
-                outlook.stop_m = line_m
-            else:
-                outlook.limits.append(Limit(line_m, math.inf, speed_mps))
+            _read_signal(inputs, outlook, signal.id, line_m, to_stop)
+
+
+def _read_signal(
+    inputs: Inputs, outlook: Outlook, signal: str, line_m: float, to_stop: deque[str]
+) -> None:
+    lamp = inputs.read(LAMP, signal)
+    outlook.signals.append(Sighting(signal, line_m, lamp))
+    speed_mps = speed_past_mps(lamp)
+    if to_stop and to_stop[0] == signal:
+        to_stop.popleft()
+        speed_mps = speed_mps if to_stop else 0.0
+    if speed_mps == 0:
+        outlook.stop_m = line_m
+    else:
+        outlook.limits.append(Limit(line_m, math.inf, speed_mps))

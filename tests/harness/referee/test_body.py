@@ -5,6 +5,7 @@ from tests.support.fork import fork_layout
 from wayside.site.stock import axle_offsets_m
 from wayside.wire.terminals.truth import TrainTruth
 from wayside_services.harness.referee.body import Body
+from wayside_services.harness.referee.ground import Ground
 
 LAYOUT = fork_layout()
 # West to Main as one line: where each section ends.
@@ -26,10 +27,10 @@ def truth_at(nose_m, cars):
 
 @given(st.integers(1, 6), st.lists(st.integers(1, 900), min_size=1, max_size=80))
 def test_a_body_holds_exactly_the_sections_that_its_axles_are_in(cars, moves_cm):
-    body, nose_m = Body(LAYOUT), 0.005
+    body, nose_m = Body(Ground(LAYOUT)), 0.005
     for move_cm in moves_cm:
         nose_m += move_cm / 100
-        body.update(truth_at(nose_m, cars))
+        body.update(0.0, truth_at(nose_m, cars))
         axles_m = [nose_m - offset_m for offset_m in axle_offsets_m(cars)]
         expected = {
             next(name for name, end_m in ENDS_M.items() if axle_m < end_m)

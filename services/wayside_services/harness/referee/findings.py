@@ -1,17 +1,26 @@
 """What the referee reports."""
 
+from collections import deque
 from dataclasses import dataclass
 from typing import Literal
 
+# A railway that is left running must not grow without bound.
+MOST_FINDINGS = 1000
+
 HazardKind = Literal[
     "collision",
+    "fouling",
     "points_moved_under_vehicle",
     "points_run_through",
     "derailment",
     "signal_passed_at_stop",
+    "overspeed",
     "false_clear",
+    "false_detection",
+    "false_berthed",
     "proceed_into_occupied",
     "proceed_into_unlocked",
+    "wrong_aspect",
 ]
 
 
@@ -31,3 +40,18 @@ class Event:
 
     time_s: float
     description: str
+
+
+class Findings:
+    """It keeps the first hazards, which are the causes, and the last events."""
+
+    def __init__(self) -> None:
+        self.hazards: list[Hazard] = []
+        self.events: deque[Event] = deque(maxlen=MOST_FINDINGS)
+
+    def hazard(self, time_s: float, kind: HazardKind, words: str, *subjects: str) -> None:
+        if len(self.hazards) < MOST_FINDINGS:
+            self.hazards.append(Hazard(round(time_s, 3), kind, words, subjects))
+
+    def event(self, time_s: float, words: str) -> None:
+        self.events.append(Event(round(time_s, 3), words))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from wayside.site.layout import Layout
 from wayside_services.harness import plots
-from wayside_services.harness.outcome import Outcome
+from wayside_services.harness.outcome import Outcome, TrainResult
 from wayside_services.harness.referee.findings import Hazard
 from wayside_services.harness.report.axis import TimeAxis, clock
 from wayside_services.harness.report.chainage import Chainage
@@ -133,7 +133,7 @@ def _trains(outcome: Outcome) -> list[str]:
     rows = [
         (
             train.id,
-            mark(train.arrived, "arrived" if train.arrived else f"on {train.where or 'no track'}"),
+            mark(train.arrived, _fate(train)),
             f"{train.distance_m:,.0f} m",
             clock(train.moving_s),
         )
@@ -158,3 +158,9 @@ def _log(outcome: Outcome, history: History) -> list[str]:
         summary = tag("summary", f"The last {len(history.lines):,} changes")
         parts.append(tag("details", summary, tag("table", rows)))
     return list(parts)
+
+
+def _fate(train: TrainResult) -> str:
+    if train.arrived:
+        return "arrived"
+    return f"left at {train.left_at}" if train.left_at else f"on {train.where or 'no track'}"
