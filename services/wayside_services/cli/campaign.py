@@ -9,6 +9,7 @@ CAMPAIGNS = {
     "couplings": "campaign_couplings",
     "axles": "campaign_axles",
     "faults": "campaign_faults",
+    "sites": "campaign_sites",
 }
 
 command = typer.Typer(cls=lazy_group(CAMPAIGNS), no_args_is_help=True)
@@ -16,4 +17,4 @@ command = typer.Typer(cls=lazy_group(CAMPAIGNS), no_args_is_help=True)
 
 @command.callback()
 def campaign() -> None:
-    """Measure a device over many seeded runs."""
+    """Measure a device, or try the railway's safety, over many seeded runs."""

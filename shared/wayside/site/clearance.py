@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Set
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from wayside.site.graph import Heading, Lies, Node
@@ -115,27 +116,30 @@ class Clearances:
 
         A route that only leads out of one asks nothing, so that a train there can always leave.
         """
-        graph, sections = self._graph, self._layout.sections
-        touches: dict[tuple[str, str], list[tuple[int, bool, int]]] = defaultdict(list)
+        sections = self._layout.sections
+        # By zone: the route's sections in it, and the last of its spans so far that was.
+        inside: dict[tuple[str, str], list[str]] = defaultdict(list)
+        last_span: dict[tuple[str, str], int] = {}
+        entered: dict[tuple[str, str], None] = {}
         for number, (heading, from_m, to_m) in enumerate(route.spans):
             for zone, low_m, high_m in self._zones_on.get(heading.track, ()):
                 low_m, high_m = max(low_m, min(from_m, to_m)), min(high_m, max(from_m, to_m))
                 if low_m < high_m or (low_m == high_m and from_m == to_m):
+                    key = zone.node.id, zone.leg
                     far_m = high_m - 1e-9 if heading.direction == "up" else low_m + 1e-9
-                    there = sections.at(heading.track, far_m).id
-                    until = route.sections.index(there) if there in route.sections else -1
-                    begins_here = from_m in (low_m, high_m)
-                    touches[zone.node.id, zone.leg].append((number, begins_here, until))
-        if not touches:
-            return
-        passed = {graph.node_ahead[span.heading].id for span in route.spans[:-1]}
-        for key, spots in touches.items():
-            from_the_start = all(
-                number == order and begins_here
-                for order, (number, begins_here, _) in enumerate(spots)
-            )
-            if key[0] in passed or not from_the_start:
-                yield self.zones[key], max(until % len(route.sections) for _, _, until in spots)
+                    inside[key].append(sections.at(heading.track, max(far_m, 0.0)).id)
+                    if from_m not in (low_m, high_m) or last_span.get(key, -1) < number - 1:
+                        entered[key] = None
+                    last_span[key] = number
+        for before, after in pairwise(route.spans if inside else ()):
+            node = self._graph.node_ahead[before.heading]
+            for leg, port in node.ports.items():
+                if port in (before.heading, after.heading.reversed()) and (node.id, leg) in inside:
+                    inside[node.id, leg].append(sections.of_node[node.id].id)
+                    entered[node.id, leg] = None
+        order = {section: index for index, section in enumerate(route.sections)}
+        for key in entered:
+            yield self.zones[key], max(order.get(name, len(order) - 1) for name in inside[key])
 
     @cached_property
     def _zones_on(self) -> dict[str, list[tuple[Zone, float, float]]]:

@@ -20,7 +20,7 @@ class Timings:
 
     def __init__(self, layout: Layout, around: Surroundings) -> None:
         self._layout, self._around = layout, around
-        self._setback_m = cache(around.setback_m)
+        self.setback_m = cache(around.setback_m)
         self._fall_at = cache(self._fall_at_signal)
         self._turnouts_mps = {
             points.id: points.reverse_speed_mps
@@ -45,22 +45,22 @@ class Timings:
             if lie == "reverse" and name in self._turnouts_mps
         ]
         if not (route.to_end and layout.graph.ends[route.exit].open):
-            spacing_m = route.length_m + self._setback_m(route.entry)
-            spacing_m -= 0.0 if route.to_end else self._setback_m(route.exit)
+            spacing_m = route.length_m + self.setback_m(route.entry)
+            spacing_m -= 0.0 if route.to_end else self.setback_m(route.exit)
             braking_mps2 = self._around.braking_mps2(self.fall(route))
             limits_mps.append(math.floor(10 * _stopping_speed_mps(spacing_m, braking_mps2)) / 10)
         return min(limits_mps)
 
     def arrival_s(self, route: Route | None, commanded_mps: float) -> float:
         """How long after it enters a route's last section a train is taken to stand."""
-        length_m = 0.0 if route is None else route.length_m - self._to_last_section_m(route)
+        length_m = 0.0 if route is None else route.length_m - self.to_last_section_m(route)
         braking_mps2 = self._around.braking_mps2(Fall() if route is None else self.fall(route))
         speed_mps = min(commanded_mps, _stopping_speed_mps(length_m, braking_mps2))
         return float(math.ceil(length_m / speed_mps + speed_mps / braking_mps2 + TIMER_MARGIN_S))
 
     def running_s(self, route: Route, commanded_mps: float) -> float:
         """How long a train takes from the start of a route to its last section."""
-        return float(math.ceil(self._to_last_section_m(route) / commanded_mps))
+        return float(math.ceil(self.to_last_section_m(route) / commanded_mps))
 
     def fall(self, route: Route) -> Fall:
         """The most that a train can feel between the route's signal and its end."""
@@ -74,9 +74,9 @@ class Timings:
 
     def _fall_at_signal(self, signal: str) -> Fall:
         head, heading = self._layout.signal_heads[signal]
-        return self._around.falls.leading_to(heading, head.at_m, self._setback_m(signal))
+        return self._around.falls.leading_to(heading, head.at_m, self.setback_m(signal))
 
-    def _to_last_section_m(self, route: Route) -> float:
+    def to_last_section_m(self, route: Route) -> float:
         layout, run_m = self._layout, 0.0
         for heading, from_m, to_m in route.spans:
             for head in layout.heads_along(heading):

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from wayside.site.model import Site
+from wayside.files.record import Record
 
 _PLAIN = re.compile(r"[^\W\d][\w.+/=~-]*")
 # Wayside would read these as text, but other YAML tools would not.
@@ -22,12 +22,12 @@ _HEADINGS = {
 }
 
 
-def site_text(site: Site, comments: Sequence[str] = ()) -> str:
-    """The file's text, opened by the comments."""
+def site_text(record: Record, comments: Sequence[str] = ()) -> str:
+    """The file's text, opened by the comments. A scenario can be written the same way."""
     lines = [
         f"# {''.join(c if c.isprintable() else ' ' for c in text)}".rstrip() for text in comments
     ]
-    for key, value in site.model_dump(mode="json", by_alias=True, exclude_defaults=True).items():
+    for key, value in record.model_dump(mode="json", by_alias=True, exclude_defaults=True).items():
         if isinstance(value, list) and value:
             lines += ["", *([f"# {_HEADINGS[key]}"] if key in _HEADINGS else []), f"{key}:"]
             lines += (line for entry in value for line in _entry(entry))

@@ -1,0 +1,1 @@
+"""Looks for a site that is proved and yet gives a hazard."""
