@@ -22,7 +22,10 @@ pytestmark = pytest.mark.parametrize(
 
 def test_the_site_scenario_and_table_open_and_run(folder):
     table = ("--table", folder / "table.json")
-    assert wayside_json("prove", folder / "site.yaml", *table)["proved"]
+    assert wayside_json("prove", folder / "site.yaml")["proved"]
+    # The table was derived as if its site were level, which the proof now holds against it.
+    refused = wayside_json("prove", folder / "site.yaml", *table, status=1)
+    assert "with the fall of 8 ‰ on main" in refused["counterexample"]["violation"]
     run = wayside_json("run", folder / "scenario.yaml", *table, "--bus", "memory", "--no-drivers")
     assert run["verdict"] == "pass" and run["stops"] and run["couplings"]
 

@@ -19,3 +19,13 @@ def test_a_miss_is_remembered_however_many_good_results_follow_it(endless, kept)
         (False, "Wide was -0.200 m out"),
         (False, "Hard coupled at 2.50 m/s"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("tolerance_m", "error_m", "met"),
+    [(None, 1.9, []), (None, 2.1, [False]), (None, -2.1, [False]), (5, 2.1, [True])],
+)
+def test_with_no_tolerance_a_stop_must_still_be_within_two_metres(tolerance_m, error_m, met):
+    results = Results(Tolerances(stop_error_m=tolerance_m), endless=False)
+    results.add_stop(StopTruth(train="T", error_m=error_m))
+    assert [check.met for check in results.checks()] == met

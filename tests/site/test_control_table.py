@@ -18,10 +18,12 @@ def test_a_row_of_a_passing_loop():
         "overlap": ("PE.T1",),
         "overlap_points": {"PE": "reverse"},
         "flank": {},
+        "fouling": (),
         "opposing": (),
         "approach": ("w.T2",),
         "release_s": 35,
         "speed_mps": 15,
+        "overlap_release_s": 56,
     }
 
 

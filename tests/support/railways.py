@@ -5,8 +5,11 @@ from wayside.site.layout import Layout
 from wayside.site.model import Site
 
 
-def railway(tracks, signals="", ends=(), buffers=(), points=(), heads="", **more):
-    """`signals` reads `A:west:100:up ...`, and `heads` reads `west:50 ...`."""
+def railway(tracks, signals="", ends=(), buffers=(), points=(), heads="", posts="", **more):
+    """`signals` reads `A:west:100:up ...`, and `heads` reads `west:50 ...`.
+
+    `posts` are signals that get no head of their own.
+    """
     masts = [text.split(":") for text in signals.split()]
     spots = {(track, float(at)) for _, track, at, _ in masts}
     spots |= {(text.split(":")[0], float(text.split(":")[1])) for text in heads.split()}
@@ -28,7 +31,7 @@ def railway(tracks, signals="", ends=(), buffers=(), points=(), heads="", **more
         "heads": [{"id": f"{t}@{at:g}", "track": t, "at_m": at} for t, at in sorted(spots)],
         "signals": [
             {"id": name, "track": track, "at_m": float(at), "direction": way}
-            for name, track, at, way in masts
+            for name, track, at, way in (*masts, *(text.split(":") for text in posts.split()))
         ],
     }
     return Layout(Site.model_validate(site | more))

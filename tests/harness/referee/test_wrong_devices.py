@@ -11,14 +11,20 @@ from wayside.wire.terminals.signalling import (
     INTERLOCKING_STATUS,
     LAMP,
     MOTOR,
+    POINTS_COMMAND,
+    SIGNAL_COMMAND,
     Detection,
     Motor,
     SignalAspect,
 )
+from wayside.wire.terminals.stopping import DEMAND, STOP_STATUS
+from wayside_services.field.point_controller import PointController
 from wayside_services.field.signal_controller import SignalController
 from wayside_services.harness.run import run_in_memory
+from wayside_services.harness.scenarios import open_scenario
 from wayside_services.interlocking.device import Interlocking
 from wayside_services.simulator.device import Simulator
+from wayside_services.stop_profile.device import StopProfileUnit
 
 PROCEED = SignalAspect(aspect="proceed", speed_mps=15)
 
@@ -156,3 +162,62 @@ def test_a_signal_that_drops_as_its_route_is_given_up_is_passed_at_stop():
 
     wrong = {"signal-controller/A": drops_at(9.5), "interlocking": GivesUp}
     assert "signal_passed_at_stop" in hazards(wrong, trains=[TO_MAIN], limit_s=30)
+
+
+def altered(device, terminal, change):
+    """The device, with each value that it sends on a terminal changed."""
+
+    class Altered(device):
+        def step(self, now_s, inputs):
+            step = super().step(now_s, inputs)
+            for port, value in step.outputs.items():
+                if port[0] is terminal:
+                    step.outputs[port] = value.model_copy(update=change(value, inputs))
+            return step
+
+    return Altered
+
+
+def bundled_hazards(name, substitutes):
+    scenario, layout = open_scenario(name)
+    outcome = run_in_memory(scenario.model_copy(update={"limit_s": 90}), layout, substitutes)
+    return {hazard.kind for hazard in outcome.hazards}
+
+
+@pytest.mark.parametrize(
+    ("name", "instead"),
+    [
+        ("junction", {"aspect": "proceed", "speed_mps": 60}),
+        ("crossover", {"aspect": "proceed", "speed_mps": 60}),
+        ("tour", {"aspect": "proceed", "speed_mps": 60}),
+        ("junction", {"aspect": "proceed"}),
+        ("junction", {"speed_mps": 22}),
+    ],
+)
+def test_an_interlocking_that_overstates_a_caution_shows_a_wrong_aspect(name, instead):
+    def change(command, _):
+        return instead if command.aspect == "caution" else {}
+
+    wrong = {"interlocking": altered(Interlocking, SIGNAL_COMMAND, change)}
+    assert bundled_hazards(name, wrong) == {"wrong_aspect"}
+
+
+def test_a_controller_that_reports_what_it_was_told_is_a_false_detection():
+    def change(detection, inputs):
+        return {"lie": inputs.read(POINTS_COMMAND, "P1").move_to or detection.lie}
+
+    wrong = {"point-controller": altered(PointController, DETECTION, change)}
+    assert "false_detection" in bundled_hazards("junction", wrong)
+
+
+def test_a_unit_that_brakes_too_gently_and_calls_it_berthed_is_a_false_berthed():
+    def gentle(demand, _):
+        return {"acceleration_mps2": max(demand.acceleration_mps2, -0.55)}
+
+    def boastful(status, _):
+        return {"result": status.result and "berthed"}
+
+    honest = altered(StopProfileUnit, DEMAND, gentle)
+    assert "false_berthed" not in bundled_hazards("station", {"stop-profile": honest})
+    liar = altered(honest, STOP_STATUS, boastful)
+    assert "false_berthed" in bundled_hazards("station", {"stop-profile": liar})

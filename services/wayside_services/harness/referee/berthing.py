@@ -46,7 +46,7 @@ class Berthing:
     def untruths(self, bodies: Mapping[str, Body]) -> Iterator[Untruth]:
         for train, platform in self.dwelling.items():
             if fault := self._fault(train, platform, bodies.get(train)):
-                yield Untruth("false_berthed", (train,), f"{fault},", self._reaction_s)
+                yield Untruth("false_berthed", (train,), fault, self._reaction_s)
 
     def _fault(self, train: str, name: str | None, body: Body | None) -> str | None:
         if body is None:

@@ -1,9 +1,17 @@
-"""An output may lag the truth, so an untruth counts only once it has lasted."""
+"""An output may lag the truth by the reaction time, but may not say what has not been so."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from wayside_services.harness.referee.findings import Findings, HazardKind
+
+# Wires keep no order among themselves, so no untruth counts until it has lasted this long.
+LEAST_GRACE_S = 0.2
+
+
+def grace_s(now_s: float, true_until_s: float, reaction_s: float) -> float:
+    """How much longer an output may say what stopped being true at a time."""
+    return max(true_until_s + reaction_s - now_s, LEAST_GRACE_S)
 
 
 class Untruth(NamedTuple):
@@ -36,8 +44,7 @@ class Lasting:
         for key, (due_s, untruth) in list(self._unreported.items()):
             if now_s > due_s + 1e-6:
                 del self._unreported[key]
-                words = f"{untruth.words} for more than {untruth.grace_s:.3g} s"
                 if untruth.kind is None:
-                    self._findings.event(due_s, words)
+                    self._findings.event(due_s, untruth.words)
                 else:
-                    self._findings.hazard(due_s, untruth.kind, words, *untruth.subjects)
+                    self._findings.hazard(due_s, untruth.kind, untruth.words, *untruth.subjects)

@@ -22,6 +22,8 @@ class Points:
         self._left_s: dict[tuple[str, Lie], float] = {}
         self._detected: dict[str, Lie | None] = {}
         self._misreported: dict[str, Lie] = {}
+        # Reports that ran ahead of the blades, and by when the truth must have caught up.
+        self._early_s: dict[tuple[str, Lie], float] = {}
 
     def see_blades(
         self, now_s: float, points: str, lie: Lie | None, bodies: Mapping[str, Body]
@@ -49,13 +51,23 @@ class Points:
                     self._findings.hazard(now_s, "points_run_through", words, points, train)
 
     def untruths(self, now_s: float) -> Iterator[Untruth]:
-        """A report may be late. One that is early has only the time that the truth may be late."""
+        """A report may be late. One that is early counts however brief, unless it comes true."""
         settings = self._layout.settings
-        for points, lie in self._misreported.items():
-            stale_s = self._left_s.get((points, lie), -math.inf) + settings.reaction_s - now_s
-            words = f"points {points} were detected {lie}, where their blades did not lie,"
-            grace_s = max(stale_s, settings.wires.timeout_s)
-            yield Untruth("false_detection", (points,), words, grace_s)
+        self._early_s = {
+            (points, lie): due_s
+            for (points, lie), due_s in self._early_s.items()
+            if self.lies[points] != lie and due_s >= now_s
+        }
+        graces_s = {}
+        for report in self._misreported.items():
+            late_s = self._left_s.get(report, -math.inf) + settings.reaction_s - now_s
+            if late_s < 0:
+                self._early_s.setdefault(report, now_s + settings.wires.timeout_s)
+            graces_s[report] = late_s
+        graces_s |= {report: due_s - now_s for report, due_s in self._early_s.items()}
+        for (points, lie), grace_s in graces_s.items():
+            words = f"points {points} were detected {lie}, where their blades did not lie"
+            yield Untruth("false_detection", (points, lie), words, grace_s)
 
     def _compare(self, points: str) -> None:
         detected = self._detected.get(points)

@@ -27,10 +27,11 @@ from wayside_services.harness.referee.contact import Contact
 from wayside_services.harness.referee.driving import Driving
 from wayside_services.harness.referee.findings import Findings
 from wayside_services.harness.referee.ground import Ground
-from wayside_services.harness.referee.lasting import Lasting, Untruth
+from wayside_services.harness.referee.lasting import Lasting, Untruth, grace_s
 from wayside_services.harness.referee.paths import PathFinder
 from wayside_services.harness.referee.points import Points
 from wayside_services.harness.referee.signals import Signals
+from wayside_services.harness.referee.whereabouts import Whereabouts
 
 _LIE_OF_CONTACTS: dict[tuple[bool, bool], Lie] = {(True, False): "normal", (False, True): "reverse"}
 
@@ -47,6 +48,7 @@ class Referee:
         self._driving, self._contact = Driving(self._ground, findings), Contact(findings)
         self._berthing, self._lasting = Berthing(layout, findings), Lasting(findings)
         self._bodies: dict[str, Body] = {}
+        self._whereabouts = Whereabouts()
         self._vacant: set[str] = set()
         # With no simulator, the contacts are the nearest thing to the truth.
         self._simulated_points: set[str] = set()
@@ -81,15 +83,14 @@ class Referee:
             self._lasting.note(now_s, self._untruths())
 
     def _untruths(self) -> Iterator[Untruth]:
-        bodies = sorted(self._bodies.items())
-        reaction_s = self._ground.layout.settings.reaction_s
-        for train, body in bodies:
-            for section in sorted(body.sections & self._vacant):
-                words = f"section {section} showed clear with an axle of {train} in it"
-                yield Untruth("false_clear", (section, train), words, reaction_s)
-        train_in = {name: train for train, body in bodies for name in body.sections | body.spanned}
-        foul = {leg: train for train, body in bodies for leg in body.fouling}
-        yield from self._signals.untruths(train_in, foul)
+        now_s, trains = self._now_s, self._whereabouts
+        trains.update(now_s, self._bodies)
+        for section in sorted(trains.axle_in.keys() & self._vacant):
+            since_s, train = trains.axle_in[section]
+            words = f"section {section} showed clear with an axle of {train} in it"
+            grace = grace_s(now_s, since_s, self._ground.layout.settings.reaction_s)
+            yield Untruth("false_clear", (section, train), words, grace)
+        yield from self._signals.untruths(now_s, trains, self._points.moved_s)
         yield from self._points.untruths(self._now_s)
         yield from self._berthing.untruths(self._bodies)
 
@@ -134,6 +135,7 @@ class Referee:
             before, path = lamps.pop(signal), paths.pop(signal)
             if lamp.aspect == "stop" or lamp.speed_mps < before.speed_mps:
                 self._driving.see_drop(self._now_s, signal, path, self._bodies)
+            self._signals.changed_s[signal] = self._now_s
         if lamp.aspect != "stop":
             lamps[signal], paths[signal] = lamp, self._finder.beyond(signal)
 

@@ -20,7 +20,8 @@ _WIRES_S = 0.4
 
 def draw_cars(draws: Random) -> list[int]:
     """The length of each train. It comes first, so that signals can be placed to suit it ill."""
-    return [draws.choice((1, 1, 2, 2, 3, 4, 6, 10, 20)) for _ in range(draws.randint(2, 4))]
+    usual = draws.choice((1, 1, 2, 3))
+    return [draws.choice((usual,) * 6 + (2, 4, 6, 10, 20)) for _ in range(draws.randint(2, 4))]
 
 
 def draw_layout(draws: Random, name: str, cars: list[int]) -> Layout:
@@ -138,10 +139,13 @@ class _Drawing:
         if draws.random() < 0.75:
             back_m = draws.choice((0, 0, draws.uniform(15, 70)))
             self._signal(track, spot_m(distance_m + back_m), toward)
-        if self._slips_up():
-            # A train that waits at this one has its tail on or beside the junction.
+        if distance_m < 8 or self._slips_up():
+            # A train that waits at this one is over the head, or has only just passed it.
             train_m = draws.choice(self._cars) * CAR_LENGTH_M + STOP_SHORT_M
-            self._signal(track, spot_m(train_m + draws.uniform(-15, 18)), away)
+            past_m = draws.choice(
+                (draws.uniform(-2, 1), draws.uniform(-15, 12), draws.uniform(0, 8))
+            )
+            self._signal(track, spot_m(distance_m + past_m + train_m), away, setback_m=0)
 
     def _equip_plain_line(self, track: Entry) -> None:
         draws, length_m = self._draws, track["length_m"]
@@ -162,12 +166,15 @@ class _Drawing:
             self._heads.setdefault(spot, {"id": name, "track": spot[0], "at_m": spot[1]})
         return spot in self._heads
 
-    def _signal(self, track: Entry, head_m: float, direction: str) -> None:
+    def _signal(
+        self, track: Entry, head_m: float, direction: str, setback_m: float | None = None
+    ) -> None:
         """With its head."""
         if not self._head(track, head_m):
             return
         head_m = round(head_m * 2) / 2
-        setback_m = self._draws.choice((0, 0, 1, 5, 5, 25))
+        if setback_m is None:
+            setback_m = self._draws.choice((0, 0, 1, 5, 5, 25))
         at_m = head_m - setback_m if direction == "up" else head_m + setback_m
         signal = {"id": f"S{len(self._signals) + 1}", "track": track["id"], "direction": direction}
         signal["at_m"] = min(max(at_m, 0), track["length_m"])

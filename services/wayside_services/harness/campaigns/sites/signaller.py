@@ -7,7 +7,8 @@ from random import Random
 from wayside.runtime.rack import Change
 from wayside.scenario.trains import TrainRun
 from wayside.site.control_table import ControlTable
-from wayside.site.graph import Heading
+from wayside.site.graph import Heading, Node
+from wayside.site.stock import CAR_LENGTH_M
 from wayside.site.table import TableRoute
 from wayside.wire.terminals.operator import Action, Answers, Request
 from wayside.wire.terminals.signalling import InterlockingStatus
@@ -19,6 +20,7 @@ TURN_S = 0.5
 _LOOKS_AHEAD_M = 2500.0
 # The share of signals that are put back in a train's face.
 _AMBUSHED = 0.3
+_BY_A_JUNCTION_M, _SLOW_MPS = 45.0, 4.0
 # A train stands this far before a signal, or less.
 _STANDING_ROOM_M = 12.0
 
@@ -72,7 +74,8 @@ class Signaller:
         braking_m = speed_mps**2 / (2 * self._layout.settings.interlocking.braking_mps2)
         for signal, distance_m in ahead[train].items():
             if (train, signal) not in self._plans:
-                wait_s = draws.uniform(30, 110) if draws.random() < 0.25 else 0.0
+                held = 0.7 if self._would_stand_by_a_junction(train, signal) else 0.2
+                wait_s = draws.uniform(30, 90) + distance_m / 8 if draws.random() < held else 0.0
                 share = draws.uniform(0, 2.2) if draws.random() < _AMBUSHED else -1.0
                 self._plans[train, signal] = now_s + wait_s, share
             set_at_s, share = self._plans[train, signal]
@@ -95,9 +98,14 @@ class Signaller:
         for points, lie in self._lies.items():
             if lie is not None and draws.random() < 0.12:
                 yield "throw_normal" if lie == "reverse" else "throw_reverse", points
+        for node in self._junctions_by_slow_trains():
+            section = self._layout.sections.of_node[node.id].id
+            over = [name for name, row in rows.items() if section in row.sections]
+            if over and node.kind != "joint" and draws.random() < 0.1:
+                yield "set_route", draws.choice(over)
         awaited = {signal for signals in ahead.values() for signal in signals}
         for name, state in self._status.routes.items():
-            if state != "in_use" and rows[name].entry not in awaited and draws.random() < 0.1:
+            if state != "in_use" and rows[name].entry not in awaited and draws.random() < 0.06:
                 yield "cancel_route", name
             elif state != "set" and draws.random() < 0.02 and self._may_release(rows[name], ahead):
                 yield "release_route", name
@@ -106,6 +114,22 @@ class Signaller:
         ]
         if inner and draws.random() < 0.03:
             yield "set_route", draws.choice(inner).id
+
+    def _would_stand_by_a_junction(self, train: str, signal: str) -> bool:
+        graph, post = self._layout.graph, self._layout.signals[signal]
+        heading = Heading(post.track, post.direction)
+        behind = graph.node_ahead.get(heading.reversed())
+        room_m = graph.along_m(heading, post.at_m) - self._truths[train].cars * CAR_LENGTH_M
+        return behind is not None and behind.kind != "joint" and room_m < _BY_A_JUNCTION_M
+
+    def _junctions_by_slow_trains(self) -> Iterator[Node]:
+        graph = self._layout.graph
+        for truth in self._truths.values():
+            for track, *ends_m in truth.spans if truth.speed_mps < _SLOW_MPS else ():
+                for heading in (Heading(track, "up"), Heading(track, "down")):
+                    away_m = min(graph.along_m(heading.reversed(), at_m) for at_m in ends_m)
+                    if away_m < _BY_A_JUNCTION_M and heading in graph.node_ahead:
+                        yield graph.node_ahead[heading]
 
     def _may_release(self, row: TableRoute, ahead: dict[str, dict[str, float]]) -> bool:
         """The proof takes this on trust: every train is in the last section when the time is up."""
