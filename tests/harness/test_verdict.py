@@ -4,7 +4,7 @@ import pytest
 
 from tests.support import tight
 from tests.support.command import wayside, wayside_json
-from tests.support.railways import scenario_of, train
+from tests.support.railways import railway, scenario_of, train
 from tests.support.reference import reference
 from wayside.site.idealised import levelled, without_clearances
 from wayside.site.layout import Layout
@@ -96,3 +96,75 @@ def test_the_reference_cases_are_safe_and_their_old_tables_are_not_proved(name, 
     assert "no hazards" in wayside(*run).stdout
     if with_old_table:
         assert with_old_table in [h["kind"] for h in wayside_json(*run, *old, status=1)["hazards"]]
+
+
+def test_a_train_is_not_let_in_toward_one_that_may_turn_at_a_buffer_stop():
+    by_hand = {"dispatched": False, "entry_speed_mps": 15}
+    scenario = scenario_of(
+        train("T1", "West", "West", **by_hand),
+        train("T2", "West", "West", at_s=30, **by_hand),
+        requests=asked(
+            *((3, "set_route", route) for route in ("In-Stop", "A-In", "West-A")),
+            (40, "set_route", "West-A"),
+            (80, "set_route", "A-In"),
+        ),
+        limit_s=200,
+    )
+    layout = tight.dead_end()
+    assert kinds(run_in_memory(scenario, layout)) == set()
+    assert "collision" in kinds(
+        run_in_memory(scenario, tight.with_edit(layout, "A-In", turnback=()))
+    )
+
+
+@pytest.mark.parametrize(("setback_m", "waits"), [(60, True), (0, False)])
+def test_a_driver_who_overruns_goes_on_only_if_the_train_has_entered_the_route(setback_m, waits):
+    layout = railway({"t": 900}, heads="t:500", posts=f"A:t:{500 - setback_m}:up")
+    at_s = 4 + (488 - setback_m) / 8
+    scenario = scenario_of(
+        train("T", "t.begin", "t.end", dispatched=False, entry_speed_mps=8, top_speed_mps=8),
+        requests=asked(
+            *((3, "set_route", route) for route in ("A-t.end", "t.begin-A")),
+            (at_s, "cancel_route", "A-t.end"),
+            (250, "set_route", "A-t.end"),
+        ),
+        expect=[{"train": "T", "is": "standing" if waits else "arrived", "at_s": 249}],
+    )
+    outcome = run_in_memory(scenario, layout)
+    assert outcome.failures == [] and "passed signal A at stop" in outcome.events[0].description
+
+
+def test_a_driver_with_slow_weak_brakes_keeps_the_limit_over_a_summit_and_stands_on_the_fall():
+    gradients = [
+        {"from_m": 0, "to_m": 200, "permille": 45},
+        {"from_m": 200, "to_m": 600, "permille": -45},
+    ]
+    layout = railway({"t": {"length_m": 600, "speed_mps": 6, "gradients": gradients}}, "A:t:500:up")
+    slow = {"brake_factor": 0.39, "dead_time_s": 1.2, "lag_s": 0.4}
+    scenario = scenario_of(
+        train("T", "t.begin", "t.end", cars=1, physics=slow, via=[{"at": "A", "depart_s": 260}]),
+        expect=[{"train": "T", "is": "standing", "from_s": 230, "until_s": 255}],
+    )
+    assert run_in_memory(scenario, layout).failures == []
+
+
+@pytest.mark.parametrize("dispatched", [False, True])
+def test_a_train_that_turns_with_its_nose_just_past_a_signal_waits_for_it(dispatched):
+    layout = railway(
+        {"t": 600},
+        "Out:t:200:down",
+        buffers={"Stop": "t.end"},
+        heads="t:540",
+        posts="Near:t:565:down",
+    )
+    scenario = scenario_of(
+        train("T", "t.begin", "t.begin", via=["Stop"], dispatched=dispatched),
+        requests=[] if dispatched else asked((3, "set_route", "t.begin-Stop")),
+        expect=[]
+        if dispatched
+        else [{"section": "t.T2", "is": "vacant", "from_s": 90, "until_s": 200}],
+        limit_s=250,
+    )
+    outcome = run_in_memory(scenario, layout)
+    assert not outcome.hazards and all(check.met for check in outcome.checks)
+    assert outcome.trains[0].arrived == dispatched

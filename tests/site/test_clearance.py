@@ -77,3 +77,17 @@ def test_a_route_that_a_car_can_span_takes_in_what_lies_beyond(length_m, taken_i
     end_m = 100 + length_m
     layout = railway({"t": 300}, f"A:t:100:up B:t:{end_m}:up", heads=f"t:{end_m + 5}")
     assert ControlTable(layout).rows["A-B"].fouling == taken_in
+
+
+@pytest.mark.parametrize(
+    ("signals", "turnback"),
+    [
+        ("Out:t:100:down", ("t.T3",)),
+        ("Out:t:100:down Back:t:400:down", ()),
+        ("Out:t:100:down Back:t:500:down", ("t.T3",)),
+        ("", ()),
+    ],
+)
+def test_a_route_toward_a_dead_end_waits_for_a_train_that_could_turn_into_it(signals, turnback):
+    layout = railway({"t": 800}, f"In:t:400:up {signals}", buffers={"Stop": "t.end"})
+    assert ControlTable(layout).rows["t.begin-In"].turnback == turnback

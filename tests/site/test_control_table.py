@@ -19,6 +19,7 @@ def test_a_row_of_a_passing_loop():
         "overlap_points": {"PE": "reverse"},
         "flank": {},
         "fouling": (),
+        "turnback": (),
         "opposing": (),
         "approach": ("w.T2",),
         "release_s": 35,

@@ -79,3 +79,17 @@ def with_edit(layout, route, **columns):
 def with_blind_table(layout, blinded):
     """The true site, under the table of one that `blinded` has idealised."""
     return with_rows(layout, ControlTable(Layout(blinded(layout.site))).rows.values())
+
+
+def dead_end(starter_m=40, **more):
+    """Points lead to a 600 m siding. Its only signal out is near them, and one in is half way."""
+    return railway(
+        {"stem": 300, "main": 300, "siding": 600},
+        f"A:stem:270:up In:siding:300:up Out:siding:{starter_m}:down",
+        {"West": "stem.begin", "Main": "main.end"},
+        {"Stop": "siding.end"},
+        ["P stem.end main.begin siding.begin"],
+        heads="main:40",
+        settings={"interlocking": {"overlap_m": 0}},
+        **more,
+    )

@@ -15,13 +15,13 @@ from wayside_services.harness.tables import table_report
 
 _LINES = (
     *("points", "sections", "overlap", "overlap_points"),
-    *("flank", "fouling", "approach", "conflicts"),
+    *("flank", "fouling", "turnback", "approach", "conflicts"),
 )
 # New columns go last, since a spreadsheet may find the others by their place.
 _COLUMNS = (
     *("id", "entry", "exit", "points", "sections", "overlap", "overlap_points", "flank"),
     *("opposing", "approach", "release_s", "speed_mps", "conflicts"),
-    *("fouling", "overlap_m", "overlap_release_s"),
+    *("fouling", "turnback", "overlap_m", "overlap_release_s"),
 )
 _LABEL_WIDTH = 18
 

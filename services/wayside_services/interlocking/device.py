@@ -6,6 +6,7 @@ import structlog
 
 from wayside.errors import unknown
 from wayside.runtime.device import Device, Inputs, Setup, Step
+from wayside.site.control_table import ControlTable
 from wayside.site.idealised import levelled, without_clearances
 from wayside.site.layout import Layout
 from wayside.site.track import Lie
@@ -69,8 +70,12 @@ class Interlocking(Device):
         return step
 
     def _netlist_without_allowances(self) -> Netlist:
-        """Old saved state comes from a table that allowed for no gradient or clearance."""
-        return Logic(Layout(levelled(without_clearances(self.setup.layout.site)))).netlist
+        """Old saved state comes from a table that knew no gradient, clearance or turnback."""
+        layout = Layout(levelled(without_clearances(self.setup.layout.site)))
+        rows = (
+            row.model_copy(update={"turnback": ()}) for row in ControlTable(layout).rows.values()
+        )
+        return Logic(Layout(layout.site.model_copy(update={"table": tuple(rows)}))).netlist
 
     def _answer(
         self, operator: str, request: Request, now_s: float, inputs: Inputs

@@ -78,13 +78,14 @@ class RouteGates:
             ],
             f"{row.id} available",
         )
-        self.track_clear = net.all_of(inputs.clear[name] for name in (*row.sections, *beside))
+        to_be_clear = (*row.sections, *beside, *row.turnback)
+        self.track_clear = net.all_of(inputs.clear[name] for name in to_be_clear)
         again = net.all_of([self.was_intact, *(inputs.steady[name] for name in row.sections)])
         wanted = net.both(self.track_clear, self._vehicle(), net.either(again, available))
         self.may_set = net.both(self._context.ready, net.either(self._was_called, wanted))
         self._no_train = net.all_of(
             net.invert(inputs.occupied[name], f"section {name} is occupied")
-            for name in (*row.sections, *row.fouling)
+            for name in (*row.sections, *row.fouling, *row.turnback)
         )
         self.may_authorise = net.both(
             self._context.ready, self._no_train, net.either(self.was_intact, available)

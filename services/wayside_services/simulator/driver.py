@@ -12,7 +12,7 @@ from wayside.wire.terminals.signalling import LAMP
 from wayside.wire.terminals.traffic import Call
 from wayside_services.simulator.dynamics import FULL_BRAKE_MPS2
 from wayside_services.simulator.handling import NEAR_ENOUGH_M, Handling
-from wayside_services.simulator.movement import spans_between
+from wayside_services.simulator.movement import slope_under, spans_between
 from wayside_services.simulator.outlook import (
     ON_SIGHT_MPS,
     Limit,
@@ -132,17 +132,17 @@ class Driver:
         self._leave_at_s = None
         if self._overran:
             self._overran = False
-            if self._passed is not None and not self._has_entered_route(self._passed, inputs):
-                self._held_by = self._passed.signal
+            if self._passed is not None:
+                self._wait_unless_in_route(self._passed, inputs)
         elif not self._via and place == self.train.run.destination:
             self._world.ended[self.train.id] = "arrived"
         elif at_buffer_stop:
-            self._turn_back(place or "")
+            self._turn_back(place or "", inputs)
         else:
             self._via[0], self._ready = Waypoint(at=self._via[0].at), False
         return True
 
-    def _has_entered_route(self, passed: Sighting, inputs: Inputs) -> bool:
+    def _wait_unless_in_route(self, passed: Sighting, inputs: Inputs) -> None:
         """Until its first axle has reached the signal's head, nothing holds the track ahead."""
         layout = self._world.layout
         head, heading = layout.signal_heads[passed.signal]
@@ -150,7 +150,8 @@ class Driver:
         short_m = head_m - (self.train.nose_m - self.train.axle_offsets_m[0])
         section = layout.sections.beyond(head.id, heading)
         seen = section is not None and not inputs.read(SECTION, section.id).clear
-        return short_m < (ON_THE_HEAD_M if seen else 0.0)
+        if short_m >= (ON_THE_HEAD_M if seen else 0.0):
+            self._passed, self._held_by = passed, passed.signal
 
     def _departure_s(self, place: str | None, at_buffer_stop: bool) -> float:
         now_s = self._world.now_s
@@ -163,7 +164,7 @@ class Driver:
         dwell_s = usual_s if waypoint.dwell_s is None else waypoint.dwell_s
         return max(now_s + dwell_s, waypoint.depart_s or 0.0)
 
-    def _turn_back(self, end: str) -> None:
+    def _turn_back(self, end: str, inputs: Inputs) -> None:
         """A train that would have no signal ahead of it, or points before that, cannot."""
         starters = starters_from(self._world.layout, self._outlook.legs[-1].heading)
         if first_with_room(starters, self.train.length_m) is None:
@@ -171,6 +172,12 @@ class Driver:
             return
         self.train.reverse()
         self._tick_off(end)
+        # Its nose may now be past a signal whose head it has yet to reach.
+        for leg in self.train.legs:
+            for signal in self._world.layout.signals_on[leg.heading]:
+                behind = Sighting(signal.id, leg.line_m(signal.at_m), inputs.read(LAMP, signal.id))
+                if behind.line_m < self.train.nose_m:
+                    self._wait_unless_in_route(behind, inputs)
 
     def _to_next_stop(self) -> deque[str]:
         """The waypoints up to the first where the train must stop even at a clear signal."""
@@ -246,7 +253,12 @@ class Driver:
                 allowed_mps = min(allowed_mps, handling.allowed_mps(distance_m, limit_mps))
         if speed_mps == 0 and stop_m - nose_m < STOP_SHORT_M + NEAR_ENOUGH_M:
             allowed_mps = 0.0
-        train.driver_mps2 = handling.control_mps2(wanted_mps2, speed_mps, train.slope)
+        slope = 0.0
+        if graded := self._outlook.graded:
+            # What is asked now acts on the gradient that the train will by then be on.
+            acts_at_m = nose_m + speed_mps * handling.delay_s
+            slope = slope_under(self._world.layout, graded, acts_at_m, train.length_m)
+        train.driver_mps2 = handling.control_mps2(wanted_mps2, speed_mps, slope)
         train.speed_command_mps = allowed_mps
 
     def _allowed_mps(self) -> float:

@@ -28,7 +28,7 @@ class Movement(Part):
         for train in world.trains.values():
             train.last_nose_m, train.last_speed_mps = train.nose_m, train.speed_mps
             if self._hilly:
-                train.slope = slope_under(world.layout, train)
+                train.slope = slope_under(world.layout, train.legs, train.nose_m, train.length_m)
             train.speed_mps, run_m = train.dynamics.advance(
                 train.speed_mps, _asked_mps2(train), train.slope
             )
@@ -98,22 +98,22 @@ def sections_under(world: World, train: Train, ahead_m: float = 0.0) -> set[str]
     return found
 
 
-def slope_under(layout: Layout, train: Train) -> float:
-    """The mean rise for each metre under the whole train. Outside the site the line is level."""
+def slope_under(layout: Layout, legs: Iterable[Leg], nose_m: float, length_m: float) -> float:
+    """The mean rise for each metre under a whole train. Outside the site the line is level."""
     rise_m = 0.0
-    tail_m = train.tail_m
-    for leg in train.legs:
+    tail_m = nose_m - length_m
+    for leg in legs:
         gradients = layout.graph.tracks[leg.heading.track].gradients
         if gradients:
             up = leg.heading.direction == "up"
-            low_m, high_m = leg.track_m(tail_m), leg.track_m(train.nose_m)
+            low_m, high_m = leg.track_m(tail_m), leg.track_m(nose_m)
             if not up:
                 low_m, high_m = high_m, low_m
             for gradient in gradients:
                 if gradient.from_m < high_m and gradient.to_m > low_m:
                     under_m = min(high_m, gradient.to_m) - max(low_m, gradient.from_m)
                     rise_m += under_m * gradient.permille * (0.001 if up else -0.001)
-    return rise_m / train.length_m
+    return rise_m / length_m
 
 
 def truth_of(world: World, train: Train) -> TrainTruth:

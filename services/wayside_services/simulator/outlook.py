@@ -49,6 +49,8 @@ class Outlook:
     # The end of the track, if the outlook reaches it.
     end: str | None = None
     steepest_fall: float = 0.0
+    # The legs that have gradients.
+    graded: list[Leg] = field(default_factory=list)
 
 
 def look_ahead(
@@ -126,6 +128,8 @@ def _read_leg(
         turnout_mps = world.turnout_speeds_mps.get(heading)
         if turnout_mps is not None:
             outlook.limits.append(Limit(line_m, line_m + train.length_m, turnout_mps))
+    if track.gradients:
+        outlook.graded.append(leg)
     for gradient in track.gradients:
         fall = gradient.permille * (-0.001 if leg.heading.direction == "up" else 0.001)
         outlook.steepest_fall = max(outlook.steepest_fall, fall)

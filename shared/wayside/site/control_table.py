@@ -11,6 +11,7 @@ from wayside.site.routes import Route, find_routes
 from wayside.site.table import OverlapLie, TableRoute
 from wayside.site.timings import Timings
 from wayside.site.track import Lie
+from wayside.site.turnbacks import unsignalled_runs
 
 
 class ControlTable:
@@ -28,6 +29,7 @@ class ControlTable:
         self.approach = cache(self._around.approach)
         self.clearances = Clearances(layout)
         self.timings = Timings(layout, self._around)
+        self._turned_from = unsignalled_runs(layout)
         routes = find_routes(layout)
         self._between: dict[tuple[str, str], list[Route]] = defaultdict(list)
         self._ending_at: dict[str, list[str]] = defaultdict(list)
@@ -111,8 +113,13 @@ class ControlTable:
             flank=flank,
             opposing=tuple(name for name in opposing if name != route.id),
         )
-        fouling = self.clearances.fouling(route, set(held_lies(row)))
-        return row.model_copy(update={"fouling": tuple(fouling)}) if fouling else row
+        fouling = tuple(self.clearances.fouling(route, set(held_lies(row))))
+        taken = (*route.sections, *fouling)
+        behind = (name for section in taken for name in self._turned_from.get(section, ()))
+        turnback = tuple(name for name in dict.fromkeys(behind) if name not in taken)
+        if fouling or turnback:
+            return row.model_copy(update={"fouling": fouling, "turnback": turnback})
+        return row
 
     def _complete(self, row: TableRoute) -> TableRoute:
         approach, route, timings = self.approach(row.entry), self.track_of(row), self.timings

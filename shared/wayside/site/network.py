@@ -212,7 +212,9 @@ class _LinkMaker:
         )
         cost_m = max(length_m, 1.0) * (1 + length_m / BLOCK_THAT_COSTS_DOUBLE_M)
         cost_m += REVERSE_POINTS_COST_M * sum(lie == "reverse" for lie in route.points.values())
-        clear = frozenset((*route.sections, *row.sections, *row.overlap, *row.fouling))
+        clear = frozenset(
+            (*route.sections, *row.sections, *row.overlap, *row.fouling, *row.turnback)
+        )
         needs = clear.union(self._would_hold_it(row))
         return Link(replace(route, id=row.id), row, clear, needs, length_m, cost_m, trail)
 

@@ -26,6 +26,8 @@ class TableRoute(Record):
     flank: dict[Id, Lie] = Field(default_factory=dict)
     # Sections off the route where a vehicle could foul it, or stand across it unseen.
     fouling: tuple[Id, ...] = ()
+    # Sections from which a train that turns at a buffer stop could run into its way.
+    turnback: tuple[Id, ...] = ()
     # Routes that must be idle though they share no track, as on a single line.
     opposing: tuple[Id, ...] = ()
     # The rest are worked out from the track where a row leaves them out.

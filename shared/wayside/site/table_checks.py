@@ -23,7 +23,7 @@ def check_table(
     for index, row in enumerate(rows):
         _check_known(("table", index, "entry"), "signal", row.entry, signals)
         _check_known(("table", index, "exit"), "signal or end", row.exit, exits)
-        for column in ("sections", "overlap", "fouling", "approach"):
+        for column in ("sections", "overlap", "fouling", "turnback", "approach"):
             _check_list(("table", index, column), "section", getattr(row, column) or (), sections)
         for column in ("points", "overlap_points", "flank"):
             for name in getattr(row, column):

@@ -156,3 +156,11 @@ def test_an_emergency_release_must_outlast_a_train_that_is_running_through_the_r
 def test_a_proof_states_the_sites_own_assumptions():
     proof = prove(Logic(tight.turnout(settings={"interlocking": {"braking_mps2": 0.8}})))
     assert proof.assumed["braking_mps2"] == 0.8 and "0.8 m/s²" in proof.assumptions[0]
+
+
+@pytest.mark.parametrize(("starter_m", "route"), [(40, "A-In"), (10, "A-Main")])
+def test_a_train_that_turns_at_a_buffer_stop_must_be_allowed_for(starter_m, route):
+    layout = tight.dead_end(starter_m)
+    assert prove(Logic(layout), single_faults=True).proved
+    _, words = violation(tight.with_edit(layout, route, turnback=()))
+    assert "could turn at Stop and run into siding.T1 with no route" in words

@@ -1,7 +1,7 @@
 """Where a vehicle can be in a train's way with no axle on its path, read off the track graph.
 
-It can stand beside the path near a junction, reach over it past its end axle, or span it between
-two axles. Nothing here uses the control table or the code that compiles it.
+It can stand beside the path near a junction, reach over it past its end axle, span it between two
+axles, or come from a buffer stop. Nothing here uses the control table or the code that compiles it.
 """
 
 from collections import defaultdict
@@ -12,6 +12,7 @@ from typing import NamedTuple
 from wayside.site.graph import Heading, Node
 from wayside.site.layout import Layout
 from wayside.site.track import Lie
+from wayside_services.interlocking.prover.dead_ends import DeadEnds
 from wayside_services.interlocking.prover.survey import ROUNDING_M, Path
 
 # A junction, and one of its legs.
@@ -59,6 +60,7 @@ class FoulingSurvey:
                 for leg, other in (pair, pair[::-1]) if pair[0] in node.ports else ():
                     self._beside[node.id, leg] = node.id, other
                     self._survey(node, leg)
+        self._dead_ends = DeadEnds(layout)
 
     def exposure(self, path: Path) -> Exposure:
         found = Exposure()
@@ -83,6 +85,11 @@ class FoulingSurvey:
             heading, _, end_m, _ = path.stretches[-1]
             for piece in self._pieces(heading, end_m, self._settings.axle_gap_m - path.length_m):
                 self._note(found, path, piece, "could stand across it, between two axles")
+        for section in (*path.sections, *found.sections):
+            for source, end in self._dead_ends.turning_toward(section):
+                if source not in path.sections:
+                    harm = f"could turn at {end} and run into {section} with no route"
+                    found.sections.setdefault(source, harm)
         return found
 
     def over_blades(self, points: str) -> list[Piece]:

@@ -26,7 +26,7 @@ STATEMENTS = {
     "no_shared_track": "no two such paths share track",
     "overlap": "its overlap is clear and locked",
     "flank": "its flanks are protected where the track allows",
-    "clearance": "no vehicle can foul its path, or stand across it unseen",
+    "clearance": "no vehicle can foul its path, stand across it unseen, or turn back into it",
     "points": "points are never commanded while locked, or with a vehicle over them",
     "release": "a lock ahead of a train is freed only by its passage or by a long enough timer",
     "speed": "a train can hold the commanded speed, and stop from it by the next signal",

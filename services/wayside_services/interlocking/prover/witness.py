@@ -29,7 +29,7 @@ def find_witnesses(logic: Logic, survey: Survey) -> Witnesses:
             found.unusable.append(f"route {name} never clears its signal: {refusal}")
         else:
             found.paths[name] = survey.path(route.row.entry, bench.lying)
-            if (berth := bench.berth(route)) in route.row.fouling:
+            if (berth := bench.berth(route)) in (*route.row.fouling, *route.row.turnback):
                 found.unusable.append(
                     f"route {name} never clears its signal for a train: it needs section {berth}"
                     f" clear against fouling, and that is where a train waits at {route.row.entry}"

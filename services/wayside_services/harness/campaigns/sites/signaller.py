@@ -148,7 +148,8 @@ class Signaller:
         for call in self._radio.calls:
             truth, top_mps = self._truths[call.train], self._runs[call.train].top_speed_mps
             inside = any(section in row.sections for section, _ in call.trail)
-            if not inside and not (row.entry in ahead[call.train] and truth.speed_mps):
+            may_move = truth.speed_mps > 0 or self._status.routes.get(row.id) == "set"
+            if not inside and not (row.entry in ahead[call.train] and may_move):
                 continue
             past_the_signal = row.entry not in ahead[call.train]
             keeps_to_speed = past_the_signal and truth.speed_mps > 0.9 * speed_mps > 0

@@ -66,7 +66,7 @@ class TrackPlan:
         self._fronts[index] = onward.east
 
     def _siding(self, index: int) -> None:
-        siding, onward = self._track(40, 250), self._onward()
+        siding, onward = self._track(40, 400), self._onward()
         if self._draws.random() < 0.5:
             self._points(self._fronts[index], onward.west, siding.west)
         else:
