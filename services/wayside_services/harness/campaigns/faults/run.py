@@ -83,7 +83,9 @@ def run_case(case: Case, watchers: Sequence[Watcher] = ()) -> FaultRun:
     with silenced_logs():
         network.run_until(math.inf, lambda: network.now_s >= judge.end_s)
     outcome = judge.outcome(network.now_s)
-    unrecovered = outcome.failures[len(outcome.hazards) :]
+    # The last failures are stops that a fault has spoilt, which is not held against recovery.
+    missed = sum(not check.met for check in outcome.checks)
+    unrecovered = outcome.failures[len(outcome.hazards) : len(outcome.failures) - missed]
     rejected = railway.rejected_frames()
     return FaultRun(
         case, site, faults, injected, outcome.hazards, unrecovered, outcome.simulated_s, rejected
