@@ -1753,6 +1753,7 @@ components:
             - cable_misplaced
             - no_tones
             - no_odometry
+            - position_unsure
             type: string
           title: Degraded
           type: array

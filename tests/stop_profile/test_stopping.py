@@ -63,7 +63,31 @@ def test_a_cable_that_is_cut_under_the_train_is_not_taken_for_a_standstill():
 def test_with_only_the_szm_left_it_still_stops_at_the_platform():
     run = Run("cut_cable", "missing_pem", "missing_clm").to_dwell()
     assert at_the_platform(run)
-    assert {"pem_missing", "clm_missing"} <= set(run.status.degraded)
+    assert {"pem_missing", "clm_missing", "position_unsure"} <= set(run.status.degraded)
+    assert run.status.result is None
+
+
+@pytest.mark.parametrize("cars", [2, 3, 10])
+def test_the_markers_alone_are_enough_to_say_berthed(cars):
+    run = Run("cut_cable", cars=cars).to_dwell()
+    assert run.status.result == "berthed" and abs(run.error_m) < 0.3
+
+
+@pytest.mark.parametrize(
+    ("cars", "gone", "fails", "to_go_m"),
+    [(8, (), "missing_pem", 215), (2, ("missing_pem",), "missing_clm", 40)],
+)
+def test_a_tone_that_fails_and_passes_for_its_marker_gives_no_berthed(cars, gone, fails, to_go_m):
+    run = Run("cut_cable", *gone, cars=cars).to(to_go_m)
+    run.break_("cut_cable", *gone, fails).to_dwell()
+    assert run.error_m < -10
+    assert run.status.result is None and "position_unsure" in run.status.degraded
+
+
+def test_the_patents_mode_does_not_take_its_counters_word_for_a_stop():
+    run = Run(mode="patent", physics=Physics(wheel_factor=0.97)).to_dwell()
+    assert abs(run.status.to_go_m) < 0.3 < -run.error_m
+    assert run.status.result == "short"
 
 
 @pytest.mark.parametrize(("entry_mps", "result"), [(12, "berthed"), (30, "overrun")])

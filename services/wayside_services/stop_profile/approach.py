@@ -76,7 +76,7 @@ class Approach:
         """Use a new reading, unless the cable has been found wrong on this approach."""
         on_platform = self._pilot.position_m() > self.survey.entry_m - self._pilot.tolerance_m()
         if self._cable_trusted and cable.state == "tracking" and on_platform:
-            fault = self._pilot.take_cable(cable, ago_s)
+            fault = self._pilot.navigator.take_cable(cable, ago_s)
             self._cable_trusted = fault != "cable_misplaced"
             if fault is not None:
                 self.note(fault)
@@ -109,6 +109,7 @@ class Approach:
         wheel_m = total * PULSE_M
         if abs(self._pilot.position_m(wheel_m) - position_m) > self._pilot.tolerance_m():
             self.note(_MISPLACED[marker])
+            self._pilot.navigator.dispute(position_m, wheel_m)
             return
         self._pilot.fix(marker, position_m, wheel_m)
         self._passed(marker)

@@ -15,20 +15,16 @@ from wayside.wire.terminals.stopping import (
 )
 from wayside_services.stop_profile.estimating import EstimatingPilot
 from wayside_services.stop_profile.journey import Journey
+from wayside_services.stop_profile.kinematics import TICK_S, TICKS_PER_S
 from wayside_services.stop_profile.odometer import Odometer
 from wayside_services.stop_profile.patent import PatentPilot
-from wayside_services.stop_profile.pilot import (
-    FULL_BRAKE_MPS2,
-    FULL_TRACTION_MPS2,
-    TICK_S,
-    TICKS_PER_S,
-    Pilot,
-)
+from wayside_services.stop_profile.pilot import FULL_BRAKE_MPS2, FULL_TRACTION_MPS2, Pilot
 
 _PILOTS: dict[str, type[Pilot]] = {"default": EstimatingPilot, "patent": PatentPilot}
 # The demand changes no faster than this, which leaves room for a brake stronger than asked.
 _JERK_MPS3 = 0.65
 _HOLDING_MPS2 = -1.0
+_BRAKED_MPS2 = _HOLDING_MPS2 / 2
 # Traction that brings no pulse in this long means that the axle generator is dead.
 _MUST_MOVE_S = 6.0
 _STATUS_EVERY_TICKS = 5
@@ -94,7 +90,7 @@ class StopProfileUnit(Device):
             step.set(DEMAND, name, Demand(emergency=False, acceleration_mps2=self._demand_mps2))
         held = command_mps == 0 or self._journey.leave_at_s is not None
         resting = stands and (blind or (held and self._demand_mps2 == _HOLDING_MPS2))
-        if resting and (blind or not self.pilot.speed_mps):
+        if resting and (blind or not self.pilot.navigator.speed_mps):
             self._tick, step.wake_at_s = None, self._journey.leave_at_s if not blind else None
         else:
             step.wake_at_s = (tick + 1) / TICKS_PER_S
@@ -119,15 +115,20 @@ class StopProfileUnit(Device):
         name, journey = self.setup.id, self._journey
         tones, cable = inputs.read(RAIL_TONES, name), inputs.read(CABLE_POSITION, name)
         journey.hear(tones)
-        if cable is not self._cable and (approach := journey.approaching) is not None:
-            approach.take_cable(cable, tick_s - inputs.sent_s(CABLE_POSITION, name) + cable.age_s)
+        if (approach := journey.approaching) is not None:
+            if not cable.speed_mps and self._odometer.stands(now_s):
+                # The receiver's output rests while the train stands, so this reading has no age.
+                approach.take_cable(cable, 0.0)
+            elif cable is not self._cable:
+                sent_s = inputs.sent_s(CABLE_POSITION, name)
+                approach.take_cable(cable, tick_s - sent_s + cable.age_s)
         self._cable = cable
-        journey.watch(now_s, cable, command_mps > 0)
+        journey.watch(now_s, cable, command_mps > 0, self._demand_mps2 <= _BRAKED_MPS2)
 
     def _control(self, now_s: float, command_mps: float) -> None:
         stands = self._odometer.stands(now_s)
         wanted_mps2 = self.pilot.demand_mps2(command_mps)
-        if self._journey.leave_at_s is not None or (command_mps == 0 and stands):
+        if self._journey.holding or (command_mps == 0 and stands):
             wanted_mps2 = _HOLDING_MPS2
         elif command_mps == 0:
             wanted_mps2 = -FULL_BRAKE_MPS2
@@ -157,7 +158,7 @@ class StopProfileUnit(Device):
             degraded += ("no_odometry",)
         phase = "fault" if blind else journey.phase
         figures = None if self._tick is None else tick // _STATUS_EVERY_TICKS
-        key = (phase, degraded, journey.result, self._odometer.sliding, figures)
+        key = (phase, degraded, journey.result, pilot.navigator.sliding, figures)
         if key == self._status_key:
             return
         self._status_key = key
@@ -168,7 +169,7 @@ class StopProfileUnit(Device):
             to_go_m=round(approach.to_go_m, 3) + 0.0 if approach else None,
             reference_mps=0.0 if phase in ("fault", "dwelling") else round(pilot.reference_mps, 2),
             speed_mps=0.0 if blind else round(pilot.speed_mps, 2),
-            sliding=self._odometer.sliding,
+            sliding=pilot.navigator.sliding,
             degraded=degraded,
             result=journey.result,
         )

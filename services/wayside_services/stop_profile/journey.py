@@ -12,6 +12,7 @@ from wayside.wire.terminals.stopping import (
 from wayside_services.stop_profile.approach import Approach, passed_markers
 from wayside_services.stop_profile.pilot import Pilot
 from wayside_services.stop_profile.survey import Survey
+from wayside_services.stop_profile.verdict import stop_result
 
 # A train that stands further back than this is waiting on the approach, and has not stopped short.
 _SHORT_M = 20.0
@@ -31,6 +32,8 @@ class Journey:
         # The present approach, or the last one.
         self.approach: Approach | None = None
         self.result: StopResult | None = None
+        # Whether the stop is over, and the brake is to hold the train where it is.
+        self.holding = False
         self.leave_at_s: float | None = None
         self._tones: RailTones | None = None
         self._served = 0
@@ -68,7 +71,7 @@ class Journey:
             elif self._is_next(sighting, current):
                 self._begin(sighting, just_started)
 
-    def watch(self, now_s: float, cable: CablePosition, may_move: bool) -> None:
+    def watch(self, now_s: float, cable: CablePosition, may_move: bool, braked: bool) -> None:
         """Judge a standstill, and end a dwell."""
         approach, odometer = self.approaching, self._pilot.odometer
         if approach is None:
@@ -76,23 +79,41 @@ class Journey:
         if self.leave_at_s is not None:
             if now_s >= self.leave_at_s:
                 self._end(approach)
+            elif odometer.wheel_m != self._judged_at_m:
+                # The train has moved since it was judged.
+                self.result = None
+                approach.note("position_unsure")
             return
         approach.check(cable)
-        if not odometer.stands(now_s) or odometer.wheel_m == self._judged_at_m:
+        if not odometer.stands(now_s):
             return
-        to_go_m, berth_m = approach.to_go_m, self._settings.berth_m
-        if to_go_m > berth_m and (to_go_m > _SHORT_M or not may_move):
+        if not self.holding and odometer.wheel_m != self._judged_at_m:
+            self._stand(approach, may_move)
+        # Until the brake is on, a demand that is still on its way could move the train.
+        if self.holding and braked and not self._pilot.navigator.speed_mps:
+            self._judge(approach)
+            if self._pilot.navigator.doubt_m() > self._settings.berth_m:
+                approach.note("position_unsure")
+            approach.close()
+            self.leave_at_s = now_s + self._settings.dwell_s
+
+    def _stand(self, approach: Approach, may_move: bool) -> None:
+        """Choose between waiting, inching and holding."""
+        short = approach.to_go_m > self._settings.berth_m
+        if short and (approach.to_go_m > _SHORT_M or not may_move):
             return
-        self._judged_at_m = odometer.wheel_m
-        if to_go_m > berth_m:
-            self.result = "short"
+        if short and self._pilot.inches and self._inchings < _MOST_INCHINGS:
             self._inchings += 1
-            if self._pilot.inches and self._inchings <= _MOST_INCHINGS:
-                return
+            self._judge(approach)
         else:
-            self.result = "berthed" if to_go_m >= -berth_m else "overrun"
-        approach.close()
-        self.leave_at_s = now_s + self._settings.dwell_s
+            self.holding = True
+
+    def _judge(self, approach: Approach) -> None:
+        """By the navigator in both modes, since the patent's counters are too coarse for this."""
+        navigator = self._pilot.navigator
+        error_m = navigator.position_m() - approach.survey.mark_m
+        self.result = stop_result(error_m, navigator.doubt_m(), self._settings.berth_m)
+        self._judged_at_m = self._pilot.odometer.wheel_m
 
     def _is_next(self, sighting: Sighting, current: Approach | None) -> bool:
         passed = [marker for marker, _, _ in passed_markers(sighting)]
@@ -109,13 +130,13 @@ class Journey:
         survey = Survey(self._layout, platform, sighting.direction, self._pilot.cars)
         self.approach = Approach(self._pilot, survey, sighting)
         self._served = sighting.number - 1
-        self.result, self._inchings, self._judged_at_m = None, 0, None
+        self.result, self._inchings, self._judged_at_m, self.holding = None, 0, None, False
         if just_started and self.approach.to_go_m < -_LEFT_M:
             self._served, self.approach = sighting.number, None
             self._pilot.end()
 
     def _end(self, approach: Approach) -> None:
-        self._served, self.leave_at_s = approach.number, None
+        self._served, self.leave_at_s, self.holding = approach.number, None, False
         self._pilot.end()
         # The next platform's SZM may have been passed already.
         if self._tones is not None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wayside_services.stop_profile.pilot import TICK_S
+from wayside_services.stop_profile.kinematics import TICK_S, Moment
 
 RUN, SPEED, EFFORT, DRAG, GAIN, DEAD, LAG = range(7)
 _FIRST_GUESS = (0.0, 0.0, 0.0, 0.015, 1.0, 0.45, 0.4)
@@ -27,8 +27,6 @@ _PULSE_SPREAD_M = 0.0015
 _AIR_PER_M = 0.00005
 # A pulse this many deviations from the model means that something else is acting on the train.
 _UPSET = 4.0
-# What sliding wheels are taken to pass on of the brake.
-_SLIDING_MPS2 = -0.5
 
 
 class Foreseen(NamedTuple):
@@ -59,6 +57,8 @@ class Motion:
         # Newest first.
         self._demands: deque[float | None] = deque([None] * ticks, maxlen=ticks)
         self._pull_mps2 = 0.0
+        # Whether the effort follows from our own demands, and not from the pulses alone.
+        self.led = False
 
     @property
     def run_m(self) -> float:
@@ -74,6 +74,15 @@ class Motion:
         return net_mps2 if self._state[SPEED] > 0 else max(net_mps2, 0.0)
 
     @property
+    def effort_mps2(self) -> float:
+        return self._state[EFFORT]
+
+    @property
+    def coasting_mps2(self) -> float:
+        """The acceleration with neither traction nor brake."""
+        return self._pull_mps2 - self._state[DRAG]
+
+    @property
     def gain(self) -> float:
         return self._state[GAIN]
 
@@ -87,7 +96,13 @@ class Motion:
         for index, spread in ((RUN, spread_m), (SPEED, 0.02 + speed_mps / 20), (EFFORT, 0.2)):
             self._covariance[index, index] = spread**2
 
-    def advance(self, demand_mps2: float | None, pull_mps2: float, sliding: bool) -> None:
+    def follow(self, known: Moment, spread_m: float) -> None:
+        """Take up a motion that was found some other way."""
+        self.restart(known.run_m, known.speed_mps, spread_m)
+        if not self.led and known.speed_mps:
+            self._state[EFFORT] = known.acceleration_mps2 - self.coasting_mps2
+
+    def advance(self, demand_mps2: float | None, pull_mps2: float) -> None:
         """Move on by the tick since this demand was sent."""
         self._demands.appendleft(demand_mps2)
         pull_mps2 -= _AIR_PER_M * self._state[SPEED] ** 2
@@ -95,6 +110,7 @@ class Motion:
         _, speed_mps, effort_mps2, drag_mps2, gain, dead_s, lag_s = state
         ticks, share = divmod(dead_s / TICK_S, 1)
         newer, older = self._demands[int(ticks)], self._demands[int(ticks) + 1]
+        self.led = newer is not None and older is not None
         if newer is None or older is None:
             # Whoever is in charge is taken to hold the acceleration as it is.
             effort_mps2 -= pull_mps2 - self._pull_mps2
@@ -111,7 +127,7 @@ class Motion:
         self._pull_mps2 = pull_mps2
         state[EFFORT] = effort_mps2 + change_mps2
         mean_mps2 = effort_mps2 + change_mps2 * (0.5 + closing / 12)
-        net_mps2 = (max(mean_mps2, _SLIDING_MPS2) if sliding else mean_mps2) + pull_mps2 - drag_mps2
+        net_mps2 = mean_mps2 + pull_mps2 - drag_mps2
         state[SPEED] = max(speed_mps + net_mps2 * TICK_S, 0.0)
         state[RUN] += (speed_mps + state[SPEED]) / 2 * TICK_S
         if state[SPEED] == 0:
@@ -130,20 +146,27 @@ class Motion:
         self._covariance = jacobian.dot(self._covariance).dot(jacobian.T)
         self._covariance += _NOISE if closing else _NOISE_UNLED
 
+    def is_upset_by(self, run_m: float, ago_s: float) -> bool:
+        """Whether a pulse lies further from the model than the two can be wrong."""
+        return (run_m - self.run_before(ago_s)) ** 2 > _UPSET**2 * self._expect(ago_s)[1]
+
     def measure(self, run_m: float, ago_s: float) -> None:
         """Take in a pulse that came some time ago."""
-        sensed = self._sensed
-        sensed[:GAIN] = 1.0, -ago_s, ago_s**2 / 2, -(ago_s**2) / 2
         surprise_m = run_m - self.run_before(ago_s)
-        shared = self._covariance.dot(sensed)
-        total = float(shared.dot(sensed)) + _PULSE_SPREAD_M**2
+        shared, total = self._expect(ago_s)
         if surprise_m**2 > _UPSET**2 * total:
             # Put it down to the motion, so that it does not spoil what is known of the brake.
             for index, factor in ((RUN, 1.0), (SPEED, 4.0), (EFFORT, 10.0)):
                 self._covariance[index, index] += (surprise_m * factor) ** 2
-            shared = self._covariance.dot(sensed)
-            total = float(shared.dot(sensed)) + _PULSE_SPREAD_M**2
+            shared, total = self._expect(ago_s)
         self._correct(surprise_m, shared, total)
+
+    def _expect(self, ago_s: float) -> tuple[NDArray[np.float64], float]:
+        """A pulse's covariance with the state, and its variance."""
+        sensed = self._sensed
+        sensed[:GAIN] = 1.0, -ago_s, ago_s**2 / 2, -(ago_s**2) / 2
+        shared = self._covariance.dot(sensed)
+        return shared, float(shared.dot(sensed)) + _PULSE_SPREAD_M**2
 
     def reconsider(self) -> None:
         """Doubt the brake's figures again, before the demands change enough to test them.

@@ -77,6 +77,7 @@ Degradation = Literal[
     "cable_misplaced",
     "no_tones",
     "no_odometry",
+    "position_unsure",
 ]
 
 
@@ -91,6 +92,7 @@ class StopStatus(Message):
     speed_mps: float = 0.0
     sliding: bool = False
     degraded: tuple[Degradation, ...] = ()
+    # None while dwelling means that the unit cannot tell whether the train is berthed.
     result: StopResult | None = None
 
 
