@@ -79,6 +79,7 @@ def _print_text(report: dict[str, Any]) -> None:
     for key, label, form in _ROWS:
         limit = report["limits"].get(key)
         table.add_row(label, form.format(report[key]), "" if limit is None else form.format(limit))
+    table.add_row("Falsely said to be berthed", str(report["false_berthed"]), "0")
     console.print(
         f"{report['runs']} stops in the {report['mode']} mode, seed {report['seed']}:"
         f" {report['slides']} slid, {report['inched']} inched.\n"

@@ -1,7 +1,15 @@
 import pytest
 
 from tests.support.command import wayside_json
-from wayside_services.harness.campaigns.stops import Sample, draw_case, greatest_jerk_mps3
+from wayside.scenario.physics import Physics
+from wayside_services.harness.campaigns.stop_bench import StopCase
+from wayside_services.harness.campaigns.stops import (
+    Sample,
+    draw_case,
+    greatest_jerk_mps3,
+    run_case,
+    summarise,
+)
 
 
 def test_the_draws_cover_the_stated_ranges():
@@ -30,7 +38,17 @@ def test_a_jolt_counts_as_jerk_unless_the_wheels_slide():
 def test_a_few_runs_meet_every_limit_and_two_jobs_give_what_one_does():
     report = wayside_json("campaign", "stops", "--runs", 6, "--seed", 5, "--jobs", 1)
     assert report["verdict"] == "pass" and report["worst_m"] <= 0.05
+    assert report["false_berthed"] == 0
     assert report == wayside_json("campaign", "stops", "--runs", 6, "--seed", 5, "--jobs", 2)
+
+
+def test_one_false_berthed_fails_a_campaign(monkeypatch):
+    monkeypatch.setattr("wayside_services.stop_profile.journey.stop_result", lambda *_: "berthed")
+    case = StopCase(mode="patent", entry_mps=30, physics=Physics(wheel_factor=0.97))
+    report = summarise([case], [run_case(case)], seed=1)
+    assert report["worst_m"] > 0.3
+    assert (report["false_berthed"], report["missed"]) == (1, ["false_berthed"])
+    assert report["verdict"] == "fail"
 
 
 @pytest.mark.slow

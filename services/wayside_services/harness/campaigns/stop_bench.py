@@ -118,6 +118,7 @@ class StopBench:
 
     def __init__(self, case: StopCase, layout: Layout | None = None) -> None:
         scenario, layout = case.scenario(), layout or case.layout()
+        self.berth_m = layout.settings.stop_profile.berth_m
         self._simulators: list[Simulator] = []
 
         def simulator(setup: Setup) -> Device:

@@ -47,6 +47,8 @@ class Stop:
     slid: bool
     inched: bool
     degraded: tuple[str, ...]
+    # The unit said `berthed`, and the train stood outside its berth.
+    false_berthed: bool
 
 
 def draw_case(seed: int, run: int, mode: StopMode = "default") -> StopCase:
@@ -98,13 +100,15 @@ def run_case(case: StopCase) -> Stop:
     last_moving = max(index for index, sample in enumerate(samples) if sample.speed_mps)
     # The ideal train keeps its entry speed until it must brake at the profile's rate.
     ideal_s = samples[0].to_go_m / case.entry_mps + case.entry_mps / (2 * PROFILE_MPS2)
+    status = bench.bus.read(STOP_STATUS, TRAIN)
     return Stop(
         error_m=-samples[first_rest].to_go_m,
         extra_time_s=(last_moving + 1) * CYCLE_S - ideal_s,
         jerk_mps3=greatest_jerk_mps3(samples[:first_rest]),
         slid=any(sample.sliding for sample in samples),
         inched=last_moving > first_rest,
-        degraded=bench.bus.read(STOP_STATUS, TRAIN).degraded,
+        degraded=status.degraded,
+        false_berthed=status.result == "berthed" and abs(samples[-1].to_go_m) > bench.berth_m,
     )
 
 
@@ -151,6 +155,9 @@ def summarise(cases: Sequence[StopCase], stops: Sequence[Stop], seed: int) -> di
     mode = cases[0].mode
     limits = LIMITS if mode == "default" else {"worst_m": _AT_THE_PLATFORM_M}
     missed = [name for name, limit in limits.items() if figures[name] > limit]
+    false_berthed = sum(stop.false_berthed for stop in stops)
+    if false_berthed:
+        missed.append("false_berthed")
     worst = errors_m.index(figures["worst_m"])
     return {
         "verdict": "fail" if missed else "pass",
@@ -160,6 +167,7 @@ def summarise(cases: Sequence[StopCase], stops: Sequence[Stop], seed: int) -> di
         **{name: round(value, 4) for name, value in figures.items()},
         "limits": limits,
         "missed": missed,
+        "false_berthed": false_berthed,
         "slides": sum(stop.slid for stop in stops),
         "inched": sum(stop.inched for stop in stops),
         "degraded": dict(Counter(fault for stop in stops for fault in stop.degraded)),
