@@ -28,6 +28,7 @@ def test_berthed_means_within_the_berth_and_what_a_unit_can_measure(way, mark_m,
     scene.put("T", way, mark_m + error_m, cars=2)
     tell(scene)
     tell(scene)
+    scene.show("A", "stop")
     scene.wait()
     assert scene.words == [f"T was said to be berthed at PL, {fault} its mark"] * bool(fault)
 
@@ -85,6 +86,7 @@ def test_the_result_may_stand_once_the_train_has_left_even_through_a_dead_wire()
     tell(scene, "running")
     scene.wait()
     scene.drive("T", 600, 5)
+    tell(scene, "running")
     scene.say(STOP_STATUS, "T", STOP_STATUS.restrictive)
     tell(scene, "running")
     scene.wait()
@@ -106,4 +108,26 @@ def test_a_train_that_slides_on_while_it_is_said_to_dwell_is_not_berthed():
     scene = berthed()
     scene.drive("T", 523, 1)
     scene.wait()
+    assert scene.kinds == ["false_berthed"]
+
+
+@pytest.mark.parametrize(
+    "statuses", [[("dwelling", "berthed"), ("dwelling", None)], [("running", "berthed")]]
+)
+def test_a_train_may_move_once_it_is_not_said_both_to_dwell_and_to_be_berthed(statuses):
+    scene = station()
+    scene.put("T", MAIN, 521, cars=2)
+    for status in statuses:
+        tell(scene, *status)
+    scene.drive("T", 530, 1)
+    assert scene.kinds == []
+
+
+def test_a_good_status_does_not_start_the_time_for_a_slide_again():
+    scene = berthed()
+    scene.drive("T", 522, 1)
+    for _ in range(3):
+        tell(scene)
+        scene.show("A", "stop")
+        scene.wait(0.8)
     assert scene.kinds == ["false_berthed"]

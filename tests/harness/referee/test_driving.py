@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.railways import railway
 from tests.support.scene import BRANCH, FROM_BRANCH, MAIN, Scene, junction, slope
+from wayside.wire.terminals.truth import TRAIN_TRUTH, TrainTruth
 
 EXCUSED = (
     "T passed signal A at stop; it dropped inside the braking distance, and the route stayed locked"
@@ -269,3 +270,26 @@ def test_a_lamp_that_only_changes_its_aspect_gives_no_excuse():
     scene = drop_before(100, to=("caution", 15))
     scene.drive("T", 901, 20, braking=True)
     assert scene.kinds == ["overspeed"]
+
+
+def test_a_train_that_creeps_past_a_signal_passes_it_once():
+    scene = Scene()
+    scene.put("T", MAIN, 899.5)
+    for to_m in (900.002, 900.004, 900.006):
+        scene.drive("T", to_m, 0.04)
+    assert scene.kinds == ["signal_passed_at_stop"]
+
+
+def test_a_train_that_is_first_seen_far_past_a_signal_is_not_blamed_for_it():
+    scene = Scene()
+    truth = TrainTruth(state="running", spans=(("stem", 950, 971),), cars=1, distance_m=976)
+    scene.say(TRAIN_TRUTH, "T", truth)
+    assert scene.kinds == []
+
+
+def test_a_train_that_turns_back_on_one_track_meets_the_signals_that_now_face_it():
+    scene = Scene(railway({"t": 900}, "D:t:400:down"))
+    for spans, distance_m in (((500, 521), 0), ((521, 500), 0), ((420, 399), 101)):
+        truth = TrainTruth(state="running", spans=(("t", *spans),), cars=1, distance_m=distance_m)
+        scene.say(TRAIN_TRUTH, "T", truth)
+    assert scene.kinds == ["signal_passed_at_stop"]

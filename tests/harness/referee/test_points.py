@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support.railways import railway
 from tests.support.scene import BRANCH, FROM_BRANCH, FROM_MAIN, MAIN, Scene, diamond
 from wayside.wire.terminals.signalling import BLADES, DETECTION, Blades, Detection
 
@@ -47,6 +48,17 @@ def test_each_set_of_a_slip_is_judged_once_however_long_the_train():
     scene.put("T", ("n", "e"), 90, cars=2)
     scene.drive("T", 160, 5)
     assert scene.words == ["T ran through points X.a, which did not lie reverse"]
+
+
+def test_points_are_not_run_through_again_as_the_nose_reaches_more_track():
+    tracks, joints = (
+        {"stem": 20, "main": 99, "branch": 99, "on": 99},
+        [{"a": "stem.begin", "b": "on.begin"}],
+    )
+    scene = Scene(railway(tracks, points=["P stem.end main.begin branch.begin"], joints=joints))
+    scene.put("T", (*FROM_BRANCH, "on"), 90, cars=3)
+    scene.drive("T", 150, 5)
+    assert scene.kinds == ["points_run_through"]
 
 
 def test_blades_that_were_never_reported_are_not_judged():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.railways import railway
+from tests.support.railways import railway, ring
 from tests.support.scene import BRANCH, MAIN, Scene, diamond, junction, slope
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.axles import SECTION, SectionState
@@ -49,7 +49,7 @@ def test_an_untruth_is_told_once_and_again_only_if_it_comes_back():
 @pytest.mark.parametrize(
     ("nose_m", "lamp", "wrong"),
     [
-        (899, ("caution", 10), False),
+        (901.9, ("caution", 10), False),
         (950, ("caution", 10), True),
         (1318.9, ("caution", 10), True),
         (1319.1, ("caution", 10), False),
@@ -113,13 +113,20 @@ def test_two_signals_may_not_lead_onto_the_same_track():
     assert "that signal A also led onto" in scene.words[0]
 
 
-def test_a_path_round_a_ring_with_one_signal_comes_to_an_end():
-    tracks, points = {"stem": 100, "ring": 300}, ["P ring.begin ring.end stem.end"]
-    scene = Scene(railway(tracks, "A:stem:50:up", points=points))
-    scene.lay("P", "reverse")
-    scene.show("A", "caution", 5)
+def test_a_path_round_a_ring_ends_at_its_own_signal():
+    scene = Scene(ring(blocks=1, block_m=400))
+    scene.show("R0", "caution", 25)
+    scene.put("T", ("ring",), 50)
     scene.wait()
-    assert scene.kinds == ["proceed_into_unlocked"]
+    assert scene.kinds == ["proceed_into_occupied"]
+
+
+def test_a_speed_over_the_lines_cannot_be_put_down_to_lag():
+    scene = judged(B=("proceed", 20))
+    scene.show("B", "stop")
+    scene.show("A", "proceed", 60)
+    scene.wait(0.3)
+    assert scene.words == ["signal A showed proceed at 60 m/s, where track main allowed 20.0 m/s"]
 
 
 def test_every_section_of_a_path_must_be_locked():
@@ -234,7 +241,7 @@ def test_a_signal_that_was_put_back_has_not_failed():
         scene.say(SIGNAL_COMMAND, "B", SignalAspect(aspect=aspect, speed_mps=5))
     scene.show("A", "proceed", 10)
     scene.wait()
-    assert scene.kinds == ["wrong_aspect"]
+    assert scene.words == ["signal A showed proceed toward signal B at stop"]
 
 
 def blip(scene, on, off, lasts_s):

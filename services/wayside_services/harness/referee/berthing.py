@@ -63,7 +63,7 @@ class Berthing:
     def _error_m(self, name: str | None, body: Body) -> float | None:
         """How far the train's middle is past the platform's. None if it is on another track."""
         platform, behind_m = self._platforms.get(name or ""), body.truth.nose_outside_m
-        for track, from_m, to_m in reversed(body.spans) if platform else ():
+        for track, from_m, to_m in reversed(body.spans):
             if platform and track == platform.track:
                 past_m = (to_m - platform.centre_m) * (1 if to_m > from_m else -1)
                 return behind_m + past_m - body.truth.cars * CAR_LENGTH_M / 2

@@ -44,7 +44,7 @@ class PathFinder:
         heads = heads[heads.index(first_head) :]
         # The distance and the rise from the signal to the start of the present track.
         run_m, rise_m = self._lead_in(signal)
-        seen: set[Heading] = set()
+        # With the blades fixed, a way that does not end leads back to this signal.
         while True:
             on_track = layout.speed_limit_mps(heading.track), f"track {heading.track}"
             path.limit = min(path.limit, on_track)
@@ -65,9 +65,6 @@ class PathFinder:
                 path.buffer_stop = layout.graph.end_ahead[heading].id
                 path.length_m, path.rise_m = run_m, rise_m
                 return path
-            if heading in seen:
-                return path
-            seen.add(heading)
             path.points += node.points
             ways = [
                 passage.onto
@@ -89,9 +86,7 @@ class PathFinder:
         heading = Heading(post.track, post.direction)
         run_m = -graph.along_m(heading, post.at_m)
         rise_m = -self._ground.height_m(heading, post.at_m)
-        head, way = self._layout.signal_heads[signal]
-        # On a ring, the head may be on the signal's own track and yet behind it.
-        while heading != way or run_m + graph.along_m(way, head.at_m) < 0:
+        while heading != self._layout.signal_heads[signal][1]:
             run_m += graph.tracks[heading.track].length_m
             rise_m += self._ground.whole_rise_m(heading)
             heading = graph.passages(heading)[0].onto

@@ -171,7 +171,7 @@ class Referee:
     def _see_new_track(self, train: str, body: Body, old_headings: list[Heading]) -> None:
         turned = body.headings[::-1] == [heading.reversed() for heading in old_headings]
         self._driving.see_track(train, body, turned)
-        for into, out_of in [] if turned else body.crossings():
+        for into, out_of in body.crossings():
             if out_of not in old_headings:
                 self._points.see_crossing(self._now_s, train, into, out_of)
 

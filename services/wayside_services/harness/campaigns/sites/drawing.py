@@ -149,7 +149,7 @@ class _Drawing:
 
     def _equip_plain_line(self, track: Entry) -> None:
         draws, length_m = self._draws, track["length_m"]
-        for _ in range(draws.randint(0, int(length_m / 150))):
+        for _ in range(draws.randint(0, min(int(length_m / 150), 4))):
             at_m, direction = draws.uniform(30, length_m - 30), draws.choice(("up", "down"))
             self._head(track, at_m)
             if draws.random() < 0.5:

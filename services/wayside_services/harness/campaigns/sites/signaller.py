@@ -15,11 +15,12 @@ from wayside.wire.terminals.signalling import InterlockingStatus
 from wayside.wire.terminals.traffic import Radio
 from wayside.wire.terminals.truth import BladesTruth, TrainTruth
 from wayside_services.simulator.driver import AFTER_OVERRUN_S
+from wayside_services.simulator.dynamics import FULL_BRAKE_MPS2
 
 TURN_S = 0.5
 _LOOKS_AHEAD_M = 2500.0
 # The share of signals that are put back in a train's face.
-_AMBUSHED = 0.3
+_AMBUSHED = 0.4
 _BY_A_JUNCTION_M, _SLOW_MPS = 45.0, 4.0
 # A train stands this far before a signal, or less.
 _STANDING_ROOM_M = 12.0
@@ -70,13 +71,14 @@ class Signaller:
         self, now_s: float, train: str, ahead: dict[str, dict[str, float]]
     ) -> Iterator[tuple[Action, str]]:
         """Clear the signals ahead of a train, and put some back when it is too late or nearly."""
-        draws, speed_mps = self._draws, self._truths[train].speed_mps
-        braking_m = speed_mps**2 / (2 * self._layout.settings.interlocking.braking_mps2)
+        draws = self._draws
         for signal, distance_m in ahead[train].items():
             if (train, signal) not in self._plans:
                 held = 0.7 if self._would_stand_by_a_junction(train, signal) else 0.2
                 wait_s = draws.uniform(30, 90) + distance_m / 8 if draws.random() < held else 0.0
-                share = draws.uniform(0, 2.2) if draws.random() < _AMBUSHED else -1.0
+                # A train that only just fails to stop is the longest in reaching the signal.
+                share = draws.choice((draws.uniform(0.85, 1.0), draws.uniform(0, 2.2)))
+                share = share if draws.random() < _AMBUSHED else -1.0
                 self._plans[train, signal] = now_s + wait_s, share
             set_at_s, share = self._plans[train, signal]
             rows = self._rows_from[signal]
@@ -86,7 +88,7 @@ class Signaller:
                     on_sight = draws.random() < 0.04
                     yield "authorise_on_sight" if on_sight else "set_route", draws.choice(rows).id
                 return
-            if share >= 0 and distance_m <= share * braking_m + speed_mps * TURN_S + 6:
+            if share >= 0 and distance_m <= max(share * self._stopping_m(train, signal), 6):
                 self._plans[train, signal] = now_s + draws.choice((2, 40, 150)), -1.0
                 releases = draws.random() < 0.4 and self._may_release(row, ahead)
                 yield "release_route" if releases else "cancel_route", row.id
@@ -114,6 +116,12 @@ class Signaller:
         ]
         if inner and draws.random() < 0.03:
             yield "set_route", draws.choice(inner).id
+
+    def _stopping_m(self, train: str, signal: str) -> float:
+        physics, speed_mps = self._runs[train].physics, self._truths[train].speed_mps
+        pull_mps2 = self._table.approach(signal).fall.pull_mps2
+        braking_mps2 = max(FULL_BRAKE_MPS2 * physics.brake_factor - pull_mps2, 0.05)
+        return speed_mps * (physics.dead_time_s + physics.lag_s + speed_mps / (2 * braking_mps2))
 
     def _would_stand_by_a_junction(self, train: str, signal: str) -> bool:
         graph, post = self._layout.graph, self._layout.signals[signal]

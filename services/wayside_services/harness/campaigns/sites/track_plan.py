@@ -25,7 +25,7 @@ class TrackPlan:
         self.ends: list[Entry] = []
         self.legs: dict[str, str] = {}
         self._draws = draws
-        starts = [self._track(150, 900) for _ in range(draws.choice((1, 2, 2)))]
+        starts = [self._track(150, 1400) for _ in range(draws.choice((1, 2, 2)))]
         for line in starts:
             self._end(line.west, is_open=True)
         # The east end of each line so far, from north to south.
