@@ -13,6 +13,8 @@ from wayside.site.routes import Route, Span
 CRAWL_MPS = 0.1
 # Added to each timer, for a driver who is slow to react.
 TIMER_MARGIN_S = 3.0
+# Keeps a timer finite, whatever speed a table states.
+_LONGEST_TIMER_S = 1e9
 
 
 class Timings:
@@ -31,7 +33,7 @@ class Timings:
     def release_s(self, approach: Approach) -> float:
         """How long a train on the approach takes to stand, once its signal is put back."""
         braking_s = approach.speed_mps / self._around.braking_mps2(approach.fall)
-        return float(math.ceil(self._layout.settings.reaction_s + braking_s + TIMER_MARGIN_S))
+        return _whole_s(self._layout.settings.reaction_s + braking_s + TIMER_MARGIN_S)
 
     def speed_mps(self, route: Route | None) -> float:
         """The most that the track allows, and from which a train can stop by the next signal."""
@@ -56,11 +58,11 @@ class Timings:
         length_m = 0.0 if route is None else route.length_m - self.to_last_section_m(route)
         braking_mps2 = self._around.braking_mps2(Fall() if route is None else self.fall(route))
         speed_mps = min(commanded_mps, _stopping_speed_mps(length_m, braking_mps2))
-        return float(math.ceil(length_m / speed_mps + speed_mps / braking_mps2 + TIMER_MARGIN_S))
+        return _whole_s(length_m / speed_mps + speed_mps / braking_mps2 + TIMER_MARGIN_S)
 
     def running_s(self, route: Route, commanded_mps: float) -> float:
         """How long a train takes from the start of a route to its last section."""
-        return float(math.ceil(self.to_last_section_m(route) / commanded_mps))
+        return _whole_s(self.to_last_section_m(route) / commanded_mps)
 
     def fall(self, route: Route) -> Fall:
         """The most that a train can feel between the route's signal and its end."""
@@ -86,6 +88,10 @@ class Timings:
                         return run_m + abs(head.at_m - from_m)
             run_m += abs(to_m - from_m)
         return 0.0
+
+
+def _whole_s(time_s: float) -> float:
+    return float(math.ceil(min(time_s, _LONGEST_TIMER_S)))
 
 
 def _stopping_speed_mps(distance_m: float, braking_mps2: float) -> float:

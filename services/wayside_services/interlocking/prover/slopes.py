@@ -1,5 +1,7 @@
 """How hard gravity can pull a train on, worked out from heights and apart from the table."""
 
+import heapq
+import math
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
@@ -47,10 +49,15 @@ class Slopes:
             return worst
         length_m = self._graph.tracks[heading.track].length_m
         # Where a track begins, measured back from the furthest nose, and its height over that nose.
-        stack = [(heading.reversed(), length_m - along_m, along_m - length_m - nose_within_m, 0.0)]
-        tried: dict[Heading, list[tuple[float, float]]] = {}
-        while stack:
-            back, from_m, offset_m, height_m = stack.pop()
+        ways = [(along_m - length_m - nose_within_m, 0.0, heading.reversed(), length_m - along_m)]
+        highest_m: dict[Heading, float] = {}
+        while ways:
+            offset_m, height_m, back, from_m = heapq.heappop(ways)
+            # The nearest come first, and a way that is longer and no higher pulls no harder.
+            if not from_m:
+                if height_m <= highest_m.get(back, -math.inf):
+                    continue
+                highest_m[back] = height_m
             length_m = self._graph.tracks[back.track].length_m
             nose_m = min(max(-offset_m, from_m), length_m)
             worst = max(worst, self.over([(back.reversed(), length_m - nose_m, length_m - from_m)]))
@@ -62,10 +69,7 @@ class Slopes:
                 worst = max(worst, Pull(pull_mps2, back.track))
             offset_m += length_m
             for way in self._graph.passages(back) if offset_m < LONGEST_TRAIN_M else ():
-                earlier = tried.setdefault(way.onto, [])
-                if not any(near_m <= offset_m and high_m >= height_m for near_m, high_m in earlier):
-                    earlier.append((offset_m, height_m))
-                    stack.append((way.onto, 0.0, offset_m, height_m))
+                heapq.heappush(ways, (offset_m, height_m, way.onto, 0.0))
         return worst
 
     def _steps(
