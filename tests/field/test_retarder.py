@@ -128,3 +128,7 @@ def test_it_trusts_what_it_sent_ahead_only_if_it_missed_no_cut(number, known):
         inputs.settle()
     as_if_standing = release(follower, Distance(distance_m=100))
     assert (answer.speed_mps > as_if_standing.speed_mps) == known
+
+
+def test_it_drives_its_release_wire_before_it_has_heard_anything():
+    assert Retarder(Setup("Y", LAYOUT)).step(0, Inputs()).outputs == {(RELEASE, "Y"): Release()}

@@ -37,6 +37,7 @@ class Retarder(Device):
         # slow (zero) and too fast.
         self._aim_mps = self._settings.coupling_limit_mps / math.sqrt(2)
         self._cut = HUMP.restrictive
+        self._started = False
         self._next_number: int | None = None
         self._plan: _Sent | None = None
         self._last_sent: dict[str, _Sent | None] = {}
@@ -44,8 +45,9 @@ class Retarder(Device):
     def step(self, now_s: float, inputs: Inputs) -> Step:
         step = Step()
         cut = inputs.read(HUMP, self._yard.id)
-        if cut == self._cut and (DISTANCE, cut.track) not in inputs.changed:
+        if self._started and cut == self._cut and (DISTANCE, cut.track) not in inputs.changed:
             return step
+        self._started = True
         if cut.number != self._cut.number and self._cut.track in self._tracks:
             self._last_sent[self._cut.track] = self._plan
         if cut.number is not None and cut.number != self._cut.number:
