@@ -20,6 +20,7 @@ class StationMarker(Device):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self._wheels_when_clear: int | None = None
+        self._wheels = 0
 
     def step(self, now_s: float, inputs: Inputs) -> Step:
         step = Step()
@@ -28,8 +29,9 @@ class StationMarker(Device):
         return step
 
     def _tones(self, detector: PlatformDetector) -> MarkerTones:
-        if not detector.connected or detector.wheels < (self._wheels_when_clear or 0):
+        if not detector.connected or detector.wheels < self._wheels:
             self._wheels_when_clear = None
+        self._wheels = detector.wheels
         if detector.connected and not detector.occupied:
             self._wheels_when_clear = detector.wheels
         if not detector.occupied or self._wheels_when_clear is None:
