@@ -5,7 +5,9 @@ wayside conform axle-head --exec "python examples/axle_head.py"
 
 import hashlib
 import hmac
+import itertools
 import json
+import math
 import os
 import secrets
 import socket
@@ -21,6 +23,7 @@ HEARTBEAT_S, TIMEOUT_S, HOLDOVER_S = 0.3, 0.75, 5.0
 COVERED_DEG, FREE_DEG, LOOSE_DEG = 16, 10, -12
 # A level must last this many samples, so that a spike is passed over.
 LEAST_SAMPLES = 4
+QUICK_PULSE_S, LONE_PULSE_LIMIT, LONE_PULSE_HOLD_S = 0.05, 8, 2.0
 FORWARD, BACKWARD = ("A", "B"), ("B", "A")
 
 
@@ -78,52 +81,101 @@ class Head:
         self.last = None
         self.levels, self.visit = "", []
         self.candidate, self.run = "", 0
+        self.stalls_at_s = self.held_until_s = 0.0
+        # Since the last change of level: the samples' time, and what each coil has read.
+        self.lasted_s, self.readings = 0.0, {"A": set(), "B": set()}
+        self.last_edge, self.lone_weight, self.lone_coil, self.dead_coil = "", 0, "", ""
 
     def take(self, coils):
         last, self.last = self.last, coils
         if coils == last:
             return
-        if last and (coils["boot"], coils["block"]) != (last["boot"], last["block"] + 1):
+        if last and not follows(last, coils):
             self.totals["upsets"] += 1
-        for a, b in struct.iter_unpack("<hh", coils["samples"]):
-            self.sample(a * 90 / 32768, b * 90 / 32768)
-        for _ in range(0 if coils["samples"] else LEAST_SAMPLES):
-            self.sample(coils["rest_a_deg"], coils["rest_b_deg"])
+        samples, sample_s = coils["samples"], 1 / coils["rate_hz"]
+        for a, b in struct.iter_unpack("<hh", samples):
+            self.sample(a * 90 / 32768, b * 90 / 32768, sample_s)
+        for _ in range(0 if samples else LEAST_SAMPLES):
+            self.sample(coils["rest_a_deg"], coils["rest_b_deg"], 0.0)
+        block_s = len(samples) / 4 * sample_s
+        self.stalls_at_s = time.monotonic() + block_s + TIMEOUT_S if samples else math.inf
 
-    def sample(self, a_deg, b_deg):
+    def sample(self, a_deg, b_deg, sample_s):
+        degrees = {"A": a_deg, "B": b_deg}
         levels = "".join(
             coil
-            for coil, degrees in (("A", a_deg), ("B", b_deg))
-            if degrees >= (FREE_DEG if coil in self.levels else COVERED_DEG)
+            for coil in "AB"
+            if degrees[coil] >= (FREE_DEG if coil in self.levels else COVERED_DEG)
         )
         levels = "loose" if min(a_deg, b_deg) < LOOSE_DEG else levels
         self.candidate, self.run = levels, self.run + 1 if levels == self.candidate else 1
+        # A steady level says nothing of noise, and may have lasted any time.
+        self.lasted_s += sample_s or QUICK_PULSE_S
+        for coil in "AB" if sample_s else "":
+            self.readings[coil].add(degrees[coil])
+            if coil == self.dead_coil and len(self.readings[coil]) > 1:
+                self.dead_coil = ""
         if self.run >= LEAST_SAMPLES and levels != self.levels:
             self.change(levels)
 
     def change(self, levels):
-        self.levels = levels
+        edge = "".join(coil for coil in "AB" if (coil in levels) != (coil in self.levels))
+        if edge != self.last_edge:
+            self.last_edge, self.lone_weight = edge, 0
+        elif edge in ("A", "B") and edge not in levels:
+            self.end_lone_pulse(edge, from_rest=not levels)
+        self.levels, self.lasted_s, self.readings = levels, 0.0, {"A": set(), "B": set()}
+        self.lone_coil = "" if levels == "AB" else self.lone_coil
+        self.totals["upsets"] += levels == "loose"
         if levels:
             self.visit.append(levels)
             return
         visit, self.visit = self.visit, []
         ends = visit[0], visit[-1]
-        whole = ends in (FORWARD, BACKWARD) and "AB" in visit
-        if "loose" in visit or (ends[0] != ends[1] and not whole):
-            self.totals["upsets"] += 1
-        elif whole:
+        jumped = any(step in (FORWARD, BACKWARD) for step in itertools.pairwise(visit))
+        if ends in (FORWARD, BACKWARD) and not jumped:
             self.totals["forward" if ends == FORWARD else "backward"] += 1
+        elif ends[0] != ends[1]:
+            self.totals["upsets"] += 1
+
+    def end_lone_pulse(self, coil, from_rest):
+        """One coil saw something that the other did not, so the other may be deaf."""
+        other = "B" if coil == "A" else "A"
+        self.lone_weight += 2 if self.lasted_s < QUICK_PULSE_S else 1 if from_rest else 0.25
+        if len(self.readings[other]) == 1 and len(self.readings[coil]) > 2:
+            self.dead_coil = other
+        narrow_wheel = from_rest and self.lone_coil == other
+        if self.dead_coil or narrow_wheel or self.lone_weight >= LONE_PULSE_LIMIT:
+            self.totals["upsets"] += 1
+        if from_rest:
+            self.lone_coil, self.held_until_s = coil, time.monotonic() + LONE_PULSE_HOLD_S
+
+    def fault(self, alive):
+        if not alive:
+            return "no signal from the coils"
+        if time.monotonic() >= self.stalls_at_s:
+            return "the samples have stopped"
+        if self.levels == "loose":
+            return "a coil is loose"
+        return f"coil {self.dead_coil} is dead" if self.dead_coil else ""
 
     def count(self, boot, alive):
-        fault = "a coil is loose" if self.levels == "loose" else ""
-        fault = fault if alive else "no signal from the coils"
-        covered = bool(fault or self.levels)
+        fault = self.fault(alive)
+        covered = bool(fault or self.levels) or time.monotonic() < self.held_until_s
         return {
             "healthy": not fault,
             "covered": covered,
             "boot": boot,
             "fault": fault,
         } | self.totals
+
+
+def follows(last, coils):
+    """Whether nothing was missed between two values."""
+    if (coils["boot"], coils["block"]) != (last["boot"], last["block"] + 1):
+        return False
+    last_end = last["first_sample"] + len(last["samples"]) // 4
+    return not (last["samples"] and coils["samples"]) or coils["first_sample"] == last_end
 
 
 def main():
@@ -147,7 +199,7 @@ def main():
                 if coils["connected"] is True:
                     head.take(coils)
                     alive_until_s = time.monotonic() - age_s + TIMEOUT_S
-        except (ValueError, TypeError, KeyError, struct.error):
+        except (ValueError, TypeError, KeyError, ZeroDivisionError, struct.error):
             alive_until_s = 0.0
 
     inputs = [(prefix + "clock/beacon", 0), (prefix + f"field/{level}/coils", 0)]

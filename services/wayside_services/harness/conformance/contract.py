@@ -1,69 +1,90 @@
 """What each kind of device adds to the clauses that all of them share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import Any, ClassVar
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, NamedTuple
 
 from wayside.site.layout import Layout
 from wayside.site.wiring import DeviceName
-from wayside.wire.terminal import Message, Port
+from wayside.wire.terminal import Port, Terminal
 from wayside_services.harness.conformance.rig import BreachError, Rig
-from wayside_services.harness.layouts import open_layout
 
 Clause = tuple[str, Callable[[], None]]
 
-_COAX_EVERY_S = 0.25
+_REQUEST_EVERY_S = 0.25
 _PERMIT_S = 10.0
 
 
-class Contract(ABC):
-    """`guard` is one input without which `watched` must never be permissive."""
+class Dependency(NamedTuple):
+    """An output that must not be permissive without an input."""
 
-    site: ClassVar[str]
+    input: Port
+    output: Port
+
+
+class Arrangement(NamedTuple):
+    """`permit` makes the outputs permissive. The inputs can then be failed all at once."""
+
+    permit: Callable[[], None]
+    dependencies: Sequence[Dependency]
+
+
+class Contract(ABC):
     device: ClassVar[DeviceName]
-    guard: ClassVar[Port]
-    watched: ClassVar[Port]
+    # How long the device may rightly take to be permissive once its inputs allow it.
+    recovery_s: ClassVar[float] = 0.5
 
     def __init__(self, rig: Rig) -> None:
         self.rig = rig
 
     @classmethod
-    def layout(cls) -> Layout:
-        return open_layout(cls.site)
-
     @abstractmethod
-    def good_value(self) -> Message:
-        """The value on `guard` that allows the device to be permissive."""
+    def layout(cls) -> Layout: ...
 
     @abstractmethod
     def is_permissive(self, value: Any) -> bool:
-        """Of a value on `watched`."""
+        """Of a value on any output that depends on an input."""
+
+    @abstractmethod
+    def feed(self) -> None:
+        """Put every input as it is on a quiet railway."""
+
+    @abstractmethod
+    def arrangements(self) -> list[Arrangement]:
+        """Between them they hold every vital input. The first is the one that `permit` makes."""
 
     @abstractmethod
     def work(self) -> list[Clause]:
-        """The clauses of its normal work. Each starts with the device permissive."""
+        """The clauses of this kind alone. Each starts with `prepare`."""
 
-    def feed(self) -> None:
-        """Put every input as it is on a quiet railway."""
-        self.rig.drive(*self.guard, self.good_value())
+    def request(self) -> None:  # noqa: B027
+        """Do whatever else the device needs before it is permissive, such as ask for a reset."""
 
-    def coax(self) -> None:  # noqa: B027
-        """Ask for whatever the device needs before it is permissive, such as a reset."""
-
-    def closing_work(self) -> list[Clause]:
-        """Clauses after which the rig can no longer drive the inputs."""
+    def invalid_values(self, terminal: Terminal[Any]) -> list[dict[str, Any]]:
+        """Changes to an input's good value, each of which makes it invalid in just one key."""
         return []
 
+    def prepare(self) -> None:
+        self.permit()
+
     def permit(self) -> None:
-        """Bring the device to be permissive."""
         rig = self.rig
-        rig.silenced.clear()
         self.feed()
+        rig.resume()
         # So that what it showed before these inputs is not taken for its answer to them.
-        rig.wait(_COAX_EVERY_S)
-        for _ in range(round(_PERMIT_S / _COAX_EVERY_S)):
-            if self.is_permissive(rig.read(*self.watched)):
-                return
-            self.coax()
-            rig.wait(_COAX_EVERY_S)
-        raise BreachError(f"with every input good for {_PERMIT_S:g} s, {rig.shows(*self.watched)}")
+        rig.pause(_REQUEST_EVERY_S / 2)
+        self.await_permissive([output for _, output in self.arrangements()[0].dependencies])
+
+    def await_permissive(self, outputs: Sequence[Port]) -> None:
+        rig = self.rig
+
+        def restrictive() -> list[Port]:
+            return [port for port in outputs if not self.is_permissive(rig.read(*port))]
+
+        deadline_s = rig.now_s + _PERMIT_S
+        while restrictive():
+            if rig.now_s > deadline_s:
+                shown = rig.shows(*restrictive()[0])
+                raise BreachError(f"with every input good for {_PERMIT_S:g} s, {shown}")
+            self.request()
+            rig.comes_true(lambda: not restrictive(), _REQUEST_EVERY_S)

@@ -1,0 +1,9 @@
+"""Our devices, each with one thing wrong in it, and the conformance clause that must catch that."""
+
+from tests.support.wrong_devices import axles, field, hosts, interlocking, stopping, yard
+
+WRONG_DEVICES = {
+    f"{wrong.kind}: {wrong.flaw}": wrong
+    for module in (hosts, axles, field, interlocking, stopping, yard)
+    for wrong in module.WRONG
+}
