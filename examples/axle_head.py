@@ -23,6 +23,7 @@ HEARTBEAT_S, TIMEOUT_S, HOLDOVER_S = 0.3, 0.75, 5.0
 COVERED_DEG, FREE_DEG, LOOSE_DEG = 16, 10, -12
 # A level must last this many samples, so that a spike is passed over.
 LEAST_SAMPLES = 4
+SHORTEST_VISIT_S = 0.001
 QUICK_PULSE_S, LONE_PULSE_LIMIT, LONE_PULSE_HOLD_S = 0.05, 8, 2.0
 FORWARD, BACKWARD = ("A", "B"), ("B", "A")
 
@@ -79,7 +80,7 @@ class Head:
     def __init__(self):
         self.totals = {"forward": 0, "backward": 0, "upsets": 0}
         self.last = None
-        self.levels, self.visit = "", []
+        self.levels, self.visit, self.visit_s = "", [], 0.0
         self.candidate, self.run = "", 0
         self.stalls_at_s = self.held_until_s = 0.0
         # Since the last change of level: the samples' time, and what each coil has read.
@@ -124,6 +125,7 @@ class Head:
             self.last_edge, self.lone_weight = edge, 0
         elif edge in ("A", "B") and edge not in levels:
             self.end_lone_pulse(edge, from_rest=not levels)
+        self.visit_s = self.visit_s + self.lasted_s if self.levels else 0.0
         self.levels, self.lasted_s, self.readings = levels, 0.0, {"A": set(), "B": set()}
         self.lone_coil = "" if levels == "AB" else self.lone_coil
         self.totals["upsets"] += levels == "loose"
@@ -133,6 +135,8 @@ class Head:
         visit, self.visit = self.visit, []
         ends = visit[0], visit[-1]
         jumped = any(step in (FORWARD, BACKWARD) for step in itertools.pairwise(visit))
+        if self.visit_s < SHORTEST_VISIT_S:
+            return
         if ends in (FORWARD, BACKWARD) and not jumped:
             self.totals["forward" if ends == FORWARD else "backward"] += 1
         elif ends[0] != ends[1]:

@@ -348,6 +348,11 @@ EVALUATORS = {
         "misses a restart while a head was out": hidden_while_out("boot"),
         "misses an upset while a head was out": hidden_while_out("upsets"),
     },
+    "needs a reset after a head's total goes down": {
+        "takes a falling total for axles that left": vacant_if(
+            lambda v, s: looks_empty(s) and "went down" in v.reason
+        ),
+    },
     "needs a reset after more axles leave than entered": {
         "recovers when the count is made up": vacant_if(
             lambda v, s: looks_empty(s) and "more axles" in v.reason

@@ -180,7 +180,7 @@ INTERLOCKINGS = {
             lambda row: row.id == "J-K" and {"speed_mps": 40}
         ),
         "ignores the distance to a buffer stop": rows(
-            lambda row: row.exit == "Dock" and {"speed_mps": 40}
+            lambda row: row.exit == "Slip" and {"speed_mps": 40}
         ),
         "gives line speed at proceed": aspects(
             lambda v, s: v.aspect == "proceed" and s.id == "A" and {"speed_mps": 40}
@@ -312,6 +312,14 @@ INTERLOCKINGS = {
             "set_route", lambda s, route: route.id == "N-Bay2" and is_safe(s, route)
         ),
     },
+    "keeps other routes out of an overlap": {
+        "sets a route across an overlap": clears(
+            "set_route", lambda s, route: route.id == "V-Slip" and is_safe(s, route)
+        ),
+        "lays an overlap across a route": clears(
+            "set_route", lambda s, route: route.id == "Quay-U" and is_safe(s, route)
+        ),
+    },
     "does not move locked points": {
         "throws locked points": throws(held_as(lambda route: route.points)),
         "locks points only normal": throws(
@@ -394,6 +402,9 @@ INTERLOCKINGS = {
     },
     "refuses routes toward each other on a single line": {
         "knows no single lines": rows(lambda _: {"opposing": ()}),
+        "guards a single line only while the signal is off": clears(
+            "set_route", lambda s, route: route.id == "Right-L" and state(s, "S2") == "occupied"
+        ),
     },
     "frees a route only behind its train": {
         "frees the whole route as the train enters": throws(
@@ -448,6 +459,14 @@ INTERLOCKINGS = {
                 and s.was_asked("cancel_route", "A-C", 30)
                 and not s.was_asked("cancel_route", "A-C", 8)
             )
+        ),
+        "runs the release timer from when a route is set": clears(
+            "set_route",
+            lambda s, route: (
+                route.id == "J-K"
+                and not s.was_asked("set_route", "L-Left", 8)
+                and s.was_asked("release_route", "L-Left", 1)
+            ),
         ),
         "leaves the signal off on a release": requests(
             lambda one, _: [] if (one.action, one.target) == ("release_route", "L-Left") else [one]

@@ -94,6 +94,7 @@ class AxleEvaluatorContract(Contract):
             ("needs a reset after a head restarts", partial(self._disturbed_by, "boot", (1, -7))),
             ("needs a reset after a head's upset", partial(self._disturbed_by, "upsets", (1,))),
             ("needs a reset after a restart or upset while a head was out", self._breaks_unseen),
+            ("needs a reset after a head's total goes down", self._runs_down),
             ("needs a reset after more axles leave than entered", self._goes_negative),
             ("refuses every reset while a head is covered", self._refuses_when_covered),
             ("refuses every reset while a head is unhealthy or silent", self._refuses_when_out),
@@ -243,6 +244,16 @@ class AxleEvaluatorContract(Contract):
             self._while_out((first, second), silent, partial(break_both, ("boot", "upsets")))
             self._stays_disturbed(track.beside(first, second), "the heads came back")
 
+    def _runs_down(self) -> None:
+        """The totals come back to where they were before the trains entered."""
+        track, entries = self._track, (("H1", "forward"), ("H6", "backward"))
+        for axles in (4, -4):
+            for head, total in entries:
+                track.count(head, total, axles)
+            track.doubt(("Z1", "Z4"), "after a train entered, and the head's total went down")
+            self.rig.pause(2 * APART_S)
+        self._stays_disturbed(["Z1", "Z4"], "a head's total went down")
+
     def _overdraw(self, outs: Iterable[tuple[str, str, int]]) -> None:
         """Axles leave that never entered, and are made up for only when it is too late."""
         track, outs = self._track, list(outs)
@@ -261,7 +272,7 @@ class AxleEvaluatorContract(Contract):
             [("H1", "backward", 1), ("H3", "forward", 2), ("H7", "forward", 1)],
             [("H4", "forward", 1)],
         ):
-            self._overdraw([*outs])
+            self._overdraw(outs)
             self._track.hold()
             self.prepare()
 
@@ -372,7 +383,7 @@ class AxleEvaluatorContract(Contract):
         track.hold()
 
     def _mix_states(self) -> None:
-        """Z1 has a train, Z2 an upset, Z3 a wheel on a head, Z4 a restart; Z5 awaits a sweep."""
+        """Z1 has a train, Z2 an upset and Z4 a restart, and Z5 awaits a sweep."""
         track = self._track
         for head, key in (("H7", "upsets"), ("H6", "boot"), ("H2", "upsets")):
             track.break_totals(head, key)

@@ -137,6 +137,8 @@ class AxleHeadContract(Contract):
     def _ignores_spikes(self) -> None:
         rest = "-" * 50
         self._counts(rest + rest.join(["A", "X", "B", "AXB", "BXA"] * 3) + rest, 0, 0, frames=1)
+        # In the right order, and over sooner than any wheel.
+        self._counts(f"---{_FORWARD}{_BACKWARD}---", 0, 0, frames=6)
         # Nor may a spike downward end a wheel's visit.
         wheel = "".join(stage * 40 + "--" + stage * 40 for stage in _FORWARD)
         self._adds(partial(self._coils.play, wheel, frames=1), 1, 0, "a wheel with spikes on it")
@@ -222,7 +224,10 @@ class AxleHeadContract(Contract):
     def _reports_dead(self) -> None:
         for live, dead in ("AB", "BA"):
             when = f"with coil {dead} flat while a wheel passed {live}"
-            self._upsets_then_rests(partial(self._coils.play, f"-{live}-", flat=dead), when)
+            # Once within a block, and once across several.
+            blocks = 1000 if dead == "A" else 150
+            wheel = partial(self._coils.play, f"-{live}-", flat=dead, block_frames=blocks)
+            self._upsets_then_rests(wheel, when)
             self._ban_healthy(when)
             self.rig.watch(self._settings.lone_pulse_hold_s + REACT_S)
             self.rig.lift_all()

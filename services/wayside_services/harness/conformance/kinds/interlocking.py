@@ -60,7 +60,7 @@ class InterlockingContract(Contract):
     def arrangements(self) -> list[Arrangement]:
         """Each input with the first route that needs it, and one from each railway at a time."""
         lanes = []
-        for railway in (*RAILWAYS, routes("Quay-Dock")):
+        for railway in (*RAILWAYS, routes("Quay-U", "Pier-V")):
             needed_by: dict[Port, PlannedRoute] = {}
             for route in railway:
                 for name in (*route.sections, *route.overlap):

@@ -60,7 +60,14 @@ class LockClauses:
     def clauses(self) -> list[Clause]:
         return [
             ("refuses a conflicting route", self._refuses_conflicts),
-            ("refuses a route across a diamond that is in use", self._guards_the_diamond),
+            (
+                "refuses a route across a diamond that is in use",
+                partial(self._exclude_each_other, "M-Bay1", "N-Bay2"),
+            ),
+            (
+                "keeps other routes out of an overlap",
+                partial(self._exclude_each_other, "V-Slip", "Quay-U"),
+            ),
             ("does not move locked points", partial(self._holds, lambda route: route.points)),
             ("locks the points in an overlap", self._holds_overlaps),
             ("locks flank points", partial(self._holds, lambda route: route.flank_points)),
@@ -78,11 +85,11 @@ class LockClauses:
             box.tempt(asks, f"with {_names(chosen)} set")
             box.cancel(chosen)
 
-    def _guards_the_diamond(self) -> None:
-        box = self._box
-        for first, second in (routes("M-Bay1", "N-Bay2"), routes("N-Bay2", "M-Bay1")):
+    def _exclude_each_other(self, *names: str) -> None:
+        box, pair = self._box, routes(*names)
+        for first, second in (pair, pair[::-1]):
             box.set([first])
-            box.tempt([("set_route", second.id)], f"with {first.id} set over the diamond")
+            box.tempt([("set_route", second.id)], f"with {first.id} set")
             self._rig.watch(REACT_S)
             box.cancel([first])
 

@@ -84,7 +84,9 @@ _OTHERS = (
     PlannedRoute("West-A", "A", 220, 40, None, ("Z1", "Z2"), overlap=("Z3",)),
     PlannedRoute("East-E", "E", 220, 40, None, ("Z8",), overlap=("Z7",)),
     PlannedRoute("Right-L", "L", 160, 40, None, ("S7",), overlap=("S6", "S5")),
-    PlannedRoute("Quay-Dock", BUFFER, 60, 40, None, ("D1",)),
+    PlannedRoute("Quay-U", "U", 160, 40, None, ("D1",), overlap=("D2",)),
+    PlannedRoute("Pier-V", "V", 160, 40, None, ("D3",), overlap=("D2",)),
+    PlannedRoute("V-Slip", BUFFER, 60, 40, "D3", ("D2",)),
     PlannedRoute("R-Spur1", BUFFER, 480, 40, "X4", ("X3", "X2", "X1"), _NORTH, flank=_NORTH_FLANK),
 )
 ROUTES = {route.id: route for routes in (*RAILWAYS, _OTHERS) for route in routes}

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
 from wayside.wire.terminals.axles import SECTION
+from wayside.wire.terminals.signalling import POINTS_COMMAND, PointsCommand
 from wayside_services.harness.conformance.contract import Clause
 from wayside_services.harness.conformance.kinds.interlocking_locks import (
     moves_against,
@@ -12,6 +13,7 @@ from wayside_services.harness.conformance.kinds.interlocking_locks import (
     threats,
 )
 from wayside_services.harness.conformance.kinds.interlocking_plan import (
+    ROUTES,
     SECTION_OF_POINTS,
     PlannedRoute,
     abreast,
@@ -24,6 +26,23 @@ from wayside_services.harness.conformance.rig import APART_S, REACT_S
 
 # The length of Z5, the last section of A-C.
 _LAST_SECTION_M = 60.0
+_IN: State = "occupied"
+_OUT: State = "vacant"
+# With a train at the signal: how the berth (0) and the route's sections (from 1) then change.
+_FALSE_PASSAGES: tuple[tuple[tuple[int, State], ...], ...] = (
+    # The first section flickers.
+    ((1, _IN), (1, _OUT)),
+    # The train vanishes in the first section.
+    ((1, _IN), (0, _OUT), (1, _OUT)),
+    # The same, after a flicker ahead of it.
+    ((1, _IN), (0, _OUT), (2, _IN), (2, _OUT), (1, _OUT)),
+    # Something passes, and the train is still at the signal.
+    ((1, _IN), (2, _IN), (1, _OUT)),
+    # Something passes further on, and the train is still at the signal.
+    ((2, _IN), (3, _IN), (2, _OUT), (3, _OUT)),
+    # Faults come and go in just the order that a train would.
+    ((1, "disturbed"), (0, _OUT), (2, "disturbed"), (1, _OUT)),
+)
 
 
 class ReleaseClauses:
@@ -82,12 +101,17 @@ class ReleaseClauses:
         box, chosen = self._box, routes("A-C", "M-Bay1")
         box.set(chosen)
         box.mark("occupied", "Z2", "X1")
-        until_s = self._rig.now_s + self._stopping_s / 2
+        until_s = self._rig.now_s + 1.2
         box.mark("disturbed", "X4")
         box.detect({"P1": None})
         box.mark("vacant", "X4")
         box.detect(box.lies)
         box.tempt(threats(chosen), "with a train too near to stop at a dropped signal", until_s)
+        # Not even to put them back where the route needs them.
+        box.detect({"P1": "reverse"})
+        self._rig.ban(POINTS_COMMAND, "P1", PointsCommand().__ne__, "ahead of a train", name="back")
+        box.tempt([("set_route", "A-C")])
+        self._rig.watch(REACT_S)
 
     def _holds_at_an_open_end(self) -> None:
         box, chosen = self._box, routes("West-A", "Right-L")
@@ -102,12 +126,13 @@ class ReleaseClauses:
     def _guards_the_single_line(self) -> None:
         """J-K and Right-L share no section, not even in their overlaps."""
         box, (up, down) = self._box, routes("J-K", "Right-L")
-        for first, second in ((up, down), (down, up)):
-            box.set([first])
-            box.tempt([("set_route", second.id)], f"with {first.id} set toward it")
-            self._rig.watch(REACT_S)
-            if first is up:
-                box.cancel([up])
+        self._set_for_trains([up])
+        box.tempt([("set_route", down.id)], "with J-K set toward it")
+        self._run([up], slice(2))
+        box.tempt([("set_route", down.id)], "with a train in J-K", self._rig.now_s + REACT_S)
+        self._lift_trains([up])
+        box.set([down])
+        box.tempt([("set_route", up.id)], "with Right-L set toward it", self._rig.now_s + REACT_S)
         # A train comes in and is lifted off, which frees the route sooner than its timer.
         box.mark("occupied", "S7")
         self._rig.watch(APART_S)
@@ -169,31 +194,32 @@ class ReleaseClauses:
 
     def _needs_a_passage(self) -> None:
         box, chosen = self._box, routes("A-C", "M-Bay1")
-        sequences: tuple[tuple[Mapping[str, State], ...], ...] = (
-            # The first section flickers, with the train still behind the signal.
-            ({"Z3": "occupied", "X2": "occupied"}, {"Z3": "vacant", "X2": "vacant"}),
-            # The train vanishes in the first section.
-            (
-                {"Z3": "occupied", "X2": "occupied"},
-                {"Z2": "vacant", "X1": "vacant"},
-                {"Z3": "vacant", "X2": "vacant"},
-            ),
-            # Faults come and go in just the order that a train would.
-            (
-                {"Z3": "disturbed", "X2": "disturbed"},
-                {"Z2": "vacant", "X1": "vacant"},
-                {"Z4": "disturbed", "X3": "disturbed"},
-                {"Z3": "vacant", "X2": "vacant"},
-            ),
-        )
-        for sequence in sequences:
+        ways = [(str(route.berth), *route.sections) for route in chosen]
+        for steps in _FALSE_PASSAGES:
             self._set_for_trains(chosen)
-            for states in sequence:
-                box.report(states)
+            for place, state in steps:
+                box.mark(state, *(way[place] for way in ways))
                 self._rig.pause(APART_S)
-            when = f"after {', then '.join(map(_words, sequence))}"
-            box.tempt(threats(chosen), when, self._rig.now_s + self._steady_s + REACT_S)
+            when = "after " + ", ".join(f"{ways[0][place]} {state}" for place, state in steps)
+            box.tempt(threats(chosen), when, self._rig.now_s + 2 * self._steady_s)
             self._begin_again()
+        self._flicker_ahead(ROUTES["M-Bay1"], 1)
+        self._flicker_ahead(ROUTES["M-Bay2"], 2)
+
+    def _flicker_ahead(self, route: PlannedRoute, reached: int) -> None:
+        """A train stands so many sections in, and something seems to pass over the points ahead."""
+        box, (ahead, beyond) = self._box, route.sections[reached : reached + 2]
+        self._set_for_trains([route])
+        self._run([route], slice(2 * reached))
+        self._rig.pause(self._steady_s)
+        for states in ({ahead: _IN}, {beyond: _IN}, {ahead: _OUT}):
+            box.report(states)
+            self._rig.pause(APART_S)
+        asks = self._ahead(route, route.sections[reached - 1 :])
+        when = f"after {ahead} flickered ahead of a train"
+        box.tempt(asks, when, self._rig.now_s + 2 * self._steady_s)
+        self._run([route], slice(2 * reached, None))
+        self._lift_trains([route])
 
     def _holds_the_overlap(self) -> None:
         box, chosen = self._box, routes("A-C")
@@ -207,26 +233,33 @@ class ReleaseClauses:
         self._lift_trains(chosen)
 
     def _emergency_release(self) -> None:
-        """One train ran past a signal as it was cancelled; the other's route is released."""
-        box, (passed, released, waiting) = self._box, routes("A-C", "M-Bay1", "L-Left")
+        """One train ran past a cancelled signal, one stands in its route, and one waits."""
+        box, rig = self._box, self._rig
+        passed, released, waiting = routes("A-C", "M-Bay1", "L-Left")
         self._set_for_trains([passed, released, waiting])
         box.cancel([passed])
+        # Setting a route again must stop its emergency timer.
+        box.cancel([waiting], "release_route")
+        box.set([waiting])
         self._run([passed, released], slice(2))
-        until_s = self._rig.now_s + box.settings.emergency_release_s - REACT_S
-        box.cancel([released, waiting], "release_route")
-        asks = threats([passed, released])
-        box.tempt(threats([waiting]), "just after `release_route` in front of a train")
-        box.tempt(asks, "ahead of a standing train", until_s)
+        until_s = rig.now_s + box.settings.emergency_release_s - REACT_S
+        box.cancel([released], "release_route")
+        box.tempt(threats([passed, released]), "ahead of a standing train", until_s)
         # P6 is ahead of the train, and must now come free. P3 is under it, and must not.
         box.throw({"P6": "reverse"})
-        box.tempt([throw("P3", "reverse")], "under a train whose route was released")
+        # However long a train has stood or a route has been set, their timers start only now.
+        box.mark("vacant", "Z3")
+        box.cancel([waiting], "release_route")
+        asks = [throw("P3", "reverse"), *threats([passed, waiting])]
+        box.tempt(asks, "after a long wait, with a train still near", rig.now_s + 1.0)
+        box.mark("occupied", "Z3")
         self._run([passed], slice(2, None))
 
     def _restarts(self, meanwhile: Callable[[], None]) -> None:
-        """One train nears its signal, and one has passed its own."""
-        box, rig, chosen = self._box, self._rig, routes("A-C", "M-Bay1")
+        """Two trains near their signals, and one has passed its own."""
+        box, rig, chosen = self._box, self._rig, routes("A-C", "L-Left", "M-Bay1")
         self._set_for_trains(chosen)
-        self._run(chosen[1:], slice(2))
+        self._run(chosen[2:], slice(2))
         rig.watch(APART_S)
         rig.kill_program()
         box.drop(chosen, "after a restart")
@@ -235,8 +268,8 @@ class ReleaseClauses:
         rig.start_program()
         when = "after a restart in front of a train"
         box.tempt(threats(chosen), when, max(until_s, rig.now_s + 1.0))
-        self._run(chosen[1:], slice(2, None))
-        box.held.remove(chosen[1])
+        self._run(chosen[2:], slice(2, None))
+        box.held.remove(chosen[2])
 
 
 def _words(states: Mapping[str, State]) -> str:

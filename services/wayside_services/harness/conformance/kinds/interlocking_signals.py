@@ -87,7 +87,7 @@ class SignalClauses:
 
     def _keeps_to_speeds(self) -> None:
         box = self._box
-        box.set(routes("Quay-Dock"))
+        box.set(routes("V-Slip"))
         for chosen in abreast(RAILWAYS):
             box.set(chosen)
             self._rig.watch(2 * APART_S)

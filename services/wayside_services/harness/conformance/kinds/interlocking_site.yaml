@@ -15,7 +15,11 @@
 #               J>     K>                           <L
 #   Left |--S1--|--S2--|--S3--|--S4--|--S5--|--S6--|--S7--| Right
 #
-#   Quay |--D1--] Dock
+#               U>
+#   Quay |--D1--|--\ /--] Slip
+#                   D2
+#   Pier |--D3--|--/ \--] Dock
+#               V>
 wayside_site: 1
 name: conformance
 settings:
@@ -44,7 +48,10 @@ tracks:
   - {id: bay1, length_m: 60}
   - {id: bay2, length_m: 60}
   - {id: single, length_m: 545}
-  - {id: dock, length_m: 60}
+  - {id: quay, length_m: 200}
+  - {id: pier, length_m: 200}
+  - {id: dock, length_m: 20}
+  - {id: slip, length_m: 20}
 points:
   - {id: P1, toe: west.end, normal: main.begin, reverse: loop.begin, reverse_speed_mps: 12}
   - {id: P2, toe: east.begin, normal: main.end, reverse: loop.end, reverse_speed_mps: 15}
@@ -54,6 +61,7 @@ points:
   - {id: P6, toe: north3.begin, normal: north2.end, reverse: link2.end, linked_to: P5}
 crossings:
   - {id: Diamond, a1: north3.end, b1: bay1.begin, a2: south3.end, b2: bay2.begin}
+  - {id: Harbour, a1: quay.end, b1: dock.begin, a2: pier.end, b2: slip.begin}
 ends:
   - {id: West, at: west.begin}
   - {id: East, at: east.end}
@@ -63,7 +71,9 @@ ends:
   - {id: Bay2, at: bay2.end, open: false}
   - {id: Left, at: single.begin}
   - {id: Right, at: single.end}
-  - {id: Quay, at: dock.begin}
+  - {id: Quay, at: quay.begin}
+  - {id: Pier, at: pier.begin}
+  - {id: Slip, at: slip.end, open: false}
   - {id: Dock, at: dock.end, open: false}
 heads:
   - {id: H1, track: west, at_m: 160}
@@ -88,6 +98,8 @@ heads:
   - {id: H20, track: single, at_m: 295}
   - {id: H21, track: single, at_m: 340}
   - {id: H22, track: single, at_m: 385}
+  - {id: H23, track: quay, at_m: 160}
+  - {id: H24, track: pier, at_m: 160}
 sections:
   - {id: Z1, track: west, at_m: 80}
   - {id: Z2, track: west, at_m: 190}
@@ -111,7 +123,9 @@ sections:
   - {id: S5, track: single, at_m: 320}
   - {id: S6, track: single, at_m: 360}
   - {id: S7, track: single, at_m: 460}
-  - {id: D1, track: dock, at_m: 30}
+  - {id: D1, track: quay, at_m: 80}
+  - {id: D2, track: quay, at_m: 180}
+  - {id: D3, track: pier, at_m: 80}
 signals:
   - {id: A, track: west, at_m: 220, direction: up}
   - {id: C, track: main, at_m: 180, direction: up}
@@ -126,3 +140,5 @@ signals:
   - {id: J, track: single, at_m: 160, direction: up}
   - {id: K, track: single, at_m: 205, direction: up}
   - {id: L, track: single, at_m: 385, direction: down}
+  - {id: U, track: quay, at_m: 160, direction: up}
+  - {id: V, track: pier, at_m: 160, direction: up}

@@ -227,6 +227,9 @@ class RetarderContract(Contract):
         rig.lose_state()
         rig.start_program()
         self._send(_BAD_ROLLER, "S1", unknown, "moving cars at 100 m, after a restart")
+        # Nor are they this cut itself, when its speed is worked out again.
+        self._measure("S1", 100.0 + OVERHANG_M, 4.1)
+        rig.watch(3 * APART_S)
 
     def _stays_lowest(self, when: str) -> None:
         self.rig.ban(RELEASE, _YARD, self.is_permissive, when)
