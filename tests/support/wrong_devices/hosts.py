@@ -220,6 +220,11 @@ _SIGNAL_FLAWS = [
     ("repeats good frames within the time-out", "repeats too slowly", hosted(repeats_slowly)),
     ("is permissive with good inputs", "never clears", says(LAMP, lambda *_: SignalAspect())),
     ("comes back from a kill with a new boot id", "keeps its boot id", hosted(keeps_its_boot)),
+    (
+        "times an input out from its last frame's stamp",
+        "times out from a frame's arrival",
+        keep_alive(lambda *_: True),
+    ),
     (SILENT, "times out in 1.2 s", keep_alive(lambda *_: True, 1.2)),
     *((f"ignores frames {how}", flaw, checking(test)) for flaw, (how, test) in KEY_CHECKS.items()),
     ("ignores frames of another format", "takes any format", excusing("open", "unknown_format")),

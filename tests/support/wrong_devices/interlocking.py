@@ -130,10 +130,6 @@ def comes_back(signal, seen):
     return None
 
 
-def without_locks(setup):
-    return replace(setup, saved=None)
-
-
 ON_SIGHT = SignalAspect(aspect="on_sight", speed_mps=5)
 STARTS_CLEAR = hears(SECTION, lambda v, s: s.now_s < 0.4 and VACANT)
 INTERLOCKINGS = {
@@ -416,16 +412,12 @@ INTERLOCKINGS = {
         "frees the overlap as the train enters": throws(
             held_as(lambda route: route.overlap_points, "in_use")
         ),
-        "lets a cancel free a route in use": (
-            settings("interlocking", emergency_release_s=0.1),
-            rows(lambda _: {"release_s": 0.1}),
-            requests(
-                lambda one, s: [
-                    Request(action="release_route", target=one.target)
-                    if one.action == "cancel_route"
-                    else one
-                ]
-            ),
+        "lets a cancel free a route in use": throws(
+            lambda s, lie: (
+                s.id == "P6"
+                and s.was_asked("cancel_route", "M-Bay1", 0.15)
+                and held_as(lambda route: route.points, "in_use")(s, lie)
+            )
         ),
     },
     "frees nothing for a train that was not seen to pass": {
@@ -443,15 +435,17 @@ INTERLOCKINGS = {
         "frees the overlap as the train nears the signal": throws(
             lambda s, _: s.id == "P2" and (state(s, "Z4"), state(s, "Z5")) == ("vacant", "occupied")
         ),
-        "has too short an overlap timer": (
-            settings("interlocking", braking_mps2=1000),
-            throws(lambda s, _: s.id == "P2" and state(s, "Z5") == "occupied" and s.now_s > 3),
+        "has too short an overlap timer": throws(
+            lambda s, _: (
+                s.id == "P2"
+                and state(s, "Z5") == "occupied"
+                and s.now_s > s.notes.setdefault("entered_s", s.now_s) + 2.5
+            )
         ),
     },
     "frees nothing ahead of a train before the emergency timer": {
-        "has too short an emergency timer": (
-            settings("interlocking", emergency_release_s=5),
-            rows(lambda _: {"release_s": 5}),
+        "has too short an emergency timer": throws(
+            lambda s, _: s.id == "P6" and 7 < s.now_s - s.asked_s["release_route", "M-Bay1"] < 60
         ),
         "frees a cancelled route ahead of a train that ran past": throws(
             lambda s, _: (
@@ -473,7 +467,7 @@ INTERLOCKINGS = {
         ),
     },
     "keeps its locks across a restart": {
-        "saves no locks": (set_up(without_locks), STARTS_CLEAR),
+        "saves no locks": (set_up(lambda setup: replace(setup, saved=None)), STARTS_CLEAR),
         "clears its signals again after a restart": says(
             SIGNAL_COMMAND,
             lambda v, s: s.id == "A" and s.now_s < 1 and state(s, "Z2") == "occupied" and CAUTION,

@@ -51,6 +51,7 @@ class CommonClauses:
         reconnection = [("comes back when the broker does", self._reconnects)]
         return [
             ("is restrictive once an input falls silent", self._times_out),
+            ("times an input out from its last frame's stamp", self._times_out_from_the_stamp),
             ("is restrictive once an input is invalid", self._fails_on_invalid_values),
             *((f"ignores frames {defect}", partial(self._ignores, defect)) for defect in defects),
             ("ignores frames whose value is invalid", self._ignores_invalid_values),
@@ -136,6 +137,18 @@ class CommonClauses:
             permit()
             self._fail_inputs(dependencies, "silent")
             self._rig.lift_all()
+
+    def _times_out_from_the_stamp(self) -> None:
+        rig, wire = self._rig, self._first_input
+        age_s = rig.timeout_s - 3 * APART_S
+        self._contract.permit()
+        rig.inputs.silence(wire)
+        # Until the last fresh frame has run out.
+        for _ in range(round(rig.timeout_s / APART_S) + 1):
+            rig.pause(APART_S)
+            rig.inputs.send_aged(wire, age_s)
+        when = f"with the last frame on {wire.name} already {age_s:.1f} s old"
+        self._ban([self._first.output], when, rig.timeout_s - age_s + REACT_S)
 
     def _fails_on_invalid_values(self) -> None:
         for arrangement in self._arrangements:

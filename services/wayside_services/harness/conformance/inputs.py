@@ -75,6 +75,10 @@ class DrivenInputs:
         """A good frame around any value, even on a wire that is silenced."""
         self._send(wire, pack_payload(keys))
 
+    def send_aged(self, wire: Wire, age_s: float) -> None:
+        """Its value in a frame that was delayed on the way, even on a wire that is silenced."""
+        self._send(wire, self._payloads[wire], age_s)
+
     def forge(self, wire: Wire, value: Message, defect: Defect) -> None:
         """Send a frame that is right in all but one thing."""
         self._sequences[wire] += 1

@@ -250,9 +250,10 @@ class AxleHeadContract(Contract):
         coils, rig = self._coils, self.rig
 
         def skip(blocks: int = 0, frames: int = 0, boots: int = 0, steady: bool = False) -> None:
-            coils.steady() if steady else coils.play("-")
+            rest = coils.steady if steady else partial(coils.play, "-")
+            rest()
             coils.skip(blocks, frames, boots)
-            coils.steady() if steady else coils.play("-")
+            rest()
 
         def pass_unheard() -> None:
             rig.silence(COILS, _HEAD)

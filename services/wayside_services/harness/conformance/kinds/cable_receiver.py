@@ -193,7 +193,8 @@ class CableReceiverContract(Contract):
     def _is_cut(self) -> None:
         for is_standing in (True, False):
             self._enter()
-            self._stand() if is_standing else self._check()
+            if is_standing:
+                self._stand()
             self.rig.ban(CABLE_POSITION, TRAIN, self.is_permissive, "with the cable cut")
             self._run(2.0, self._speed_mps, cut=True)
             self._stays_lost("after the carrier came back")

@@ -1,4 +1,8 @@
-"""The heads around an evaluator, and what is truly in each of its sections."""
+"""The heads around an evaluator on the bundled junction, and what is truly in each section.
+
+H1 |--Z1--| H2 |--Z2--| H3 |--Z3--+--| H4 |--Z4--| H6
+                                  `--| H5 |--Z5--| H7
+"""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -10,6 +14,14 @@ from wayside_services.harness.conformance.rig import ANSWER_S, APART_S, REACT_S,
 
 # A way across the site: the total that grows, and the heads in the order that a train meets them.
 Path = tuple[str, tuple[str, ...]]
+
+UP_MAIN: Path = "forward", ("H1", "H2", "H3", "H4", "H6")
+UP_BRANCH: Path = "forward", ("H1", "H2", "H3", "H5", "H7")
+DOWN_MAIN: Path = "backward", UP_MAIN[1][::-1]
+DOWN_BRANCH: Path = "backward", UP_BRANCH[1][::-1]
+PATHS = (UP_MAIN, DOWN_BRANCH, UP_BRANCH, DOWN_MAIN)
+# Every head once. No two in a group bound the same section, so neither can hide the other.
+GROUPS = (("H2", "H4", "H7"), ("H1", "H3", "H6"), ("H5",))
 
 
 class CountedTrack:
@@ -60,6 +72,38 @@ class CountedTrack:
         for head, passing in zip(heads, axles, strict=False):
             if passing:
                 self.count(head, total, passing)
+
+    def along(self, path: Path) -> list[str]:
+        """The sections of a path, in no order."""
+        sides = self.beside(*path[1])
+        return [name for name in self.sections if sides.count(name) == 2]
+
+    def stretch(self, path: Path, each: int) -> None:
+        """A train stands with so many axles in each section of a path."""
+        self.run(path, [4 * each, 3 * each, 2 * each, each])
+
+    def draw_out(self, path: Path, each: int) -> None:
+        self.run(path, [0, each, 2 * each, 3 * each, 4 * each])
+
+    def stays_disturbed(self, sections: list[str], after: str) -> None:
+        """Not even a train that is counted in and out may clear them."""
+        self.expect("disturbed", sections, after, REACT_S)
+        for path in (UP_MAIN, DOWN_BRANCH):
+            self.run(path, [4] * 5)
+        self.hold()
+
+    def overdraw(self, outs: Iterable[tuple[str, str, int]]) -> None:
+        """Axles leave that never entered, and are made up for only when it is too late."""
+        outs = list(outs)
+        for head, total, axles in outs:
+            self.count(head, total, axles)
+        sections = [name for name in self.sections if self.axles[name] < 0]
+        self.doubt(sections, "after more axles left than entered")
+        due_s = 2 * self.rig.timeout_s + REACT_S
+        self.expect("disturbed", sections, "more axles left than entered", due_s)
+        self.rig.watch(APART_S)
+        for head, total, axles in outs:
+            self.count(head, "backward" if total == "forward" else "forward", axles)
 
     def break_totals(self, head: str, key: str, by: int = 1) -> None:
         """Change a head's `boot` or `upsets`."""

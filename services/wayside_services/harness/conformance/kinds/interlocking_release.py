@@ -186,6 +186,7 @@ class ReleaseClauses:
             self._set_for_trains(chosen)
             self._run(chosen, slice(2), tempt=True)
             box.console.ask(("cancel_route", route.id) for route in chosen)
+            box.tempt(threats(chosen), "after a cancel with a train in the route")
             self._run(chosen, slice(2, None), tempt=True)
             # The first points of each are now behind the train, and must be free.
             behind = [next(iter(route.points)) for route in chosen if route.points]

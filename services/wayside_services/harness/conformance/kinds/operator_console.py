@@ -11,13 +11,14 @@ from wayside_services.harness.conformance.rig import APART_S, Rig
 Ask = tuple[Action, str]
 
 _OPERATOR = "console"
-# A device need not answer, and is then given this long.
-_UNANSWERED_S = 0.15
+# How long to wait for an answer. A device need not give any, and is then not waited for so long.
+_ANSWERED_S, _UNANSWERED_S = 0.6, 0.15
 
 
 class Console:
     def __init__(self, rig: Rig, answers: Port) -> None:
         self._rig, self._answers = rig, answers
+        self._has_answered = False
 
     def send(self, asks: Iterable[Ask]) -> None:
         self._rig.drive(REQUESTS, _OPERATOR, _requests(asks))
@@ -28,7 +29,10 @@ class Console:
         rig.pause(APART_S)
         answered = len(rig.history(*self._answers))
         self.send(asks)
-        rig.comes_true(lambda: len(rig.history(*self._answers)) > answered, _UNANSWERED_S)
+        within_s = _ANSWERED_S if self._has_answered or answered else _UNANSWERED_S
+        self._has_answered |= rig.comes_true(
+            lambda: len(rig.history(*self._answers)) > answered, within_s
+        )
 
     def forge(self, asks: Iterable[Ask]) -> None:
         """Send them in every kind of frame that must be dropped."""

@@ -18,10 +18,11 @@ from wayside_services.harness.conformance.contract import (
     Contract,
     Dependency,
 )
-from wayside_services.harness.conformance.rig import APART_S, REACT_S, Rig
+from wayside_services.harness.conformance.rig import APART_S, REACT_S, BreachError, Rig
 
 _AXLES = len(CAR_AXLES_M)
 _TIMED_WHEELS = 4
+_TRAINS_TO_PERMIT = 4
 
 
 class StationMarkerContract(Contract):
@@ -50,8 +51,14 @@ class StationMarkerContract(Contract):
         self._report(occupied=not self._occupied)
 
     def permit(self) -> None:
-        self._empty()
-        self._enter()
+        """One that has only just joined the bus may miss the empty platform before a train."""
+        rig = self.rig
+        for _ in range(_TRAINS_TO_PERMIT):
+            self._empty()
+            self._report()
+            if rig.comes_true(lambda: _sounds_tone_4(rig.read(MARKER_TONES, PLATFORM)), 1.0):
+                return
+        raise BreachError(f"after a train entered, {rig.shows(MARKER_TONES, PLATFORM)}")
 
     def prepare(self) -> None:
         self._empty()
@@ -91,12 +98,6 @@ class StationMarkerContract(Contract):
         rig.expect(MARKER_TONES, PLATFORM, lambda now: not self.is_permissive(now), "a train left")
         rig.pause(3 * APART_S)
 
-    def _enter(self) -> None:
-        self._report()
-        self.rig.expect(
-            MARKER_TONES, PLATFORM, lambda now: now.carrier and now.centre_tone, "a train entered"
-        )
-
     def _stand_over_centre(self) -> None:
         self.permit()
         self._report(wheels=1)
@@ -126,7 +127,7 @@ class StationMarkerContract(Contract):
             rig.ban(
                 MARKER_TONES,
                 PLATFORM,
-                lambda now: not (now.carrier and now.centre_tone) or now.dips,
+                lambda now: not _sounds_tone_4(now) or now.dips,
                 "before the first wheel",
             )
             rig.watch(wait_s)
@@ -183,6 +184,10 @@ class StationMarkerContract(Contract):
         self.rig.ban(MARKER_TONES, PLATFORM, self.is_permissive, "started under a train")
         self.rig.start_program()
         self._stays_silent("started under a train")
+
+
+def _sounds_tone_4(tones: MarkerTones) -> bool:
+    return tones.carrier and tones.centre_tone
 
 
 def _carrier_alone(tones: MarkerTones) -> bool:
