@@ -8,6 +8,7 @@ from tests.support.railways import railway, scenario_of, train
 from tests.support.reference import reference
 from wayside.site.idealised import levelled, without_clearances
 from wayside.site.layout import Layout
+from wayside.wire.terminals.truth import TrainTruth
 from wayside_services.harness.run import run_in_memory
 
 
@@ -168,3 +169,23 @@ def test_a_train_that_turns_with_its_nose_just_past_a_signal_waits_for_it(dispat
     outcome = run_in_memory(scenario, layout)
     assert not outcome.hazards and all(check.met for check in outcome.checks)
     assert outcome.trains[0].arrived == dispatched
+
+
+def test_a_driver_who_overruns_keeps_to_the_speed_that_the_signal_last_gave():
+    layout = tight.with_edit(railway({"t": 600}, "A:t:300:up"), "A-t.end", speed_mps=5)
+    weak = {"entry_speed_mps": 5, "top_speed_mps": 20, "physics": {"brake_factor": 0.4}}
+    layout = tight.with_edit(layout, "t.begin-A", speed_mps=5)
+    scenario = scenario_of(
+        train("T", "t.begin", "t.end", dispatched=False, **weak),
+        requests=asked(
+            *((3, "set_route", route) for route in ("A-t.end", "t.begin-A")),
+            (63, "cancel_route", "A-t.end"),
+        ),
+    )
+    speeds_mps = []
+
+    def note(_, changes):
+        speeds_mps.extend(value.speed_mps for _, value in changes if type(value) is TrainTruth)
+
+    outcome = run_in_memory(scenario, layout, watchers=[note])
+    assert outcome.passed and outcome.events and max(speeds_mps) <= 5

@@ -66,6 +66,8 @@ class Driver:
         self._via = deque(waypoints_of(train.run, world.layout))
         # What the last signal commanded.
         self._commanded_mps = math.inf
+        # What each signal ahead commanded when it was last off. That holds after an overrun too.
+        self._shown_mps: dict[str, float] = {}
         self._on_sight = False
         self._overran = False
         # The last signal passed, and whether the train must see it clear before it goes on.
@@ -102,7 +104,8 @@ class Driver:
         speed_mps, was_held = speed_past_mps(sighting.lamp), self._held_by == sighting.signal
         self._overran = speed_mps == 0
         self._on_sight = self._overran or sighting.lamp.aspect == "on_sight"
-        self._commanded_mps = speed_mps or ON_SIGHT_MPS
+        shown_mps = self._shown_mps.pop(sighting.signal, ON_SIGHT_MPS)
+        self._commanded_mps = speed_mps or min(shown_mps, ON_SIGHT_MPS)
         self._leave_at_s = self._held_by = None
         if not was_held:
             self._passed = sighting
@@ -200,6 +203,9 @@ class Driver:
         outlook = self._outlook = look_ahead(
             world, inputs, train, reach_m, self._to_next_stop(), self._held_by
         )
+        for sighting in outlook.signals:
+            if shown_mps := speed_past_mps(sighting.lamp):
+                self._shown_mps[sighting.signal] = shown_mps
         self._handling.allow_for(outlook.steepest_fall)
         self._ceiling_mps = min(train.run.top_speed_mps, self._commanded_mps)
         self._ahead = []
