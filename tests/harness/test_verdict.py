@@ -9,6 +9,7 @@ from tests.support.reference import reference
 from wayside.site.idealised import levelled, without_clearances
 from wayside.site.layout import Layout
 from wayside.wire.terminals.truth import TrainTruth
+from wayside_services.harness.layouts import open_layout
 from wayside_services.harness.run import run_in_memory
 
 
@@ -189,3 +190,11 @@ def test_a_driver_who_overruns_keeps_to_the_speed_that_the_signal_last_gave():
 
     outcome = run_in_memory(scenario, layout, watchers=[note])
     assert outcome.passed and outcome.events and max(speeds_mps) <= 5
+
+
+def test_the_tours_fitted_train_can_stop_at_the_platform_from_either_end():
+    for origin, destination in (("West", "East"), ("East", "West")):
+        outcome = run_in_memory(
+            scenario_of(train("Metro", origin, destination)), open_layout("tour")
+        )
+        assert outcome.passed and len(outcome.stops) == 1

@@ -16,7 +16,7 @@ tracks:
     gradients:
       - {from_m: 300, to_m: 650, permille: -8}
   - {id: branch, length_m: 460, speed_mps: 16}
-  - {id: onward, length_m: 330}
+  - {id: onward, length_m: 440} # long enough to hold the SZM for trains from East
 points:
   - {id: P1, toe: onward.begin, normal: main.end, reverse: branch.end, reverse_speed_mps: 14}
 ends:
