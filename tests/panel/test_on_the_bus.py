@@ -56,7 +56,9 @@ def shows(page, kind, name, state):
 @pytest.mark.slow
 def test_a_route_a_pulled_wire_and_a_frozen_railway_are_seen_in_chromium(tmp_path):
     train = {"id": "T", "from": "West", "to": "Main", "dispatched": False}
-    scenario = scenario_file(tmp_path, trains=[train])
+    # Without it the run, and so the panel, would end as soon as the first train has left.
+    later = {**train, "id": "Later", "at_s": 1500}
+    scenario = scenario_file(tmp_path, trains=[train, later])
     with (
         chromium() as browser,
         railway(tmp_path, "run", scenario, "--panel", "--speed", 3) as (process, link),
