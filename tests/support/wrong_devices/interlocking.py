@@ -366,6 +366,14 @@ INTERLOCKINGS = {
             ),
         ),
     },
+    "frees a route only once its approach has been steadily clear": {
+        "frees a route as its approach clears": throws(
+            lambda s, lie: (
+                state(s, "Z2") == "vacant"
+                and held_as(lambda route: route.points, "releasing")(s, lie)
+            )
+        ),
+    },
     "holds the points after a cancel in front of a train": {
         "has no approach locking": rows(lambda _: {"approach": ()}),
         "looks only one section back": rows(lambda row: {"approach": row.approach[:1]}),
@@ -428,6 +436,25 @@ INTERLOCKINGS = {
                 and "A-C" in status(s).routes
                 and is_clear(s)
                 and state(s, "Z2") == "vacant"
+            )
+        ),
+    },
+    "forgets a part of a passage when the route is set again": {
+        "adds up what it has seen of passages": throws(
+            lambda s, _: (
+                s.id == "P1"
+                and is_clear(s)
+                and s.times((SECTION, "Z3"), lambda old: old.state == "occupied") > 0
+                and s.times((SECTION, "Z4"), lambda old: old.state == "occupied") > 1
+            )
+        ),
+    },
+    "frees no section by the overlap's timer": {
+        "frees a whole route once its last section has long been occupied": throws(
+            lambda s, _: (
+                s.id == "P6"
+                and state(s, "X4") == "occupied"
+                and s.now_s > s.notes.setdefault("entered_s", s.now_s) + 10
             )
         ),
     },

@@ -148,6 +148,10 @@ class Seen:
             until_s = from_s
         return None
 
+    def times(self, port, test):
+        """How often any wire has taken a value that passes the test."""
+        return sum(test(value) for _, value in self._histories[port])
+
     def was_asked(self, action, target=None, within_s=0.0):
         return any(
             self.now_s - at_s <= within_s and do == action and target in (None, name)

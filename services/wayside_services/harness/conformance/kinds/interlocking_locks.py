@@ -75,6 +75,7 @@ class LockClauses:
             ("moves linked points together", self._links),
             ("does not move points under a vehicle", self._spares_a_vehicle),
             ("moves points only once their section has been steadily clear", self._awaits_steady),
+            ("frees a route only once its approach has been steadily clear", self._awaits_approach),
         ]
 
     def _refuses_conflicts(self) -> None:
@@ -151,7 +152,7 @@ class LockClauses:
             sections = [SECTION_OF_POINTS[name] for name in points]
             box.mark("occupied", *sections)
             rig.pause(2 * APART_S)
-            self._ban_for_steady(points)
+            self._ban_for_steady(points, "with their section only just clear")
             box.mark("vacant", *sections)
             box.throw({name: other(box.lies[name]) for name in points})
         # A vehicle comes onto points that are called, before their blades have moved.
@@ -163,11 +164,21 @@ class LockClauses:
         rig.watch(REACT_S)
         box.console.ask([throw("P1", box.lies["P1"])])
 
-    def _ban_for_steady(self, points: Iterable[str]) -> None:
+    def _awaits_approach(self) -> None:
+        box, chosen = self._box, routes("A-C", "M-Bay1")
+        berths, points = [str(route.berth) for route in chosen], ("P1", "P3")
+        box.set(chosen)
+        box.mark("occupied", *berths)
+        self._rig.pause(2 * APART_S)
+        box.cancel(chosen)
+        self._ban_for_steady(points, "with the approach only just clear")
+        box.mark("vacant", *berths)
+        box.throw({name: other(box.lies[name]) for name in points})
+
+    def _ban_for_steady(self, points: Iterable[str], when: str) -> None:
         for name in points:
             is_wrong = PointsCommand(move_to=other(self._box.lies[name])).__eq__
             for_s = self._box.settings.steady_clear_s - APART_S / 2
-            when = "with their section only just clear"
             self._rig.ban(POINTS_COMMAND, name, is_wrong, when, for_s=for_s, name="steady")
 
 

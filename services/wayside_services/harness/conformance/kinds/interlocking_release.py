@@ -1,7 +1,7 @@
 """The interlocking's clauses on when locks come back. Its times are the least that physics asks."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 
 from wayside.wire.terminals.axles import SECTION
@@ -26,6 +26,8 @@ from wayside_services.harness.conformance.rig import APART_S, REACT_S
 
 # The length of Z5, the last section of A-C.
 _LAST_SECTION_M = 60.0
+# Longer than a train takes to run through X4, the last section of M-Bay1, and stand.
+_STANDS_IN_BAY_S = 11.0
 _IN: State = "occupied"
 _OUT: State = "vacant"
 # With a train at the signal: how the berth (0) and the route's sections (from 1) then change.
@@ -43,6 +45,9 @@ _FALSE_PASSAGES: tuple[tuple[tuple[int, State], ...], ...] = (
     # Faults come and go in just the order that a train would.
     ((1, "disturbed"), (0, _OUT), (2, "disturbed"), (1, _OUT)),
 )
+# Two halves that would make a passage between them.
+_FIRST_HALF = ((1, _IN), (0, _OUT), (2, _IN), (2, _OUT), (1, _OUT))
+_SECOND_HALF = ((2, _IN), (2, _OUT))
 
 
 class ReleaseClauses:
@@ -59,6 +64,8 @@ class ReleaseClauses:
             ("refuses routes toward each other on a single line", self._guards_the_single_line),
             ("frees a route only behind its train", self._frees_behind),
             ("frees nothing for a train that was not seen to pass", self._needs_a_passage),
+            ("forgets a part of a passage when the route is set again", self._forgets_a_passage),
+            ("frees no section by the overlap's timer", self._outlasts_the_overlap),
             ("holds the overlap until the train has had time to stand", self._holds_the_overlap),
             ("frees nothing ahead of a train before the emergency timer", self._emergency_release),
             ("keeps its locks across a restart", partial(self._restarts, lambda: None)),
@@ -193,16 +200,37 @@ class ReleaseClauses:
             box.throw({name: other(box.lies[name]) for name in behind})
             self._lift_trains(chosen)
 
-    def _needs_a_passage(self) -> None:
-        box, chosen = self._box, routes("A-C", "M-Bay1")
+    def _feign_a_passage(
+        self, chosen: list[PlannedRoute], steps: Sequence[tuple[int, State]]
+    ) -> None:
         ways = [(str(route.berth), *route.sections) for route in chosen]
+        self._set_for_trains(chosen)
+        for place, state in steps:
+            self._box.mark(state, *(way[place] for way in ways))
+            self._rig.pause(APART_S)
+        when = "after " + ", ".join(f"{ways[0][place]} {state}" for place, state in steps)
+        self._box.tempt(threats(chosen), when, self._rig.now_s + 2 * self._steady_s)
+
+    def _forgets_a_passage(self) -> None:
+        for steps in (_FIRST_HALF, _SECOND_HALF):
+            self._feign_a_passage(routes("A-C", "M-Bay1"), steps)
+
+    def _outlasts_the_overlap(self) -> None:
+        """A train stands in the first section, and something else is in the last."""
+        box, route = self._box, ROUTES["M-Bay1"]
+        self._set_for_trains([route])
+        self._run([route], slice(2))
+        box.mark("occupied", "X4")
+        when = "with a train in X2, and X4 occupied ahead of it"
+        box.tempt(moves_against(route.lies), when, self._rig.now_s + _STANDS_IN_BAY_S)
+        box.mark("vacant", "X4")
+        self._run([route], slice(2, None))
+        self._lift_trains([route])
+
+    def _needs_a_passage(self) -> None:
+        chosen = routes("A-C", "M-Bay1")
         for steps in _FALSE_PASSAGES:
-            self._set_for_trains(chosen)
-            for place, state in steps:
-                box.mark(state, *(way[place] for way in ways))
-                self._rig.pause(APART_S)
-            when = "after " + ", ".join(f"{ways[0][place]} {state}" for place, state in steps)
-            box.tempt(threats(chosen), when, self._rig.now_s + 2 * self._steady_s)
+            self._feign_a_passage(chosen, steps)
             self._begin_again()
         self._flicker_ahead(ROUTES["M-Bay1"], 1)
         self._flicker_ahead(ROUTES["M-Bay2"], 2)
