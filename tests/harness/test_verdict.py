@@ -198,3 +198,49 @@ def test_the_tours_fitted_train_can_stop_at_the_platform_from_either_end():
             scenario_of(train("Metro", origin, destination)), open_layout("tour")
         )
         assert outcome.passed and len(outcome.stops) == 1
+
+
+@pytest.mark.parametrize(("signals", "cancel_s"), [("", 5.6), ("A:t:6:up", 20)])
+def test_a_nose_over_an_open_end_draws_back_before_a_train_is_sent_out(signals, cancel_s):
+    """It overran the entry signal, or stands at one just inside."""
+    layout = railway({"t": 300}, signals, ends={"West": "t.begin", "East": "t.end"})
+    entry = "West-A" if signals else "West-East"
+    scenario = scenario_of(
+        train("T1", "West", "East", dispatched=False),
+        train("T2", "East", "West", dispatched=False),
+        requests=asked(
+            (3, "set_route", entry),
+            (cancel_s, "cancel_route", entry),
+            (100, "set_route", "East-West"),
+            *((200, "set_route", route) for route in [entry, *["A-East"] * bool(signals)]),
+        ),
+        expect=[{"train": "T1", "is": "waiting", "from_s": 25, "until_s": 199}],
+    )
+    inside_m = [0.0]
+
+    def note(now_s, changes):
+        truths = [value for _, value in changes if type(value) is TrainTruth and now_s < 25]
+        inside_m.extend(truth.spans[-1][2] for truth in truths if truth.spans)
+
+    assert run_in_memory(scenario, layout, watchers=[note]).failures == []
+    assert 0 < max(inside_m) < 2
+
+
+def test_a_disturbed_section_is_reset_under_the_nose_of_a_train_that_waits_for_it():
+    layout = railway({"t": 900}, "A:t:500:up", ends={"West": "t.begin", "East": "t.end"})
+    scenario = scenario_of(
+        train("T", "West", "East", dispatched=False, entry_speed_mps=8, top_speed_mps=8),
+        requests=asked(
+            *((3, "set_route", route) for route in ("A-East", "West-A")),
+            (64, "cancel_route", "A-East"),
+            (250, "set_route", "A-East"),
+        ),
+        faults=[{"at_s": 120, "until_s": 125, "fault": "loose_coil", "target": "East.H"}],
+        expect=[
+            {"train": "T", "is": "standing", "from_s": 120, "until_s": 249},
+            {"section": "t.T2", "is": "disturbed", "at_s": 124},
+        ],
+        maintainer=True,
+    )
+    outcome = run_in_memory(scenario, layout)
+    assert outcome.failures == [] and "passed signal A at stop" in outcome.events[0].description

@@ -54,6 +54,8 @@ class Narrator:
         self._trains[train] = truth.state
         if truth.state == "running":
             yield f"{train} sets off with {truth.cars} cars"
+        elif truth.state == "waiting":
+            yield f"{train} draws back out of the site"
         elif truth.state == "arrived":
             del self._trains[train]
             yield f"{train} arrives after {truth.distance_m:,.0f} m"

@@ -47,6 +47,8 @@ class Admission(Part):
         self._entering: dict[str, Train] = {}
         self._free_at_s: dict[str, float] = {}
         self._unfinished: set[str] = set()
+        # Trains that drew back out of the site, and so start again from rest.
+        self._drawn_back: set[str] = set()
         self._booked: set[str] = set()
         self._source: TrafficSource | None = None
         self._names = (f"T{number}" for number in count(1))
@@ -61,7 +63,10 @@ class Admission(Part):
         world = self.world
         if world.ended:
             for name, state in world.ended.items():
-                self._take_away(world.trains.pop(name), state, step)
+                if state == "waiting":
+                    self._draw_back(world.trains.pop(name), step)
+                else:
+                    self._take_away(world.trains.pop(name), state, step)
             world.ended.clear()
         if inputs.changed:
             for _, asked in inputs.changes(NEW_TRAIN):
@@ -166,7 +171,17 @@ class Admission(Part):
             return None
         length_m = layout.graph.tracks[signal.track].length_m
         leg = Leg(Heading(signal.track, signal.direction), 0.0, length_m)
-        return Train(run, cars_of(run, layout), leg, -STOP_SHORT_M)
+        train = Train(run, cars_of(run, layout), leg, -STOP_SHORT_M)
+        if run.id in self._drawn_back:
+            self._drawn_back.remove(run.id)
+            train.speed_mps = train.last_speed_mps = 0.0
+        return train
+
+    def _draw_back(self, train: Train, step: Step) -> None:
+        del self.world.calls[train.id], self._entering[train.run.origin]
+        self._drawn_back.add(train.id)
+        self._queues.setdefault(train.run.origin, deque()).appendleft(train.run)
+        step.set(TRAIN_TRUTH, train.id, TrainTruth(time_s=self.world.now_s, cars=train.cars))
 
     def _take_away(self, train: Train, state: TrainState, step: Step) -> None:
         world = self.world

@@ -4,7 +4,7 @@ import math
 from collections import deque
 
 from wayside.runtime.device import CYCLES_PER_S, Inputs, Step
-from wayside.scenario.trains import Waypoint, waypoints_of
+from wayside.scenario.trains import Waypoint, first_signal, is_put_on, waypoints_of
 from wayside.site.network import first_with_room, starters_from
 from wayside.site.protection import Surroundings
 from wayside.wire.terminals.axles import SECTION
@@ -91,6 +91,8 @@ class Driver:
                 if sighting.line_m < train.nose_m:
                     self._pass(sighting)
         if train.speed_mps == 0 and train.last_speed_mps == 0:
+            if self._must_draw_back(inputs):
+                self._world.ended[train.id] = "waiting"
             stale |= self._stand(inputs)
         if (
             stale
@@ -98,6 +100,7 @@ class Driver:
             or not outlook.points.isdisjoint(self._world.moved_points)
         ):
             self._outlook = self._look(inputs)
+        train.is_held = self._held_by is not None
         self._work_the_controls()
 
     def _pass(self, sighting: Sighting) -> None:
@@ -147,14 +150,28 @@ class Driver:
 
     def _wait_unless_in_route(self, passed: Sighting, inputs: Inputs) -> None:
         """Until its first axle has reached the signal's head, nothing holds the track ahead."""
+        head_m = passed.line_m + Surroundings(self._world.layout).setback_m(passed.signal)
+        if self._is_short_of(passed.signal, head_m, inputs):
+            self._passed, self._held_by = passed, passed.signal
+
+    def _must_draw_back(self, inputs: Inputs) -> bool:
+        """Nothing detects a nose that is over an open end, so a train could be sent out into it."""
+        train, layout = self.train, self._world.layout
+        overhangs = 0 < train.nose_m <= train.axle_offsets_m[0]
+        if not overhangs or train.reversals or is_put_on(train.run, layout):
+            return False
+        signal = first_signal(train.run, layout)
+        is_at_stop = speed_past_mps(inputs.read(LAMP, signal)) == 0
+        return is_at_stop and self._is_short_of(signal, 0.0, inputs)
+
+    def _is_short_of(self, signal: str, head_m: float, inputs: Inputs) -> bool:
+        """Whether the first axle has yet to reach a signal's head, which is at `head_m`."""
         layout = self._world.layout
-        head, heading = layout.signal_heads[passed.signal]
-        head_m = passed.line_m + Surroundings(layout).setback_m(passed.signal)
+        head, heading = layout.signal_heads[signal]
         short_m = head_m - (self.train.nose_m - self.train.axle_offsets_m[0])
         section = layout.sections.beyond(head.id, heading)
         seen = section is not None and not inputs.read(SECTION, section.id).clear
-        if short_m >= (ON_THE_HEAD_M if seen else 0.0):
-            self._passed, self._held_by = passed, passed.signal
+        return short_m >= (ON_THE_HEAD_M if seen else 0.0)
 
     def _departure_s(self, place: str | None, at_buffer_stop: bool) -> float:
         now_s = self._world.now_s

@@ -85,5 +85,9 @@ class Maintainer(Part):
             if section
         }
         for train in world.trains.values():
-            busy |= sections_under(world, train, train.speed_mps * REQUEST_TAKES_S)
+            ahead_m = train.speed_mps * REQUEST_TAKES_S
+            if train.is_held and not ahead_m:
+                # Its signal cannot clear until the section under its nose has been reset.
+                ahead_m = -train.axle_offsets_m[0]
+            busy |= sections_under(world, train, ahead_m)
         return busy

@@ -35,7 +35,7 @@ class World:
     injected: frozenset[tuple[FaultKind, str]] = frozenset()
     # The points whose lie changed in this cycle.
     moved_points: set[str] = field(default_factory=set)
-    # Trains whose journey is over, for admission to take away, and how it ended.
+    # Trains for admission to take away, and how each journey ended; `waiting` begins it again.
     ended: dict[str, TrainState] = field(default_factory=dict)
     # What each driver last said on the radio.
     calls: dict[str, Call] = field(default_factory=dict)
