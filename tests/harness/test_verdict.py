@@ -4,17 +4,12 @@ import pytest
 
 from tests.support import tight
 from tests.support.command import wayside, wayside_json
-from tests.support.railways import railway, scenario_of, train
+from tests.support.railways import asked, railway, scenario_of, train
 from tests.support.reference import reference
 from wayside.site.idealised import levelled, without_clearances
 from wayside.site.layout import Layout
-from wayside.wire.terminals.truth import TrainTruth
 from wayside_services.harness.layouts import open_layout
 from wayside_services.harness.run import run_in_memory
-
-
-def asked(*requests):
-    return [dict(zip(("at_s", "do", "target"), one, strict=True)) for one in requests]
 
 
 def kinds(outcome):
@@ -119,23 +114,6 @@ def test_a_train_is_not_let_in_toward_one_that_may_turn_at_a_buffer_stop():
     )
 
 
-@pytest.mark.parametrize(("setback_m", "waits"), [(60, True), (0, False)])
-def test_a_driver_who_overruns_goes_on_only_if_the_train_has_entered_the_route(setback_m, waits):
-    layout = railway({"t": 900}, heads="t:500", posts=f"A:t:{500 - setback_m}:up")
-    at_s = 4 + (488 - setback_m) / 8
-    scenario = scenario_of(
-        train("T", "t.begin", "t.end", dispatched=False, entry_speed_mps=8, top_speed_mps=8),
-        requests=asked(
-            *((3, "set_route", route) for route in ("A-t.end", "t.begin-A")),
-            (at_s, "cancel_route", "A-t.end"),
-            (250, "set_route", "A-t.end"),
-        ),
-        expect=[{"train": "T", "is": "standing" if waits else "arrived", "at_s": 249}],
-    )
-    outcome = run_in_memory(scenario, layout)
-    assert outcome.failures == [] and "passed signal A at stop" in outcome.events[0].description
-
-
 def test_a_driver_with_slow_weak_brakes_keeps_the_limit_over_a_summit_and_stands_on_the_fall():
     gradients = [
         {"from_m": 0, "to_m": 200, "permille": 45},
@@ -150,97 +128,9 @@ def test_a_driver_with_slow_weak_brakes_keeps_the_limit_over_a_summit_and_stands
     assert run_in_memory(scenario, layout).failures == []
 
 
-@pytest.mark.parametrize("dispatched", [False, True])
-def test_a_train_that_turns_with_its_nose_just_past_a_signal_waits_for_it(dispatched):
-    layout = railway(
-        {"t": 600},
-        "Out:t:200:down",
-        buffers={"Stop": "t.end"},
-        heads="t:540",
-        posts="Near:t:565:down",
-    )
-    scenario = scenario_of(
-        train("T", "t.begin", "t.begin", via=["Stop"], dispatched=dispatched),
-        requests=[] if dispatched else asked((3, "set_route", "t.begin-Stop")),
-        expect=[]
-        if dispatched
-        else [{"section": "t.T2", "is": "vacant", "from_s": 90, "until_s": 200}],
-        limit_s=250,
-    )
-    outcome = run_in_memory(scenario, layout)
-    assert not outcome.hazards and all(check.met for check in outcome.checks)
-    assert outcome.trains[0].arrived == dispatched
-
-
-def test_a_driver_who_overruns_keeps_to_the_speed_that_the_signal_last_gave():
-    layout = tight.with_edit(railway({"t": 600}, "A:t:300:up"), "A-t.end", speed_mps=5)
-    weak = {"entry_speed_mps": 5, "top_speed_mps": 20, "physics": {"brake_factor": 0.4}}
-    layout = tight.with_edit(layout, "t.begin-A", speed_mps=5)
-    scenario = scenario_of(
-        train("T", "t.begin", "t.end", dispatched=False, **weak),
-        requests=asked(
-            *((3, "set_route", route) for route in ("A-t.end", "t.begin-A")),
-            (63, "cancel_route", "A-t.end"),
-        ),
-    )
-    speeds_mps = []
-
-    def note(_, changes):
-        speeds_mps.extend(value.speed_mps for _, value in changes if type(value) is TrainTruth)
-
-    outcome = run_in_memory(scenario, layout, watchers=[note])
-    assert outcome.passed and outcome.events and max(speeds_mps) <= 5
-
-
 def test_the_tours_fitted_train_can_stop_at_the_platform_from_either_end():
     for origin, destination in (("West", "East"), ("East", "West")):
         outcome = run_in_memory(
             scenario_of(train("Metro", origin, destination)), open_layout("tour")
         )
         assert outcome.passed and len(outcome.stops) == 1
-
-
-@pytest.mark.parametrize(("signals", "cancel_s"), [("", 5.6), ("A:t:6:up", 20)])
-def test_a_nose_over_an_open_end_draws_back_before_a_train_is_sent_out(signals, cancel_s):
-    """It overran the entry signal, or stands at one just inside."""
-    layout = railway({"t": 300}, signals, ends={"West": "t.begin", "East": "t.end"})
-    entry = "West-A" if signals else "West-East"
-    scenario = scenario_of(
-        train("T1", "West", "East", dispatched=False),
-        train("T2", "East", "West", dispatched=False),
-        requests=asked(
-            (3, "set_route", entry),
-            (cancel_s, "cancel_route", entry),
-            (100, "set_route", "East-West"),
-            *((200, "set_route", route) for route in [entry, *["A-East"] * bool(signals)]),
-        ),
-        expect=[{"train": "T1", "is": "waiting", "from_s": 25, "until_s": 199}],
-    )
-    inside_m = [0.0]
-
-    def note(now_s, changes):
-        truths = [value for _, value in changes if type(value) is TrainTruth and now_s < 25]
-        inside_m.extend(truth.spans[-1][2] for truth in truths if truth.spans)
-
-    assert run_in_memory(scenario, layout, watchers=[note]).failures == []
-    assert 0 < max(inside_m) < 2
-
-
-def test_a_disturbed_section_is_reset_under_the_nose_of_a_train_that_waits_for_it():
-    layout = railway({"t": 900}, "A:t:500:up", ends={"West": "t.begin", "East": "t.end"})
-    scenario = scenario_of(
-        train("T", "West", "East", dispatched=False, entry_speed_mps=8, top_speed_mps=8),
-        requests=asked(
-            *((3, "set_route", route) for route in ("A-East", "West-A")),
-            (64, "cancel_route", "A-East"),
-            (250, "set_route", "A-East"),
-        ),
-        faults=[{"at_s": 120, "until_s": 125, "fault": "loose_coil", "target": "East.H"}],
-        expect=[
-            {"train": "T", "is": "standing", "from_s": 120, "until_s": 249},
-            {"section": "t.T2", "is": "disturbed", "at_s": 124},
-        ],
-        maintainer=True,
-    )
-    outcome = run_in_memory(scenario, layout)
-    assert outcome.failures == [] and "passed signal A at stop" in outcome.events[0].description

@@ -108,3 +108,7 @@ def shuttle():
         buffers={"WestStop": "west.begin", "EastStop": "east.end"},
         points=["PW west.end main.begin loop.begin", "PE east.begin main.end loop.end"],
     )
+
+
+def asked(*requests):
+    return [dict(zip(("at_s", "do", "target"), one, strict=True)) for one in requests]

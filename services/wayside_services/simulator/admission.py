@@ -25,6 +25,7 @@ from wayside.wire.terminals.traffic import RADIO, Call, Radio
 from wayside.wire.terminals.truth import TRAIN_TRUTH, TrainState, TrainTruth
 from wayside_services.simulator.crane import Crane
 from wayside_services.simulator.driver import STOP_SHORT_M
+from wayside_services.simulator.movement import is_way_in_blocked
 from wayside_services.simulator.outlook import speed_past_mps
 from wayside_services.simulator.traffic import TrafficSource
 from wayside_services.simulator.train import Leg, Train
@@ -167,10 +168,12 @@ class Admission(Part):
     def _let_in(self, run: TrainRun, inputs: Inputs) -> Train | None:
         layout = self.world.layout
         signal = layout.signals[first_signal(run, layout)]
-        if speed_past_mps(inputs.read(LAMP, signal.id)) == 0:
+        inward = Heading(signal.track, signal.direction)
+        is_at_stop = speed_past_mps(inputs.read(LAMP, signal.id)) == 0
+        if is_at_stop or is_way_in_blocked(self.world, inward):
             return None
         length_m = layout.graph.tracks[signal.track].length_m
-        leg = Leg(Heading(signal.track, signal.direction), 0.0, length_m)
+        leg = Leg(inward, 0.0, length_m)
         train = Train(run, cars_of(run, layout), leg, -STOP_SHORT_M)
         if run.id in self._drawn_back:
             self._drawn_back.remove(run.id)

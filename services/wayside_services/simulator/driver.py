@@ -12,7 +12,7 @@ from wayside.wire.terminals.signalling import LAMP
 from wayside.wire.terminals.traffic import Call
 from wayside_services.simulator.dynamics import FULL_BRAKE_MPS2
 from wayside_services.simulator.handling import NEAR_ENOUGH_M, Handling
-from wayside_services.simulator.movement import slope_under, spans_between
+from wayside_services.simulator.movement import is_way_in_blocked, slope_under, spans_between
 from wayside_services.simulator.outlook import (
     ON_SIGHT_MPS,
     Limit,
@@ -257,7 +257,9 @@ class Driver:
 
     def _work_the_controls(self) -> None:
         train, handling = self.train, self._handling
-        if self._overran:
+        first_leg = train.legs[0]
+        is_outside = train.nose_m < first_leg.start_m
+        if self._overran or (is_outside and is_way_in_blocked(self._world, first_leg.heading)):
             train.driver_mps2, train.speed_command_mps = -FULL_BRAKE_MPS2, 0.0
             return
         speed_mps, nose_m = train.speed_mps, train.nose_m

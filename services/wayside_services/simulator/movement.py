@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from wayside.runtime.device import CYCLE_S, CYCLES_PER_S, Inputs, Step
-from wayside.site.graph import Passage
+from wayside.site.graph import Heading, Passage
 from wayside.site.layout import Layout
 from wayside.site.routes import Span
 from wayside.wire.terminals.truth import TRAIN_TRUTH, TrainTruth
@@ -96,6 +96,15 @@ def sections_under(world: World, train: Train, ahead_m: float = 0.0) -> set[str]
             if min(from_m, to_m) <= head.at_m <= max(from_m, to_m):
                 found.update(section.id for section in layout.sections.beside[head.id] if section)
     return found
+
+
+def is_way_in_blocked(world: World, inward: Heading) -> bool:
+    """Whether a train is leaving by this open end. Its tail is still in after its last axle."""
+    outward = inward.reversed()
+    return any(
+        train.legs[-1].heading == outward and train.tail_m <= train.legs[-1].end_m < train.nose_m
+        for train in world.trains.values()
+    )
 
 
 def slope_under(layout: Layout, legs: Iterable[Leg], nose_m: float, length_m: float) -> float:

@@ -26,8 +26,8 @@ def assumptions(layout: Layout) -> list[str]:
         f" between two axles, and an overhang of no more than {settings.overhang_m:g} m.",
         f"It stops at least {settings.overhang_m:g} m short of a signal at stop. If it cannot, it"
         " goes on only if it has entered the route.",
-        "If it stands over an open end with no axle in the site, it draws back when the signal"
-        " there is at stop.",
+        "It does not come in at an open end while another is still going out. If it stands there"
+        " with only its nose in, it draws back when the signal is at stop.",
         "It turns back only at a buffer stop, and only to face a signal before any junction.",
         f"Vehicles on two legs can touch only within {settings.clearance_m:g} m of points or a"
         " crossing, unless these state their own clearance.",
