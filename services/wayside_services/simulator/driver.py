@@ -70,9 +70,8 @@ class Driver:
         self._shown_mps: dict[str, float] = {}
         self._on_sight = False
         self._overran = False
-        # The last signal passed, and whether the train must see it clear before it goes on.
+        # The last signal passed.
         self._passed: Sighting | None = None
-        self._held_by: str | None = None
         # While the train stands for a timetable, a turn or an overrun: when that is over.
         self._leave_at_s: float | None = None
         self._ready = False
@@ -100,16 +99,15 @@ class Driver:
             or not outlook.points.isdisjoint(self._world.moved_points)
         ):
             self._outlook = self._look(inputs)
-        train.is_held = self._held_by is not None
         self._work_the_controls()
 
     def _pass(self, sighting: Sighting) -> None:
-        speed_mps, was_held = speed_past_mps(sighting.lamp), self._held_by == sighting.signal
+        speed_mps, was_held = speed_past_mps(sighting.lamp), self.train.held_by == sighting.signal
         self._overran = speed_mps == 0
         self._on_sight = self._overran or sighting.lamp.aspect == "on_sight"
         shown_mps = self._shown_mps.pop(sighting.signal, ON_SIGHT_MPS)
         self._commanded_mps = speed_mps or min(shown_mps, ON_SIGHT_MPS)
-        self._leave_at_s = self._held_by = None
+        self._leave_at_s = self.train.held_by = None
         if not was_held:
             self._passed = sighting
         self._tick_off(sighting.signal)
@@ -152,7 +150,7 @@ class Driver:
         """Until its first axle has reached the signal's head, nothing holds the track ahead."""
         head_m = passed.line_m + Surroundings(self._world.layout).setback_m(passed.signal)
         if self._is_short_of(passed.signal, head_m, inputs):
-            self._passed, self._held_by = passed, passed.signal
+            self._passed, self.train.held_by = passed, passed.signal
 
     def _must_draw_back(self, inputs: Inputs) -> bool:
         """Nothing detects a nose that is over an open end, so a train could be sent out into it."""
@@ -218,7 +216,7 @@ class Driver:
         top_mps = max(train.run.top_speed_mps, train.speed_mps)
         reach_m = self._handling.reach_m(top_mps) + STOP_SHORT_M
         outlook = self._outlook = look_ahead(
-            world, inputs, train, reach_m, self._to_next_stop(), self._held_by
+            world, inputs, train, reach_m, self._to_next_stop(), train.held_by
         )
         for sighting in outlook.signals:
             if shown_mps := speed_past_mps(sighting.lamp):

@@ -86,7 +86,7 @@ class Maintainer(Part):
         }
         for train in world.trains.values():
             ahead_m = train.speed_mps * REQUEST_TAKES_S
-            if train.is_held and not ahead_m:
+            if train.held_by is not None and not ahead_m:
                 # Its signal cannot clear until the section under its nose has been reset.
                 ahead_m = -train.axle_offsets_m[0]
             busy |= sections_under(world, train, ahead_m)

@@ -54,8 +54,8 @@ class Train:
         self.unit_mps2: float | None = None
         # What the signals and the line allow here, as the rails would tell a fitted train.
         self.speed_command_mps = 0.0
-        # Its nose is past a signal that it must see clear, and its first axle is short of the head.
-        self.is_held = False
+        # A signal that its nose is past and its first axle short of. It must see that one clear.
+        self.held_by: str | None = None
         # The mean rise for each metre under the train.
         self.slope = 0.0
         self.reversals = 0
