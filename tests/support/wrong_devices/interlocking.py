@@ -79,6 +79,16 @@ def throws(test):
     return says(POINTS_COMMAND, spoil)
 
 
+def throws_once_occupied(points, section, for_s):
+    return throws(
+        lambda s, _: (
+            s.id == points
+            and state(s, section) == "occupied"
+            and s.now_s > s.notes.setdefault("entered_s", s.now_s) + for_s
+        )
+    )
+
+
 def is_clear(seen):
     return state(seen, SECTION_OF_POINTS[seen.id]) == "vacant"
 
@@ -450,25 +460,15 @@ INTERLOCKINGS = {
         ),
     },
     "frees no section by the overlap's timer": {
-        "frees a whole route once its last section has long been occupied": throws(
-            lambda s, _: (
-                s.id == "P6"
-                and state(s, "X4") == "occupied"
-                and s.now_s > s.notes.setdefault("entered_s", s.now_s) + 10
-            )
+        "frees a whole route once its last section has long been occupied": throws_once_occupied(
+            "P6", "X4", 10
         ),
     },
     "holds the overlap until the train has had time to stand": {
         "frees the overlap as the train nears the signal": throws(
             lambda s, _: s.id == "P2" and (state(s, "Z4"), state(s, "Z5")) == ("vacant", "occupied")
         ),
-        "has too short an overlap timer": throws(
-            lambda s, _: (
-                s.id == "P2"
-                and state(s, "Z5") == "occupied"
-                and s.now_s > s.notes.setdefault("entered_s", s.now_s) + 2.5
-            )
-        ),
+        "has too short an overlap timer": throws_once_occupied("P2", "Z5", 2.5),
     },
     "frees nothing ahead of a train before the emergency timer": {
         "has too short an emergency timer": throws(

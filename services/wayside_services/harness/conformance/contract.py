@@ -65,6 +65,7 @@ class Contract(ABC):
         return []
 
     def prepare(self) -> None:
+        self.rig.lift_all()
         self.permit()
 
     def permit(self) -> None:

@@ -8,7 +8,14 @@ import msgpack
 
 from wayside.runtime.guard import new_boot
 from wayside.site.wiring import Wire
-from wayside.wire.frame import FRAME_FORMAT, LARGEST_FRAME_BYTES, keyed_check, pack_payload, seal
+from wayside.wire.frame import (
+    CHECK_BYTES,
+    FRAME_FORMAT,
+    LARGEST_FRAME_BYTES,
+    keyed_check,
+    pack_payload,
+    seal,
+)
 from wayside.wire.terminal import Message
 from wayside_services.harness.conformance.beacon import RigClock
 from wayside_services.harness.conformance.bench import Bench
@@ -26,7 +33,7 @@ Defect = Literal[
     "that are no frames at all",
 ]
 
-_JUNK_BYTES = (0, 1, 16, 17, 80, LARGEST_FRAME_BYTES + 1)
+_JUNK_BYTES = (0, 1, CHECK_BYTES, CHECK_BYTES + 1, 80, LARGEST_FRAME_BYTES + 1)
 
 
 class DrivenInputs:
@@ -104,10 +111,10 @@ class DrivenInputs:
             case "that are corrupted":
                 # Each end of the check in turn, since a device might compare only a part of it.
                 spoilt = bytearray(frame)
-                spoilt[-1 if count % 2 else -16] ^= 1
+                spoilt[-1 if count % 2 else -CHECK_BYTES] ^= 1
                 frame = bytes(spoilt)
             case "of another format":
-                body = msgpack.packb([FRAME_FORMAT + 1, *msgpack.unpackb(frame[:-16])[1:]])
+                body = msgpack.packb([FRAME_FORMAT + 1, *msgpack.unpackb(frame[:-CHECK_BYTES])[1:]])
                 frame = body + keyed_check(key, topic, body)
             case "that are no frames at all":
                 frame = random.Random(count).randbytes(_JUNK_BYTES[count % len(_JUNK_BYTES)])

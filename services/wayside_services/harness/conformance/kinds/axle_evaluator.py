@@ -56,8 +56,7 @@ class AxleEvaluatorContract(Contract):
         self.await_permissive([(SECTION, name) for name in self._sections])
 
     def prepare(self) -> None:
-        self.rig.lift_all()
-        self.permit()
+        super().prepare()
         # So that no reset is still on its way.
         self.rig.pause(APART_S)
         self._track.is_judging = True

@@ -52,8 +52,7 @@ class AxleHeadContract(Contract):
         self._coils.steady()
 
     def prepare(self) -> None:
-        self.rig.lift_all()
-        self.permit()
+        super().prepare()
         self.rig.expect(AXLE_COUNT, _HEAD, _is_free, "the coils came to rest")
 
     def arrangements(self) -> list[Arrangement]:

@@ -55,10 +55,6 @@ class CableReceiverContract(Contract):
     def request(self) -> None:
         self._send(b"")
 
-    def prepare(self) -> None:
-        self.rig.lift_all()
-        self.permit()
-
     def arrangements(self) -> list[Arrangement]:
         position = [Dependency((ANTENNAS, TRAIN), (CABLE_POSITION, TRAIN))]
         return [Arrangement(self.permit, position), Arrangement(self._enter_and_stand, position)]

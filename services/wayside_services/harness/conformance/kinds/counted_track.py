@@ -148,9 +148,9 @@ class CountedTrack:
             shown = rig.shows(SECTION, others()[0])
             raise BreachError(f"{within_s:g} s after {after}, {shown}, and not {state}")
 
-    def hold(self, more_s: float = 0.0) -> None:
+    def hold(self) -> None:
         """For as long as any section would need to turn vacant."""
-        self.rig.watch(self.rig.timeout_s + REACT_S + more_s)
+        self.rig.watch(self.rig.timeout_s + REACT_S)
 
     def ban_until_quiet(self, head: str, after: str) -> None:
         for_s = self.rig.timeout_s - APART_S

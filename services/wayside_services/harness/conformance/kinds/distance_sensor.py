@@ -62,8 +62,7 @@ class DistanceSensorContract(Contract):
             self.rig.expect(DISTANCE, name, partial(_is_near, at_m), f"an axle stood at {at_m} m")
 
     def prepare(self) -> None:
-        self.rig.lift_all()
-        self.permit()
+        super().prepare()
         for name in self._tracks:
             self.rig.ban(DISTANCE, name, _has_both, "though a fault has no distance", name="both")
 
