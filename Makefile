@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test test-slow test-containers generated lint
+.PHONY: install demo test test-slow test-containers generated pins lint
 
 install: .venv/installed
 
@@ -30,6 +30,9 @@ test-containers: install
 
 generated: install
 	$(BIN)/python -m tests.support.generated
+
+pins: install
+	$(BIN)/python -m tests.pinned.pins
 
 lint: install
 	$(BIN)/ruff check .
