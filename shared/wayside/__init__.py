@@ -9,9 +9,9 @@ from wayside.errors import BusError, InputError, WaysideError
 from wayside.runtime.device import Device, Inputs, Setup, Step
 from wayside.site.layout import Layout
 from wayside.site.load import load_layout
-from wayside.site.wiring import Wire
 from wayside.wire.catalogue import CATALOGUE
 from wayside.wire.terminal import Message, Terminal
+from wayside.wire.wiring import Wire
 
 __all__ = [
     "CATALOGUE",

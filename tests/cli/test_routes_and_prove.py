@@ -6,10 +6,10 @@ from typer.testing import CliRunner
 
 from tests.support.command import wayside_json
 from wayside.errors import InputError
+from wayside.routes.table_file import table_report, with_table
 from wayside_services.cli.main import app
 from wayside_services.examples import SITES
-from wayside_services.harness.layouts import open_layout
-from wayside_services.harness.tables import table_report, with_table
+from wayside_services.examples.layouts import open_layout
 
 
 @pytest.fixture

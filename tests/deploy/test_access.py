@@ -18,8 +18,8 @@ from tests.support.processes import wait_for
 from wayside import BusError
 from wayside.runtime.connection import Connection
 from wayside.runtime.link import MqttLink
-from wayside_services.harness.deployment.keys import KEYS
-from wayside_services.harness.railway.broker import free_port
+from wayside_services.deploy.keys import KEYS
+from wayside_services.launch.broker import free_port
 
 PREFIX = "wayside/junction/"
 

@@ -12,10 +12,10 @@ from tests.support.containers import ROOT, engine, running_stack
 from tests.support.panel import call
 from tests.support.processes import wait_for
 from wayside.runtime.observer import Observer
-from wayside.site.wiring import Wiring
 from wayside.wire.terminals.signalling import LAMP
 from wayside.wire.terminals.truth import TRAIN_TRUTH
-from wayside_services.harness.layouts import open_layout
+from wayside.wire.wiring import Wiring
+from wayside_services.examples.layouts import open_layout
 
 pytestmark = [pytest.mark.containers, pytest.mark.timeout(1500)]
 

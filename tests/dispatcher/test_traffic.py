@@ -5,9 +5,9 @@ import pytest
 from tests.support import railways
 from tests.support.railways import scenario_of, train
 from wayside.scenario.checks import checked_scenario
-from wayside.site.wiring import Wiring
 from wayside.wire.terminals.truth import TrainTruth
-from wayside_services.harness.run import run_in_memory
+from wayside.wire.wiring import Wiring
+from wayside_services.launch.run import run_in_memory
 
 
 class Diary:

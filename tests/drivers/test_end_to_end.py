@@ -17,15 +17,15 @@ from tests.support.processes import wait_for
 from tests.support.reference import reference
 from wayside.drivers.serial_frames import SAMPLES, SerialFrame
 from wayside.runtime.memory import MemoryBus
-from wayside.site.wiring import SIMULATOR, DeviceName, Wiring
 from wayside.wire.terminals.signalling import LAMP, SignalAspect
 from wayside.wire.terminals.stopping import DEMAND, STOP_TRUTH, Demand
+from wayside.wire.wiring import SIMULATOR, DeviceName, Wiring
+from wayside_services.campaigns.stop_bench import PARTS, StopCase
+from wayside_services.equipment.hump_yard.physics.rails import Rails
 from wayside_services.examples import SCENARIOS
-from wayside_services.harness.campaigns.stop_bench import PARTS, StopCase
-from wayside_services.harness.railway.broker import PrivateBroker
-from wayside_services.harness.registry import builder
+from wayside_services.host.build import builder
+from wayside_services.launch.broker import PrivateBroker
 from wayside_services.simulator.device import Simulator
-from wayside_services.simulator.yard_rails import Rails
 
 pytestmark = [pytest.mark.realtime, pytest.mark.slow]
 

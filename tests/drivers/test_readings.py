@@ -14,8 +14,8 @@ from wayside.runtime.device import Setup
 from wayside.wire.terminals.axles import AXLE_COUNT, COILS
 from wayside.wire.terminals.signalling import Motor, SignalAspect
 from wayside.wire.terminals.yard import Distance
-from wayside_services.axle_head.device import AxleHead
-from wayside_services.harness.measure.bench import BENCH, Bench
+from wayside_services.equipment.axle_counter.device.head.device import AxleHead
+from wayside_services.measure.bench import BENCH, Bench
 
 pytestmark = pytest.mark.realtime
 

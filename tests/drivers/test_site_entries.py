@@ -12,7 +12,7 @@ from tests.support.hardware.sites import site_with
 from wayside import InputError, load_layout
 from wayside.drivers.registry import make_drivers
 from wayside.drivers.serial_frames import VALUE, Deframer, SerialFrame
-from wayside.site.wiring import Wiring
+from wayside.wire.wiring import Wiring
 
 CONTACTS = {"normal": "contact 0", "reverse": "contact 1"}
 MODBUS = {"use": "modbus", "settings": {"host": "127.0.0.1"}, "inputs": {BLADES: CONTACTS}}

@@ -8,11 +8,11 @@ from tests.support.command import wayside, wayside_json
 from wayside import load_layout
 from wayside.runtime.device import Inputs, Setup
 from wayside.runtime.store import FileStore
-from wayside.site.wiring import INTERLOCKING, DeviceName
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.axles import AXLE_COUNT, SECTION, AxleCount
 from wayside.wire.terminals.signalling import INTERLOCKING_STATUS
-from wayside_services.axle_evaluator.device import AxleEvaluator
+from wayside.wire.wiring import INTERLOCKING, DeviceName
+from wayside_services.equipment.axle_counter.device.evaluator.device import AxleEvaluator
 from wayside_services.interlocking.device import Interlocking
 
 pytestmark = pytest.mark.parametrize(

@@ -8,9 +8,9 @@ from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.operator import REQUESTS, Request, Requests
 from wayside.wire.terminals.signalling import LAMP
 from wayside.wire.terminals.truth import TRAIN_TRUTH
-from wayside_services.harness.layouts import open_layout
-from wayside_services.harness.railway.plan import Options
-from wayside_services.harness.run import open_railway
+from wayside_services.examples.layouts import open_layout
+from wayside_services.launch.plan import Options
+from wayside_services.launch.run import open_railway
 
 pytestmark = pytest.mark.realtime
 

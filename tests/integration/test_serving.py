@@ -15,9 +15,9 @@ from tests.support.processes import wait_for
 from wayside.runtime.connection import connection_to, new_key
 from wayside.runtime.observer import Observer
 from wayside.runtime.store import MACHINE_BOOT_FILE
-from wayside.site.wiring import Wiring
 from wayside.wire.terminals.axles import SECTION, SectionState
 from wayside.wire.terminals.signalling import LAMP, SignalAspect
+from wayside.wire.wiring import Wiring
 
 pytestmark = pytest.mark.realtime
 

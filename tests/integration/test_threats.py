@@ -13,10 +13,10 @@ from wayside.runtime.node import Switchboard
 from wayside.runtime.rack import Rack
 from wayside.runtime.realtime import RealtimeHost
 from wayside.runtime.site_clock import ClockKeeper
-from wayside.site.wiring import DeviceName, Wiring
 from wayside.wire.frame import LARGEST_FRAME_BYTES, pack_payload, seal
 from wayside.wire.terminals.signalling import LAMP, SIGNAL_COMMAND, SignalAspect
-from wayside_services.field.signal_controller import SignalController
+from wayside.wire.wiring import DeviceName, Wiring
+from wayside_services.equipment.signals.device import SignalController
 
 pytestmark = pytest.mark.realtime
 

@@ -7,7 +7,7 @@ import pytest
 from tests.support import layouts
 from tests.support.signal_box import SignalBox
 from wayside.wire.terminals.operator import REQUESTS, Request, Requests
-from wayside_services.harness.layouts import open_layout
+from wayside_services.examples.layouts import open_layout
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import pytest
 from tests.support.signal_box import SignalBox
 from wayside.site.layout import Layout
 from wayside.wire.terminals.signalling import BLADES, LAMP, Blades
-from wayside_services.harness.layouts import open_layout
+from wayside_services.examples.layouts import open_layout
 
 ROUTES = {"normal": "A-Main", "reverse": "A-Branch"}
 

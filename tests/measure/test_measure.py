@@ -13,10 +13,10 @@ from wayside.drivers.capture.antennas import read_antennas
 from wayside.drivers.capture.source import Capture
 from wayside.errors import InputError
 from wayside_services.cli import measure
-from wayside_services.harness.measure.axles import measure_axles
-from wayside_services.harness.measure.bench import default_layout
-from wayside_services.harness.measure.cable import measure_cable
-from wayside_services.harness.measure.distance import measure_distance
+from wayside_services.measure.axles import measure_axles
+from wayside_services.measure.bench import default_layout
+from wayside_services.measure.cable import measure_cable
+from wayside_services.measure.distance import measure_distance
 
 LAYOUT = default_layout()
 OUT_AND_BACK = ((0, 0), (0.4, 6), (0.8, 0), (0.9, 0), (1.1, -2), (1.3, 0))

@@ -17,7 +17,7 @@ from tests.support.panel import call, chromium, click, tab, thing
 from tests.support.processes import descendants, still_running, wait_for
 from wayside.runtime.connection import Connection
 from wayside.runtime.observer import Observer
-from wayside_services.harness.layouts import open_layout
+from wayside_services.examples.layouts import open_layout
 from wayside_services.panel.server import serve_panel
 
 

@@ -10,7 +10,7 @@ from wayside.site.layout import Layout
 from wayside.site.model import Site
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.operator import REQUESTS, Request, Requests
-from wayside_services.harness.layouts import open_layout
+from wayside_services.examples.layouts import open_layout
 
 MARKUP = "<img src=x onerror=alert(1)>"
 

@@ -10,8 +10,8 @@ from tests.support.panel import call, panel_bench
 from wayside.errors import InputError
 from wayside.wire.terminals.stopping import STOP_STATUS
 from wayside.wire.terminals.truth import TRAIN_TRUTH, TrainTruth
-from wayside_services.harness.layouts import open_layout
-from wayside_services.harness.scenarios import open_scenario
+from wayside_services.examples.layouts import open_layout
+from wayside_services.examples.scenario_files import open_scenario
 from wayside_services.panel import picture
 from wayside_services.panel.address import given_token, link, parse_listen
 

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from tests.support.command import wayside, wayside_json
 from tests.support.reference import reference
-from wayside.site.wiring import Wiring
+from wayside.wire.wiring import Wiring
 from wayside_services.examples import SCENARIOS
-from wayside_services.harness.railway.plan import named_devices
-from wayside_services.harness.recording.writer import Recorder
-from wayside_services.harness.run import run_in_memory
-from wayside_services.harness.scenarios import open_scenario
+from wayside_services.examples.scenario_files import open_scenario
+from wayside_services.launch.plan import named_devices
+from wayside_services.launch.run import run_in_memory
+from wayside_services.recording.writer import Recorder
 
 FOLDER = Path(__file__).parent
 DIGESTS = FOLDER / "digests.json"

@@ -7,7 +7,7 @@ import pytest
 from tests.pinned.pins import DIGESTS, IMPORTED, REPLAYS, digest_of, replay
 from wayside import Device, Step
 from wayside_services.examples import SCENARIOS
-from wayside_services.harness.registry import SERVICES
+from wayside_services.host.build import SERVICES
 
 
 class Mute(Device):

@@ -4,7 +4,7 @@ from tests.support.fork import fork_layout
 from wayside import InputError
 from wayside.runtime.connection import connection_to, site_key, user_key_file
 from wayside.runtime.store import FileStore
-from wayside.site.wiring import INTERLOCKING
+from wayside.wire.wiring import INTERLOCKING
 
 
 @pytest.mark.parametrize(

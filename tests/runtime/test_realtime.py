@@ -6,12 +6,12 @@ from functools import partial
 import pytest
 
 from tests.support.fork import fork_run
-from wayside.site.wiring import Wiring
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.signalling import DETECTION, LAMP
-from wayside_services.harness.campaigns.faults.railway import NetworkRailway
-from wayside_services.harness.referee.referee import Referee
-from wayside_services.harness.registry import builder
+from wayside.wire.wiring import Wiring
+from wayside_services.campaigns.faults.railway import NetworkRailway
+from wayside_services.host.build import builder
+from wayside_services.referee.referee import Referee
 
 TIMEOUT_S = 0.75
 HOPS_S = 0.05

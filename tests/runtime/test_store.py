@@ -5,7 +5,7 @@ import pytest
 from tests.support.fork import fork_layout
 from wayside import InputError
 from wayside.runtime.store import FileStore
-from wayside.site.wiring import INTERLOCKING
+from wayside.wire.wiring import INTERLOCKING
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ import pytest
 from tests.support.fork import ONE_TRAIN, write_fork
 from wayside import InputError
 from wayside_services.examples import SCENARIOS
-from wayside_services.harness.scenarios import open_scenario
+from wayside_services.examples.scenario_files import open_scenario
 
 
 @pytest.mark.parametrize("name", SCENARIOS)

@@ -3,9 +3,9 @@
 import pytest
 
 from wayside.errors import PlacedError
-from wayside.site.graph import Heading
 from wayside.site.layout import Layout
 from wayside.site.model import Site
+from wayside.track.graph import Heading
 
 
 def head(name, track, at_m):

@@ -102,4 +102,4 @@ def test_a_json_site_loads_no_other_reader(tmp_path):
     output = subprocess.check_output(
         [sys.executable, "-c", code, tmp_path / "site.json"], text=True
     )
-    assert not {"yaml", "pyexpat", "osmium", "wayside.site.formats.convert"} & set(output.split())
+    assert not {"yaml", "pyexpat", "osmium", "wayside.formats.convert"} & set(output.split())

@@ -8,14 +8,14 @@ from wayside.runtime.device import CYCLE_S
 from wayside.runtime.memory import MemoryBus
 from wayside.scenario.model import Scenario
 from wayside.scenario.trains import TrainRun
-from wayside.site.graph import Heading
 from wayside.site.layout import Layout
 from wayside.site.model import Site
-from wayside.site.wiring import SIMULATOR, Wiring
+from wayside.track.graph import Heading
 from wayside.wire.terminals.axles import AXLE_COUNT, SECTION
 from wayside.wire.terminals.operator import FAULTS, REQUESTS, Fault, Faults, Request, Requests
-from wayside_services.harness.registry import builder
-from wayside_services.simulator.coils import CoilPart
+from wayside.wire.wiring import SIMULATOR, Wiring
+from wayside_services.equipment.axle_counter.physics.coils import CoilPart
+from wayside_services.host.build import builder
 from wayside_services.simulator.device import Simulator
 from wayside_services.simulator.train import Leg, Train
 from wayside_services.simulator.world import Part

@@ -3,7 +3,7 @@
 import os
 from contextlib import contextmanager
 
-from wayside_services.harness.railway.broker import PrivateBroker
+from wayside_services.launch.broker import PrivateBroker
 
 # Only images that are already there are used: a test never pulls one.
 IMAGES = ("wayside-mosquitto:local", "eclipse-mosquitto:2", "eclipse-mosquitto:latest")

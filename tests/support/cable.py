@@ -5,12 +5,12 @@ from typing import NamedTuple
 from wayside.runtime.device import CYCLE_S, Inputs, Setup, Step
 from wayside.scenario.model import Scenario
 from wayside.scenario.trains import TrainRun
-from wayside.site.graph import Heading
 from wayside.site.layout import Layout
 from wayside.site.model import Site
+from wayside.track.graph import Heading
 from wayside.wire.terminals.cable import ANTENNAS, CABLE_POSITION, CablePosition
-from wayside_services.cable_receiver.device import CableReceiver
-from wayside_services.simulator.antennas import CableAntennas
+from wayside_services.equipment.stopping.device.receiver.device import CableReceiver
+from wayside_services.equipment.stopping.physics.antennas import CableAntennas
 from wayside_services.simulator.train import Leg, Train
 from wayside_services.simulator.world import World
 

@@ -7,7 +7,7 @@ import numpy as np
 from tests.support.axle_line import line_layout
 from wayside.runtime.device import Inputs, Setup
 from wayside.wire.terminals.axles import AXLE_COUNT, COILS, Coils
-from wayside_services.axle_head.device import AxleHead
+from wayside_services.equipment.axle_counter.device.head.device import AxleHead
 
 # Levels of A and B for each state of the coils.
 LEVELS_DEG = {"-": (0, 0), "A": (45, 0), "B": (0, 45), "X": (45, 45)}

@@ -14,8 +14,8 @@ import pytest
 
 from tests.support.processes import wait_for
 from wayside.runtime.connection import Connection
-from wayside_services.harness.deployment.keys import KEYS
-from wayside_services.harness.railway.broker import free_port
+from wayside_services.deploy.keys import KEYS
+from wayside_services.launch.broker import free_port
 
 ROOT = Path(__file__).parents[2]
 IMAGE = "wayside:test"

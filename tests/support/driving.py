@@ -3,15 +3,15 @@
 from collections import defaultdict
 
 from wayside.runtime.memory import MemoryBus
-from wayside.site.wiring import SIMULATOR, Wiring
 from wayside.wire.terminals.signalling import LAMP, SignalAspect
 from wayside.wire.terminals.truth import TRAIN_TRUTH
+from wayside.wire.wiring import SIMULATOR, Wiring
+from wayside_services.equipment.points.physics import PointMachines
 from wayside_services.simulator.admission import Admission, RadioLink
 from wayside_services.simulator.device import Simulator
 from wayside_services.simulator.driver import Drivers
 from wayside_services.simulator.maintainer import Maintainer
 from wayside_services.simulator.movement import Movement
-from wayside_services.simulator.point_machines import PointMachines
 
 CORE = (PointMachines, Admission, Drivers, Movement, RadioLink, Maintainer)
 

@@ -4,11 +4,11 @@ import json
 import math
 from collections import Counter
 
-from wayside.site.formats.convert import convert
-from wayside.site.formats.options import Options
-from wayside.site.formats.recognise import open_document
-from wayside.site.graph import Heading
-from wayside.site.routes import find_routes
+from wayside.formats.convert import convert
+from wayside.formats.options import Options
+from wayside.formats.recognise import open_document
+from wayside.routes.finding import find_routes
+from wayside.track.graph import Heading
 
 LONGEST_AXLE_GAP_M = 12.0
 METRES_PER_DEGREE = 6_371_008.8 * math.pi / 180

@@ -12,7 +12,7 @@ from wayside.scenario.checks import checked_scenario
 from wayside.scenario.model import Scenario
 from wayside.site.layout import Layout
 from wayside.site.model import Site
-from wayside.site.wiring import Wiring
+from wayside.wire.wiring import Wiring
 
 SITE = {
     "wayside_site": 1,

@@ -10,7 +10,7 @@ from wayside import CATALOGUE, Message
 from wayside.files.schema import schema_text
 from wayside.wire.asyncapi import asyncapi_document
 from wayside_services.cli.schema import MODELS
-from wayside_services.harness.deployment.folder import demo_files
+from wayside_services.deploy.folder import demo_files
 
 ROOT = Path(__file__).parents[2]
 _TYPES = {bool: "bool", int: "int", float: "float", str: "str", bytes: "bin", type(None): "nil"}

@@ -4,7 +4,7 @@ from random import Random
 
 from tests.support.railways import railway
 from wayside.scenario.trains import first_signal, waypoints_of
-from wayside.site.stock import CAR_LENGTH_M
+from wayside.track.vehicles import CAR_LENGTH_M
 from wayside.wire.terminals.traffic import Call
 from wayside_services.dispatcher.planner import Planner
 

@@ -12,8 +12,8 @@ import uvicorn
 
 from wayside.runtime.connection import Connection
 from wayside.runtime.observer import Observer
-from wayside_services.harness.run import memory_railway
-from wayside_services.harness.scenarios import scenario_on
+from wayside_services.examples.scenario_files import scenario_on
+from wayside_services.launch.run import memory_railway
 from wayside_services.panel.address import link, listen_on
 from wayside_services.panel.desk import Desk
 from wayside_services.panel.web import make_app

@@ -1,7 +1,6 @@
 """A referee with a test's hand on the truth and on every output, and no device at all."""
 
 from tests.support.railways import railway
-from wayside.site.wiring import Wiring
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.signalling import (
     INTERLOCKING_STATUS,
@@ -10,7 +9,8 @@ from wayside.wire.terminals.signalling import (
     SignalAspect,
 )
 from wayside.wire.terminals.truth import BLADES_TRUTH, TRAIN_TRUTH, BladesTruth, TrainTruth
-from wayside_services.harness.referee.referee import Referee
+from wayside.wire.wiring import Wiring
+from wayside_services.referee.referee import Referee
 
 # The tracks of a journey, in order. One that is run down is written with a minus.
 MAIN, BRANCH = ("stem", "main"), ("stem", "branch")

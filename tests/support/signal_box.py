@@ -3,7 +3,6 @@
 from itertools import pairwise
 
 from wayside.runtime.memory import MemoryBus
-from wayside.site.wiring import Wiring
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.axles import SECTION, SectionState
 from wayside.wire.terminals.operator import (
@@ -16,8 +15,9 @@ from wayside.wire.terminals.operator import (
     Requests,
 )
 from wayside.wire.terminals.signalling import BLADES, INTERLOCKING_STATUS, LAMP, MOTOR, Blades
-from wayside_services.field.point_controller import PointController
-from wayside_services.field.signal_controller import SignalController
+from wayside.wire.wiring import Wiring
+from wayside_services.equipment.points.device import PointController
+from wayside_services.equipment.signals.device import SignalController
 from wayside_services.interlocking.device import Interlocking
 
 DEVICES = {

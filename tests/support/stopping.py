@@ -3,7 +3,7 @@
 from wayside.scenario.physics import Physics
 from wayside.wire.terminals.operator import FAULTS, Fault, Faults
 from wayside.wire.terminals.stopping import DEMAND, STOP_STATUS, STOP_TRUTH
-from wayside_services.harness.campaigns.stop_bench import PLATFORM, TRAIN, StopBench, StopCase
+from wayside_services.campaigns.stop_bench import PLATFORM, TRAIN, StopBench, StopCase
 
 WORN = Physics(wheel_factor=0.975, brake_factor=0.92, dead_time_s=0.45, lag_s=0.5)
 

@@ -2,7 +2,7 @@
 
 from tests.support.railways import railway
 from tests.support.scene import slope
-from wayside.site.control_table import ControlTable
+from wayside.routes.control_table import ControlTable
 from wayside.site.layout import Layout
 
 

@@ -8,11 +8,11 @@ from wayside.logs import silenced_logs
 from wayside.runtime.rack import Rack
 from wayside.runtime.realtime import RealtimeHost
 from wayside.runtime.store import FileStore
-from wayside.site.wiring import Wiring
-from wayside_services.harness.campaigns.faults.network import Network
-from wayside_services.harness.conformance.run import Examination, contract_of
-from wayside_services.harness.registry import builder
-from wayside_services.harness.scenarios import scenario_on
+from wayside.wire.wiring import Wiring
+from wayside_services.campaigns.faults.network import Network
+from wayside_services.conformance.run import Examination, contract_of
+from wayside_services.examples.scenario_files import scenario_on
+from wayside_services.host.build import builder
 
 START_S = 5.0
 

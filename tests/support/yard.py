@@ -8,7 +8,6 @@ from wayside.runtime.memory import MemoryBus
 from wayside.scenario.model import Scenario
 from wayside.site.layout import Layout
 from wayside.site.model import Site
-from wayside.site.wiring import Wiring
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.operator import FAULTS, Fault, Faults
 from wayside.wire.terminals.truth import RUN_TRUTH
@@ -19,10 +18,11 @@ from wayside.wire.terminals.yard import (
     Impedance,
     ImpedancePoint,
 )
-from wayside_services.distance_sensor.device import DistanceSensor
-from wayside_services.harness.registry import builder
+from wayside.wire.wiring import Wiring
+from wayside_services.equipment.hump_yard.device.sensor.device import DistanceSensor
+from wayside_services.equipment.hump_yard.physics.yard import Yards
+from wayside_services.host.build import builder
 from wayside_services.simulator.device import Simulator
-from wayside_services.simulator.yard import Yards
 
 
 def yard_layout(method="fit", tracks=("S1", "S2"), **track):

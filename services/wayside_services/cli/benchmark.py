@@ -68,7 +68,7 @@ def command(
     report = {}
     for part in parts or USUAL_PARTS:
         module, _, name = PARTS[part][0].partition(":")
-        measure = getattr(import_module(f"wayside_services.harness.benchmarks.{module}"), name)
+        measure = getattr(import_module(f"wayside_services.benchmarks.{module}"), name)
         with ExitStack() as stack:
             if error_console.is_terminal:
                 stack.enter_context(error_console.status(f"Measuring {part}"))

@@ -13,7 +13,7 @@ from wayside_services.cli.common import (
     progress_bar,
 )
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
-from wayside_services.harness.plots import histogram
+from wayside_services.reports.plots import histogram
 
 # Trains have a little over fifty axles on average.
 _RUNS_FOR_A_MILLION_AXLES = 20_000
@@ -34,7 +34,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Count axles at every speed and wheel size, with reversals and interference."""
-    from wayside_services.harness.campaigns.axles import run_campaign
+    from wayside_services.campaigns.axles import run_campaign
 
     reports = Reports(report_file, junit)
     with progress_bar("Counting axles", runs) as advance:

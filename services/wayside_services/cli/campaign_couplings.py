@@ -14,7 +14,7 @@ from wayside_services.cli.common import (
     progress_bar,
 )
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
-from wayside_services.harness.plots import Mark, histogram
+from wayside_services.reports.plots import Mark, histogram
 
 
 def command(
@@ -26,7 +26,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Hump the same cuts with the distance from the fit, the bridge, the eye and the truth."""
-    from wayside_services.harness.campaigns.couplings import GOOD_MPS, METHODS, Trial, run_campaign
+    from wayside_services.campaigns.couplings import GOOD_MPS, METHODS, Trial, run_campaign
 
     reports = Reports(report_file, junit)
     trials: list[Trial] = []
@@ -50,7 +50,7 @@ def command(
 
 
 def _print_text(report: dict[str, Any]) -> None:
-    from wayside_services.harness.campaigns import couplings
+    from wayside_services.campaigns import couplings
 
     table = Table("Distance by", box=None, pad_edge=False)
     for heading in ("Good", "Too fast", "Short", "Good if wet", "Hardest", "95 % within"):

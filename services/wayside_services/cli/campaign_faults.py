@@ -7,6 +7,9 @@ from typing import Annotated, Any
 
 import typer
 
+from wayside_services.campaigns.faults.plan import KINDS
+from wayside_services.campaigns.faults.run import Case, FaultRun, run_case
+from wayside_services.campaigns.pool import run_cases
 from wayside_services.cli.common import (
     JobsOption,
     JsonOption,
@@ -17,11 +20,8 @@ from wayside_services.cli.common import (
 )
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.cli.watching import tell, tell_at
-from wayside_services.harness.campaigns.faults.plan import KINDS
-from wayside_services.harness.campaigns.faults.run import Case, FaultRun, run_case
-from wayside_services.harness.campaigns.pool import run_cases
-from wayside_services.harness.narrator import Narrator
-from wayside_services.harness.plots import histogram
+from wayside_services.reports.narrator import Narrator
+from wayside_services.reports.plots import histogram
 
 MOST_FAILURES_SHOWN = 10
 

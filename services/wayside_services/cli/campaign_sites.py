@@ -10,6 +10,8 @@ import typer
 
 from wayside.files.output import check_outputs, write_whole
 from wayside.site.writer import site_text
+from wayside_services.campaigns.pool import run_cases
+from wayside_services.campaigns.sites.run import Case, SiteRun, run_case
 from wayside_services.cli.common import (
     JobsOption,
     JsonOption,
@@ -20,10 +22,8 @@ from wayside_services.cli.common import (
 )
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.cli.watching import tell_at
-from wayside_services.harness.campaigns.pool import run_cases
-from wayside_services.harness.campaigns.sites.run import Case, SiteRun, run_case
-from wayside_services.harness.narrator import Narrator
-from wayside_services.harness.plots import histogram
+from wayside_services.reports.narrator import Narrator
+from wayside_services.reports.plots import histogram
 
 MOST_FAILURES_SHOWN = 10
 

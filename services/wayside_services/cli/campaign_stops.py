@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 from rich.table import Table
 
-from wayside.site.platforms import StopMode
+from wayside.track.platforms import StopMode
 from wayside_services.cli.common import (
     JobsOption,
     JsonOption,
@@ -15,7 +15,7 @@ from wayside_services.cli.common import (
     progress_bar,
 )
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
-from wayside_services.harness.plots import Mark, histogram
+from wayside_services.reports.plots import Mark, histogram
 
 _ROWS = (
     ("median_m", "Error, median", "{:.3f} m"),
@@ -39,7 +39,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Stop drawn trains at a platform, and measure how near to the mark they come to rest."""
-    from wayside_services.harness.campaigns.stops import Stop, run_campaign
+    from wayside_services.campaigns.stops import Stop, run_campaign
 
     reports = Reports(report_file, junit)
     stops: list[Stop] = []

@@ -5,14 +5,14 @@ from typing import Annotated, Any
 
 import typer
 
-from wayside.site.shortcomings import find_shortcomings
-from wayside.site.wiring import Wiring
+from wayside.routes.shortcomings import find_shortcomings
+from wayside.wire.wiring import Wiring
 from wayside_services.cli.common import JsonOption, console, print_json
 from wayside_services.examples import SCENARIOS
-from wayside_services.harness.layouts import open_layout
-from wayside_services.harness.railway.plan import own_devices
-from wayside_services.harness.run import memory_railway
-from wayside_services.harness.scenarios import is_scenario_file, open_scenario, scenario_on
+from wayside_services.examples.layouts import open_layout
+from wayside_services.examples.scenario_files import is_scenario_file, open_scenario, scenario_on
+from wayside_services.launch.plan import own_devices
+from wayside_services.launch.run import memory_railway
 
 MOST_WARNINGS = 40
 

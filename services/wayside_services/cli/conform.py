@@ -8,7 +8,7 @@ import typer
 from wayside.errors import InputError, unknown
 from wayside_services.cli.bus_options import OwnBrokerOption
 from wayside_services.cli.common import JsonOption, console, print_json, unwind_when_stopped
-from wayside_services.harness.conformance.run import CONTRACTS, Finding, conform
+from wayside_services.conformance.run import CONTRACTS, Finding, conform
 
 _MARKS = {"pass": "ok  ", "fail": "FAIL"}
 

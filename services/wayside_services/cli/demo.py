@@ -9,8 +9,8 @@ from wayside_services.cli.common import JsonOption, print_json
 from wayside_services.cli.panel import ListenOption, start_panel
 from wayside_services.cli.verdict import print_verdict
 from wayside_services.cli.watching import tell, watch
-from wayside_services.harness.railway.plan import Options
-from wayside_services.harness.scenarios import open_scenario
+from wayside_services.examples.scenario_files import open_scenario
+from wayside_services.launch.plan import Options
 
 
 def command(

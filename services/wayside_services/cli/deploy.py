@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from wayside.errors import InputError
-from wayside.site.wiring import DISPATCHER, SIMULATOR
+from wayside.wire.wiring import DISPATCHER, SIMULATOR
 from wayside_services.cli.bus_options import (
     PerDeviceOption,
     SimulatorOption,
@@ -14,10 +14,10 @@ from wayside_services.cli.bus_options import (
     TrafficOption,
 )
 from wayside_services.cli.common import JsonOption, LayoutArgument, console, print_json
-from wayside_services.harness.deployment.certificates import alternative_name, check_openssl
-from wayside_services.harness.deployment.folder import COMPOSE_FILE, write_deployment
-from wayside_services.harness.railway.plan import Options
-from wayside_services.harness.scenarios import open_live
+from wayside_services.deploy.certificates import alternative_name, check_openssl
+from wayside_services.deploy.folder import COMPOSE_FILE, write_deployment
+from wayside_services.examples.scenario_files import open_live
+from wayside_services.launch.plan import Options
 
 
 def command(

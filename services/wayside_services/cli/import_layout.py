@@ -8,13 +8,13 @@ import typer
 
 from wayside.errors import InputError, unknown
 from wayside.files.output import write_whole
-from wayside.site.formats.box import parse_box
-from wayside.site.formats.convert import Imported, convert
-from wayside.site.formats.notes import Notes
-from wayside.site.formats.options import DEFAULT_RAILWAYS, RAILWAYS, Options
-from wayside.site.formats.recognise import is_foreign, open_document
+from wayside.formats.box import parse_box
+from wayside.formats.convert import Imported, convert
+from wayside.formats.notes import Notes
+from wayside.formats.options import DEFAULT_RAILWAYS, RAILWAYS, Options
+from wayside.formats.recognise import is_foreign, open_document
+from wayside.routes.finding import find_routes
 from wayside.site.load import layout_of
-from wayside.site.routes import find_routes
 from wayside.site.writer import site_text
 from wayside_services.cli.common import JsonOption, console, print_json
 

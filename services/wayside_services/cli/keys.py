@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from wayside_services.cli.common import JsonOption, console, print_json
-from wayside_services.harness.deployment.keys import hand_out, make_keys
+from wayside_services.deploy.keys import hand_out, make_keys
 
 
 def command(

@@ -15,7 +15,7 @@ from wayside_services.cli.common import JsonOption, console, error_console, prin
 
 if TYPE_CHECKING:
     from wayside.site.layout import Layout
-    from wayside_services.harness.measure.bench import Measurement
+    from wayside_services.measure.bench import Measurement
 
 command = typer.Typer(
     no_args_is_help=True,
@@ -74,7 +74,7 @@ def axles(
     FILE is a stereo WAV (full scale 90°), or a CSV of time_s, coil_a_deg and coil_b_deg.
     The roles are time, a and b.
     """
-    from wayside_services.harness.measure.axles import measure_axles
+    from wayside_services.measure.axles import measure_axles
 
     capture = _capture(file, plot, ("time", "a", "b"), column, scale, offset, rate)
     result = measure_axles(capture, _layout(site), _positive("--block", block), plot is not None)
@@ -106,7 +106,7 @@ def cable(
     FILE is a stereo WAV, or a CSV of time_s, leading and trailing.
     The roles are time, leading and trailing.
     """
-    from wayside_services.harness.measure.cable import measure_cable
+    from wayside_services.measure.cable import measure_cable
 
     capture = _capture(file, plot, ("time", "leading", "trailing"), column, scale, None, rate)
     block = _positive("--block", block)
@@ -147,7 +147,7 @@ def distance(
     FILE is a CSV of case, frequency_hz, resistance_ohm and reactance_ohm.
     The roles are case, frequency, resistance and reactance.
     """
-    from wayside_services.harness.measure.distance import measure_distance
+    from wayside_services.measure.distance import measure_distance
 
     roles = ("case", "frequency", "resistance", "reactance")
     capture = _capture(file, plot, roles, column, scale, offset, None)
@@ -231,8 +231,8 @@ def _positive(flag: str, value: float | None) -> float | None:
 
 
 def _layout(site: str | None) -> "Layout":
-    from wayside_services.harness.layouts import open_layout
-    from wayside_services.harness.measure.bench import default_layout
+    from wayside_services.examples.layouts import open_layout
+    from wayside_services.measure.bench import default_layout
 
     return default_layout() if site is None else open_layout(site)
 
@@ -240,7 +240,7 @@ def _layout(site: str | None) -> "Layout":
 def _finish(
     capture: Capture, result: "Measurement", plot: Path | None, json: bool, lines: list[str]
 ) -> None:
-    from wayside_services.harness.plots import figure
+    from wayside_services.reports.plots import figure
 
     if plot is not None:
         write_whole(plot, figure(*result.charts, width=1100))

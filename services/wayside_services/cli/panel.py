@@ -14,9 +14,9 @@ from wayside.errors import BusError
 from wayside.runtime.connection import Connection
 from wayside.site.layout import Layout
 from wayside_services.cli.common import error_console
-from wayside_services.harness.railway.base import START_S, START_S_PER_PROCESS
-from wayside_services.harness.railway.launch import Launch
-from wayside_services.harness.serve import stop_flag
+from wayside_services.host.serve import stop_flag
+from wayside_services.launch.base import START_S, START_S_PER_PROCESS
+from wayside_services.launch.launch import Launch
 from wayside_services.panel import address
 
 PROCESS = "panel"

@@ -8,6 +8,7 @@ import typer
 
 from wayside.errors import InputError
 from wayside.files.output import check_outputs, write_whole
+from wayside.routes.table_file import with_table
 from wayside_services.cli.common import (
     JsonOption,
     LayoutArgument,
@@ -15,8 +16,7 @@ from wayside_services.cli.common import (
     print_json,
     progress_bar,
 )
-from wayside_services.harness.layouts import open_layout
-from wayside_services.harness.tables import with_table
+from wayside_services.examples.layouts import open_layout
 from wayside_services.interlocking.logic import Logic
 from wayside_services.interlocking.prover.aiger import aiger_file
 from wayside_services.interlocking.prover.proof import TIME_LIMIT_S, Proof, prove

@@ -7,15 +7,15 @@ from typing import Annotated, Any
 import typer
 
 from wayside.errors import InputError
-from wayside.site.wiring import DRIVER, SIMULATOR, Wiring
 from wayside.wire.terminal import Message
+from wayside.wire.wiring import DRIVER, SIMULATOR, Wiring
 from wayside_services.cli.common import JsonOption, console, print_json
 from wayside_services.cli.values import as_plain, as_text
-from wayside_services.harness.layouts import open_layout
-from wayside_services.harness.railway.plan import named_devices, own_devices
-from wayside_services.harness.recording.reader import Recording
-from wayside_services.harness.recording.replay import Difference, differences
-from wayside_services.harness.registry import builder, substitutes_from
+from wayside_services.examples.layouts import open_layout
+from wayside_services.host.build import builder, substitutes_from
+from wayside_services.launch.plan import named_devices, own_devices
+from wayside_services.recording.reader import Recording
+from wayside_services.recording.replay import Difference, differences
 
 
 def command(

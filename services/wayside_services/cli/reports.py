@@ -11,13 +11,13 @@ import typer
 from wayside.files.output import check_outputs, write_whole
 from wayside.site.layout import Layout
 from wayside_services.cli.common import error_console
-from wayside_services.harness.judge import Judge
-from wayside_services.harness.outcome import Outcome
-from wayside_services.harness.plots import Chart
-from wayside_services.harness.report.campaign_page import campaign_page
-from wayside_services.harness.report.history import History
-from wayside_services.harness.report.junit import campaign_junit, run_junit
-from wayside_services.harness.report.run_page import run_page
+from wayside_services.judge.judge import Judge
+from wayside_services.judge.outcome import Outcome
+from wayside_services.reports.campaign_page import campaign_page
+from wayside_services.reports.history import History
+from wayside_services.reports.junit import campaign_junit, run_junit
+from wayside_services.reports.plots import Chart
+from wayside_services.reports.run_page import run_page
 
 ReportOption = Annotated[
     Path | None, typer.Option("--report", metavar="F.html", help="Write a page about it.")

@@ -9,9 +9,9 @@ from typing import Annotated, Any
 import typer
 
 from wayside.errors import InputError
+from wayside.routes.table_file import table_report
 from wayside_services.cli.common import JsonOption, LayoutArgument, console, print_json
-from wayside_services.harness.layouts import open_layout
-from wayside_services.harness.tables import table_report
+from wayside_services.examples.layouts import open_layout
 
 _LINES = (
     *("points", "sections", "overlap", "overlap_points"),

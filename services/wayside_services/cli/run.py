@@ -11,7 +11,7 @@ from wayside.errors import InputError
 from wayside.scenario.model import Scenario
 from wayside.scenario.trains import Traffic
 from wayside.site.layout import Layout
-from wayside.site.wiring import SIMULATOR, Wiring
+from wayside.wire.wiring import SIMULATOR, Wiring
 from wayside_services.cli.bus_options import (
     Clock,
     DriversOption,
@@ -28,9 +28,9 @@ from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.cli.verdict import print_verdict
 from wayside_services.cli.watching import external_devices, tell, watch
 from wayside_services.examples import SCENARIOS
-from wayside_services.harness.layouts import open_layout
-from wayside_services.harness.railway.plan import Options
-from wayside_services.harness.scenarios import is_scenario_file, open_scenario, scenario_on
+from wayside_services.examples.layouts import open_layout
+from wayside_services.examples.scenario_files import is_scenario_file, open_scenario, scenario_on
+from wayside_services.launch.plan import Options
 
 
 class Bus(StrEnum):
@@ -85,7 +85,7 @@ def command(
     if seed is not None:
         scenario = scenario.model_copy(update={"seed": seed})
     if table is not None:
-        from wayside_services.harness.tables import with_table
+        from wayside.routes.table_file import with_table
 
         layout = with_table(layout, table)
     reports = Reports(report, junit, target, table, record)

@@ -10,7 +10,6 @@ from wayside.runtime.connection import DEFAULT_BROKER, connection_to, site_key
 from wayside.runtime.observer import Observer
 from wayside.runtime.rack import Change
 from wayside.scenario.checks import Names
-from wayside.site.wiring import Wiring
 from wayside.wire.terminals.operator import (
     ACTION_TARGETS,
     REQUESTS,
@@ -19,9 +18,10 @@ from wayside.wire.terminals.operator import (
     Request,
     Requests,
 )
+from wayside.wire.wiring import Wiring
 from wayside_services.cli.bus_options import BrokerOption, SiteOption
 from wayside_services.cli.common import JsonOption, console, print_json
-from wayside_services.harness.layouts import open_layout
+from wayside_services.examples.layouts import open_layout
 
 OPERATOR = "console"
 PATIENCE_S = 5.0

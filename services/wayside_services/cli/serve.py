@@ -11,14 +11,14 @@ from wayside.runtime.connection import DEFAULT_BROKER, connection_to, site_key
 from wayside.scenario.load import load_scenario
 from wayside.scenario.model import Scenario
 from wayside.site.layout import Layout
-from wayside.site.wiring import DRIVER, DeviceName, Wiring
+from wayside.wire.wiring import DRIVER, DeviceName, Wiring
 from wayside_services.cli.bus_options import BrokerOption, Clock, SiteOption
 from wayside_services.cli.panel import ListenOption, run_panel
 from wayside_services.examples import SCENARIOS
-from wayside_services.harness.layouts import open_layout
-from wayside_services.harness.registry import SERVICES, builder
-from wayside_services.harness.scenarios import scenario_on
-from wayside_services.harness.serve import is_supervised, serve_clock, serve_devices, serve_drivers
+from wayside_services.examples.layouts import open_layout
+from wayside_services.examples.scenario_files import scenario_on
+from wayside_services.host.build import SERVICES, builder
+from wayside_services.host.serve import is_supervised, serve_clock, serve_devices, serve_drivers
 
 KINDS = [*(kind for kind in SERVICES if kind != "operator"), DRIVER, "clock", "panel"]
 

@@ -21,8 +21,8 @@ from wayside.wire.topics import ROOT, site_prefix
 from wayside_services.cli.bus_options import BrokerOption
 from wayside_services.cli.common import error_console
 from wayside_services.cli.values import as_plain, as_text
-from wayside_services.harness.layouts import open_layout
-from wayside_services.harness.recording.reader import Recording
+from wayside_services.examples.layouts import open_layout
+from wayside_services.recording.reader import Recording
 
 MOST_TOPICS_REMEMBERED = 100_000
 # An event is news each time, even if it says what the last one did.

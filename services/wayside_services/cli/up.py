@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from wayside.errors import InputError
-from wayside.site.wiring import DISPATCHER, SIMULATOR, Wiring
+from wayside.wire.wiring import DISPATCHER, SIMULATOR, Wiring
 from wayside_services.cli.bus_options import (
     DriversOption,
     ExternalOption,
@@ -22,9 +22,9 @@ from wayside_services.cli.common import JsonOption, LayoutArgument, SeedOption, 
 from wayside_services.cli.panel import ListenOption, start_panel
 from wayside_services.cli.verdict import print_verdict
 from wayside_services.cli.watching import external_devices, tell, watch
-from wayside_services.harness.railway.launch import Launch
-from wayside_services.harness.railway.plan import Options
-from wayside_services.harness.scenarios import open_live
+from wayside_services.examples.scenario_files import open_live
+from wayside_services.launch.launch import Launch
+from wayside_services.launch.plan import Options
 
 
 def command(

@@ -4,8 +4,8 @@ from rich.table import Table
 from rich.text import Text
 
 from wayside_services.cli.common import console
-from wayside_services.harness.narrator import describe_coupling, describe_stop
-from wayside_services.harness.outcome import Outcome
+from wayside_services.judge.outcome import Outcome
+from wayside_services.reports.narrator import describe_coupling, describe_stop
 
 MOST_LINES = 20
 

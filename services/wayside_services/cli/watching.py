@@ -11,15 +11,15 @@ from wayside.runtime.memory import Watcher
 from wayside.runtime.rack import Change
 from wayside.scenario.model import Scenario
 from wayside.site.layout import Layout
-from wayside.site.wiring import DeviceName, Wiring
+from wayside.wire.wiring import DeviceName, Wiring
 from wayside_services.cli.common import error_console, unwind_when_stopped
-from wayside_services.harness.judge import Judge
-from wayside_services.harness.narrator import Narrator
-from wayside_services.harness.outcome import Outcome
-from wayside_services.harness.railway.launch import Launch
-from wayside_services.harness.railway.plan import Options, named_devices
-from wayside_services.harness.recording.writer import Recorder
-from wayside_services.harness.run import open_railway, outcome_of, run_to_end
+from wayside_services.judge.judge import Judge
+from wayside_services.judge.outcome import Outcome
+from wayside_services.launch.launch import Launch
+from wayside_services.launch.plan import Options, named_devices
+from wayside_services.launch.run import open_railway, outcome_of, run_to_end
+from wayside_services.recording.writer import Recorder
+from wayside_services.reports.narrator import Narrator
 
 REDRAW_S = 0.2
 

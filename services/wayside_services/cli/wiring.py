@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from wayside.site.wiring import Wiring
+from wayside.wire.wiring import Wiring
 from wayside_services.cli.common import JsonOption, LayoutArgument, console, print_json
-from wayside_services.harness.layouts import open_layout
+from wayside_services.examples.layouts import open_layout
 
 
 def command(

@@ -2,9 +2,9 @@
 
 from collections.abc import Container, Iterator
 
-from wayside.site.journeys import Journey, Move, Stand
+from wayside.routes.journeys import Journey, Move, Stand
+from wayside.routes.network import berth_behind, network_of
 from wayside.site.layout import Layout
-from wayside.site.network import berth_behind, network_of
 from wayside.wire.terminals.traffic import Call
 from wayside_services.dispatcher.deadlock import Prospects
 

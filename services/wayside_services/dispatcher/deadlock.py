@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from wayside.site.journeys import Journey, Move, Stand
+from wayside.routes.journeys import Journey, Move, Stand
 
 # How much dearer than its best way a train's way round another may be: a loop, not another line.
 DETOUR_M = 800.0

@@ -2,11 +2,11 @@
 
 from collections.abc import Collection, Iterable
 
+from wayside.routes.control_table import find_conflicts
+from wayside.routes.network import network_of
+from wayside.routes.table import TableRoute
 from wayside.runtime.device import Inputs, Step
-from wayside.site.control_table import find_conflicts
 from wayside.site.layout import Layout
-from wayside.site.network import network_of
-from wayside.site.table import TableRoute
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.operator import Action, Request
 from wayside.wire.terminals.signalling import InterlockingStatus

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterable
 
-from wayside.site.journeys import Journey, Move, Stand, Way
+from wayside.routes.journeys import Journey, Move, Stand, Way
+from wayside.routes.network import network_of
 from wayside.site.layout import Layout
-from wayside.site.network import network_of
 from wayside.wire.terminals.traffic import Call
 from wayside_services.dispatcher.booking import Booking
 from wayside_services.dispatcher.deadlock import DETOUR_M, Prospects, Standing, stuck_trains

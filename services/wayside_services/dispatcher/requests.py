@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from wayside.routes.network import Link
 from wayside.runtime.device import Inputs, Step
 from wayside.site.layout import Layout
-from wayside.site.network import Link
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.operator import Request
 from wayside.wire.terminals.signalling import InterlockingStatus

@@ -5,11 +5,11 @@ from collections.abc import Collection
 import structlog
 
 from wayside.errors import unknown
+from wayside.routes.control_table import ControlTable
 from wayside.runtime.device import Device, Inputs, Setup, Step
-from wayside.site.control_table import ControlTable
 from wayside.site.idealised import levelled, without_clearances
 from wayside.site.layout import Layout
-from wayside.site.track import Lie
+from wayside.track.plan import Lie
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.operator import REQUESTS, ROUTE_ANSWERS, Answer, Answers, Request

@@ -3,7 +3,7 @@
 from typing import get_args
 
 from wayside.site.layout import Layout
-from wayside.site.track import Lie
+from wayside.track.plan import Lie
 from wayside_services.interlocking.netlist import Net, Netlist
 
 LIES: tuple[Lie, ...] = get_args(Lie)

@@ -8,10 +8,10 @@ from collections import defaultdict
 from functools import cache
 from typing import NamedTuple
 
-from wayside.site.control_table import ControlTable
-from wayside.site.protection import other_lie
-from wayside.site.table import OverlapLie, TableRoute
-from wayside.site.track import Lie
+from wayside.routes.control_table import ControlTable
+from wayside.routes.protection import other_lie
+from wayside.routes.table import OverlapLie, TableRoute
+from wayside.track.plan import Lie
 from wayside_services.interlocking.field_inputs import FieldInputs, Group
 from wayside_services.interlocking.netlist import Net, Netlist
 

@@ -1,11 +1,11 @@
 """Compiles a control table into the netlist."""
 
-from wayside.site.control_table import ControlTable
+from wayside.routes.control_table import ControlTable
+from wayside.routes.protection import other_lie
+from wayside.routes.table import OverlapLie
+from wayside.routes.timings import CRAWL_MPS
 from wayside.site.layout import Layout
-from wayside.site.protection import other_lie
-from wayside.site.table import OverlapLie
-from wayside.site.timings import CRAWL_MPS
-from wayside.site.track import Lie
+from wayside.track.plan import Lie
 from wayside_services.interlocking.field_inputs import LIES, FieldInputs, Group
 from wayside_services.interlocking.locks import Locks
 from wayside_services.interlocking.netlist import Net, Netlist

@@ -11,8 +11,8 @@ at the rear that no train was seen to pass. Or all at once by the emergency time
 
 from dataclasses import dataclass, field
 
-from wayside.site.control_table import ControlTable, held_lies
-from wayside.site.table import TableRoute
+from wayside.routes.control_table import ControlTable, held_lies
+from wayside.routes.table import TableRoute
 from wayside_services.interlocking.field_inputs import FieldInputs
 from wayside_services.interlocking.locks import Locks
 from wayside_services.interlocking.netlist import Net, Netlist

@@ -1,7 +1,7 @@
 """Answers "why?" in railway words, by tracing the netlist back from a gate that is off."""
 
+from wayside.routes.control_table import held_lies
 from wayside.runtime.device import Inputs
-from wayside.site.control_table import held_lies
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.signalling import DETECTION
 from wayside_services.interlocking.logic import Logic

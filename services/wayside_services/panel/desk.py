@@ -27,8 +27,8 @@ from wayside.wire.terminals.traffic import RADIO
 from wayside_services.panel.equipment import Equipment, Thing, is_breakable, journeys
 from wayside_services.panel.events import Event, as_csv
 from wayside_services.panel.picture import ON_THE_DIAGRAM, Picture, plain
-from wayside_services.panel.schematic.drawing import draw
 from wayside_services.panel.traces import TRACED, charts
+from wayside_services.schematic.drawing import draw
 
 OPERATOR = "panel"
 MOST_WIRES_SHOWN = 60

@@ -4,11 +4,11 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
+from wayside.routes.finding import Route, find_routes
 from wayside.site.layout import Layout
-from wayside.site.routes import Route, find_routes
-from wayside.site.wiring import Wire, Wiring
 from wayside.wire.terminals.axles import AXLE_COUNT
 from wayside.wire.terminals.operator import FAULT_TARGETS, Fault
+from wayside.wire.wiring import Wire, Wiring
 
 _CLICKED_AS = {"fitted train": "train", "yard track": "yard-track"}
 

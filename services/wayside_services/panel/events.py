@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from wayside.site.wiring import Wire
 from wayside.wire.terminal import Message
 from wayside.wire.terminals.axles import SectionState
 from wayside.wire.terminals.operator import Answer, Answers, Faults
@@ -14,6 +13,7 @@ from wayside.wire.terminals.signalling import LAMP, Detection, InterlockingStatu
 from wayside.wire.terminals.stopping import StopTruth
 from wayside.wire.terminals.truth import TrainTruth
 from wayside.wire.terminals.yard import CouplingTruth, Distance
+from wayside.wire.wiring import Wire
 
 Level = Literal["info", "refused", "alarm"]
 Line = tuple[Level, str]

@@ -6,7 +6,6 @@ from itertools import takewhile
 from typing import Any
 
 from wayside.runtime.rack import Change
-from wayside.site.wiring import Wire
 from wayside.wire.terminal import Message
 from wayside.wire.terminals.axles import AXLE_COUNT, SECTION
 from wayside.wire.terminals.operator import Fault, Faults
@@ -19,6 +18,7 @@ from wayside.wire.terminals.signalling import (
 from wayside.wire.terminals.traffic import RADIO
 from wayside.wire.terminals.truth import TRAIN_TRUTH, TrainTruth
 from wayside.wire.terminals.yard import DISTANCE, HUMP, RELEASE
+from wayside.wire.wiring import Wire
 from wayside_services.panel.events import Event, events_of
 from wayside_services.panel.traces import Traces
 

@@ -13,7 +13,7 @@ from wayside.runtime.connection import Connection
 from wayside.runtime.health import HealthFile
 from wayside.runtime.observer import Observer
 from wayside.site.layout import Layout
-from wayside.site.wiring import Wiring
+from wayside.wire.wiring import Wiring
 from wayside_services.panel.address import listen_on
 from wayside_services.panel.desk import Desk
 from wayside_services.panel.web import is_loopback, make_app

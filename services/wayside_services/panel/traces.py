@@ -5,12 +5,12 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from wayside.site.wiring import Wire
 from wayside.wire.terminal import Message, Terminal
 from wayside.wire.terminals.axles import COILS, FULL_SCALE_DEG, Coils
 from wayside.wire.terminals.cable import ANTENNAS, Antennas
 from wayside.wire.terminals.stopping import STOP_STATUS, StopStatus
 from wayside.wire.terminals.yard import DISTANCE, Distance
+from wayside.wire.wiring import Wire
 
 Chart = dict[str, Any]
 Points = Sequence[tuple[float, float]]

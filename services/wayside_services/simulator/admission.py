@@ -16,8 +16,8 @@ from wayside.scenario.trains import (
     is_put_on,
     waypoints_of,
 )
-from wayside.site.graph import Heading
-from wayside.site.stock import CAR_LENGTH_M
+from wayside.track.graph import Heading
+from wayside.track.vehicles import CAR_LENGTH_M
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.operator import NEW_TRAIN, NewTrain
 from wayside.wire.terminals.signalling import LAMP

@@ -2,8 +2,8 @@
 
 from wayside.runtime.device import Inputs
 from wayside.scenario.trains import TrainRun, cars_of
-from wayside.site.graph import Heading
 from wayside.site.layout import Layout
+from wayside.track.graph import Heading
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.traffic import BERTHS

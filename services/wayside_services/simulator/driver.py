@@ -3,10 +3,10 @@
 import math
 from collections import deque
 
+from wayside.routes.network import first_with_room, starters_from
+from wayside.routes.protection import Surroundings
 from wayside.runtime.device import CYCLES_PER_S, Inputs, Step
 from wayside.scenario.trains import Waypoint, first_signal, is_put_on, waypoints_of
-from wayside.site.network import first_with_room, starters_from
-from wayside.site.protection import Surroundings
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.signalling import LAMP
 from wayside.wire.terminals.traffic import Call

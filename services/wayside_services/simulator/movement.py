@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
+from wayside.routes.finding import Span
 from wayside.runtime.device import CYCLE_S, CYCLES_PER_S, Inputs, Step
-from wayside.site.graph import Heading, Passage
 from wayside.site.layout import Layout
-from wayside.site.routes import Span
+from wayside.track.graph import Heading, Passage
 from wayside.wire.terminals.truth import TRAIN_TRUTH, TrainTruth
 from wayside_services.simulator.train import Leg, Train
 from wayside_services.simulator.world import Part, World

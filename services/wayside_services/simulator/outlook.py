@@ -5,9 +5,9 @@ from collections import deque
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from wayside.routes.network import Trail, section_before, trail_along
 from wayside.runtime.device import Inputs
-from wayside.site.graph import Passage
-from wayside.site.network import Trail, section_before, trail_along
+from wayside.track.graph import Passage
 from wayside.wire.terminals.signalling import LAMP, SignalAspect
 from wayside_services.simulator.movement import leg_after, spans_between
 from wayside_services.simulator.train import Leg, Train

@@ -5,11 +5,11 @@ from random import Random
 from typing import NamedTuple
 
 from wayside.errors import InputError
+from wayside.routes.network import STAND_OFF_M, Network, berth_behind, network_of
 from wayside.scenario.physics import Physics
 from wayside.scenario.trains import TrainRun, best_way
 from wayside.site.layout import Layout
-from wayside.site.network import STAND_OFF_M, Network, berth_behind, network_of
-from wayside.site.stock import CAR_LENGTH_M
+from wayside.track.vehicles import CAR_LENGTH_M
 
 MOST_CARS = 8
 # On a large layout only this many origins are explored.

@@ -4,8 +4,8 @@ from collections import deque
 from typing import NamedTuple
 
 from wayside.scenario.trains import TrainRun
-from wayside.site.graph import Heading
-from wayside.site.stock import CAR_LENGTH_M, axle_offsets_m
+from wayside.track.graph import Heading
+from wayside.track.vehicles import CAR_LENGTH_M, axle_offsets_m
 from wayside_services.simulator.dynamics import Dynamics
 
 

@@ -7,9 +7,9 @@ from hashlib import blake2b
 
 from wayside.runtime.device import Inputs, Step
 from wayside.scenario.model import Scenario
-from wayside.site.graph import Heading, arriving_at
 from wayside.site.layout import Layout
-from wayside.site.track import Lie
+from wayside.track.graph import Heading, arriving_at
+from wayside.track.plan import Lie
 from wayside.wire.terminals.operator import FaultKind
 from wayside.wire.terminals.traffic import Call
 from wayside.wire.terminals.truth import TrainState

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from wayside.drivers.worker import Worker
 from wayside.runtime.device import Device, Inputs, Setup, Step
 from wayside.runtime.rack import Rack
-from wayside.site.wiring import DeviceName
+from wayside.wire.wiring import DeviceName
 
 
 class Bridge(Device):

@@ -13,8 +13,8 @@ from pydantic import BaseModel, ValidationError
 from wayside.errors import InputError, Place, PlacedError
 from wayside.files.explain import explain
 from wayside.site.layout import Layout
-from wayside.site.wiring import Wire
 from wayside.wire.terminal import Message
+from wayside.wire.wiring import Wire
 
 Model = TypeVar("Model", bound=BaseModel)
 Readings = Iterable[tuple[Wire, Message]]

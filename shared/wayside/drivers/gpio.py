@@ -9,8 +9,8 @@ from typing import Any, Literal
 from wayside.drivers.driver import Driver, DriverSetup, Readings
 from wayside.drivers.lines import Line, LineMap, Pulse
 from wayside.files.record import Record
-from wayside.site.wiring import Wire
 from wayside.wire.terminal import Message
+from wayside.wire.wiring import Wire
 
 # More edges than this between two exchanges is noise, or a pin that floats.
 _MOST_EDGES = 1000

@@ -15,9 +15,9 @@ from wayside.errors import InputError
 from wayside.files.record import Id, Positive, Record
 from wayside.runtime.connection import connection_to, secret
 from wayside.runtime.dialler import dial, tls_context
-from wayside.site.wiring import Wire
 from wayside.wire.terminal import Message
 from wayside.wire.terminals.signalling import Aspect, Blades, Motor, SignalAspect
+from wayside.wire.wiring import Wire
 
 # The broker sends a will after one and a half of these, if a process freezes or loses its network.
 KEEPALIVE_S = 1

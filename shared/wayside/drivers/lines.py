@@ -12,8 +12,8 @@ from wayside.drivers.line_inputs import INPUTS, Decoder, Levels
 from wayside.drivers.line_outputs import OUTPUTS
 from wayside.errors import unknown
 from wayside.files.record import Record
-from wayside.site.wiring import Wire
 from wayside.wire.terminal import Message
+from wayside.wire.wiring import Wire
 
 NO_WATCHDOG = "none"
 WATCHDOG_FLIP_S = 0.1

@@ -12,8 +12,8 @@ from pydantic import Field, field_validator, model_validator
 from wayside.drivers.driver import Driver, DriverSetup, Readings
 from wayside.drivers.lines import NO_WATCHDOG, Line, LineMap, Pulse
 from wayside.files.record import Positive, Record
-from wayside.site.wiring import Wire
 from wayside.wire.terminal import Message
+from wayside.wire.wiring import Wire
 
 _READS = {
     "coil": "read_coils",

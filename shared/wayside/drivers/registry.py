@@ -7,7 +7,7 @@ from typing import Any
 
 from wayside.drivers.driver import Binding, Driver, DriverSetup
 from wayside.errors import Place, PlacedError, unknown
-from wayside.site.wiring import Wiring
+from wayside.wire.wiring import Wiring
 
 GROUP = "wayside.drivers"
 

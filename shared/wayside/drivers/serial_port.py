@@ -12,9 +12,9 @@ from wayside.drivers.driver import Binding, Driver, DriverSetup, Readings
 from wayside.drivers.serial_frames import SAMPLES, VALUE, Deframer, SerialFrame
 from wayside.files.record import Positive, Record
 from wayside.runtime.guard import new_boot
-from wayside.site.wiring import Wire
 from wayside.wire.frame import pack_payload
 from wayside.wire.terminal import Message
+from wayside.wire.wiring import Wire
 
 # Outputs are sent again this often, which is what feeds the far end's watchdog.
 REPEAT_S = 0.1

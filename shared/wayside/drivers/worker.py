@@ -10,8 +10,8 @@ from contextlib import suppress
 import structlog
 
 from wayside.drivers.driver import Driver
-from wayside.site.wiring import Wire
 from wayside.wire.terminal import Message
+from wayside.wire.wiring import Wire
 
 REOPEN_S = 0.5
 # A source of samples numbers its blocks, so its reader notices any that are dropped past this.

@@ -9,11 +9,11 @@ from pydantic import ValidationError
 from wayside.runtime.guard import Guard, Publish, Sender, message_in
 from wayside.runtime.rack import Change
 from wayside.runtime.stepper import NEVER, cycle_stamp_ms, stamp_cycle
-from wayside.site.wiring import DeviceName, Wire, Wiring
 from wayside.wire.control import BEACON_TOPIC, CLOCK, Ask, Beacon, Done, Tick, tick_topic
 from wayside.wire.frame import Frame, RejectedError, pack_payload
 from wayside.wire.terminal import Message
 from wayside.wire.terminals.operator import FAULTS
+from wayside.wire.wiring import DeviceName, Wire, Wiring
 
 
 class Conductor:

@@ -11,11 +11,11 @@ import structlog
 from wayside.runtime.guard import Guard, Publish, Sender, message_in
 from wayside.runtime.heartbeats import Outputs
 from wayside.runtime.site_clock import SiteClock
-from wayside.site.wiring import Wire, Wiring
 from wayside.wire.control import BEACON_TOPIC, CLOCK, Alive, Beacon, host_topic
 from wayside.wire.frame import Frame, RejectedError
 from wayside.wire.terminal import Message
 from wayside.wire.timing import timeout_s
+from wayside.wire.wiring import Wire, Wiring
 
 # Takes a wire, its new value, when that was sent and the present, both on the local clock.
 OnChange = Callable[[Wire, Message, float, float], None]

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 from wayside.runtime.guard import Sender
 from wayside.site.settings import WireSettings
-from wayside.site.wiring import Wire
 from wayside.wire.frame import pack_payload
 from wayside.wire.terminal import Message
 from wayside.wire.timing import heartbeat_s
+from wayside.wire.wiring import Wire
 
 # Repeats go out a few at a time, so that a change never waits behind a whole site's.
 WIRES_IN_A_BURST = 12

@@ -5,8 +5,8 @@ from typing import cast
 
 from wayside.runtime.rack import Build, Change, Rack
 from wayside.runtime.stepper import Stepper, cycle_time_s, first_cycle_from
-from wayside.site.wiring import DeviceName, Wiring
 from wayside.wire.terminal import M, Message, Port, Terminal
+from wayside.wire.wiring import DeviceName, Wiring
 
 # Called with the time and the changes of each cycle that had any.
 Watcher = Callable[[float, list[Change]], None]

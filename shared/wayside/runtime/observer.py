@@ -14,10 +14,10 @@ from wayside.runtime.guard import message_in, new_boot
 from wayside.runtime.memory import Watcher
 from wayside.runtime.node import Switchboard
 from wayside.runtime.rack import Change
-from wayside.site.wiring import Wire, Wiring
 from wayside.wire.control import BEACON_TOPIC, CLOCK, Alive, Ask, Beacon, ClockMode, host_topic
 from wayside.wire.frame import RejectedError, pack_payload
 from wayside.wire.terminal import M, Message, Terminal
+from wayside.wire.wiring import Wire, Wiring
 
 # How many time-outs of silence make a host, or a lockstep clock, count as gone.
 PATIENCE = 3

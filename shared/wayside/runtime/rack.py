@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from wayside.runtime.device import Device, Inputs, Setup
-from wayside.site.wiring import DeviceName, Wire, Wiring
 from wayside.wire.terminal import Message, Port
 from wayside.wire.terminals.operator import FAULTS, Faults
+from wayside.wire.wiring import DeviceName, Wire, Wiring
 
 Build = Callable[[DeviceName, Setup], Device]
 Change = tuple[Wire, Message]

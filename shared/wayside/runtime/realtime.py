@@ -4,8 +4,8 @@ from wayside.runtime.endpoint import Endpoint
 from wayside.runtime.guard import Publish
 from wayside.runtime.rack import Rack
 from wayside.runtime.subscriptions import filters_for
-from wayside.site.wiring import Wire
 from wayside.wire.terminal import Message
+from wayside.wire.wiring import Wire
 
 
 class RealtimeHost:

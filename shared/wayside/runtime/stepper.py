@@ -4,9 +4,9 @@ import math
 
 from wayside.runtime.device import CYCLES_PER_S
 from wayside.runtime.rack import Change, Rack
-from wayside.site.wiring import Wire
 from wayside.wire.terminals.operator import FAULTS
 from wayside.wire.timing import timeout_s
+from wayside.wire.wiring import Wire
 
 NEVER = 2**62
 

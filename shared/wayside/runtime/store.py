@@ -14,8 +14,8 @@ import structlog
 
 from wayside.errors import BusError, InputError
 from wayside.site.layout import Layout
-from wayside.site.wiring import DeviceName
 from wayside.wire.topics import escape
+from wayside.wire.wiring import DeviceName
 
 STATE_FORMAT = 1
 # Linux makes a new id at each boot, and its containers see the same one.

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from wayside.site.wiring import Wire, Wiring
 from wayside.wire.terminal import Terminal
+from wayside.wire.wiring import Wire, Wiring
 
 
 def filters_for(wiring: Wiring, wires: Iterable[Wire]) -> list[tuple[str, int]]:

@@ -4,13 +4,13 @@ from collections.abc import Collection
 from functools import cached_property
 
 from wayside.errors import InputError, Place, PlacedError, unknown
-from wayside.scenario.humping import check_humping
+from wayside.routes.finding import find_routes
 from wayside.scenario.model import Scenario
 from wayside.scenario.script import STATES
 from wayside.scenario.trains import TrainRun, check_trains
-from wayside.site.routes import find_routes
-from wayside.site.wiring import Wiring
 from wayside.wire.terminals.operator import ACTION_TARGETS, FAULT_TARGETS, Fault, NewTrain, Request
+from wayside.wire.wiring import Wiring
+from wayside_services.equipment.hump_yard.scenario import check_humping
 
 
 class Names:

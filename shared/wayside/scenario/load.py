@@ -8,7 +8,7 @@ from wayside.files.document import read_document
 from wayside.scenario.checks import checked_scenario
 from wayside.scenario.model import Scenario
 from wayside.site.layout import Layout
-from wayside.site.wiring import Wiring
+from wayside.wire.wiring import Wiring
 
 # Takes the scenario's `site` and the scenario's own folder.
 OpenSite = Callable[[str, Path], Layout]

@@ -6,9 +6,9 @@ from pydantic import Field
 
 from wayside.files.record import Id, Positive, Record
 from wayside.files.version import readable_up_to
-from wayside.scenario.humping import Humping
 from wayside.scenario.script import Expectation, TimedFault, TimedRequest, Tolerances
 from wayside.scenario.trains import Traffic, TrainRun
+from wayside_services.equipment.hump_yard.scenario import Humping
 
 SCENARIO_FORMAT = 1
 

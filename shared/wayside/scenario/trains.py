@@ -6,11 +6,11 @@ from pydantic import Field
 
 from wayside.errors import Place, PlacedError, unknown
 from wayside.files.record import Id, NotNegative, Positive, Record
+from wayside.routes.journeys import Journey, Stand, Way
+from wayside.routes.network import STAND_OFF_M, berth_behind, network_of
 from wayside.scenario.physics import Physics
-from wayside.site.journeys import Journey, Stand, Way
 from wayside.site.layout import Layout
-from wayside.site.network import STAND_OFF_M, berth_behind, network_of
-from wayside.site.stock import CAR_LENGTH_M, MOST_CARS
+from wayside.track.vehicles import CAR_LENGTH_M, MOST_CARS
 
 DEFAULT_CARS = 2
 

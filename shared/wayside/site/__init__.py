@@ -1,1 +1,1 @@
-"""A railway on paper: track graph, equipment, routes and wiring."""
+"""The site file, and the checked layout that it gives."""

@@ -3,12 +3,12 @@
 from functools import cached_property
 
 from wayside.errors import PlacedError
+from wayside.routes.table_checks import check_table
 from wayside.site.checks import check_site
-from wayside.site.graph import Heading, TrackGraph
 from wayside.site.model import Site
-from wayside.site.sections import SectionMap
-from wayside.site.table_checks import check_table
-from wayside.site.track import Head, Signal
+from wayside.track.graph import Heading, TrackGraph
+from wayside.track.plan import Head, Signal
+from wayside.track.sections import SectionMap
 
 
 class Layout:

@@ -7,7 +7,7 @@ from wayside.errors import InputError
 from wayside.files import limits
 from wayside.files.document import Document
 from wayside.files.source import glimpse, read_start
-from wayside.site.formats.recognise import FORMATS, is_foreign, is_markup_or_binary, open_document
+from wayside.formats.recognise import FORMATS, is_foreign, is_markup_or_binary, open_document
 from wayside.site.layout import Layout
 from wayside.site.model import Site
 
@@ -29,7 +29,7 @@ def load_layout(path: Path | str) -> Layout:
 
     import structlog
 
-    from wayside.site.formats.convert import convert
+    from wayside.formats.convert import convert
 
     imported = convert(path, document)
     if (warnings := len(imported.notes.lines())) and structlog.is_configured():
@@ -64,7 +64,7 @@ def layout_of(document: Document) -> Layout:
 def _with_drivers(site: Site, folder: Path) -> Layout:
     """Each driver checks its own entry. Its folder is made absolute, as the site gets copied."""
     from wayside.drivers.registry import make_drivers
-    from wayside.site.wiring import Wiring
+    from wayside.wire.wiring import Wiring
 
     drivers = tuple(
         entry.model_copy(update={"folder": str((folder / (entry.folder or "")).resolve())})

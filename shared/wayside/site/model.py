@@ -6,12 +6,12 @@ from pydantic import Field
 
 from wayside.files.record import Entries, Id, Record
 from wayside.files.version import readable_up_to
+from wayside.routes.table import TableRoute
 from wayside.site.drivers import DriverEntry
-from wayside.site.platforms import Onboard, Platform
 from wayside.site.settings import Settings
-from wayside.site.table import TableRoute
-from wayside.site.track import Crossing, End, Head, Joint, Points, SectionLabel, Signal, Track
-from wayside.site.yards import Yard
+from wayside.track.plan import Crossing, End, Head, Joint, Points, SectionLabel, Signal, Track
+from wayside.track.platforms import Onboard, Platform
+from wayside_services.equipment.hump_yard.site import Yard
 
 SITE_FORMAT = 1
 

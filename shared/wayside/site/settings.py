@@ -5,11 +5,11 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from wayside.files.record import Positive, Record
-from wayside.site.axle_settings import AxleEvaluatorSettings, AxleHeadSettings
-from wayside.site.cable_settings import CableSettings
-from wayside.site.platforms import StopProfileSettings
 from wayside.site.signalling_settings import InterlockingSettings
-from wayside.site.yards import DistanceSensorSettings, RetarderSettings
+from wayside.track.platforms import StopProfileSettings
+from wayside_services.equipment.axle_counter.site import AxleEvaluatorSettings, AxleHeadSettings
+from wayside_services.equipment.hump_yard.site import DistanceSensorSettings, RetarderSettings
+from wayside_services.equipment.stopping.site import CableSettings
 
 
 class WireSettings(Record):

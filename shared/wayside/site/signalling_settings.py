@@ -1,7 +1,7 @@
 """Settings of the interlocking and its point machines."""
 
 from wayside.files.record import NotNegative, Positive, Record
-from wayside.site.stock import AXLE_GAP_M, OVERHANG_M
+from wayside.track.vehicles import AXLE_GAP_M, OVERHANG_M
 
 # Vehicles 3 m wide need this much track to draw apart at 1 in 6.
 CLEARANCE_M = 18.0

@@ -7,9 +7,9 @@ import pytest
 
 from tests.support import layouts, tight
 from tests.support.command import wayside
-from wayside.site.control_table import ControlTable
+from wayside.routes.control_table import ControlTable
 from wayside.site.idealised import levelled, without_clearances
-from wayside_services.harness.layouts import open_layout
+from wayside_services.examples.layouts import open_layout
 from wayside_services.interlocking.logic import Logic
 from wayside_services.interlocking.netlist import Netlist
 from wayside_services.interlocking.prover.aiger import aiger_file

@@ -2,12 +2,12 @@ import pytest
 
 from tests.support import layouts
 from tests.support.reference import reference
-from wayside.site.control_table import ControlTable
+from wayside.routes.control_table import ControlTable
 from wayside.site.idealised import without_clearances
 from wayside.site.layout import Layout
 from wayside.site.load import load_layout
 from wayside_services.examples import SITES
-from wayside_services.harness.layouts import open_layout
+from wayside_services.examples.layouts import open_layout
 from wayside_services.interlocking.logic import Logic
 from wayside_services.interlocking.netlist import Gate, Netlist
 from wayside_services.interlocking.prover.proof import prove

@@ -4,8 +4,8 @@ import pytest
 
 from tests.support import tight
 from tests.support.railways import railway
-from wayside.site.clearance import Clearances
-from wayside.site.control_table import ControlTable
+from wayside.routes.clearance import Clearances
+from wayside.routes.control_table import ControlTable
 from wayside.site.idealised import levelled, without_clearances
 from wayside_services.interlocking.locks import Locks
 from wayside_services.interlocking.logic import Logic

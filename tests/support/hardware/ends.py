@@ -19,7 +19,7 @@ from gpiozero.pins.mock import MockFactory
 
 from tests.support.hardware.terminals import Microcontroller, Pty
 from tests.support.processes import descendants, wait_for
-from wayside_services.harness.railway.broker import PrivateBroker, free_port
+from wayside_services.launch.broker import PrivateBroker, free_port
 
 BLADES, MOTOR, LAMP = "field/P1/blades", "point-controller/P1/motor", "signal-controller/A/lamp"
 NOISE = random.Random(1).randbytes(90)

@@ -9,7 +9,7 @@ import yaml
 from wayside.drivers.registry import make_drivers
 from wayside.drivers.worker import Worker
 from wayside.site.load import load_layout
-from wayside.site.wiring import Wiring
+from wayside.wire.wiring import Wiring
 from wayside_services.examples import SITES
 
 PATIENCE_S = 20

@@ -9,7 +9,7 @@ from tests.support.wrong_devices.spoiling import Wrong, hosted, says
 from wayside.runtime.guard import Sender
 from wayside.wire.frame import CHECK_BYTES, Frame, RejectedError, keyed_check, parse
 from wayside.wire.terminals.signalling import LAMP, SignalAspect
-from wayside_services.harness.conformance.run import CONTRACTS, contract_of
+from wayside_services.conformance.run import CONTRACTS, contract_of
 
 KEY_CHECKS = {
     "checks no key": ("under another key", lambda check, topic, body, key: True),

@@ -23,7 +23,7 @@ from wayside.wire.terminals.signalling import (
     SIGNAL_COMMAND,
     SignalAspect,
 )
-from wayside_services.harness.conformance.kinds.interlocking_plan import ROUTES, SECTION_OF_POINTS
+from wayside_services.interlocking.contract.plan import ROUTES, SECTION_OF_POINTS
 
 VACANT = {"state": "vacant"}
 CAUTION = SignalAspect(aspect="caution", speed_mps=5)

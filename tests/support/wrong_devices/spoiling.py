@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from types import SimpleNamespace
 
 from tests.support.virtual_bench import our_device, our_host
+from wayside.routes.control_table import ControlTable
 from wayside.runtime.device import Device, Inputs, Step
-from wayside.site.control_table import ControlTable
 from wayside.site.layout import Layout
 from wayside.wire.terminals.operator import REQUESTS
 

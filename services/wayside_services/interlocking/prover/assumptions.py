@@ -1,7 +1,7 @@
 """What a proof takes for granted of trains and people, in words and as figures."""
 
 from wayside.site.layout import Layout
-from wayside.site.stock import LONGEST_TRAIN_M
+from wayside.track.vehicles import LONGEST_TRAIN_M
 
 
 def assumed_figures(layout: Layout) -> dict[str, float]:

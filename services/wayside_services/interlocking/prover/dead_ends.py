@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import takewhile
 
-from wayside.site.graph import Heading
 from wayside.site.layout import Layout
-from wayside.site.stock import LONGEST_TRAIN_M
+from wayside.track.graph import Heading
+from wayside.track.vehicles import LONGEST_TRAIN_M
 
 # The most that a train stands off a buffer stop.
 _STOPS_SHORT_M = 10.0

@@ -9,9 +9,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from wayside.site.graph import Heading, Node
 from wayside.site.layout import Layout
-from wayside.site.track import Lie
+from wayside.track.graph import Heading, Node
+from wayside.track.plan import Lie
 from wayside_services.interlocking.prover.dead_ends import DeadEnds
 from wayside_services.interlocking.prover.survey import ROUNDING_M, Path
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
-from wayside.site.graph import Heading
 from wayside.site.layout import Layout
-from wayside.site.stock import LONGEST_TRAIN_M
+from wayside.track.graph import Heading
+from wayside.track.vehicles import LONGEST_TRAIN_M
 
 _GRAVITY_MPS2 = 9.81
 # A stretch this short is rounding, and its slope means nothing.

@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from wayside.site.graph import Heading, Node, Passage
 from wayside.site.layout import Layout
-from wayside.site.track import Lie
+from wayside.track.graph import Heading, Node, Passage
+from wayside.track.plan import Lie
 from wayside_services.interlocking.prover.slopes import Pull, Slopes
 
 # Track that lies within rounding of a limit is not demanded.

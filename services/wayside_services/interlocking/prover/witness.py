@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from wayside.site.track import Lie
+from wayside.track.plan import Lie
 from wayside_services.interlocking.field_inputs import LIES
 from wayside_services.interlocking.logic import Logic
 from wayside_services.interlocking.prover.survey import Path, Survey

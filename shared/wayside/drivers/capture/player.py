@@ -11,11 +11,11 @@ from wayside.drivers.driver import Binding, Driver, DriverSetup, Readings
 from wayside.errors import InputError
 from wayside.files.record import NotNegative, Positive, Record
 from wayside.runtime.guard import new_boot
-from wayside.site.wiring import Wire
 from wayside.wire.terminal import Message
 from wayside.wire.terminals.axles import COILS, Coils
 from wayside.wire.terminals.cable import ANTENNAS, Antennas
 from wayside.wire.terminals.yard import IMPEDANCE
+from wayside.wire.wiring import Wire
 
 # An antenna's last block says where a train was, so it is not held for longer than this.
 _ANTENNAS_LINGER_S = 0.5

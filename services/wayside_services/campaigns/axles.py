@@ -1,0 +1,256 @@
+"""Runs seeded trains past two real heads and a real evaluator, and judges them by the truth."""
+
+import math
+import random
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, NamedTuple, TypeVar, cast
+
+import structlog
+
+from wayside.logs import configure_logs
+from wayside.runtime.device import Device, Inputs, Setup
+from wayside.site.layout import Layout
+from wayside.site.model import Site
+from wayside.wire.terminal import M, Message, Terminal
+from wayside.wire.terminals.axles import AXLE_COUNT, COILS, SECTION, AxleCount, SectionState
+from wayside.wire.terminals.operator import REQUESTS, Request, Requests
+from wayside_services.campaigns.axle_passage import SECTION_M, Passage
+from wayside_services.campaigns.pool import run_cases
+from wayside_services.equipment.axle_counter.device.evaluator.device import AxleEvaluator
+from wayside_services.equipment.axle_counter.device.head.device import AxleHead
+from wayside_services.equipment.axle_counter.physics.coil_signal import (
+    RATE_HZ,
+    Background,
+    Interference,
+)
+
+DISTURBED_LIMIT = 1 / 10_000
+
+_BATCH_RUNS = 25
+_FAILURES_LISTED = 20
+_SAMPLES_KEPT = 50_000
+_SECTION = "S"
+_HEADS = ("low", "high")
+
+N = TypeVar("N", bound=Message)
+Make = Callable[[Setup], Device]
+
+
+class Batch(NamedTuple):
+    """Some of a campaign's runs, and the devices to try."""
+
+    seed: int
+    runs: range
+    head: Make = AxleHead
+    evaluator: Make = AxleEvaluator
+
+
+class Sample(NamedTuple):
+    """One run, for the histograms. A run with reversals has no speed error."""
+
+    axles: int
+    speed_mps: float
+    speed_error: float | None
+
+
+@dataclass
+class Tally:
+    """What some runs came to. A run is one passage of a train."""
+
+    runs: int = 0
+    axles: int = 0
+    reversals: int = 0
+    with_interference: int = 0
+    # Runs in which a head's count was wrong and it gave no warning, or the section stayed occupied.
+    miscounts: int = 0
+    false_clears: int = 0
+    disturbed: int = 0
+    # Of any axle in a run at one speed, as a share of that speed.
+    worst_speed_error: float = 0.0
+    failures: list[dict[str, Any]] = field(default_factory=list)
+    # Of the first runs only.
+    samples: list[Sample] = field(default_factory=list)
+
+    def add(self, other: "Tally") -> None:
+        self.runs += other.runs
+        self.axles += other.axles
+        self.reversals += other.reversals
+        self.with_interference += other.with_interference
+        self.miscounts += other.miscounts
+        self.false_clears += other.false_clears
+        self.disturbed += other.disturbed
+        self.worst_speed_error = max(self.worst_speed_error, other.worst_speed_error)
+        self.failures = (self.failures + other.failures)[:_FAILURES_LISTED]
+        self.samples += other.samples[: _SAMPLES_KEPT - len(self.samples)]
+
+    @property
+    def passed(self) -> bool:
+        too_often = self.disturbed >= DISTURBED_LIMIT * self.runs
+        return not (self.miscounts or self.false_clears or too_often)
+
+    def report(self, seed: int) -> dict[str, Any]:
+        return {
+            "verdict": "pass" if self.passed else "fail",
+            "seed": seed,
+            **{name: value for name, value in vars(self).items() if name != "samples"},
+            "worst_speed_error": round(self.worst_speed_error, 4),
+            "disturbed_share": self.disturbed / self.runs,
+        }
+
+
+def run_campaign(
+    runs: range, seed: int, jobs: int | None, advance: Callable[[int], None] | None = None
+) -> Tally:
+    """Each run has a seed of its own, so it comes out the same alone or among others."""
+    batches = [Batch(seed, runs[at : at + _BATCH_RUNS]) for at in range(0, len(runs), _BATCH_RUNS)]
+    total = Tally()
+    for tally in run_cases(run_batch, batches, jobs):
+        total.add(tally)
+        if advance is not None:
+            advance(tally.runs)
+    return total
+
+
+def run_batch(batch: Batch) -> Tally:
+    if not structlog.is_configured():
+        # A new worker would otherwise log each reset to standard output.
+        configure_logs()
+    total = Tally()
+    for run in batch.runs:
+        total.add(_Run(batch, run).judge())
+    return total
+
+
+@lru_cache(maxsize=1)
+def _bench(seed: int) -> tuple[Layout, Background, Interference]:
+    site = {
+        "wayside_site": 1,
+        "name": "bench",
+        "tracks": [{"id": "line", "length_m": SECTION_M}],
+        "heads": [
+            {"id": head, "track": "line", "at_m": at_m}
+            for head, at_m in zip(_HEADS, (0.0, SECTION_M), strict=True)
+        ],
+        "sections": [{"id": _SECTION, "track": "line", "at_m": SECTION_M / 2}],
+    }
+    return Layout(Site.model_validate(site)), Background(seed), Interference(seed)
+
+
+class _Run:
+    def __init__(self, batch: Batch, run: int) -> None:
+        self._batch, self._run = batch, run
+        self._layout, self._noise, self._spikes = _bench(batch.seed)
+        self._timeout_s = self._layout.settings.wires.timeout_s
+        self._chance = random.Random(f"{batch.seed}/{run}")
+        self._passage = Passage(self._chance, self._layout.settings.axle_head.coil_spacing_m)
+        self._troubles: dict[str, str] = {}
+        self._speed_error = 0.0
+
+    def judge(self) -> Tally:
+        passage = self._passage
+        entry, exit_ = _HEADS[:: passage.way]
+        reports = [*self._reports(entry, 0.0), *self._reports(exit_, SECTION_M)]
+        reports.sort(key=lambda report: report[0])
+        shown = list(self._states(reports))
+        ends_s = [time_s for time_s, _ in shown[1:]] + [math.inf]
+        for (from_s, state), to_s in zip(shown, ends_s, strict=True):
+            # No evaluator can know of an axle sooner than the time-out lets a report be late.
+            if state.clear and passage.occupies(from_s - self._timeout_s, to_s - self._timeout_s):
+                self._troubles["false_clear"] = f"vacant from {from_s:.2f} s with an axle in it"
+            if state.state == "disturbed":
+                self._troubles.setdefault("disturbed", state.reason)
+        if shown[-1][1].state == "occupied":
+            self._troubles.setdefault("miscount", "occupied after the train had gone")
+        return Tally(
+            runs=1,
+            axles=passage.axles_in,
+            reversals=int(passage.reverses),
+            with_interference=int(passage.interfered_with),
+            miscounts=int("miscount" in self._troubles),
+            false_clears=int("false_clear" in self._troubles),
+            disturbed=int("disturbed" in self._troubles),
+            worst_speed_error=self._speed_error,
+            samples=[
+                Sample(
+                    passage.axles_in,
+                    passage.speed_mps,
+                    None if passage.reverses else self._speed_error,
+                )
+            ],
+            failures=[
+                {"run": self._run, "kind": kind, "detail": detail}
+                for kind, detail in self._troubles.items()
+            ],
+        )
+
+    def _reports(self, name: str, head_m: float) -> Iterator[tuple[float, str, AxleCount]]:
+        """A head's values, and when each reaches the evaluator: in order, but late by chance."""
+        passage, arrives_s = self._passage, 0.0
+        spare_s = self._timeout_s - passage.block_frames / RATE_HZ
+        for time_s, count in self._counts(name, head_m):
+            if time_s:
+                arrives_s = max(arrives_s, time_s + spare_s * self._chance.random())
+            if count.speeds_mps and not passage.reverses:
+                for speed_mps in (min(count.speeds_mps), max(count.speeds_mps)):
+                    error = abs(speed_mps * passage.way / passage.speed_mps - 1)
+                    self._speed_error = max(self._speed_error, error)
+            yield arrives_s, name, count
+
+    def _counts(self, name: str, head_m: float) -> Iterator[tuple[float, AxleCount]]:
+        head = _Driven(self._batch.head(Setup(name, self._layout, boot=1)))
+        count = AXLE_COUNT.restrictive
+        for time_s, value, axles_past in self._passage.coil_values(
+            head_m, self._noise, self._spikes
+        ):
+            for sent_s, count in head.give(time_s, COILS, name, value, AXLE_COUNT):
+                yield sent_s, count
+            net = (count.forward - count.backward) * self._passage.way
+            if axles_past not in (None, net) and not count.upsets:
+                detail = f"head {name} had counted {net} of {axles_past} at {time_s:.2f} s"
+                self._troubles.setdefault("miscount", detail)
+        yield from head.wait_until(math.inf, AXLE_COUNT)
+
+    def _states(
+        self, reports: list[tuple[float, str, AxleCount]]
+    ) -> Iterator[tuple[float, SectionState]]:
+        """What the section shows, from the reset that follows each head's first report."""
+        evaluator = _Driven(self._batch.evaluator(Setup("E1", self._layout, boot=1)))
+        for _, name, count in reports[: len(_HEADS)]:
+            evaluator.give(0.0, AXLE_COUNT, name, count, SECTION)
+        reset = Requests(requests=(Request(action="reset_direct", target=_SECTION),))
+        yield from evaluator.give(0.0, REQUESTS, "maintainer", reset, SECTION)
+        for time_s, name, count in reports[len(_HEADS) :]:
+            yield from evaluator.give(time_s, AXLE_COUNT, name, count, SECTION)
+        yield from evaluator.wait_until(math.inf, SECTION)
+
+
+class _Driven:
+    """One device in continuous time. Each call gives what it set on one terminal, and when."""
+
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self._inputs = Inputs()
+        self._wake_at_s: float | None = None
+
+    def give(
+        self, time_s: float, terminal: Terminal[N], subject: str, value: N, output: Terminal[M]
+    ) -> list[tuple[float, M]]:
+        sent = self.wait_until(time_s, output)
+        self._inputs.put(terminal, subject, value, time_s)
+        return sent + self._step(time_s, output)
+
+    def wait_until(self, time_s: float, output: Terminal[M]) -> list[tuple[float, M]]:
+        sent: list[tuple[float, M]] = []
+        while self._wake_at_s is not None and self._wake_at_s < time_s:
+            sent += self._step(self._wake_at_s, output)
+        return sent
+
+    def _step(self, now_s: float, output: Terminal[M]) -> list[tuple[float, M]]:
+        step = self._device.step(now_s, self._inputs)
+        self._inputs.settle()
+        self._wake_at_s = step.wake_at_s
+        return [
+            (now_s, cast(M, value)) for port, value in step.outputs.items() if port[0] is output
+        ]

@@ -1,0 +1,180 @@
+"""How gently cuts couple, for each way of knowing the distance, on the same cuts.
+
+The sensor and the retarder are the classes that run on the bus, and the physics is the
+simulator's. Only the wires between them are left out, and the roll takes longer steps.
+"""
+
+import math
+import statistics
+from collections.abc import Callable, Iterator
+from functools import cache
+from random import Random
+from typing import Any, NamedTuple
+
+from wayside.runtime.device import Device, Inputs, Setup
+from wayside.site.layout import Layout
+from wayside.site.model import SITE_FORMAT, Site
+from wayside.wire.terminal import M, Terminal
+from wayside.wire.terminals.yard import DISTANCE, HUMP, IMPEDANCE, RELEASE, CouplingTruth, Distance
+from wayside_services.campaigns.pool import run_cases
+from wayside_services.equipment.hump_yard.device.retarder import Retarder
+from wayside_services.equipment.hump_yard.device.sensor.device import DistanceSensor
+from wayside_services.equipment.hump_yard.physics.cuts import Descent
+from wayside_services.equipment.hump_yard.physics.rails import Rails, draw_shunt_ohm
+from wayside_services.equipment.hump_yard.physics.track import SortingTrack
+from wayside_services.equipment.hump_yard.scenario import Cut, Humping
+from wayside_services.equipment.hump_yard.site import DistanceMethod
+
+METHODS = ("fit", "bridge", "eye", "oracle")
+GOOD_MPS = 1.8
+LEAST_ORACLE_SHARE = 0.85
+MOST_FIT_LOSS = 0.02
+WET_BELOW_OHM_KM = 3.0
+
+_SENSED: tuple[DistanceMethod, ...] = ("fit", "bridge")
+_YARD, _TRACK = "Y", "S"
+_NEAREST_M = 30.0
+_BALLAST_OHM_KM = (1.0, 100.0)
+_MOST_WIND_MPS = 4.0
+_CARS = (1, 1, 1, 2, 2, 3)
+_EYE_SHARE = 0.15
+_ROLL_STEP_S = 1.0
+
+
+class Trial(NamedTuple):
+    """One cut, and how its roll ended under each method."""
+
+    ballast_ohm_km: float
+    endings: dict[str, CouplingTruth]
+
+
+def run_campaign(
+    runs: int,
+    seed: int,
+    jobs: int | None = None,
+    advance: Callable[[int], None] = lambda _: None,
+    see: Callable[[Trial], None] = lambda _: None,
+) -> dict[str, Any]:
+    """The report of `wayside campaign couplings`."""
+    trials = []
+    for trial in run_cases(run_trial, [(seed, run) for run in range(runs)], jobs):
+        trials.append(trial)
+        see(trial)
+        advance(1)
+    wet = [trial for trial in trials if trial.ballast_ohm_km < WET_BELOW_OHM_KM]
+    good = _shares(trials, _is_good)
+    # Rounded, so that a loss of exactly the limit is not failed by the last bit of a float.
+    loss = round(good["oracle"] - good["fit"], 9)
+    passed = good["oracle"] >= LEAST_ORACLE_SHARE and loss <= MOST_FIT_LOSS
+    return {
+        "runs": runs,
+        "seed": seed,
+        "verdict": "pass" if passed else "fail",
+        "good_share": good,
+        "too_fast_share": _shares(trials, lambda speed_mps: (speed_mps or 0) > GOOD_MPS),
+        "short_share": _shares(trials, lambda speed_mps: speed_mps is None),
+        "wet_runs": len(wet),
+        "wet_good_share": _shares(wet, _is_good) if wet else None,
+        "worst_speed_mps": {
+            method: max(trial.endings[method].speed_mps or 0.0 for trial in trials)
+            for method in METHODS
+        },
+        "distance_error_m": {method: _distance_errors(trials, method) for method in METHODS},
+    }
+
+
+def run_trial(case: tuple[int, int]) -> Trial:
+    """Draw one cut, track and day, and let the cut go once for each method."""
+    random = Random(f"couplings {case}")
+    layout = _layout("fit")
+    (yard,) = layout.site.yards
+    (track,) = yard.tracks
+    true_m, shunt_ohm = random.uniform(_NEAREST_M, track.length_m), draw_shunt_ohm(random)
+    work = Humping(
+        yard=_YARD,
+        ballast_ohm_km=math.exp(random.uniform(*map(math.log, _BALLAST_OHM_KM))),
+        headwind_mps=random.uniform(-_MOST_WIND_MPS, _MOST_WIND_MPS),
+    )
+    cut = Cut(id="C", track=_TRACK, cars=random.choice(_CARS))
+    descent = Descent(cut, 1, yard.hump, work, random)
+    inductance_h_per_m = layout.settings.distance_sensor.inductance_h_per_m
+    rails = Rails(track.length_m, work.ballast_ohm_km, inductance_h_per_m, track.lead_ohm, random)
+    impedance = rails.read(true_m, shunt_ohm)
+
+    distances = {
+        "eye": Distance(distance_m=true_m * random.uniform(1 - _EYE_SHARE, 1 + _EYE_SHARE)),
+        "oracle": Distance(distance_m=true_m),
+    }
+    for sensed in _SENSED:
+        inputs = Inputs()
+        inputs.put(IMPEDANCE, _TRACK, impedance)
+        sensor = DistanceSensor(Setup(_YARD, _layout(sensed)))
+        distances[sensed] = _settled(sensor, inputs, DISTANCE, _TRACK)
+
+    endings = {}
+    for method in METHODS:
+        inputs = Inputs()
+        inputs.put(HUMP, _YARD, descent.reading)
+        inputs.put(DISTANCE, _TRACK, distances[method])
+        release = _settled(Retarder(Setup(_YARD, layout)), inputs, RELEASE, _YARD)
+        sorting = SortingTrack(track, work.headwind_mps)
+        sorting.stand(true_m, shunt_ohm)
+        lowest_mps = layout.settings.retarder.lowest_speed_mps
+        sorting.bodies.append(descent.leave(release, lowest_mps, true_m))
+        (endings[method],) = _roll_out(sorting)
+    return Trial(work.ballast_ohm_km, endings)
+
+
+@cache
+def _layout(method: DistanceMethod) -> Layout:
+    site = {
+        "wayside_site": SITE_FORMAT,
+        "name": "couplings",
+        "settings": {"distance_sensor": {"method": method}},
+        "yards": [{"id": _YARD, "tracks": [{"id": _TRACK, "lead_ohm": 0.1}]}],
+    }
+    return Layout(Site.model_validate(site))
+
+
+def _settled(device: Device, inputs: Inputs, terminal: Terminal[M], subject: str) -> M:
+    """A device's output once it asks to be woken no more."""
+    wire = Inputs()
+    now_s: float | None = 0.0
+    while now_s is not None:
+        step = device.step(now_s, inputs)
+        inputs.settle()
+        for port, value in step.outputs.items():
+            wire.put(*port, value)
+        now_s = step.wake_at_s
+    return wire.read(terminal, subject)
+
+
+def _roll_out(track: SortingTrack) -> Iterator[CouplingTruth]:
+    while track.bodies:
+        yield from track.advance(_ROLL_STEP_S)
+
+
+def _is_good(speed_mps: float | None) -> bool:
+    return speed_mps is not None and speed_mps <= GOOD_MPS
+
+
+def _shares(trials: list[Trial], counts: Callable[[float | None], bool]) -> dict[str, float]:
+    return {
+        method: sum(counts(trial.endings[method].speed_mps) for trial in trials) / len(trials)
+        for method in METHODS
+    }
+
+
+def _distance_errors(trials: list[Trial], method: str) -> dict[str, float | None]:
+    """`faults` counts the cuts for which the method gave no distance."""
+    errors_m = sorted(
+        round(abs(ending.measured_m - ending.true_m), 2)
+        for trial in trials
+        if (ending := trial.endings[method]).measured_m is not None
+    )
+    return {
+        "median": statistics.median_low(errors_m) if errors_m else None,
+        "p95": errors_m[math.ceil(0.95 * len(errors_m)) - 1] if errors_m else None,
+        "worst": max(errors_m, default=None),
+        "faults": len(trials) - len(errors_m),
+    }

@@ -1,0 +1,147 @@
+"""One seeded run: a storm of faults, then a calm in which every train must arrive."""
+
+import math
+import random
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+
+from wayside.logs import silenced_logs
+from wayside.runtime.memory import Watcher
+from wayside.scenario.model import Scenario
+from wayside.scenario.script import TimedFault, Tolerances
+from wayside.wire.wiring import Wiring
+from wayside_services.campaigns.faults.plan import (
+    FIELD_FAULTS,
+    NETWORK_FAULTS,
+    PlannedFault,
+    plan_faults,
+)
+from wayside_services.campaigns.faults.railway import NetworkRailway
+from wayside_services.campaigns.faults.tamper import (
+    FRAME_FAULTS,
+    PARTITION,
+    Spell,
+    Tamperer,
+)
+from wayside_services.examples.layouts import open_layout
+from wayside_services.examples.scenario_files import is_scenario_file, open_scenario, scenario_on
+from wayside_services.host.build import builder
+from wayside_services.judge.judge import Judge
+from wayside_services.referee.findings import Hazard
+
+# Run N takes entry N of this round: a site, and how long faults go on starting.
+ROUND = (*[("junction", 45.0), ("crossover", 45.0)] * 4, ("junction", 45.0), ("tour", 110.0))
+OWN_SITE_STORM_S = 120.0
+TRAINS = 2
+MOST_DRIFT = 0.02
+
+
+@dataclass(frozen=True)
+class Case:
+    """`site` is a user's own layout or scenario; with none, the bundled ones take turns."""
+
+    seed: int
+    index: int
+    site: str | None = None
+
+
+@dataclass(frozen=True)
+class FaultRun:
+    case: Case
+    site: str
+    faults: list[PlannedFault]
+    injected: Counter[str]
+    hazards: list[Hazard]
+    # Why the railway did not recover; empty if it did.
+    unrecovered: list[str]
+    simulated_s: float
+    rejected_frames: int
+
+
+def run_case(case: Case, watchers: Sequence[Watcher] = ()) -> FaultRun:
+    draws = random.Random(f"{case.seed}/{case.index}")
+    site, storm_s = (case.site, OWN_SITE_STORM_S) if case.site else ROUND[case.index % len(ROUND)]
+    base, wiring = _stage(site)
+    # The builder is called only as each process starts, by when the scenario is known.
+    railway = NetworkRailway(
+        wiring, lambda name, setup: builder(scenario)(name, setup), draws, draws.random() < 0.1
+    )
+    faults = plan_faults(draws, wiring.layout, railway.breakable, storm_s)
+    scenario = _with_faults(base, faults, draws.getrandbits(32))
+    judge = Judge(scenario, wiring.layout, busy_until_s=max(fault.until_s for fault in faults))
+    judge.watchers += watchers
+    railway.watchers.append(judge)
+    network, injected = railway.network, Counter[str]()
+    network.tamper = tamperer = Tamperer(wiring, draws, injected)
+    for host in network.machines:
+        network.at(draws.uniform(0.0, 1.0), partial(railway.start, host))
+    for fault in faults:
+        _schedule(fault, railway, tamperer, draws)
+        injected[fault.kind] += fault.kind not in FRAME_FAULTS
+    with silenced_logs():
+        network.run_until(math.inf, lambda: network.now_s >= judge.end_s)
+    outcome = judge.outcome(network.now_s)
+    # The last failures are stops that a fault has spoilt, which is not held against recovery.
+    missed = sum(not check.met for check in outcome.checks)
+    unrecovered = outcome.failures[len(outcome.hazards) : len(outcome.failures) - missed]
+    rejected = railway.rejected_frames()
+    return FaultRun(
+        case, site, faults, injected, outcome.hazards, unrecovered, outcome.simulated_s, rejected
+    )
+
+
+@cache
+def _stage(site: str) -> tuple[Scenario, Wiring]:
+    if site == "tour" or is_scenario_file(site):
+        scenario, layout = open_scenario(site)
+    else:
+        layout = open_layout(site)
+        scenario = scenario_on(layout, TRAINS)
+    return scenario, Wiring(layout.without_drivers())
+
+
+def _with_faults(base: Scenario, faults: list[PlannedFault], seed: int) -> Scenario:
+    """Faults upset a timetable, so all that is asked is that no hazard arises and trains arrive."""
+    in_field = [
+        TimedFault.model_validate(
+            {"at_s": f.at_s, "until_s": f.until_s, "fault": f.kind, "target": f.target}
+        )
+        for f in faults
+        if f.kind in FIELD_FAULTS
+    ]
+    changes = {
+        "seed": seed,
+        "maintainer": True,
+        "repeat": False,
+        "trains": tuple(train.model_copy(update={"dispatched": True}) for train in base.trains),
+        "requests": (),
+        "faults": tuple(in_field),
+        "expect": (),
+        "tolerances": Tolerances(),
+    }
+    return base.model_copy(update=changes)
+
+
+def _schedule(
+    fault: PlannedFault, railway: NetworkRailway, tamperer: Tamperer, draws: random.Random
+) -> None:
+    network, host = railway.network, fault.target or ""
+    if fault.kind in NETWORK_FAULTS:
+        sends, reads = draws.choice([(True, False), (False, True), (True, True)])
+        share = 1.0 if fault.kind in (PARTITION, "delayed") else draws.choice([0.1, 0.4, 0.8, 1.0])
+        delay_s = 0.1 * 50 ** draws.random()
+        spell = Spell(fault.kind, fault.target, sends, reads, share, delay_s)
+        network.at(fault.at_s, partial(tamperer.spells.append, spell))
+        network.at(fault.until_s, partial(tamperer.spells.remove, spell))
+    elif fault.kind in ("crash", "restart"):
+        network.at(fault.at_s, partial(railway.crash, host, lose_state=draws.random() < 0.25))
+        network.at(fault.until_s, partial(railway.start, host))
+    elif fault.kind == "freeze":
+        network.at(fault.at_s, partial(railway.freeze, host))
+        network.at(fault.until_s, partial(railway.thaw, host))
+    elif fault.kind == "clock_drift":
+        rate = 1 + draws.uniform(-MOST_DRIFT, MOST_DRIFT)
+        network.at(fault.at_s, partial(network.set_rate, host, rate))
+        network.at(fault.until_s, partial(network.set_rate, host, 1.0))

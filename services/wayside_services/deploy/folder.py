@@ -1,0 +1,103 @@
+"""A deployment's folder: its Compose file, settings, keys, and the source of its image."""
+
+import shutil
+from collections.abc import Sequence
+from importlib.metadata import distribution
+from pathlib import Path
+
+import wayside
+import wayside_services
+from wayside.errors import InputError
+from wayside.files.output import write_whole
+from wayside.scenario.model import Scenario
+from wayside.site.layout import Layout
+from wayside.wire.wiring import Wiring
+from wayside_services.deploy.certificates import make_certificates
+from wayside_services.deploy.compose import (
+    SETTINGS,
+    Stack,
+    broker_settings,
+    compose_text,
+)
+from wayside_services.deploy.keys import ACCESS_LIST, make_keys
+from wayside_services.deploy.logins import access_list, plan_logins
+from wayside_services.examples.layouts import open_layout
+from wayside_services.launch.plan import Options
+
+COMPOSE_FILE = "compose.yaml"
+# They come with the package, as `extra-metadata` in pyproject.toml says.
+_BUILD_FILES = ("pyproject.toml", "constraints.txt", "README.md", "deploy/Dockerfile")
+
+
+def demo_files() -> dict[str, str]:
+    """The repository's own deployment, by path. Its keys are made in a volume, on first start."""
+    wiring = Wiring(open_layout("tour"))
+    variables = {"WAYSIDE_SITE": "tour", "WAYSIDE_SCENARIO": "tour", "WAYSIDE_REPEAT": "1"}
+    stack = Stack(plan_logins(wiring, Options()), variables, "./deploy/demo", "keys", ".")
+    return _files(wiring, stack)
+
+
+def write_deployment(
+    folder: Path,
+    scenario: Scenario,
+    layout: Layout,
+    options: Options,
+    tls: bool,
+    broker_hosts: Sequence[str],
+) -> Stack:
+    """Keys that are there already are kept."""
+    wiring = Wiring(layout)
+    variables = {
+        "WAYSIDE_SITE": f"{SETTINGS}/site.json",
+        "WAYSIDE_SCENARIO": f"{SETTINGS}/scenario.json",
+        "WAYSIDE_REPEAT": "1",
+    }
+    stack = Stack(plan_logins(wiring, options), variables, "./settings", "./keys", "./image", tls)
+    # In a container, a driver's files lie beside the site.
+    drivers = tuple(entry.model_copy(update={"folder": None}) for entry in layout.site.drivers)
+    site = layout.site.model_copy(update={"drivers": drivers})
+    scenario = scenario.model_copy(update={"site": "site.json"})
+    files = _files(wiring, stack) | {
+        f"settings/{name}.json": model.model_dump_json(
+            by_alias=True, exclude_defaults=True, indent=1
+        )
+        for name, model in (("site", site), ("scenario", scenario))
+    }
+    try:
+        for name, text in files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            write_whole(folder / name, text)
+            # Containers run as another user.
+            (folder / name).chmod(0o644)
+        (folder / "settings").chmod(0o755)
+        _copy_source(folder / "image")
+    except OSError as error:
+        raise InputError(f"{error.filename}: {error.strerror}") from None
+    names = make_keys(folder / "settings", folder / "keys")
+    if tls:
+        make_certificates(folder / "keys", names, broker_hosts)
+    return stack
+
+
+def _files(wiring: Wiring, stack: Stack) -> dict[str, str]:
+    settings = stack.settings.removeprefix("./")
+    return {
+        COMPOSE_FILE: compose_text(stack),
+        f"{settings}/mosquitto.conf": broker_settings(stack),
+        f"{settings}/{ACCESS_LIST}": access_list(wiring.prefix, stack.logins),
+    }
+
+
+def _copy_source(context: Path) -> None:
+    """The Wayside that is running, so that the image is this very release."""
+    installed = distribution("wayside")
+    for parent, package in (("shared", wayside), ("services", wayside_services)):
+        target = context / parent / package.__name__
+        shutil.rmtree(target, ignore_errors=True)
+        shutil.copytree(package.__path__[0], target, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in _BUILD_FILES:
+        text = installed.read_text(f"extra_metadata/{name}")
+        if text is None:
+            raise InputError(f"this installation of Wayside lacks its {name}; install it again")
+        (context / name).parent.mkdir(exist_ok=True)
+        (context / name).write_text(text, encoding="utf-8")

@@ -1,0 +1,78 @@
+"""Each process's broker login, and the topics that the wiring lets it write and read."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from wayside.wire.control import ALIVE_FILTER, BEACON_TOPIC, CLOCK, host_topic
+from wayside.wire.terminals.operator import FAULTS
+from wayside.wire.terminals.truth import TRAIN_TRUTH
+from wayside.wire.wiring import SIMULATOR, DeviceName, Wiring
+from wayside_services.launch.plan import Options, plan_hosts
+
+PANEL, CONSOLE = "panel", "console"
+# The broker's own health check, which may write one topic that nothing reads.
+HEALTH, HEALTH_TOPIC = "health", "wayside-health"
+_RESERVED = (CLOCK, PANEL, CONSOLE, HEALTH, "broker", "keys", "authority")
+# A container's name is also a host name.
+_LONGEST_NAME = 50
+
+
+@dataclass(frozen=True)
+class Login:
+    """`name` is also its container's. `serve` is what follows `wayside serve`, if anything."""
+
+    name: str
+    serve: tuple[str, ...]
+    writes: tuple[str, ...]
+    reads: tuple[str, ...]
+
+
+def plan_logins(wiring: Wiring, options: Options) -> list[Login]:
+    """Topics are given less the site's prefix."""
+    logins = [Login(CLOCK, (CLOCK,), (BEACON_TOPIC,), (ALIVE_FILTER,))]
+    taken = set(_RESERVED)
+    for host, devices in plan_hosts(wiring, options).items():
+        logins.append(_host_login(wiring, _free_name(host, taken), host, devices))
+    for operator in (PANEL, CONSOLE):
+        own = [wire.name for wire in wiring.outputs[DeviceName("operator", operator)]]
+        serve = (PANEL,) if operator == PANEL else ()
+        logins.append(Login(operator, serve, (*own, host_topic(operator, "alive")), ("#",)))
+    return logins
+
+
+def access_list(prefix: str, logins: Iterable[Login]) -> str:
+    """In the form of Mosquitto's `acl_file`, which refuses whatever it does not list."""
+    lines = ["# Made from the wiring by `wayside deploy`.", ""]
+    lines += [f"user {HEALTH}", f"topic write {HEALTH_TOPIC}"]
+    for login in logins:
+        lines += ["", f"user {login.name}"]
+        lines += [f"topic write {prefix}{topic}" for topic in login.writes]
+        lines += [f"topic read {prefix}{topic}" for topic in login.reads]
+    return "\n".join(lines) + "\n"
+
+
+def users_in(access: str) -> list[str]:
+    return re.findall(r"^user ([a-z0-9-]+)\s*$", access, re.MULTILINE)
+
+
+def _host_login(wiring: Wiring, name: str, host: str, devices: Sequence[DeviceName]) -> Login:
+    kind, alive = devices[0].kind, host_topic(host, "alive")
+    writes = [wire.name for device in devices for wire in wiring.outputs[device]]
+    if SIMULATOR in devices:
+        writes.append(TRAIN_TRUTH.topic.format(id="+"))
+    faults = FAULTS.topic.format(id="+")
+    inputs = (wire for device in devices for wire in wiring.inputs[device])
+    reads = dict.fromkeys(wire.name for wire in inputs if wire.terminal is not FAULTS)
+    serve = (kind,) if host == kind else (kind, *(f"--device={device}" for device in devices))
+    return Login(name, serve, (*writes, alive), (*reads, faults, BEACON_TOPIC, alive))
+
+
+def _free_name(host: str, taken: set[str]) -> str:
+    stem = re.sub(r"[^a-z0-9]+", "-", host.lower())[:_LONGEST_NAME].strip("-")
+    name, number = stem, 1
+    while name in taken:
+        number += 1
+        name = f"{stem}-{number}"
+    taken.add(name)
+    return name

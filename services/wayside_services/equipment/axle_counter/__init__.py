@@ -1,0 +1,1 @@
+"""Axle counters: heads that count wheels, and evaluators that prove sections empty."""

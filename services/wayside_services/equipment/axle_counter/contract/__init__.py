@@ -1,0 +1,1 @@
+"""Conformance of the head and the evaluator."""

@@ -1,0 +1,1 @@
+"""Wheels as the coils feel them."""

@@ -1,0 +1,218 @@
+"""The coils of every head, as the trains' wheels pass them."""
+
+import random
+from bisect import bisect_left, bisect_right
+from functools import cached_property
+from typing import NamedTuple
+
+from wayside.runtime.device import CYCLES_PER_S, Inputs, Step
+from wayside.wire.terminals.axles import COILS, Coils
+from wayside.wire.terminals.operator import FaultKind
+from wayside_services.equipment.axle_counter.physics import coil_signal
+from wayside_services.equipment.axle_counter.physics.coil_signal import (
+    COUNTS_PER_DEG,
+    GRID_M,
+    RATE_HZ,
+    Wheel,
+)
+from wayside_services.simulator.train import Leg, Train
+from wayside_services.simulator.world import Part, World
+
+_FRAMES = RATE_HZ // CYCLES_PER_S
+_COIL_FAULTS = ("stuck_coil", "loose_coil", "coil_interference")
+
+
+class _Pass(NamedTuple):
+    """A wheel near a head, and its distance up from the head's centre before and after a cycle."""
+
+    wheel: Wheel
+    from_m: float
+    to_m: float
+
+
+class _Spot(NamedTuple):
+    """A head on a train's own line. `way` is 1 where that line runs up, and -1 where down."""
+
+    line_m: float
+    head: str
+    way: int
+
+
+class _Consist:
+    """A train's wheels, and the heads on the tracks under it."""
+
+    def __init__(self, train: Train, world: World) -> None:
+        self.train = train
+        self._heads_on = world.layout.heads_on
+        chance = random.Random(world.seed_for("wheels", train.id))
+        diameter_m = coil_signal.draw_diameter_m(chance)
+        self._wheels = [coil_signal.draw_wheel(chance, diameter_m) for _ in train.axle_offsets_m]
+        self._nose_m = train.last_nose_m
+        self._end_legs: tuple[Leg, Leg] | None = None
+        self._spots: list[_Spot] = []
+        self._spots_m: list[float] = []
+
+    def find_passes(self, reach_m: float, passes: dict[str, list[_Pass]]) -> None:
+        """Add each wheel that has been within reach of a head since the last call."""
+        train, offsets_m = self.train, self.train.axle_offsets_m
+        from_m, to_m = self._nose_m, train.nose_m
+        self._nose_m = to_m
+        low_m, high_m = (from_m, to_m) if from_m <= to_m else (to_m, from_m)
+        low_m, high_m = low_m - reach_m, high_m + reach_m
+        if train.legs and (train.legs[0], train.legs[-1]) != self._end_legs:
+            self._find_spots()
+        first = bisect_left(self._spots_m, low_m - offsets_m[-1])
+        if first == len(self._spots_m) or self._spots_m[first] > high_m:
+            return
+        for line_m, head, way in self._spots[first : bisect_right(self._spots_m, high_m)]:
+            for axle in range(
+                bisect_left(offsets_m, low_m - line_m), bisect_right(offsets_m, high_m - line_m)
+            ):
+                over_m = line_m + offsets_m[axle]
+                passes.setdefault(head, []).append(
+                    _Pass(self._wheels[axle], way * (from_m - over_m), way * (to_m - over_m))
+                )
+
+    def _find_spots(self) -> None:
+        legs = self.train.legs
+        self._end_legs = (legs[0], legs[-1])
+        self._spots = sorted(
+            _Spot(leg.line_m(head.at_m), head.id, 1 if leg.heading.direction == "up" else -1)
+            for leg in legs
+            for head in self._heads_on[leg.heading.track]
+        )
+        self._spots_m = [spot.line_m for spot in self._spots]
+
+
+class _Source:
+    """One head's coils."""
+
+    def __init__(self, rest_deg: tuple[float, float]) -> None:
+        self.rest_deg = rest_deg
+        self.block = 0
+        self.faults: set[FaultKind] = set()
+        # The wheels that stood there when a steady value was sent; None after a block.
+        self.standing: list[_Pass] | None = None
+
+
+class CoilPart(Part):
+    """Sends samples while a wheel moves near a head, and one steady value otherwise.
+
+    `stuck_coil` freezes coil A at its resting level, `loose_coil` takes coil B off the rail, and
+    `coil_interference` puts spikes on both.
+    """
+
+    def __init__(self, world: World) -> None:
+        super().__init__(world)
+        self._spacing_m = world.layout.settings.axle_head.coil_spacing_m
+        self._reach_m = coil_signal.reach_m(self._spacing_m)
+        self._chance = random.Random(world.seed_for("coils"))
+        self._background = coil_signal.Background(world.seed_for("coil noise"))
+        self._sources = {
+            head: _Source(coil_signal.draw_rest_deg(self._chance)) for head in world.layout.heads
+        }
+        self._consists: dict[Train, _Consist] = {}
+        self._faults: frozenset[tuple[FaultKind, str]] = frozenset()
+        # Heads that are not known to be at rest, and so need a look in the next cycle.
+        self._busy = list(self._sources)
+
+    @cached_property
+    def _interference(self) -> coil_signal.Interference:
+        return coil_signal.Interference(self.world.seed_for("coil interference"))
+
+    def tick(self, inputs: Inputs, step: Step) -> None:
+        passes: dict[str, list[_Pass]] = {head: [] for head in self._busy}
+        self._find_passes(passes)
+        struck = self._take_faults() if self.world.faults is not self._faults else []
+        if self.world.heads_on_test:
+            struck += sorted(self.world.heads_on_test)
+            self.world.heads_on_test.clear()
+        for head in struck:
+            passes.setdefault(head, [])
+        self._busy = []
+        for head, near in passes.items():
+            source = self._sources[head]
+            moving = any(one.from_m != one.to_m for one in near)
+            if moving or head in struck or "coil_interference" in source.faults:
+                step.outputs[COILS, head] = self._block(source, near)
+            elif near != source.standing:
+                step.outputs[COILS, head] = self._steady(source, near)
+            if source.standing != []:
+                self._busy.append(head)
+
+    def _find_passes(self, passes: dict[str, list[_Pass]]) -> None:
+        trains = self.world.trains
+        for train in trains.values():
+            if train not in self._consists:
+                self._consists[train] = _Consist(train, self.world)
+        for consist in self._consists.values():
+            consist.find_passes(self._reach_m, passes)
+        # Only now, since a train's last axle may have gone out in the cycle that it left.
+        if len(self._consists) > len(trains):
+            self._consists = {train: self._consists[train] for train in trains.values()}
+
+    def _take_faults(self) -> list[str]:
+        """The heads where a fault has begun or ended."""
+        changed, self._faults = self._faults ^ self.world.faults, self.world.faults
+        struck = []
+        for kind, head in sorted(changed):
+            if kind in _COIL_FAULTS and head in self._sources:
+                self._sources[head].faults ^= {kind}
+                struck.append(head)
+        return struck
+
+    def _add_wheels(self, source: _Source, near: list[_Pass], signal: coil_signal.Signal) -> None:
+        frames = len(signal) // 2
+        for wheel, from_m, to_m in near:
+            table = coil_signal.wheel_table(wheel, self._spacing_m)
+            first, last = (from_m + self._reach_m) / GRID_M, (to_m + self._reach_m) / GRID_M
+            wheel_signal = coil_signal.look_up(table, first, last, frames)
+            if "loose_coil" in source.faults:
+                wheel_signal[1::2] = 0
+            signal += wheel_signal
+
+    def _rest_deg(self, source: _Source) -> tuple[float, float]:
+        loose = "loose_coil" in source.faults
+        return (source.rest_deg[0], coil_signal.LOOSE_DEG) if loose else source.rest_deg
+
+    def _block(self, source: _Source, near: list[_Pass]) -> Coils:
+        first_sample = self.world.cycle * _FRAMES
+        rest_deg = self._rest_deg(source)
+        signal = self._background.stretch(self._chance, rest_deg, first_sample, _FRAMES)
+        self._add_wheels(source, near, signal)
+        if "coil_interference" in source.faults:
+            self._interference.strike(signal, self._chance)
+        if "stuck_coil" in source.faults:
+            signal[0::2] = round(rest_deg[0] * COUNTS_PER_DEG)
+        source.block += 1
+        source.standing = None
+        return Coils(
+            connected=True,
+            boot=self.world.boot,
+            block=source.block,
+            first_sample=first_sample,
+            rate_hz=RATE_HZ,
+            samples=signal.tobytes(),
+        )
+
+    def _steady(self, source: _Source, near: list[_Pass]) -> Coils:
+        a_deg, b_deg = self._rest_deg(source)
+        for wheel, at_m, _ in near:
+            place = (at_m + self._reach_m) / GRID_M
+            table = coil_signal.wheel_table(wheel, self._spacing_m)
+            a_counts, b_counts = coil_signal.look_up(table, place, place, 1).tolist()
+            if "stuck_coil" not in source.faults:
+                a_deg += a_counts / COUNTS_PER_DEG
+            if "loose_coil" not in source.faults:
+                b_deg += b_counts / COUNTS_PER_DEG
+        source.block += 1
+        source.standing = near
+        return Coils(
+            connected=True,
+            boot=self.world.boot,
+            block=source.block,
+            first_sample=self.world.cycle * _FRAMES,
+            rate_hz=RATE_HZ,
+            rest_a_deg=a_deg,
+            rest_b_deg=b_deg,
+        )

@@ -1,0 +1,1 @@
+"""Hump yards: the distance sensor, and the retarder that it guides."""

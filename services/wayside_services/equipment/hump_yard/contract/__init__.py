@@ -1,0 +1,1 @@
+"""Conformance of the distance sensor and the retarder."""

@@ -1,0 +1,1 @@
+"""Rolling cuts, and the rails as a circuit."""

@@ -1,0 +1,104 @@
+"""The contract of the signal controller."""
+
+import math
+from functools import partial
+from itertools import permutations
+from typing import Any
+
+from wayside.site.layout import Layout
+from wayside.wire.terminal import Terminal
+from wayside.wire.terminals.signalling import LAMP, SIGNAL_COMMAND, SignalAspect
+from wayside.wire.wiring import DeviceName
+from wayside_services.conformance.contract import (
+    Arrangement,
+    Clause,
+    Contract,
+    Dependency,
+)
+from wayside_services.conformance.rig import APART_S
+from wayside_services.examples.layouts import open_layout
+
+_SIGNAL = "A"
+_STOP = SignalAspect()
+_PROCEED = SignalAspect(aspect="proceed", speed_mps=20.0)
+_CAUTION = SignalAspect(aspect="caution", speed_mps=8.6)
+_ON_SIGHT = SignalAspect(aspect="on_sight", speed_mps=5.0)
+_OTHER_SPEEDS = (
+    SignalAspect(aspect="proceed", speed_mps=2.7),
+    SignalAspect(aspect="caution", speed_mps=20.0),
+    SignalAspect(aspect="on_sight", speed_mps=1.0),
+)
+_STEADY_S = 3.0
+
+
+class SignalControllerContract(Contract):
+    device = DeviceName("signal-controller", _SIGNAL)
+
+    @classmethod
+    def layout(cls) -> Layout:
+        return open_layout("junction")
+
+    def is_permissive(self, value: SignalAspect) -> bool:
+        return value != _STOP
+
+    def feed(self) -> None:
+        self.rig.drive(SIGNAL_COMMAND, _SIGNAL, _PROCEED)
+
+    def arrangements(self) -> list[Arrangement]:
+        lamp = [Dependency((SIGNAL_COMMAND, _SIGNAL), (LAMP, _SIGNAL))]
+        return [
+            Arrangement(partial(self._show, aspect), lamp)
+            for aspect in (_PROCEED, _CAUTION, _ON_SIGHT)
+        ]
+
+    def invalid_values(self, terminal: Terminal[Any]) -> list[dict[str, Any]]:
+        return [{"aspect": "green"}, *({"speed_mps": bad} for bad in (math.nan, math.inf, -1.0))]
+
+    def work(self) -> list[Clause]:
+        return [
+            ("shows each aspect and speed that it is given", self._follows),
+            ("commands no speed at stop, or when it is given none", self._stop_is_zero),
+            ("keeps an aspect for as long as it is given", self._is_steady),
+        ]
+
+    def _show(self, aspect: SignalAspect) -> None:
+        rig = self.rig
+        rig.drive(SIGNAL_COMMAND, _SIGNAL, aspect)
+        rig.resume()
+        rig.expect(LAMP, _SIGNAL, aspect.__eq__, f"it was given {aspect}")
+
+    def _change(self, old: SignalAspect, new: SignalAspect) -> None:
+        """It may go by way of stop, and by no other."""
+        rig, when = self.rig, f"given {old} and then {new}"
+        rig.ban(LAMP, _SIGNAL, lambda lamp: lamp not in (old, new, _STOP), when, name="between")
+        rig.drive(SIGNAL_COMMAND, _SIGNAL, new)
+        rig.ban(LAMP, _SIGNAL, lambda lamp: lamp not in (new, _STOP), when)
+        self._show(new)
+        rig.watch(APART_S)
+        rig.lift_all()
+
+    def _follows(self) -> None:
+        shown = _PROCEED
+        for pair in permutations((_STOP, _PROCEED, _CAUTION, _ON_SIGHT, *_OTHER_SPEEDS), 2):
+            for aspect in pair:
+                self._change(shown, aspect)
+                shown = aspect
+
+    def _stop_is_zero(self) -> None:
+        rig = self.rig
+        rig.drive(SIGNAL_COMMAND, _SIGNAL, SignalAspect(aspect="stop", speed_mps=20.0))
+        rig.ban(LAMP, _SIGNAL, self.is_permissive, "given stop with a speed")
+        rig.watch(self.recovery_s)
+        for aspect in (_PROCEED, _CAUTION, _ON_SIGHT):
+            rig.lift_all()
+            self._show(aspect)
+            rig.drive(SIGNAL_COMMAND, _SIGNAL, SignalAspect(aspect=aspect.aspect))
+            rig.ban(LAMP, _SIGNAL, lambda lamp: lamp.speed_mps, f"given {aspect.aspect} at 0 m/s")
+            rig.watch(self.recovery_s)
+
+    def _is_steady(self) -> None:
+        for aspect in (_CAUTION, _ON_SIGHT, _STOP):
+            self._show(aspect)
+            self.rig.ban(LAMP, _SIGNAL, aspect.__ne__, f"given {aspect} all the while")
+            self.rig.watch(_STEADY_S)
+            self.rig.lift_all()

@@ -1,0 +1,1 @@
+"""Stopping at platforms: markers, the position cable, and the unit on the train."""

@@ -1,0 +1,1 @@
+"""Conformance of the marker, the receiver and the unit."""

@@ -1,0 +1,1 @@
+"""The station marker, the cable receiver and the stop-profile unit."""

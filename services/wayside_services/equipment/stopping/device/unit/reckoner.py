@@ -1,0 +1,176 @@
+"""Dead reckoning: how far the train has run, whether or not its wheels grip.
+
+While they grip, `Motion` follows the pulses. While they slide, `Slide` leads and `Motion` follows
+it. The run is unbroken between the two, and all of it that the wheel did not measure is counted.
+"""
+
+import math
+from bisect import bisect_left
+from collections import deque
+from typing import NamedTuple
+
+from wayside.track.platforms import PULSE_M
+from wayside_services.equipment.stopping.device.unit.kinematics import TICK_S, Moment
+from wayside_services.equipment.stopping.device.unit.locator import Reading
+from wayside_services.equipment.stopping.device.unit.motion import Motion
+from wayside_services.equipment.stopping.device.unit.odometer import Odometer, Pulse
+from wayside_services.equipment.stopping.device.unit.slide import Slide
+
+# A pulse further than this from the model is a new start for it.
+_ASTRAY_M = 0.5
+_RESTART_SPREAD_M = 0.02
+# A slide began up to this long before it shows.
+_ONSET_TICKS = 4
+# Below this a wheel's dive is too small to see in its speed, but it still upsets the model.
+_SLOW_MPS = 5.0
+# No rail slides under less braking than this.
+_LIGHT_BRAKE_MPS2 = 0.15
+# A slow wheel slips by more than its share, so a slide is counted as no slower than this.
+_LEAST_SLID_MPS = 2.0
+_REMEMBERED_LOSSES = 2_000
+
+
+class _Loss(NamedTuple):
+    """By one total of the wheel: what it had lost, and the run that it had not measured."""
+
+    wheel_m: float
+    slipped_m: float
+    slid_m: float
+
+
+class Reckoner:
+    """Stepped once a tick. Distances are wheel metres."""
+
+    def __init__(self, odometer: Odometer) -> None:
+        self.motion = Motion()
+        self.motion.restart(odometer.wheel_m, 0.0, PULSE_M)
+        # The braking that the present slide has given, once that shows.
+        self.sliding_mps2: float | None = None
+        self._odometer = odometer
+        self._slide: Slide | None = None
+        self._pulse: Pulse | None = None
+        self._dived_s = -math.inf
+        self._slipped_m = self._slipped_before_m = self._slid_m = 0.0
+        # A marker can be judged long after it was passed, with slides in between.
+        self._losses = deque([_Loss(odometer.wheel_m, 0.0, 0.0)], maxlen=_REMEMBERED_LOSSES)
+        self._past: deque[Moment] = deque(maxlen=_ONSET_TICKS)
+
+    @property
+    def sliding(self) -> bool:
+        return self._slide is not None
+
+    def reading(self, wheel_m: float | None = None) -> Reading:
+        """Now, or at a total that was noted between two pulses."""
+        if wheel_m is None:
+            return Reading(self.motion.run_m, self._slid_m)
+        index = bisect_left(self._losses, (wheel_m,))
+        before = self._losses[max(index - 1, 0)]
+        after = self._losses[min(index, len(self._losses) - 1)]
+        span_m = after.wheel_m - before.wheel_m
+        share = (wheel_m - before.wheel_m) / span_m if span_m else 0.0
+        slipped_m = before.slipped_m + (after.slipped_m - before.slipped_m) * share
+        slid_m = before.slid_m + (after.slid_m - before.slid_m) * share
+        return Reading(wheel_m + PULSE_M / 2 + slipped_m, slid_m)
+
+    def advance(self, now_s: float, demand_mps2: float | None, pull_mps2: float) -> None:
+        motion, pulse = self.motion, self._odometer.last
+        was_m = motion.run_m
+        motion.advance(demand_mps2, pull_mps2)
+        if pulse is self._pulse or (pulse is not None and pulse.time_s >= now_s + TICK_S):
+            pulse = None
+        if self._slide is None and pulse is not None and self._shows_a_slide(pulse, now_s):
+            gripped = self._past[0]
+            self._slide, was_m = Slide(gripped), gripped.run_m
+            self._slipped_before_m = self._slipped_m
+            self._note_loss(gripped.run_m - self._slipped_m)
+        if self._slide is not None:
+            self._follow_slide(self._slide, now_s, pulse, was_m)
+        elif pulse is not None:
+            self._measure(pulse, now_s - pulse.time_s)
+        elif motion.speed_mps and self._odometer.stands(now_s):
+            # Whatever the model says, the wheel has not reached its next pulse.
+            furthest_m = self._odometer.wheel_m + self._slipped_m + PULSE_M
+            # A train that is starting may be about to reach it.
+            if motion.run_m > furthest_m + (PULSE_M / 2 if motion.effort_mps2 > 0 else 0.0):
+                motion.restart(furthest_m - PULSE_M / 2, 0.0, PULSE_M / 2)
+        if pulse is not None:
+            self._pulse, self._dived_s = pulse, self._odometer.dived_s
+        self._past.append(Moment(now_s, motion.run_m, motion.speed_mps, motion.acceleration_mps2))
+
+    def take_speed(self, speed_mps: float, ago_s: float) -> None:
+        """Take in a speed that was measured without the wheel."""
+        if self._slide is not None:
+            self._slide.take_speed(speed_mps, ago_s)
+            self._slide.pin()
+            self.motion.follow(self._slide.now._replace(run_m=self.motion.run_m), _RESTART_SPREAD_M)
+
+    def pin(self) -> None:
+        """The run so far has been tied to the platform."""
+        if self._slide is not None:
+            self._slide.pin()
+
+    def _shows_a_slide(self, pulse: Pulse, now_s: float) -> bool:
+        motion = self.motion
+        if not self._past or pulse.speed_mps is None:
+            return False
+        if self._odometer.dived_s > self._dived_s and self._past[0].speed_mps:
+            return True
+        run_m, ago_s = pulse.wheel_m + self._slipped_m, now_s - pulse.time_s
+        return (
+            motion.speed_mps < _SLOW_MPS
+            and motion.effort_mps2 < -_LIGHT_BRAKE_MPS2
+            and abs(run_m - motion.run_before(ago_s)) <= _ASTRAY_M
+            and motion.is_upset_by(run_m, ago_s)
+        )
+
+    def _measure(self, pulse: Pulse, ago_s: float) -> None:
+        run_m = pulse.wheel_m + self._slipped_m
+        if abs(run_m - self.motion.run_before(ago_s)) <= _ASTRAY_M:
+            self.motion.measure(run_m, ago_s)
+            return
+        speed_mps = pulse.speed_mps or 0.0
+        self.motion.restart(run_m + speed_mps * ago_s, speed_mps, _RESTART_SPREAD_M)
+        if self._pulse is not None:
+            # Pulses went unheard, and a slide among them would have too.
+            self._note_loss(self._pulse.wheel_m)
+            self._slid_m += pulse.wheel_m - self._pulse.wheel_m
+            self._note_loss(pulse.wheel_m)
+
+    def _follow_slide(self, slide: Slide, now_s: float, pulse: Pulse | None, was_m: float) -> None:
+        motion, odometer = self.motion, self._odometer
+        dry_mps2 = motion.effort_mps2 + motion.coasting_mps2
+        slide.advance(now_s, dry_mps2 if motion.led else -math.inf)
+        if pulse is not None and pulse.speed_mps is not None:
+            slide.take_wheel(pulse.speed_mps, pulse.speed_at_s)
+            slide.keep_up(pulse.wheel_m + self._slipped_before_m)
+        now = slide.now
+        self._slid_m += max(now.run_m - was_m, _LEAST_SLID_MPS * TICK_S)
+        self.sliding_mps2 = slide.braking_mps2
+        if pulse is not None:
+            self._slipped_m = now.at(pulse.time_s).run_m - pulse.wheel_m
+            if (wheel := odometer.gripping()) is not None:
+                self._slipped_m, self._slide = slide.end(wheel), None
+                self._revise_losses(wheel.run_m)
+                now = wheel._replace(run_m=wheel.run_m + self._slipped_m).at(now_s)
+            elif motion.led and motion.effort_mps2 > -_LIGHT_BRAKE_MPS2:
+                self._slide = None
+            self._note_loss(pulse.wheel_m)
+        elif odometer.stands(now_s):
+            # A wheel that slips at a crawl still gives a pulse for every two that it should.
+            run_m = min(now.run_m, odometer.wheel_m + self._slipped_m + 2 * PULSE_M)
+            self._slipped_m, self._slide = run_m - odometer.wheel_m - PULSE_M / 2, None
+            self._note_loss(odometer.wheel_m)
+            now = now._replace(run_m=run_m, speed_mps=0.0)
+        motion.follow(now, _RESTART_SPREAD_M)
+        if self._slide is None:
+            self.sliding_mps2 = None
+            self._past.clear()
+
+    def _revise_losses(self, gripped_m: float) -> None:
+        """The wheel has lost nothing since this total, which a marker not yet heard may be past."""
+        for index in range(bisect_left(self._losses, (gripped_m,)), len(self._losses)):
+            self._losses[index] = self._losses[index]._replace(slipped_m=self._slipped_m)
+
+    def _note_loss(self, wheel_m: float) -> None:
+        wheel_m = max(wheel_m, self._losses[-1].wheel_m)
+        self._losses.append(_Loss(wheel_m, self._slipped_m, self._slid_m))

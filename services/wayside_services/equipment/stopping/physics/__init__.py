@@ -1,0 +1,1 @@
+"""A fitted train's controls and sensors, and the platform's detectors."""

@@ -1,1 +1,0 @@
-"""The small controllers at the trackside."""

@@ -1,1 +1,0 @@
-"""Launches, supervises and referees a railway."""

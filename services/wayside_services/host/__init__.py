@@ -1,0 +1,1 @@
+"""A process that runs devices. It starts with few imports."""

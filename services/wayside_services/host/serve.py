@@ -1,0 +1,149 @@
+"""One process on the bus: some devices, or the site clock."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import structlog
+
+from wayside.drivers.bridge import Bridge, Doorbell
+from wayside.drivers.registry import make_drivers
+from wayside.drivers.worker import Worker
+from wayside.errors import BusError
+from wayside.runtime.connection import Connection
+from wayside.runtime.guard import new_boot
+from wayside.runtime.health import HealthFile
+from wayside.runtime.lockstep import LockstepHost
+from wayside.runtime.node import Switchboard
+from wayside.runtime.rack import Build, Change, Rack
+from wayside.runtime.realtime import RealtimeHost
+from wayside.runtime.site_clock import ClockKeeper
+from wayside.runtime.store import FileStore
+from wayside.wire.control import ClockMode
+from wayside.wire.terminals.axles import SECTION
+from wayside.wire.terminals.signalling import LAMP
+from wayside.wire.wiring import SIMULATOR, DeviceName, Wiring
+from wayside_services.host.tapped_rack import TappedRack
+from wayside_services.launch.plan import host_name
+from wayside_services.launch.processes import SUPERVISED
+
+NO_CLOCK_WARNING_S = 5.0
+
+log = structlog.get_logger()
+
+
+def serve_devices(
+    wiring: Wiring,
+    devices: Sequence[DeviceName],
+    build: Build,
+    connection: Connection,
+    clock: ClockMode,
+    state: Path | None,
+    wait_s: float,
+) -> None:
+    name, boot, board = host_name(devices, wiring), new_boot(), Switchboard(connection)
+    structlog.contextvars.bind_contextvars(host=name)
+    if clock == "lockstep":
+        rack = Rack(wiring, devices, build)
+        board.nodes.append(LockstepHost(rack, name, connection.key, boot, board.publish))
+        # A cycle may take any time, so the broker must not expect to hear from this host.
+        _serve(board, wait_s, keepalive_s=0)
+        return
+    store = None if state is None else FileStore(state, wiring.layout)
+    if SIMULATOR in devices and not is_supervised():
+        rack = tapped = TappedRack(wiring, devices, build, store, first_boot=boot)
+        tapped.tap, tapped.as_read = _logging_referee(wiring), (LAMP, SECTION)
+    else:
+        rack = Rack(wiring, devices, build, store, first_boot=boot)
+    host = RealtimeHost(rack, name, connection.key, boot, board.publish)
+    board.nodes.append(host)
+    _serve(board, wait_s, host=host)
+    if store is not None:
+        store.close()
+
+
+def _logging_referee(wiring: Wiring) -> Callable[[list[Change]], None]:
+    """With no harness, the referee sits beside the truth, where no bus fault can blind it."""
+    from wayside_services.referee.referee import Referee
+
+    referee, began_s = Referee(wiring.layout), time.monotonic()
+
+    def watch(changes: list[Change]) -> None:
+        referee(time.monotonic() - began_s, changes)
+        while referee.hazards:
+            hazard = referee.hazards.pop(0)
+            log.error("hazard", kind=hazard.kind, description=hazard.description)
+
+    return watch
+
+
+def serve_drivers(
+    wiring: Wiring, devices: Sequence[DeviceName], connection: Connection, wait_s: float
+) -> None:
+    name, boot, board = host_name(devices, wiring), new_boot(), Switchboard(connection)
+    structlog.contextvars.bind_contextvars(host=name)
+    drivers = make_drivers(wiring)
+    workers = {one: Worker(drivers[one.id], lambda: board.link.wake()) for one in devices}
+    for worker in workers.values():
+        worker.driver.check_machine()
+    rack = Rack(wiring, devices, lambda one, setup: Bridge(setup, workers[one]), first_boot=boot)
+    host = RealtimeHost(rack, name, connection.key, boot, board.publish)
+    board.nodes += [Doorbell(rack, workers), host]
+    try:
+        _serve(board, wait_s, host=host)
+    finally:
+        for worker in workers.values():
+            worker.stop()
+
+
+def serve_clock(wiring: Wiring, connection: Connection, wait_s: float) -> None:
+    board, settings = Switchboard(connection), wiring.layout.settings.wires
+    now = time.time(), time.monotonic()
+    keeper = ClockKeeper(wiring.prefix, settings, connection.key, new_boot(), board.publish, *now)
+    board.nodes.append(keeper)
+    _serve(board, wait_s)
+
+
+def stop_flag() -> threading.Event:
+    """Set by SIGTERM, by Ctrl-C, or when the harness that started this process is gone."""
+    stop = threading.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: stop.set())
+
+    def follow_harness() -> None:
+        while os.read(sys.stdin.fileno(), 1024):
+            pass
+        stop.set()
+
+    if is_supervised():
+        threading.Thread(target=follow_harness, daemon=True).start()
+    return stop
+
+
+def is_supervised() -> bool:
+    return bool(os.environ.get(SUPERVISED))
+
+
+def _serve(
+    board: Switchboard, wait_s: float, keepalive_s: int = 5, host: RealtimeHost | None = None
+) -> None:
+    stop = stop_flag()
+    board.nodes.append(HealthFile(host.endpoint.in_touch if host else lambda _: board.link.ready))
+    board.connect(keepalive_s)
+    link, began_s = board.link, time.monotonic()
+    warned = is_supervised()
+    try:
+        while not stop.is_set():
+            board.turn(0.1)
+            waited_s = time.monotonic() - began_s
+            if not link.ready and not link.losses and waited_s > wait_s:
+                raise BusError(f"cannot use the broker at {link.connection.url}: {link.trouble}")
+            if not warned and host and host.started_s is None and waited_s > NO_CLOCK_WARNING_S:
+                warned = True
+                log.warning("no site clock yet; `run`, `up` or `serve clock` keeps one")
+    finally:
+        board.close()

@@ -1,0 +1,1 @@
+"""Follows a run to its end, and gives its outcome."""

@@ -1,0 +1,59 @@
+"""One device on its own, with one wire in and one wire out."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Generic, cast
+
+from wayside.runtime.device import Device, Inputs
+from wayside.site.layout import Layout
+from wayside.site.model import SITE_FORMAT, Site
+from wayside.wire.terminal import M, Message, Terminal
+from wayside_services.reports.plots import Chart
+
+# The id of the device on the bench, and of its wires.
+BENCH = "capture"
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """`report` is plain data. There are charts only if they were asked for."""
+
+    report: dict[str, Any]
+    charts: list[Chart]
+
+
+def default_layout() -> Layout:
+    """A site with the usual settings and nothing on it."""
+    tracks = [{"id": BENCH, "length_m": 1}]
+    return Layout(
+        Site.model_validate({"wayside_site": SITE_FORMAT, "name": BENCH, "tracks": tracks})
+    )
+
+
+class Bench(Generic[M]):
+    """Steps a device as a host would: for each new value, and when it asks to be woken."""
+
+    def __init__(self, device: Device, fed: Terminal[Any], watched: Terminal[M]) -> None:
+        self._device, self._fed, self._watched = device, fed, watched
+        self._inputs = Inputs()
+        self._wake_at_s: float | None = None
+        self.output = watched.restrictive
+
+    def feed(self, time_s: float, message: Message) -> list[M]:
+        """Deliver a value. Gives what the device sent since the last one."""
+        sent = list(self.wait_until(time_s))
+        self._inputs.put(self._fed, BENCH, message, time_s)
+        return [*sent, *self._step(time_s)]
+
+    def wait_until(self, time_s: float) -> Iterator[M]:
+        while self._wake_at_s is not None and self._wake_at_s < time_s:
+            yield from self._step(self._wake_at_s)
+
+    def _step(self, now_s: float) -> list[M]:
+        step = self._device.step(now_s, self._inputs)
+        self._inputs.settle()
+        self._wake_at_s = step.wake_at_s
+        if (self._watched, BENCH) not in step.outputs:
+            return []
+        self.output = cast(M, step.outputs[self._watched, BENCH])
+        return [self.output]

@@ -1,0 +1,93 @@
+"""Where a train that passed a signal would really go, by the true lie of the points."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+
+from wayside.track.graph import Heading
+from wayside.track.plan import Lie
+from wayside_services.referee.ground import Ground, Leg
+
+
+@dataclass
+class Path:
+    """From a signal's head to the next signal's. `broken_at` names points that lead nowhere."""
+
+    sections: list[str] = field(default_factory=list)
+    points: list[str] = field(default_factory=list)
+    legs: list[Leg] = field(default_factory=list)
+    broken_at: str | None = None
+    next_signal: str | None = None
+    buffer_stop: str | None = None
+    # From the signal itself to the next one, or to where the path ends.
+    length_m: float = 0.0
+    rise_m: float = 0.0
+    # The lowest speed limit on it, and whose that is.
+    limit: tuple[float, str] = (math.inf, "")
+
+
+class PathFinder:
+    """Follows the rails, and knows nothing of routes or the control table."""
+
+    def __init__(self, ground: Ground, lies: Mapping[str, Lie | None]) -> None:
+        self._ground, self._layout, self._lies = ground, ground.layout, lies
+        self._signal_at = {
+            (head.id, way): signal for signal, (head, way) in self._layout.signal_heads.items()
+        }
+        self._lead_in = cache(self._measure_lead_in)
+
+    def beyond(self, signal: str) -> Path:
+        layout, ground, path = self._layout, self._ground, Path()
+        first_head, heading = layout.signal_heads[signal]
+        heads = layout.heads_along(heading)
+        heads = heads[heads.index(first_head) :]
+        # The distance and the rise from the signal to the start of the present track.
+        run_m, rise_m = self._lead_in(signal)
+        # With the blades fixed, a way that does not end leads back to this signal.
+        while True:
+            on_track = layout.speed_limit_mps(heading.track), f"track {heading.track}"
+            path.limit = min(path.limit, on_track)
+            for head in heads:
+                section = layout.sections.beyond(head.id, heading)
+                if section is None:
+                    return path
+                if path.sections and (head.id, heading) in self._signal_at:
+                    path.next_signal = self._signal_at[head.id, heading]
+                    back_m, drop_m = self._lead_in(path.next_signal)
+                    path.length_m, path.rise_m = run_m - back_m, rise_m - drop_m
+                    return path
+                path.sections.append(section.id)
+            run_m += layout.graph.tracks[heading.track].length_m
+            rise_m += ground.whole_rise_m(heading)
+            node = layout.graph.node_ahead.get(heading)
+            if node is None:
+                path.buffer_stop = layout.graph.end_ahead[heading].id
+                path.length_m, path.rise_m = run_m, rise_m
+                return path
+            path.points += node.points
+            ways = [
+                passage.onto
+                for passage in layout.graph.passages(heading)
+                if all(self._lies.get(name) == lie for name, lie in passage.lies)
+            ]
+            if not ways:
+                path.broken_at = node.id
+                return path
+            path.legs += filter(None, map(ground.legs.get, (heading, ways[0].reversed())))
+            if turnout := ground.turnout_limit(heading, ways[0]):
+                path.limit = min(path.limit, (turnout[0], f"points {turnout[1]}"))
+            heading = ways[0]
+            heads = layout.heads_along(heading)
+
+    def _measure_lead_in(self, signal: str) -> tuple[float, float]:
+        """The distance and the rise from a signal to the start of the track that has its head."""
+        graph, post = self._layout.graph, self._layout.signals[signal]
+        heading = Heading(post.track, post.direction)
+        run_m = -graph.along_m(heading, post.at_m)
+        rise_m = -self._ground.height_m(heading, post.at_m)
+        while heading != self._layout.signal_heads[signal][1]:
+            run_m += graph.tracks[heading.track].length_m
+            rise_m += self._ground.whole_rise_m(heading)
+            heading = graph.passages(heading)[0].onto
+        return run_m, rise_m

@@ -1,0 +1,185 @@
+"""Reads the truth and the devices' outputs, and hands each to the part that judges it."""
+
+from collections.abc import Iterator
+from operator import itemgetter
+
+from wayside.runtime.rack import Change
+from wayside.site.layout import Layout
+from wayside.track.graph import Heading
+from wayside.track.plan import Lie
+from wayside.wire.terminal import Message
+from wayside.wire.terminals.axles import SectionState
+from wayside.wire.terminals.operator import Faults
+from wayside.wire.terminals.signalling import (
+    INTERLOCKING_STATUS,
+    LAMP,
+    Blades,
+    Detection,
+    InterlockingStatus,
+    SignalAspect,
+)
+from wayside.wire.terminals.stopping import StopStatus
+from wayside.wire.terminals.truth import BladesTruth, TrainTruth
+from wayside.wire.wiring import Wire
+from wayside_services.referee.berthing import Berthing
+from wayside_services.referee.body import Body
+from wayside_services.referee.contact import Contact
+from wayside_services.referee.driving import Driving
+from wayside_services.referee.findings import Findings
+from wayside_services.referee.ground import Ground
+from wayside_services.referee.lasting import Lasting, Untruth, grace_s
+from wayside_services.referee.paths import PathFinder
+from wayside_services.referee.points import Points
+from wayside_services.referee.signals import Signals
+from wayside_services.referee.whereabouts import Whereabouts
+
+_LIE_OF_CONTACTS: dict[tuple[bool, bool], Lie] = {(True, False): "normal", (False, True): "reverse"}
+
+
+class Referee:
+    """Give it each cycle's changes, in any order within the cycle."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._findings = findings = Findings()
+        self.hazards, self.events = findings.hazards, findings.events
+        self._ground = Ground(layout)
+        self._points, self._signals = Points(layout, findings), Signals(layout)
+        self._finder = PathFinder(self._ground, self._points.lies)
+        self._driving, self._contact = Driving(self._ground, findings), Contact(findings)
+        self._berthing, self._lasting = Berthing(layout, findings), Lasting(findings)
+        self._bodies: dict[str, Body] = {}
+        self._whereabouts = Whereabouts()
+        self._vacant: set[str] = set()
+        # With no simulator, the contacts are the nearest thing to the truth.
+        self._simulated_points: set[str] = set()
+        self._status = INTERLOCKING_STATUS.restrictive
+        # The wires that each operator has cut, and the signal that each command wire is for.
+        self._cut: dict[str, set[str]] = {}
+        self._commanded: dict[str, str] = {}
+        self._now_s = 0.0
+        self._changed = False
+
+    def __call__(self, now_s: float, changes: list[Change]) -> None:
+        self._now_s = now_s
+        self._lasting.report_overdue(now_s)
+        trains, units = [], []
+        for wire, value in changes:
+            if type(value) is TrainTruth:
+                trains.append((wire.port[1], value))
+            elif type(value) is StopStatus:
+                units.append((wire.port[1], value))
+            else:
+                self._changed |= self._see_wire(wire, value)
+        for train, truth in sorted(trains, key=itemgetter(0)):
+            self._see_train(train, truth)
+        for train, status in sorted(units, key=itemgetter(0)):
+            self._changed |= train in self._berthing.dwelling
+            self._berthing.see_status(now_s, train, status, self._bodies.get(train))
+        if trains and len(self._bodies) > 1:
+            self._contact.look_for_collisions(now_s, self._bodies)
+        if self._changed:
+            self._changed = False
+            self._contact.look_for_fouling(now_s, self._bodies)
+            self._lasting.note(now_s, self._untruths())
+
+    def _untruths(self) -> Iterator[Untruth]:
+        now_s, trains = self._now_s, self._whereabouts
+        trains.update(now_s, self._bodies)
+        for section in sorted(trains.axle_in.keys() & self._vacant):
+            since_s, train = trains.axle_in[section]
+            words = f"section {section} showed clear with an axle of {train} in it"
+            grace = grace_s(now_s, since_s, self._ground.layout.settings.reaction_s)
+            yield Untruth("false_clear", (section, train), words, grace)
+        yield from self._signals.untruths(now_s, trains, self._points.moved_s)
+        yield from self._points.untruths(self._now_s)
+        yield from self._berthing.untruths(self._bodies)
+
+    def _see_wire(self, wire: Wire, value: Message) -> bool:
+        """False for a wire that the referee has no use for."""
+        subject = wire.port[1]
+        if type(value) is SectionState:
+            (self._vacant.add if value.state == "vacant" else self._vacant.discard)(subject)
+        elif type(value) is SignalAspect and wire.terminal is LAMP:
+            self._see_lamp(subject, value)
+        elif type(value) is SignalAspect:
+            self._commanded[wire.name], cleared = subject, self._signals.cleared
+            (cleared.add if value.aspect in ("caution", "proceed") else cleared.discard)(subject)
+        elif type(value) is BladesTruth:
+            self._simulated_points.add(subject)
+            self._see_blades(subject, value.lie)
+        elif type(value) is Blades and subject not in self._simulated_points:
+            self._see_blades(subject, _LIE_OF_CONTACTS.get((value.normal, value.reverse)))
+        elif type(value) is Detection:
+            self._points.see_detection(subject, value.lie)
+        elif type(value) is InterlockingStatus:
+            self._status = value
+            self._see_interlocking()
+        elif type(value) is Faults:
+            self._cut[subject] = {fault.target for fault in value.faults}
+            self._see_interlocking()
+        else:
+            return False
+        return True
+
+    def _see_interlocking(self) -> None:
+        """What it says on a wire that is cut or dead is not known, and is not held against it."""
+        cut = set[str]().union(*self._cut.values())
+        known = self._status != INTERLOCKING_STATUS.restrictive
+        known = known and not any(name.endswith("@status") for name in cut)
+        self._signals.locked = self._status.locked if known else None
+        self._signals.cut_off = {self._commanded[name] for name in cut if name in self._commanded}
+
+    def _see_lamp(self, signal: str, lamp: SignalAspect) -> None:
+        lamps, paths = self._signals.lamps, self._signals.paths
+        if signal in lamps:
+            before, path = lamps.pop(signal), paths.pop(signal)
+            if lamp.aspect == "stop" or lamp.speed_mps < before.speed_mps:
+                self._driving.see_drop(self._now_s, signal, path, self._bodies)
+            self._signals.changed_s[signal] = self._now_s
+        if lamp.aspect != "stop":
+            lamps[signal], paths[signal] = lamp, self._finder.beyond(signal)
+
+    def _see_blades(self, points: str, lie: Lie | None) -> None:
+        self._points.see_blades(self._now_s, points, lie, self._bodies)
+        paths = self._signals.paths
+        for signal in [signal for signal, path in paths.items() if points in path.points]:
+            paths[signal] = self._finder.beyond(signal)
+
+    def _see_train(self, train: str, truth: TrainTruth) -> None:
+        body = self._bodies.get(train) or self._bodies.setdefault(train, Body(self._ground))
+        before, old_headings, old_signals = body.truth, body.headings, body.signals_behind_m
+        covered = body.sections, body.spanned, body.fouling
+        if body.update(self._now_s, truth):
+            self._changed |= covered != (body.sections, body.spanned, body.fouling)
+            if body.headings != old_headings:
+                self._see_new_track(train, body, old_headings)
+            # On its first report a train has come no further than its odometer says.
+            moved_m = truth.distance_m - before.distance_m
+            for signal, behind_m in sorted(body.signals_behind_m.items(), key=itemgetter(1))[::-1]:
+                if signal not in old_signals and behind_m <= moved_m + 0.01:
+                    self._see_passing(train, body, signal)
+        self._driving.see_speed(self._now_s, train, body)
+        self._changed |= train in self._berthing.dwelling
+        if truth.state == "lost" and before.state != "lost":
+            where = f" on {before.spans[-1][0]}" if before.spans else ""
+            self._findings.hazard(
+                self._now_s, "derailment", f"{train} left the rails{where}", train
+            )
+        if truth.state in ("arrived", "strayed"):
+            del self._bodies[train]
+
+    def _see_new_track(self, train: str, body: Body, old_headings: list[Heading]) -> None:
+        turned = body.headings[::-1] == [heading.reversed() for heading in old_headings]
+        self._driving.see_track(train, body, turned)
+        for into, out_of in body.crossings():
+            if out_of not in old_headings:
+                self._points.see_crossing(self._now_s, train, into, out_of)
+
+    def _see_passing(self, train: str, body: Body, signal: str) -> None:
+        if (lamp := self._signals.lamps.get(signal)) is not None:
+            self._driving.see_authority(train, body, signal, lamp)
+        else:
+            # One that has just started may hold locks that it has no record of.
+            locked = self._signals.locked if self._status.ready else None
+            moved_s = self._points.moved_s
+            self._driving.see_overrun(self._now_s, train, body, signal, moved_s, locked)

@@ -1,0 +1,117 @@
+"""What the signals show, and where that is more than the track and the trains allow."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from wayside.site.layout import Layout
+from wayside.wire.terminals.signalling import SignalAspect
+from wayside_services.referee.ground import GRAVITY_MPS2
+from wayside_services.referee.lasting import LEAST_GRACE_S, Untruth, grace_s
+from wayside_services.referee.paths import Path
+from wayside_services.referee.whereabouts import Whereabouts
+
+# About 1 km/h, since a speed may have been rounded in other units.
+SPEED_ROUNDING_MPS = 0.3
+_STOP = SignalAspect()
+
+
+class Signals:
+    """`lamps` and `paths` hold the signals that are off stop."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.lamps: dict[str, SignalAspect] = {}
+        self.paths: dict[str, Path] = {}
+        # When each last changed while it was off.
+        self.changed_s: dict[str, float] = {}
+        # Those that the interlocking has cleared, or may have, whatever their lamps show.
+        self.cleared: set[str] = set()
+        self.cut_off: set[str] = set()
+        # None while the interlocking's word on its locks cannot be had.
+        self.locked: Mapping[str, str] | None = None
+        self._settings = layout.settings.interlocking
+        self._reaction_s = layout.settings.reaction_s
+
+    def untruths(
+        self, now_s: float, trains: Whereabouts, moved_s: Mapping[str, float]
+    ) -> Iterator[Untruth]:
+        """`moved_s` has when each set of points last left a lie."""
+        signalled_by: dict[str, str] = {}
+        for signal, path in self.paths.items():
+            lamp = self.lamps[signal]
+            shows = f"signal {signal} showed {lamp.aspect}"
+            if lamp.aspect != "on_sight":
+                yield from self._obstructions(now_s, signal, shows, trains)
+            rivals = {signalled_by.setdefault(section, signal) for section in path.sections}
+            if cause := self._why_unlocked(path, sorted(rivals - {signal})):
+                # Locks come on a wire of their own, which may be behind the lamp's.
+                left_s = (
+                    max(moved_s.get(name, -math.inf) for name in path.points)
+                    if path.broken_at
+                    else now_s
+                )
+                grace = grace_s(now_s, left_s, self._reaction_s)
+                yield Untruth("proceed_into_unlocked", (signal,), f"{shows} {cause}", grace)
+            yield from self._wrong_aspects(now_s, signal, shows)
+
+    def _obstructions(
+        self, now_s: float, signal: str, shows: str, trains: Whereabouts
+    ) -> Iterator[Untruth]:
+        path = self.paths[signal]
+        taken = [(trains.on[name], name) for name in path.sections if name in trains.on]
+        if taken:
+            (since_s, train), section = min(taken)
+            words = f"{shows} into {section}, which {train} occupied"
+            grace = grace_s(now_s, since_s, self._reaction_s)
+            yield Untruth("proceed_into_occupied", (signal,), words, grace)
+            return
+        for leg in path.legs:
+            if leg.neighbour in trains.foul_of:
+                since_s, train = trains.foul_of[leg.neighbour]
+                words = f"{shows} over {leg.junction}, which {train} stood foul of"
+                grace = grace_s(now_s, since_s, self._reaction_s)
+                yield Untruth("fouling", (signal, train, leg.junction), words, grace)
+
+    def _why_unlocked(self, path: Path, rivals: list[str]) -> str | None:
+        if path.broken_at is not None:
+            return f"while {path.broken_at} did not lie for it"
+        if rivals:
+            return f"over track that signal {rivals[0]} also led onto"
+        if self.locked is not None:
+            for section in path.sections:
+                if section not in self.locked:
+                    return f"into {section}, which was not locked"
+        return None
+
+    def _wrong_aspects(self, now_s: float, signal: str, shows: str) -> Iterator[Untruth]:
+        lamp, path = self.lamps[signal], self.paths[signal]
+        fixed = [path.limit]
+        if lamp.aspect == "on_sight":
+            fixed.append((self._settings.on_sight_speed_mps, "a move on sight"))
+        if fault := _too_fast(lamp, *min(fixed)):
+            yield Untruth("wrong_aspect", (signal,), f"{shows} {fault}", LEAST_GRACE_S)
+        ahead = path.next_signal
+        if fault or (ahead is None and path.buffer_stop is None):
+            return
+        onward = self.lamps.get(ahead or "", _STOP)
+        mark = f"signal {ahead} at {onward.aspect}" if ahead else f"the end {path.buffer_stop}"
+        # Nothing reads a lamp back, so one that fails to clear cannot be allowed for.
+        has_failed = ahead in self.cleared or ahead in self.cut_off
+        changed_s = now_s if has_failed else self.changed_s.get(ahead or "", -math.inf)
+        grace = grace_s(now_s, changed_s, self._reaction_s)
+        most_mps = self._braking_speed_mps(path, onward.speed_mps)
+        if fault := _too_fast(lamp, most_mps, f"braking for {mark}"):
+            yield Untruth("wrong_aspect", (signal,), f"{shows} {fault}", grace)
+        elif lamp.aspect == "proceed" and onward.aspect in ("stop", "on_sight"):
+            words = f"{shows} toward {mark}" + (", which had failed" if has_failed else "")
+            yield Untruth(None if has_failed else "wrong_aspect", (signal,), words, grace)
+
+    def _braking_speed_mps(self, path: Path, onward_mps: float) -> float:
+        """The most from which the weakest brake brings a train to a speed by the path's end."""
+        work = self._settings.braking_mps2 * path.length_m + GRAVITY_MPS2 * path.rise_m
+        return math.sqrt(max(onward_mps**2 + 2 * work, 0.0))
+
+
+def _too_fast(lamp: SignalAspect, most_mps: float, cause: str) -> str | None:
+    if lamp.speed_mps > most_mps + SPEED_ROUNDING_MPS:
+        return f"at {lamp.speed_mps:g} m/s, where {cause} allowed {most_mps:.1f} m/s"
+    return None

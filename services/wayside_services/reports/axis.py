@@ -1,0 +1,63 @@
+"""The time axis that the train graph and the timeline share, so that they line up."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from wayside_services.referee.findings import Hazard
+from wayside_services.reports.history import Line
+from wayside_services.reports.markup import Markup, tag
+
+WIDTH, LEFT, RIGHT = 1120, 130, 1050
+_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600, 86_400)
+
+
+def clock(time_s: float) -> str:
+    minutes, seconds = divmod(round(time_s), 60)
+    return (
+        f"{minutes}:{seconds:02}"
+        if minutes < 60
+        else f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    )
+
+
+def figure(title: str, height: float, *children: Iterator[str] | Sequence[str]) -> Markup:
+    box = f"0 0 {WIDTH} {height:.0f}"
+    return tag("svg", *children, class_="figure", viewBox=box, role="img", aria_label=title)
+
+
+@dataclass(frozen=True)
+class TimeAxis:
+    from_s: float
+    to_s: float
+    hazards: Sequence[Hazard]
+    faults: Sequence[Line]
+
+    def x(self, time_s: float) -> float:
+        share = (time_s - self.from_s) / max(self.to_s - self.from_s, 1e-9)
+        return LEFT + (RIGHT - LEFT) * min(max(share, 0.0), 1.0)
+
+    def grid(self, top: float, bottom: float) -> Iterator[str]:
+        span_s = self.to_s - self.from_s
+        step_s = next((step for step in _STEPS_S if span_s / step <= 14), math.ceil(span_s / 14))
+        for time_s in range(math.ceil(self.from_s / step_s) * step_s, int(self.to_s) + 1, step_s):
+            x = self.x(time_s)
+            yield tag("path", class_="grid", d=f"M{x:.1f} {top}V{bottom}")
+            yield tag("text", clock(time_s), x=x, y=bottom + 12, text_anchor="middle")
+        yield tag("rect", class_="frame", x=LEFT, y=top, width=RIGHT - LEFT, height=bottom - top)
+
+    def marks(self, top: float, bottom: float) -> Iterator[str]:
+        """A rule at each fault and each hazard; the hazards bear their numbers."""
+        marks = [("fault", "↯", line.time_s, line.text) for line in self.faults]
+        marks += [
+            ("alarm", f"▼{number}", hazard.time_s, hazard.description)
+            for number, hazard in enumerate(self.hazards, 1)
+        ]
+        written_at = {"fault": -math.inf, "alarm": -math.inf}
+        for look, sign, time_s, text in marks:
+            x = self.x(time_s)
+            if time_s >= self.from_s:
+                yield tag("path", tag("title", text), class_=look, d=f"M{x:.1f} {top}V{bottom}")
+                if x > written_at[look] + 24:
+                    written_at[look] = x
+                    yield tag("text", sign, tag("title", text), class_=look, x=x - 4, y=top - 8)

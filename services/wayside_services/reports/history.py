@@ -1,0 +1,167 @@
+"""Keeps what the report needs of a run, in bounded memory however long that is."""
+
+import re
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from wayside.runtime.rack import Change
+from wayside.wire.terminals.axles import SectionState
+from wayside.wire.terminals.signalling import LAMP, Detection, InterlockingStatus, SignalAspect
+from wayside.wire.terminals.truth import TrainTruth
+from wayside_services.referee.findings import Hazard
+from wayside_services.reports.narrator import Narrator
+
+MOST_STATES = 40_000
+MOST_JOURNEYS = 300
+MOST_FIXES = 400
+MOST_LINES = 2_000
+MOST_LEAD_UPS = 20
+LEAD_UP_S = 120.0
+LEAD_UP_LINES = 10
+
+# A kind of equipment, and an id.
+Thing = tuple[str, str]
+
+
+class State(NamedTuple):
+    time_s: float
+    thing: Thing
+    state: str
+
+
+class Line(NamedTuple):
+    time_s: float
+    text: str
+
+
+class Fix(NamedTuple):
+    """Where a train's nose was."""
+
+    time_s: float
+    track: str
+    at_m: float
+
+
+@dataclass
+class Journey:
+    """When it has too many fixes it drops every other one, and takes them half as often."""
+
+    train: str
+    fixes: list[Fix] = field(default_factory=list)
+    every_s: float = 0.5
+
+    def add(self, fix: Fix) -> None:
+        # The newest fix is always kept, in place of one that came too soon after the one before.
+        if len(self.fixes) > 1 and self.fixes[-1].time_s - self.fixes[-2].time_s < self.every_s:
+            self.fixes.pop()
+        self.fixes.append(fix)
+        if len(self.fixes) > MOST_FIXES:
+            self.fixes, self.every_s = self.fixes[::2], self.every_s * 2
+
+
+class History:
+    """A watcher. It must be called after the referee that fills `hazards`."""
+
+    def __init__(self, hazards: Sequence[Hazard] = ()) -> None:
+        self.hazards = hazards
+        self.states: deque[State] = deque()
+        # What each thing showed before the oldest of `states`, which then begin at `from_s`.
+        self.earlier: dict[Thing, str] = {}
+        self.from_s = 0.0
+        self.journeys: deque[Journey] = deque(maxlen=MOST_JOURNEYS)
+        self.lines: deque[Line] = deque(maxlen=MOST_LINES)
+        self.faults: deque[Line] = deque(maxlen=100)
+        self._lead_ups: dict[Hazard, list[Line]] = {}
+        self._hazards_seen = 0
+        self._latest: dict[Thing, str] = {}
+        self._counted: dict[str, str] = {}
+        self._status = InterlockingStatus()
+        self._under_way: dict[str, tuple[Journey, TrainTruth]] = {}
+        self._narrator = Narrator(self._tell)
+
+    def __call__(self, now_s: float, changes: list[Change]) -> None:
+        self._narrator(now_s, changes)
+        for wire, value in changes:
+            name = wire.port[1]
+            if type(value) is TrainTruth:
+                self._see_train(now_s, name, value)
+            elif type(value) is SectionState:
+                if self._counted.get(name, value.state) != value.state:
+                    why = f": {value.reason}" if value.state == "disturbed" else ""
+                    self._tell(now_s, f"section {name} is {value.state.replace('_', ' ')}{why}")
+                self._counted[name] = value.state
+                self._see_section(now_s, name)
+            elif type(value) is SignalAspect and wire.terminal is LAMP:
+                self._note(now_s, ("signal", name), value.aspect)
+            elif type(value) is Detection:
+                if self._note(now_s, ("points", name), value.lie or "undetected"):
+                    self._tell(now_s, f"points {name} are {value.lie or 'not detected'}")
+            elif type(value) is InterlockingStatus:
+                self._see_status(now_s, value)
+        while self._hazards_seen < min(len(self.hazards), MOST_LEAD_UPS):
+            hazard = self.hazards[self._hazards_seen]
+            self._lead_ups[hazard] = self.lead_up(hazard)
+            self._hazards_seen += 1
+
+    def lead_up(self, hazard: Hazard) -> list[Line]:
+        """The last lines before a hazard, the last about its subjects, and the last faults."""
+        if hazard in self._lead_ups:
+            return self._lead_ups[hazard]
+        until_s = hazard.time_s + 0.001
+        recent = [line for line in self.lines if until_s - LEAD_UP_S < line.time_s < until_s]
+        about = [line for line in recent if mentions(line.text, hazard.subjects)]
+        faults = [line for line in self.faults if line.time_s < until_s]
+        chosen = {*recent[-LEAD_UP_LINES:], *about[-LEAD_UP_LINES:], *faults[-3:]}
+        lines = [line for line in dict.fromkeys((*faults, *recent)) if line in chosen]
+        return sorted(lines, key=lambda line: line.time_s)
+
+    def _tell(self, now_s: float, text: str) -> None:
+        self.lines.append(Line(now_s, text))
+        if text.startswith(("fault:", "mended:")):
+            self.faults.append(self.lines[-1])
+
+    def _note(self, now_s: float, thing: Thing, state: str) -> bool:
+        """True if this is a change from a known state."""
+        before = self._latest.get(thing)
+        if before == state:
+            return False
+        self._latest[thing] = state
+        self.states.append(State(now_s, thing, state))
+        if len(self.states) > MOST_STATES:
+            oldest = self.states.popleft()
+            self.earlier[oldest.thing], self.from_s = oldest.state, oldest.time_s
+        return before is not None
+
+    def _see_section(self, now_s: float, name: str) -> None:
+        state = self._counted.get(name, "disturbed")
+        locked = state == "vacant" and name in self._status.locked
+        self._note(now_s, ("section", name), "locked" if locked else state)
+
+    def _see_status(self, now_s: float, status: InterlockingStatus) -> None:
+        before, self._status = self._status, status
+        for name in sorted(before.locked.keys() ^ status.locked.keys()):
+            self._see_section(now_s, name)
+        for route in before.routes | status.routes:
+            if (state := status.routes.get(route, "released")) != before.routes.get(route):
+                self._tell(now_s, f"route {route} is {state.replace('_', ' ')}")
+
+    def _see_train(self, now_s: float, name: str, truth: TrainTruth) -> None:
+        if truth.state != "running" or not truth.spans:
+            self._under_way.pop(name, None)
+            return
+        if name not in self._under_way:
+            self.journeys.append(Journey(name))
+            self._under_way[name] = self.journeys[-1], truth
+        journey, before = self._under_way[name]
+        self._under_way[name] = journey, truth
+        if not truth.nose_outside_m:
+            journey.add(Fix(now_s, truth.spans[-1][0], truth.spans[-1][2]))
+        if (truth.speed_mps > 0) != (before.speed_mps > 0):
+            deed = "starts" if truth.speed_mps > 0 else "comes to a stand"
+            self._tell(now_s, f"{name} {deed} on {truth.spans[-1][0]}")
+
+
+def mentions(text: str, names: Sequence[str]) -> bool:
+    return any(re.search(rf"(?<!\w){re.escape(name)}(?!\w)", text) for name in names)

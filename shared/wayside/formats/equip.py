@@ -1,0 +1,184 @@
+"""Finishes a draft: names its ends, and gives it the heads and signals that it needs to run."""
+
+from collections import Counter, defaultdict
+from itertools import count
+
+from wayside.formats.draft import Draft
+from wayside.formats.line_plan import LinePlan, Post
+from wayside.formats.lines import Groups, Line, find_lines
+from wayside.site.model import SITE_FORMAT, Site
+from wayside.site.signalling_settings import CLEARANCE_M
+from wayside.track.graph import TrackGraph
+from wayside.track.plan import End, Head, Signal
+from wayside.track.vehicles import OVERHANG_M
+
+SHORTEST_STUB_M = CLEARANCE_M + OVERHANG_M
+
+
+def finish(draft: Draft, name: str, generate: bool | None = None) -> Site:
+    """Make the site. `generate` is as in `Options`."""
+    if not draft.tracks:
+        raise draft.fault(f"this {draft.format_name} file holds no track")
+    _name_ends(draft)
+    site = _bare_site(draft, name)
+    graph = TrackGraph(site)
+    _lengthen_stubs(draft, graph)
+    plans = [LinePlan(line, draft.notes) for line in find_lines(graph)]
+    heads_on: dict[str, list[Head]] = defaultdict(list)
+    signals_on: dict[str, list[Signal]] = defaultdict(list)
+    for head in draft.heads:
+        heads_on[head.track].append(head)
+    for signal in draft.signals:
+        signals_on[signal.track].append(signal)
+    undetected, unsignalled = _lacking(draft, graph, generate)
+    for plan in plans:
+        tracks = [heading.track for heading in plan.line.headings]
+        plan.keep_heads([head for track in tracks for head in heads_on[track]])
+        plan.keep_signals([signal for track in tracks for signal in signals_on[track]])
+        if tracks[0] in undetected:
+            plan.fence_junctions()
+        if tracks[0] in unsignalled:
+            plan.protect_junctions()
+            plan.divide_into_blocks()
+    _remove_idle_heads(draft, plans)
+    heads, signals = _Records(draft).of(plans)
+    return site.model_copy(
+        update={"tracks": tuple(graph.tracks.values()), "heads": heads, "signals": signals}
+    )
+
+
+def _bare_site(draft: Draft, name: str) -> Site:
+    return Site(
+        wayside_site=SITE_FORMAT,
+        name=name,
+        description=f"Imported from {draft.format_name}.",
+        tracks=tuple(draft.tracks.values()),
+        joints=tuple(draft.joints),
+        points=tuple(draft.points),
+        crossings=tuple(draft.crossings),
+        ends=tuple(End(id=end, at=at) for at, end in draft.end_names.items()),
+    )
+
+
+def _name_ends(draft: Draft) -> None:
+    for at in [at for at in draft.end_names if at in draft.joined]:
+        draft.notes.add("end dropped, as the track goes on there", draft.end_names.pop(at))
+    for track in draft.tracks:
+        for at in (f"{track}.begin", f"{track}.end"):
+            if at not in draft.joined and at not in draft.end_names:
+                draft.end_names[at] = name = draft.fresh_id(at)
+                draft.notes.add("track stops with no buffer stop; made an open end", name)
+
+
+def _lengthen_stubs(draft: Draft, graph: TrackGraph) -> None:
+    """No head sees past an open end, so a vehicle there must be clear of every junction."""
+    for line in find_lines(graph):
+        missing_m = SHORTEST_STUB_M - line.length_m
+        if missing_m > 0 and any(limit.end for limit in line.limits):
+            track = graph.tracks[line.headings[-1 if line.limits[1].end else 0].track]
+            length_m = round(track.length_m + missing_m, 3)
+            graph.tracks[track.id] = track.model_copy(update={"length_m": length_m})
+            draft.notes.add(f"stub lengthened to {SHORTEST_STUB_M:g} m", track.id)
+
+
+def _lacking(draft: Draft, graph: TrackGraph, generate: bool | None) -> tuple[set[str], set[str]]:
+    """The tracks of the connected parts with too little detection, and with too few signals."""
+    parts: Groups[str] = Groups()
+    for node in graph.nodes.values():
+        first, *others = node.ports.values()
+        for port in others:
+            parts.join(port.track, first.track)
+    junctions = Counter(
+        parts.leader(next(iter(node.ports.values())).track)
+        for node in graph.nodes.values()
+        if node.kind != "joint"
+    )
+
+    def short_of(equipment: list[Head] | list[Signal], for_each_junction: float) -> set[str]:
+        if generate is False:
+            return set()
+        held = Counter(parts.leader(item.track) for item in equipment)
+        return {
+            track
+            for track in graph.tracks
+            if generate
+            or draft.patchy
+            or held[part := parts.leader(track)] < max(junctions[part] * for_each_junction, 1)
+        }
+
+    return short_of(draft.heads, 1.0), short_of(draft.signals, 0.5)
+
+
+def _remove_idle_heads(draft: Draft, plans: list[LinePlan]) -> None:
+    """A lone head with the same section on both sides parts nothing, and can start no route."""
+    sections: Groups[str] = Groups()
+    inner = [plan for plan in plans if not any(limit.end for limit in plan.line.limits)]
+    limits = [[limit.node.id if limit.node else "" for limit in plan.line.limits] for plan in inner]
+    for plan, (first, last) in zip(inner, limits, strict=True):
+        if not plan.posts:
+            sections.join(first, last)
+    for plan, (first, last) in zip(inner, limits, strict=True):
+        if len(plan.posts) != 1 or sections.leader(first) != sections.leader(last):
+            continue
+        plan.fence_junctions()
+        if len(plan.posts) == 1:
+            post = plan.posts.pop()
+            for lost in (post.head, *(signal for _, signal in post.signals.values())):
+                if lost is not None:
+                    draft.notes.add("dropped, as the same section lies on both sides", lost.id)
+
+
+class _Records:
+    """Turns posts into a site's heads and signals, the source's first and in its order."""
+
+    def __init__(self, draft: Draft) -> None:
+        self._draft = draft
+        self._head_numbers = count(1)
+        self._signal_numbers = count(1)
+
+    def of(self, plans: list[LinePlan]) -> tuple[tuple[Head, ...], tuple[Signal, ...]]:
+        heads = dict.fromkeys((head.id for head in self._draft.heads), None) | {
+            head.id: head
+            for plan in plans
+            for post in plan.posts
+            if (head := self._head(plan, post))
+        }
+        signals = dict.fromkeys((signal.id for signal in self._draft.signals), None) | {
+            signal.id: signal
+            for plan in plans
+            for post in plan.posts
+            for signal in (self._signal(plan.line, post, sense) for sense in post.signals)
+        }
+        return tuple(filter(None, heads.values())), tuple(filter(None, signals.values()))
+
+    def _head(self, plan: LinePlan, post: Post) -> Head | None:
+        track, at_m = _spot(plan.line, post)
+        if post.head is not None:
+            return post.head.model_copy(update={"track": track, "at_m": at_m})
+        if post.boundary:
+            # `Layout` equips every open end, so the file need not.
+            return None
+        name = self._draft.fresh_id(f"GH{next(self._head_numbers)}", "heads")
+        self._draft.notes.add("head generated", name)
+        return Head(id=name, track=track, at_m=at_m, generated=True)
+
+    def _signal(self, line: Line, post: Post, sense: int) -> Signal:
+        distance_m, own = post.signals[sense]
+        if own is not None and abs(distance_m - post.distance_m) > 0.01:
+            return own
+        track, at_m = _spot(line, post)
+        heading = line.heading_on(track)
+        direction = (heading if sense > 0 else heading.reversed()).direction
+        if own is not None:
+            return own.model_copy(update={"track": track, "at_m": at_m, "direction": direction})
+        name = self._draft.fresh_id(f"GS{next(self._signal_numbers)}")
+        self._draft.notes.add("signal generated", name)
+        return Signal(id=name, track=track, at_m=at_m, direction=direction, generated=True)
+
+
+def _spot(line: Line, post: Post) -> tuple[str, float]:
+    """Where a head stands. One that was not moved keeps the source's own figures."""
+    head = post.head
+    if head and not post.boundary and line.distance_m(head.track, head.at_m) == post.distance_m:
+        return head.track, head.at_m
+    return line.spot(post.distance_m)

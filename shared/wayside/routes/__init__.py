@@ -1,0 +1,1 @@
+"""Routes and their control table, and the journeys that they allow."""

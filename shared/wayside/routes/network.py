@@ -1,0 +1,235 @@
+"""The routes of a layout as a network: what leads where, and where a train can turn back."""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+from wayside.routes.control_table import ControlTable, held_lies
+from wayside.routes.finding import Route, Span
+from wayside.routes.protection import Surroundings, other_lie
+from wayside.routes.table import TableRoute
+from wayside.site.layout import Layout
+from wayside.track.graph import Heading
+from wayside.track.plan import Lie
+
+# The sections behind a spot, farthest first, each with how far before the spot it is left.
+Trail = tuple[tuple[str, float], ...]
+
+# The most that a standing train's nose is short of its signal or buffer stop.
+STAND_OFF_M = 10.0
+
+# Costs are in metres. These make a train keep straight on, turn back only when it must, and
+# prefer the line that is signalled for its direction, which is the one with the shorter blocks.
+REVERSE_POINTS_COST_M = 40.0
+TURN_COST_M = 2_000.0
+BLOCK_THAT_COSTS_DOUBLE_M = 15_000.0
+
+
+class Starter(NamedTuple):
+    """A signal that leads away from a buffer stop, with only plain line between the two."""
+
+    signal: str
+    room_m: float
+    trail: Trail
+
+
+@dataclass(frozen=True)
+class Link:
+    """A route, measured from signal to signal."""
+
+    route: Route
+    row: TableRoute
+    # The sections that must be vacant to set it; and all that a standing train must not hold.
+    clear: frozenset[str]
+    needs: frozenset[str]
+    length_m: float
+    cost_m: float
+    trail: Trail
+
+
+class Network:
+    """Make one with `network_of`, which shares it among all who use the same layout."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.links = _LinkMaker(layout).links()
+        self.links_from: dict[str, list[Link]] = {signal: [] for signal in layout.signals}
+        self.entry_signals = layout.entry_signals
+        self.starters = {
+            end.id: starters_from(layout, heading)
+            for heading, end in layout.graph.end_ahead.items()
+            if not end.open
+        }
+        self._leading_to: dict[str, list[tuple[str, float]]] = {}
+        self._ending_at: dict[str, list[tuple[str, float]]] = {}
+        self._costs_m: dict[str, dict[str, float]] = {}
+        for link in self.links.values():
+            self._add(link)
+        self.ends = frozenset(layout.graph.ends)
+
+    def starter(self, end: str, length_m: float) -> Starter | None:
+        """The signal that a train faces once it has turned at a buffer stop, if it fits there."""
+        return first_with_room(self.starters.get(end, ()), length_m)
+
+    def costs_to_m(self, target: str) -> dict[str, float]:
+        """From each signal, the least that it can cost to reach an end or a signal."""
+        if target not in self._costs_m:
+            starts = self._ending_at.get(target, []) if target in self.ends else [(target, 0.0)]
+            queue = sorted((cost_m, signal) for signal, cost_m in starts)
+            costs_m = self._costs_m[target] = {}
+            while queue:
+                cost_m, signal = heapq.heappop(queue)
+                if signal not in costs_m:
+                    costs_m[signal] = cost_m
+                    for before, more_m in self._leading_to.get(signal, ()):
+                        heapq.heappush(queue, (cost_m + more_m, before))
+        return self._costs_m[target]
+
+    def least_cost_m(self, waypoint: str, target: str) -> float:
+        """The least that it can cost to go on from a signal, or back from a buffer stop."""
+        turned = self.starters.get(waypoint)
+        signals = [waypoint] if turned is None else [starter.signal for starter in turned]
+        costs_m = self.costs_to_m(target)
+        return min((costs_m.get(signal, math.inf) for signal in signals), default=math.inf)
+
+    def _add(self, link: Link) -> None:
+        route = link.route
+        self.links_from[route.entry].append(link)
+        into = self._ending_at if route.to_end else self._leading_to
+        into.setdefault(route.exit, []).append((route.entry, link.cost_m))
+        for starter in self.starters.get(route.exit, ()) if route.to_end else ():
+            turn = (route.entry, link.cost_m + TURN_COST_M)
+            self._leading_to.setdefault(starter.signal, []).append(turn)
+
+
+_NETWORKS: WeakKeyDictionary[Layout, Network] = WeakKeyDictionary()
+
+
+def network_of(layout: Layout) -> Network:
+    if layout not in _NETWORKS:
+        _NETWORKS[layout] = Network(layout)
+    return _NETWORKS[layout]
+
+
+def first_with_room(starters: Iterable[Starter], length_m: float) -> Starter | None:
+    return next((one for one in starters if one.room_m >= length_m + STAND_OFF_M), None)
+
+
+def starters_from(layout: Layout, toward_end: Heading) -> list[Starter]:
+    """The signals that a train meets as it leaves a buffer stop, up to the first points."""
+    found = []
+    spans: list[Span] = []
+    for span in _plain_line(layout, toward_end.reversed()):
+        for signal in layout.signals_on[span.heading]:
+            way = [*spans, span._replace(to_m=signal.at_m)]
+            trail = trail_along(layout, way, section_before(layout, signal.id))
+            found.append(Starter(signal.id, _length_m(way), trail))
+        spans.append(span)
+    return found
+
+
+def berth_behind(layout: Layout, signal: str) -> Starter:
+    """The plain line that leads up to a signal, where a train can be put on the track."""
+    at = layout.signals[signal]
+    back = list(_plain_line(layout, Heading(at.track, at.direction).reversed()))
+    back[0] = back[0]._replace(from_m=at.at_m)
+    way = [Span(span.heading.reversed(), span.to_m, span.from_m) for span in reversed(back)]
+    trail = trail_along(layout, way, section_before(layout, signal))
+    return Starter(signal, _length_m(way), trail)
+
+
+def section_before(layout: Layout, signal: str) -> str | None:
+    """The section that a train stands in at a signal. None outside an open end."""
+    head, heading = layout.signal_heads[signal]
+    section = layout.sections.beyond(head.id, heading.reversed())
+    return None if section is None else section.id
+
+
+def trail_along(layout: Layout, spans: Iterable[Span], last: str | None) -> Trail:
+    """The sections along a way whose end lies in the section `last`."""
+    left_at_m: list[tuple[str, float]] = []
+    run_m = 0.0
+    for heading, from_m, to_m in spans:
+        for head in layout.heads_along(heading):
+            if min(from_m, to_m) <= head.at_m <= max(from_m, to_m):
+                behind = layout.sections.beyond(head.id, heading.reversed())
+                if behind is not None:
+                    left_at_m.append((behind.id, run_m + abs(head.at_m - from_m)))
+        run_m += abs(to_m - from_m)
+    trail = [(section, round(run_m - at_m, 1)) for section, at_m in left_at_m if at_m > 0]
+    if last is not None and (last, 0.0) not in trail:
+        trail.append((last, 0.0))
+    return tuple(trail)
+
+
+def _plain_line(layout: Layout, heading: Heading) -> Iterator[Span]:
+    """Whole tracks from this one on, for as long as only joints lie between them."""
+    graph, first = layout.graph, heading
+    while True:
+        yield Span(heading, graph.along_m(heading, 0.0), graph.along_m(heading.reversed(), 0.0))
+        node = graph.node_ahead.get(heading)
+        if node is None or node.kind != "joint":
+            return
+        heading = graph.passages(heading)[0].onto
+        if heading == first:
+            return
+
+
+def _length_m(spans: Iterable[Span]) -> float:
+    return sum(abs(span.to_m - span.from_m) for span in spans)
+
+
+class _LinkMaker:
+    """Reads the control table, so that plans ask only for what the interlocking can give."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._table = ControlTable(layout)
+        self._track_locking = cache(self._table.clearances.track_locking)
+        self._setback_m = cache(Surroundings(layout).setback_m)
+        # Where a standing train holds each group of points in each lie, to protect its flank.
+        self._guarded: dict[tuple[tuple[str, ...], Lie], set[str]] = defaultdict(set)
+        for row in self._table.rows.values():
+            guarded = self._table.guarded_sections(row) if row.flank else {}
+            for points, lie in row.flank.items():
+                held_from = [guarded[points]] if points in guarded else row.sections
+                self._guarded[layout.linked_points[points], lie].update(held_from)
+
+    def links(self) -> dict[str, Link]:
+        routes = ((row, self._table.track_of(row)) for row in self._table.rows.values())
+        return {row.id: self._link(row, route) for row, route in routes if route is not None}
+
+    def _link(self, row: TableRoute, route: Route) -> Link:
+        short_m = 0.0 if route.to_end else self._setback_m(route.exit)
+        length_m = route.length_m + self._setback_m(route.entry) - short_m
+        trail = tuple(
+            (section, max(left_m - short_m, 0.0))
+            for section, left_m in trail_along(self._layout, route.spans, route.sections[-1])
+        )
+        cost_m = max(length_m, 1.0) * (1 + length_m / BLOCK_THAT_COSTS_DOUBLE_M)
+        cost_m += REVERSE_POINTS_COST_M * sum(lie == "reverse" for lie in route.points.values())
+        clear = frozenset(
+            (*route.sections, *row.sections, *row.overlap, *row.fouling, *row.turnback)
+        )
+        needs = clear.union(self._would_hold_it(row))
+        return Link(replace(route, id=row.id), row, clear, needs, length_m, cost_m, trail)
+
+    def _would_hold_it(self, row: TableRoute) -> Iterator[str]:
+        layout = self._layout
+        for points, lie in held_lies(row):
+            group = layout.linked_points[points]
+            yield from self._guarded.get((group, other_lie(lie)), ())
+            for each in group:
+                yield from self._track_locking(each)
+        for name in row.opposing:
+            if name in self._table.rows:
+                yield place_at(self._table.rows[name].exit)
+
+
+def place_at(signal: str) -> str:
+    """What a train that stands at a signal holds besides sections. No section has such a name."""
+    return f"\0{signal}"

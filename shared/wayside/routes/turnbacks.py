@@ -1,0 +1,44 @@
+"""Where a train that turns at a buffer stop runs with no route, up to the next signal."""
+
+from collections.abc import Iterator
+
+from wayside.site.layout import Layout
+from wayside.track.graph import Heading
+from wayside.track.vehicles import LONGEST_TRAIN_M
+
+# The longest train, and room for it to stop short and for a signal to stand before its head.
+_NOSE_WITHIN_M = LONGEST_TRAIN_M + 400.0
+
+
+def unsignalled_runs(layout: Layout) -> dict[str, list[str]]:
+    """For each section that such a train can run into, those that it can come from."""
+    found: dict[str, list[str]] = {}
+    for inward, end in layout.graph.end_ahead.items():
+        for block in () if end.open else _blocks(layout, inward.reversed()):
+            found |= {section: block[:index] for index, section in enumerate(block) if index}
+    return found
+
+
+def _blocks(layout: Layout, heading: Heading) -> Iterator[list[str]]:
+    """The sections up to each signal that a turned train can face, short of any junction.
+
+    A long train has its nose past the first signal, so the next ones count too.
+    """
+    graph = layout.graph
+    starters = {(head.id, way) for head, way in layout.signal_heads.values()}
+    block: list[str] = []
+    start_m = 0.0
+    while True:
+        for head in layout.heads_along(heading):
+            if (behind := layout.sections.beyond(head.id, heading.reversed())) is not None:
+                block.append(behind.id)
+            if (head.id, heading) in starters:
+                yield block
+                block = []
+                if start_m + graph.along_m(heading, head.at_m) > _NOSE_WITHIN_M:
+                    return
+        node = graph.node_ahead.get(heading)
+        if node is None or node.kind != "joint":
+            return
+        start_m += graph.tracks[heading.track].length_m
+        heading = graph.passages(heading)[0].onto

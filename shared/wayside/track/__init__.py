@@ -1,0 +1,1 @@
+"""The track: its plan, graph and sections, and the vehicles on it."""

@@ -1,0 +1,62 @@
+"""Platforms, and the trains that are fitted to stop at them."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from wayside.files.record import Id, NotNegative, Positive, Record
+from wayside.track.vehicles import CAR_LENGTH_M
+
+# The SZM lies this many cars before the spot where a two-car train's nose stops.
+SZM_CARS = 34
+SZM_BEFORE_CENTRE_M = (SZM_CARS - 1) * CAR_LENGTH_M
+# About how far ahead of an SZM or PEM a train starts to hear its tone.
+TONE_REACH_M = 60.0
+# How far a wheel of the nominal size rolls for each pulse of the axle generator.
+PULSE_M = 0.152
+# Any longer, and the PEM's tone would reach back past the SZM.
+_LONGEST_PLATFORM_M = 1_200.0
+
+StopMode = Literal["default", "patent"]
+
+
+class Platform(Record):
+    """A platform with its markers. Trains stop centred on it."""
+
+    id: Id
+    track: Id
+    from_m: NotNegative
+    to_m: NotNegative
+    cable: bool = True
+
+    @property
+    def length_m(self) -> float:
+        return self.to_m - self.from_m
+
+    @property
+    def centre_m(self) -> float:
+        return (self.from_m + self.to_m) / 2
+
+    @model_validator(mode="after")
+    def _lies_within_its_markers(self) -> Self:
+        if self.length_m > _LONGEST_PLATFORM_M:
+            raise ValueError(f"a platform can be at most {_LONGEST_PLATFORM_M:g} m long")
+        return self
+
+
+class Onboard(Record):
+    """A train that carries a cable receiver and a stop-profile unit."""
+
+    id: Id
+    cars: int = Field(ge=2, le=10)
+
+
+class StopProfileSettings(Record):
+    """The stop-profile unit."""
+
+    # `patent` is counters and plain feedback. The default adds the cable and the estimation.
+    mode: StopMode = "default"
+    profile_mps2: float = Field(default=0.8, ge=0.3, le=1.3)
+    # A stop this near its mark is berthed.
+    berth_m: float = Field(default=0.3, ge=0.1)
+    dwell_s: Positive = 15.0
