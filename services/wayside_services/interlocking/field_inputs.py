@@ -24,7 +24,7 @@ class FieldInputs:
         self.occupied: dict[str, Net] = {}
         self.steady: dict[str, Net] = {}
         self.detected: dict[tuple[str, Lie], Net] = {}
-        self.at_home: dict[str, Net] = {}
+        self.detected_either: dict[str, Net] = {}
         self.requests: dict[tuple[str, str], Net] = {}
         self.restart = netlist.input("the interlocking restarts")
         for name in layout.sections.by_id:
@@ -41,7 +41,7 @@ class FieldInputs:
                 self.detected[name, lie] = netlist.input(
                     f"{name} detected {lie}", f"points {name} are not detected {lie}"
                 )
-            self.at_home[name] = netlist.any_of(
+            self.detected_either[name] = netlist.any_of(
                 (self.detected[name, lie] for lie in LIES),
                 why_off=f"points {name} are not detected",
             )

@@ -1,7 +1,8 @@
-"""Who can hold each section and each set of points.
+"""Route locking and point locking: which routes lock each section and each set of points.
 
-Every lock is a latch that is on when *free*, so a dead gate leaves things locked. The gates here
-read the locks as they were after the last scan, since they decide whether new ones may be taken.
+A section has one route at most. Points are locked with the section that they lie in or protect,
+or with the overlap. Every lock is a latch that is on when *free*, so a dead gate leaves it locked.
+The gates here decide whether new locks may be taken, so they read the last scan's values.
 """
 
 from collections import defaultdict
@@ -16,8 +17,8 @@ from wayside_services.interlocking.field_inputs import FieldInputs, Group
 from wayside_services.interlocking.netlist import Net, Netlist
 
 
-class Holder(NamedTuple):
-    """A route's hold on points, which lasts as long as the lock whose last value is `free`."""
+class PointLock(NamedTuple):
+    """A route's lock on points. `free` is the last value of the latch that releases it."""
 
     row: TableRoute
     lie: OverlapLie
@@ -37,7 +38,7 @@ class Locks:
         self.approach: dict[str, Net] = {}
         self.idle: dict[str, Net] = {}
         self.called: dict[str, Net] = {}
-        self.holders: dict[Group, list[Holder]] = defaultdict(list)
+        self.on_points: dict[Group, list[PointLock]] = defaultdict(list)
         # By section, then by the signal that the route starts at; or for an overlap or a fouling
         # section, the one that it ends at.
         self._routes_over: dict[str, dict[str, list[Net]]] = defaultdict(lambda: defaultdict(list))
@@ -59,42 +60,39 @@ class Locks:
         """Nothing holds these points the other way."""
         if (group, lie) not in self._free_for:
             self._free_for[group, lie] = self._netlist.all_of(
-                self._freed(holder, group)
-                for holder in self.holders[group]
-                if holder.lie == other_lie(lie)
+                self._lock_free(lock, group)
+                for lock in self.on_points[group]
+                if lock.lie == other_lie(lie)
             )
         return self._free_for[group, lie]
 
     def obtainable(self, group: Group, lie: Lie, entry: str | None) -> Net:
         """The points lie this way, or a route from this signal could move them."""
         netlist = self._netlist
-        swinging = [
-            self._freed(holder, group)
-            for holder in self.holders[group]
-            if holder.lie == "either" and holder.row.exit != entry
-        ]
+        swinging = [lock for lock in self.on_points[group] if lock.lie == "either"]
+        overlaps_free = [self._lock_free(one, group) for one in swinging if one.row.exit != entry]
         clear = [self._field.clear[section] for section in self.sections_under(group)]
-        there = netlist.all_of(self._field.detected[name, lie] for name in group)
-        movable = netlist.all_of([*clear, *swinging])
-        return netlist.both(self.free_for_lie(group, lie), netlist.either(there, movable))
+        in_position = netlist.all_of(self._field.detected[name, lie] for name in group)
+        movable = netlist.all_of([*clear, *overlaps_free])
+        return netlist.both(self.free_for_lie(group, lie), netlist.either(in_position, movable))
 
-    def swinging(self, group: Group, signal: str) -> list[str]:
-        """The routes from a signal that may move these points in its overlap."""
-        holders = self.holders[group]
-        return [row.id for row, lie, _ in holders if row.entry == signal and lie != "either"]
+    def swinging_routes(self, group: Group, signal: str) -> list[str]:
+        """The routes from a signal that may swing the overlap beyond it by moving these points."""
+        locks = self.on_points[group]
+        return [row.id for row, lie, _ in locks if row.entry == signal and lie != "either"]
 
     def sections_under(self, group: Group) -> list[str]:
-        """Those that must be clear for the points to move."""
+        """Track locking: the sections that must be clear for the points to move."""
         return [section for name in group for section in self._track_locking(name)]
 
-    def _freed(self, holder: Holder, group: Group) -> Net:
-        how = "in the overlap of" if holder.lie == "either" else f"{holder.lie} by"
-        why_off = f"points {' and '.join(group)} are held {how} route {holder.row.id}"
-        return self._netlist.all_of([holder.free], why_off=why_off)
+    def _lock_free(self, lock: PointLock, group: Group) -> Net:
+        how = "in the overlap of" if lock.lie == "either" else f"{lock.lie} by"
+        why_off = f"points {' and '.join(group)} are held {how} route {lock.row.id}"
+        return self._netlist.all_of([lock.free], why_off=why_off)
 
-    def _all_free(self, by_signal: dict[str, list[Net]], but: str | None) -> Net:
+    def _all_free(self, by_signal: dict[str, list[Net]], except_at: str | None) -> Net:
         all_of = self._netlist.all_of
-        return all_of(all_of(locks) for signal, locks in by_signal.items() if signal != but)
+        return all_of(all_of(locks) for signal, locks in by_signal.items() if signal != except_at)
 
     def _add(self, row: TableRoute) -> None:
         def lock(name: str, why_off: str) -> Net:
@@ -105,12 +103,12 @@ class Locks:
             for name in row.sections
         }
         # A row with no sections still has to hold its points.
-        stages = list(by_section.values()) or [lock("route", f"route {row.id} is locked")]
+        route_locks = list(by_section.values()) or [lock("route", f"route {row.id} is locked")]
         overlap = lock("overlap", f"the overlap of route {row.id} is locked")
-        self.sections[row.id], self.overlap[row.id] = stages, overlap
+        self.sections[row.id], self.overlap[row.id] = route_locks, overlap
         self.approach[row.id] = lock("approach", f"route {row.id} is approach locked")
         self.called[row.id] = self._netlist.memory(f"{row.id} called")
-        self.idle[row.id] = self._netlist.all_of([*stages, overlap])
+        self.idle[row.id] = self._netlist.all_of([*route_locks, overlap])
         for name, free in by_section.items():
             self._routes_over[name][row.entry].append(free)
         for name in row.overlap:
@@ -120,16 +118,16 @@ class Locks:
         fouled, onward = self._table.fouled_sections(row), self._table.exit_signal(row)
         for name in row.fouling:
             why_off = f"section {name} is kept clear, as it fouls route {row.id}"
-            free = by_section.get(fouled.get(name, ""), stages[-1])
+            free = by_section.get(fouled.get(name, ""), route_locks[-1])
             self._overlaps_on[name][onward or ""].append(
                 self._netlist.all_of([free], why_off=why_off)
             )
         linked, guarded = self._layout.linked_points, self._table.guarded_sections(row)
         for name, lie in row.points.items():
-            free = by_section.get(self.sections_under((name,))[0], stages[-1])
-            self.holders[linked[name]].append(Holder(row, lie, free))
+            free = by_section.get(self.sections_under((name,))[0], route_locks[-1])
+            self.on_points[linked[name]].append(PointLock(row, lie, free))
         for name, lie in row.flank.items():
-            free = by_section.get(guarded.get(name, ""), stages[-1])
-            self.holders[linked[name]].append(Holder(row, lie, free))
+            free = by_section.get(guarded.get(name, ""), route_locks[-1])
+            self.on_points[linked[name]].append(PointLock(row, lie, free))
         for name, overlap_lie in row.overlap_points.items():
-            self.holders[linked[name]].append(Holder(row, overlap_lie, overlap))
+            self.on_points[linked[name]].append(PointLock(row, overlap_lie, overlap))

@@ -1,11 +1,12 @@
-"""Compiles a control table into the netlist."""
+"""Compiles a control table into the netlist: start-up, each route, aspects and point control."""
 
 from wayside.routes.control_table import ControlTable
 from wayside.routes.protection import other_lie
-from wayside.routes.table import OverlapLie
+from wayside.routes.table import OverlapLie, TableRoute
 from wayside.routes.timings import CRAWL_MPS
 from wayside.site.layout import Layout
 from wayside.track.plan import Lie
+from wayside_services.interlocking.aspects import add_proceed
 from wayside_services.interlocking.field_inputs import LIES, FieldInputs, Group
 from wayside_services.interlocking.locks import Locks
 from wayside_services.interlocking.netlist import Net, Netlist
@@ -27,8 +28,10 @@ class Logic:
         self.routes_from: dict[str, list[RouteGates]] = {name: [] for name in layout.signals}
         for route in self.routes.values():
             self.routes_from[route.row.entry].append(route)
-        # By route: its signal shows proceed and not just caution.
-        self.proceed = {name: self._add_proceed(route) for name, route in self.routes.items()}
+        self.proceed = {
+            name: add_proceed(self.netlist, name, route.clear, self._next_signal_clear(route.row))
+            for name, route in self.routes.items()
+        }
         self._latch_of = {last: latch for latch, last in self.netlist.last_of.items()}
         self.move: dict[tuple[Group, Lie], Net] = {}
         self.may_move: dict[Group, Net] = {}
@@ -65,26 +68,24 @@ class Logic:
                 context.opposing.setdefault(other, []).append(row.id)
         return context
 
-    def _add_proceed(self, route: RouteGates) -> Net:
-        net, row = self.netlist, route.row
+    def _next_signal_clear(self, row: TableRoute) -> list[Net]:
+        """An open end counts as a signal that is always clear, and a buffer stop as one at stop."""
         if self.table.exit_signal(row) is not None:
-            onward = net.any_of(other.clear for other in self.routes_from[row.exit])
-        else:
-            onward = net.all_of([]) if self.layout.graph.ends[row.exit].open else net.any_of([])
-        return net.all_of([route.clear, onward], f"{row.id} proceed aspect")
+            return [onward.clear for onward in self.routes_from[row.exit]]
+        return [self.netlist.all_of([])] if self.layout.graph.ends[row.exit].open else []
 
     def _add_points(self, group: Group) -> None:
+        """Points move when a route or an operator calls them, unless track or route locked."""
         net, locks, names = self.netlist, self.locks, " and ".join(group)
-        holders = locks.holders[group]
         unlocked = []
-        for row, held, was_free in holders:
+        for row, locked_lie, was_free in locks.on_points[group]:
             # A route moves its points after it has taken them, but not once its signal has cleared.
-            ways = [self.routes[row.id].approach_free, self._latch_of[was_free]]
-            if held == "either":
-                onward = locks.swinging(group, row.exit)
-                ways.append(net.any_of(self.routes[other].called for other in onward))
+            releases = [self.routes[row.id].approach_free, self._latch_of[was_free]]
+            if locked_lie == "either":
+                onward = locks.swinging_routes(group, row.exit)
+                releases.append(net.any_of(self.routes[other].called for other in onward))
             why_off = f"points {names} are locked by route {row.id}"
-            unlocked.append(net.any_of(ways, why_off=why_off))
+            unlocked.append(net.any_of(releases, why_off=why_off))
         steady = [self.inputs.steady[section] for section in locks.sections_under(group)]
         self.may_move[group] = net.all_of([self.ready, *steady, *unlocked], f"{names} may move")
         away = {
@@ -92,35 +93,35 @@ class Logic:
             for lie in LIES
         }
         thrown = self._add_throws(group, away, unlocked)
-        callers: dict[OverlapLie, list[Net]] = {"normal": [], "reverse": [], "either": []}
-        for holder in holders:
-            callers[holder.lie].append(self.routes[holder.row.id].called)
-        # Blades left half way would hold up a route that only needs them home on one side.
-        astray = net.invert(net.all_of(self.inputs.at_home[name] for name in group))
-        callers["normal"].append(
-            net.both(net.any_of(callers["either"]), astray, net.invert(thrown["reverse"]))
+        calls: dict[OverlapLie, list[Net]] = {"normal": [], "reverse": [], "either": []}
+        for lock in locks.on_points[group]:
+            calls[lock.lie].append(self.routes[lock.row.id].called)
+        # Blades left half way would hold up an overlap that needs them detected either way.
+        undetected = net.invert(net.all_of(self.inputs.detected_either[name] for name in group))
+        calls["normal"].append(
+            net.both(net.any_of(calls["either"]), undetected, net.invert(thrown["reverse"]))
         )
         for lie in LIES:
-            wanted = net.any_of([thrown[lie], *callers[lie]])
+            called = net.any_of([thrown[lie], *calls[lie]])
             self.move[group, lie] = net.all_of(
-                [wanted, locks.free_for_lie(group, lie), self.may_move[group], away[lie]],
+                [called, locks.free_for_lie(group, lie), self.may_move[group], away[lie]],
                 f"{names} move {lie}",
             )
 
     def _add_throws(
         self, group: Group, away: dict[Lie, Net], unlocked: list[Net]
     ) -> dict[Lie, Net]:
-        """An operator's throw stands until it is done, or until something gets in its way."""
+        """An operator's throw is latched until the points are detected, locked or occupied."""
         net, locks, inputs = self.netlist, self.locks, self.inputs
         asked = {lie: inputs.request(f"throw_{lie}", *group) for lie in LIES}
-        clear = [inputs.clear[section] for section in locks.sections_under(group)]
+        free = [*(inputs.clear[section] for section in locks.sections_under(group)), *unlocked]
         thrown = {}
         for lie in LIES:
             self.may_throw[group, lie] = net.both(self.ready, locks.obtainable(group, lie, None))
-            stops = map(net.invert, (asked[other_lie(lie)], inputs.restart))
+            not_cancelled = map(net.invert, (asked[other_lie(lie)], inputs.restart))
             thrown[lie] = net.latch(
                 net.memory(f"{' and '.join(group)} thrown {lie}"),
                 net.both(asked[lie], self.may_throw[group, lie]),
-                net.all_of([away[lie], locks.free_for_lie(group, lie), *clear, *unlocked, *stops]),
+                net.both(away[lie], locks.free_for_lie(group, lie), *free, *not_cancelled),
             )
         return thrown

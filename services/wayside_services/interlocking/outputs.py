@@ -14,6 +14,7 @@ from wayside.wire.terminals.signalling import (
     RouteState,
     SignalAspect,
 )
+from wayside_services.interlocking.aspects import aspect_of
 from wayside_services.interlocking.field_inputs import LIES, Group
 from wayside_services.interlocking.logic import Logic
 from wayside_services.interlocking.netlist import Net
@@ -23,7 +24,7 @@ from wayside_services.interlocking.why import Explainer
 
 
 class Outputs:
-    """Its work follows the routes that hold locks, never the size of the layout."""
+    """Writes commands and status. Its cost grows with the routes that are locked, not the site."""
 
     def __init__(self, logic: Logic, scanner: Scanner, explainer: Explainer) -> None:
         self._logic, self._values, self._explainer = logic, scanner.values, explainer
@@ -78,14 +79,12 @@ class Outputs:
             step.set(POINTS_COMMAND, name, command)
 
     def _aspect(self, signal: str) -> SignalAspect:
-        for route in self._logic.routes_from[signal]:
-            speed_mps = route.row.speed_mps or 0.0
-            if self._values[route.on_sight]:
-                slow_mps = self._logic.layout.settings.interlocking.on_sight_speed_mps
-                return SignalAspect(aspect="on_sight", speed_mps=min(speed_mps, slow_mps))
-            if self._values[route.clear]:
-                onward = self._values[self._logic.proceed[route.row.id]]
-                return SignalAspect(aspect="proceed" if onward else "caution", speed_mps=speed_mps)
+        logic, values = self._logic, self._values
+        on_sight_mps = logic.layout.settings.interlocking.on_sight_speed_mps
+        for route in logic.routes_from[signal]:
+            on_sight, proceed = values[route.on_sight], values[logic.proceed[route.row.id]]
+            if on_sight or values[route.clear]:
+                return aspect_of(on_sight, proceed, route.row.speed_mps or 0.0, on_sight_mps)
         return SignalAspect()
 
     def _note(self, route: RouteGates) -> None:

@@ -11,7 +11,7 @@ SAVED_FORMAT = 1
 
 
 class Retention:
-    """A record made by any other netlist is treated as lost, but for the one `earlier` gives."""
+    """Saves and restores latches. It ignores a record from any netlist but this or `earlier`."""
 
     def __init__(self, scanner: Scanner) -> None:
         self._scanner = scanner
@@ -41,11 +41,8 @@ class Retention:
         at_rest, values = self._scanner.netlist.on_at_rest, self._scanner.values
         self._moved -= lasts
         self._moved.update(last for last in lasts if values[last] != (last in at_rest))
-        return {
-            "format": SAVED_FORMAT,
-            "netlist": self._fingerprint,
-            "latches": sorted(self._moved),
-        }
+        latches = sorted(self._moved)
+        return {"format": SAVED_FORMAT, "netlist": self._fingerprint, "latches": latches}
 
 
 def _fingerprint(netlist: Netlist) -> str:

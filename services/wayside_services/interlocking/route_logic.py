@@ -1,12 +1,15 @@
-"""The gates of one route.
+"""The gates of one route. docs/interlocking.md lists them as equations.
 
-    called    an accepted request, until it is cancelled or the signal goes back to stop
-    intact    every lock is taken and none has been given back
-    open      called and intact, with the points detected and the track clear
+    route setting      a request is accepted if the track is clear and no other route locks it
+    signal control     it is off while the route is called, intact (all locked), detected and clear
+    signal stick       once back at stop, it stays there until the route is asked for again
+    approach locking   after it has been off, a cancel waits for the timer if a train is near
+    back locking       a route that a train has entered stays locked ahead of the train
+    sectional release  sections are released in order: behind a train, or if clear by the timer
+    overlap release    with the last section, or once a train there has had time to stand
+    emergency release  everything at once, after its own timer
 
-The locks come back in one of four ways. All at once on a cancel, if the signal never cleared or
-no train is near it. Section by section, behind a train. By the release timer, for clear sections
-at the rear that no train was seen to pass. Or all at once by the emergency timer.
+Saved state holds a hash of the gates' order and quoted names, so neither may change.
 """
 
 from dataclasses import dataclass, field
@@ -20,7 +23,7 @@ from wayside_services.interlocking.netlist import Net, Netlist
 
 @dataclass
 class Context:
-    """What every route's gates connect to."""
+    """What every route's gates connect to. Routes are listed by signal, `opposing` by route."""
 
     netlist: Netlist
     table: ControlTable
@@ -33,7 +36,7 @@ class Context:
 
 
 class RouteGates:
-    """Adds a route's gates to the netlist, and keeps those that others read."""
+    """Adds a route's gates to the netlist. A `was_` net holds the last scan's value."""
 
     def __init__(self, context: Context, row: TableRoute) -> None:
         self.row = row
@@ -47,58 +50,51 @@ class RouteGates:
         self._was_free = context.locks.sections[row.id]
         self._was_called = context.locks.called[row.id]
         self.was_intact = self._memory("intact")
-        self._add_acceptance()
-        self._add_call()
-        self._add_train_sequence()
+        self._add_route_setting()
+        self._add_signal_control()
+        self._add_track_sequence()
         self._add_timers()
-        self._add_locks()
+        self._add_locking()
 
     def _memory(self, name: str) -> Net:
         return self._net.memory(f"{self.row.id} {name}")
 
-    def _add_acceptance(self) -> None:
+    def _add_route_setting(self) -> None:
         net, inputs, row, locks = self._net, self._inputs, self.row, self._context.locks
         linked = self._context.table.layout.linked_points
-        beside, onward = (*row.overlap, *row.fouling), self._context.table.exit_signal(row)
+        off_route, onward = (*row.overlap, *row.fouling), self._context.table.exit_signal(row)
         # By section of the route or beside it: no other route's lock is in the way.
-        self.unclaimed = {name: locks.free_for_overlap(name, onward) for name in beside}
+        self.unclaimed = {name: locks.free_for_overlap(name, onward) for name in off_route}
         self.unclaimed |= {name: locks.free_for_route(name, row.entry) for name in row.sections}
         self.obtainable = [
             locks.obtainable(linked[name], lie, row.entry) for name, lie in held_lies(row)
         ]
-        available = net.all_of(
-            [
-                *(self.unclaimed[name] for name in (*row.sections, *beside)),
-                *self.obtainable,
-                *(
-                    net.all_of([locks.idle[name]], why_off=f"opposing route {name} is locked")
-                    for name in self._context.opposing.get(row.id, ())
-                ),
-                net.all_of([locks.idle[row.id]], why_off=f"route {row.id} is not yet released"),
-            ],
-            f"{row.id} available",
-        )
-        to_be_clear = (*row.sections, *beside, *row.turnback)
+        free = [self.unclaimed[name] for name in (*row.sections, *off_route)] + self.obtainable
+        for name in self._context.opposing.get(row.id, ()):
+            free.append(net.all_of([locks.idle[name]], why_off=f"opposing route {name} is locked"))
+        free.append(net.all_of([locks.idle[row.id]], why_off=f"route {row.id} is not yet released"))
+        available = net.all_of(free, f"{row.id} available")
+        to_be_clear = (*row.sections, *off_route, *row.turnback)
         self.track_clear = net.all_of(inputs.clear[name] for name in to_be_clear)
-        again = net.all_of([self.was_intact, *(inputs.steady[name] for name in row.sections)])
-        wanted = net.both(self.track_clear, self._vehicle(), net.either(again, available))
-        self.may_set = net.both(self._context.ready, net.either(self._was_called, wanted))
-        self._no_train = net.all_of(
+        reclear = net.all_of([self.was_intact, *(inputs.steady[name] for name in row.sections)])
+        settable = net.both(self.track_clear, self._has_vehicle(), net.either(reclear, available))
+        self.may_set = net.both(self._context.ready, net.either(self._was_called, settable))
+        self._unoccupied = net.all_of(
             net.invert(inputs.occupied[name], f"section {name} is occupied")
             for name in (*row.sections, *row.fouling, *row.turnback)
         )
         self.may_authorise = net.both(
-            self._context.ready, self._no_train, net.either(self.was_intact, available)
+            self._context.ready, self._unoccupied, net.either(self.was_intact, available)
         )
-        self._set = net.both(inputs.request("set_route", row.id), self.may_set)
+        self._set_accepted = net.both(inputs.request("set_route", row.id), self.may_set)
         self._authorised = net.both(
             inputs.request("authorise_on_sight", row.id), self.may_authorise
         )
-        self._accepted = net.any_of([self._set, self._authorised], f"{row.id} accepted")
-        # Asking again for a route that is called must not take back locks that it has lost.
+        self._accepted = net.any_of([self._set_accepted, self._authorised], f"{row.id} accepted")
+        # A repeated request must not lock again what has been released.
         self._takes_locks = net.both(self._accepted, net.either(self.was_intact, available))
 
-    def _vehicle(self) -> Net:
+    def _has_vehicle(self) -> Net:
         row, context = self.row, self._context
         near = [name for rear in context.ending_at.get(row.entry, ()) for name in rear.sections]
         near = list(dict.fromkeys([*near, *(row.approach or ())]))
@@ -110,46 +106,47 @@ class RouteGates:
             why_off=f"signal {row.entry} needs a vehicle in {' or '.join(near)}",
         )
 
-    def _add_call(self) -> None:
+    def _add_signal_control(self) -> None:
         net, inputs, row = self._net, self._inputs, self.row
         self._release_asked = inputs.request("release_route", row.id)
         self._cancel_asked = net.either(inputs.request("cancel_route", row.id), self._release_asked)
-        kept = net.both(net.invert(self._cancel_asked), net.invert(inputs.restart))
+        not_cancelled = net.both(net.invert(self._cancel_asked), net.invert(inputs.restart))
         was_on_sight = self._memory("on sight")
         lapsed = net.timer(f"{row.id} on-sight limit", was_on_sight, self._settings.on_sight_s)
-        replaced = net.both(self._set, self.track_clear)
-        valid = [self._was_called, self._no_train, net.invert(lapsed), net.invert(replaced)]
+        replaced = net.both(self._set_accepted, self.track_clear)
+        terms = [self._was_called, self._unoccupied, net.invert(lapsed), net.invert(replaced)]
         if self._berth is not None:
             # A disturbed section cannot show the train going in, but the one behind shows it gone.
             was_waiting = self._memory("train at the signal")
-            valid.append(net.invert(net.both(was_waiting, inputs.clear[self._berth])))
+            terms.append(net.invert(net.both(was_waiting, inputs.clear[self._berth])))
             net.latch(was_waiting, inputs.occupied[self._berth], was_on_sight)
-        still_valid = net.either(self._authorised, net.all_of(valid))
-        self._sight = net.latch(was_on_sight, self._authorised, net.both(kept, still_valid))
+        valid = net.either(self._authorised, net.all_of(terms))
+        self._sight_set = net.latch(was_on_sight, self._authorised, net.both(not_cancelled, valid))
         detected = self._points_detected()
-        self.conditions = net.both(detected, net.either(self._sight, self.track_clear))
+        self.conditions = net.both(detected, net.either(self._sight_set, self.track_clear))
         # An authority on sight that ends must not turn into a clear signal by itself.
-        same_kind = net.either(self._sight, net.invert(was_on_sight))
+        same_authority = net.either(self._sight_set, net.invert(was_on_sight))
         self._was_pending = self._memory("waiting to clear")
-        goes_on = net.both(same_kind, net.either(self._was_pending, self.conditions))
-        held = net.both(kept, net.either(self._accepted, goes_on))
-        self.called = net.latch(self._was_called, self._accepted, held)
-        self._uncalled = net.invert(self.called)
+        signal_stick = net.both(same_authority, net.either(self._was_pending, self.conditions))
+        call_held = net.both(not_cancelled, net.either(self._accepted, signal_stick))
+        self.called = net.latch(self._was_called, self._accepted, call_held)
+        self._not_called = net.invert(self.called)
 
     def _points_detected(self) -> Net:
         net, inputs, row, locks = self._net, self._inputs, self.row, self._context.locks
+        linked = self._context.table.layout.linked_points
         proofs = [inputs.detected[lie] for lie in held_lies(row)]
         for name, lie in row.overlap_points.items():
             if lie == "either":
-                onward = locks.swinging(self._context.table.layout.linked_points[name], row.exit)
+                onward = locks.swinging_routes(linked[name], row.exit)
                 swung = net.any_of(locks.called[other] for other in onward)
-                proofs.append(net.either(swung, inputs.at_home[name]))
+                proofs.append(net.either(swung, inputs.detected_either[name]))
         return net.all_of(proofs)
 
-    def _add_train_sequence(self) -> None:
+    def _add_track_sequence(self) -> None:
         """`reached[i]`: a train has come past the signal and through each section up to this."""
         net, inputs, sections = self._net, self._inputs, self.row.sections
-        in_use = net.both(self._uncalled, net.invert(self._was_free[-1]))
+        in_use = net.both(self._not_called, net.invert(self._was_free[-1]))
         behind = [] if self._berth is None else [inputs.occupied[self._berth]]
         self.reached: list[Net] = []
         for name in sections:
@@ -159,7 +156,7 @@ class RouteGates:
         self._passed = [*self.reached[1:], *self.reached[-1:]] or [net.any_of([])]
         if not sections:
             return
-        # The first lock also ends approach locking, so it takes the whole sequence of a passage.
+        # Releasing the first section ends approach locking, so it needs the full track sequence.
         entered, first = self.reached[0], sections[0]
         ahead = net.any_of(inputs.occupied[name] for name in sections[1:] or sections)
         proofs = [self._passed[0]]
@@ -180,64 +177,62 @@ class RouteGates:
         )
         release_s = row.release_s or self._settings.emergency_release_s
         self.release_timer = net.timer(
-            f"{row.id} release timer", net.both(self._uncalled, rearmost_clear), release_s
+            f"{row.id} release timer", net.both(self._not_called, rearmost_clear), release_s
         )
-        self._held = net.both(self._uncalled, net.invert(locks.idle[row.id]))
+        self._unreleased = net.both(self._not_called, net.invert(locks.idle[row.id]))
         self.emergency_timer = net.timer(
             f"{row.id} emergency timer",
-            net.latch(self._memory("emergency release"), self._release_asked, self._held),
+            net.latch(self._memory("emergency release"), self._release_asked, self._unreleased),
             self._context.table.emergency_release_s(row),
         )
         in_last = net.any_of(self._inputs.occupied[name] for name in row.sections[-1:])
-        at_exit = net.both(self._uncalled, net.invert(self._was_free[-1]), in_last)
+        at_exit = net.both(self._not_called, net.invert(self._was_free[-1]), in_last)
         self.overlap_timer = net.timer(
             f"{row.id} overlap timer", at_exit, row.overlap_release_s or release_s
         )
 
-    def _add_locks(self) -> None:
+    def _add_locking(self) -> None:
         net, row, locks = self._net, self.row, self._context.locks
-        was_untouched = self._memory("not entered")
+        was_not_entered = self._memory("not entered")
         first_clear = net.all_of(self._inputs.clear[name] for name in row.sections[:1])
         # A route that a fault put back waits for its timer, and meanwhile can say why.
-        cancelled = net.latch(self._memory("cancelled"), self._cancel_asked, self._held)
-        no_train_near = net.both(cancelled, was_untouched, first_clear, self._approach_clear())
-        unneeded = net.either(no_train_near, self.emergency_timer, locks.idle[row.id])
-        void = net.both(self._uncalled, net.either(locks.approach[row.id], unneeded))
+        cancelled = net.latch(self._memory("cancelled"), self._cancel_asked, self._unreleased)
+        no_train_near = net.both(cancelled, was_not_entered, first_clear, self._approach_clear())
+        self._approach_release = net.either(no_train_near, self.emergency_timer, locks.idle[row.id])
+        not_approach_locked = net.either(locks.approach[row.id], self._approach_release)
+        self._full_release = net.both(self._not_called, not_approach_locked)
 
-        def released(index: int, rear_free: Net) -> Net:
+        def section_release(index: int, rear_free: Net) -> Net:
             cause = net.either(self._passed[index], self.release_timer)
-            return net.either(void, net.both(rear_free, self._steady[index], cause))
+            return net.either(self._full_release, net.both(rear_free, self._steady[index], cause))
 
-        first_released = released(0, self._uncalled)
-        whole = net.both(net.invert(first_released), net.invert(self.overlap_timer))
-        self.intact = net.latch(self.was_intact, self._takes_locks, whole)
-        broken = net.invert(self.intact)
-        self.free = [net.latch(self._was_free[0], first_released, broken)]
+        first_free = section_release(0, self._not_called)
+        none_released = net.both(net.invert(first_free), net.invert(self.overlap_timer))
+        self.intact = net.latch(self.was_intact, self._takes_locks, none_released)
+        releasing = net.invert(self.intact)
+        self.free = [net.latch(self._was_free[0], first_free, releasing)]
         for index, was_free in enumerate(self._was_free[1:], 1):
-            self.free.append(net.latch(was_free, released(index, self.free[-1]), broken))
+            self.free.append(net.latch(was_free, section_release(index, self.free[-1]), releasing))
         overlap_released = net.either(self.free[-1], self.overlap_timer)
-        self.overlap_free = net.latch(locks.overlap[row.id], overlap_released, broken)
+        self.overlap_free = net.latch(locks.overlap[row.id], overlap_released, releasing)
 
-        is_open = net.all_of([self.called, self.intact, self.conditions], f"{row.id} open")
-        shut = net.invert(is_open)
-        self.on_sight = net.all_of([is_open, self._sight], f"{row.id} on-sight aspect")
+        signal_off = net.all_of([self.called, self.intact, self.conditions], f"{row.id} open")
+        at_stop = net.invert(signal_off)
+        # The route's authority to move. `aspects` decides what the signal shows for it.
+        self.on_sight = net.all_of([signal_off, self._sight_set], f"{row.id} on-sight aspect")
         self.clear = net.all_of(
-            [is_open, self.track_clear, net.invert(self._sight)], f"{row.id} clear aspect"
+            [signal_off, self.track_clear, net.invert(self._sight_set)], f"{row.id} clear aspect"
         )
-        self.approach_free = net.latch(locks.approach[row.id], unneeded, shut)
-        self.untouched = net.latch(was_untouched, self.clear, first_clear)
-        net.latch(self._was_pending, self._accepted, net.both(self.called, shut))
+        self.approach_free = net.latch(locks.approach[row.id], self._approach_release, at_stop)
+        self.not_entered = net.latch(was_not_entered, self.clear, first_clear)
+        net.latch(self._was_pending, self._accepted, net.both(self.called, at_stop))
 
     def _approach_clear(self) -> Net:
-        """Never at an open end, since nothing detects a train that is outside the site."""
+        """No train is near the signal. Never so at an open end, as nothing outside is detected."""
         row, context = self.row, self._context
         entries = context.table.approach(row.entry).entries
         if row.entry in entries:
             return self._net.any_of([])
-        let_in = [rear.id for entry in entries for rear in context.starting_at.get(entry, ())]
-        return self._net.all_of(
-            [
-                *(self._inputs.steady[name] for name in row.approach or ()),
-                *(context.locks.approach[name] for name in let_in),
-            ]
-        )
+        rear_routes = [rear.id for entry in entries for rear in context.starting_at.get(entry, ())]
+        steady = [self._inputs.steady[name] for name in row.approach or ()]
+        return self._net.all_of([*steady, *(context.locks.approach[name] for name in rear_routes)])

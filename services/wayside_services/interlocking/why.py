@@ -20,7 +20,7 @@ class Explainer:
         self._scanner = scanner
         self._sections = {net: name for name, net in logic.inputs.clear.items()}
         self._points = {net: name for (name, _), net in logic.inputs.detected.items()}
-        self._points |= {net: name for name, net in logic.inputs.at_home.items()}
+        self._points |= {net: name for name, net in logic.inputs.detected_either.items()}
 
     def why_off(self, inputs: Inputs, *nets: Net) -> str:
         causes = [cause for net in nets for cause in self._scanner.why_off(net)]

@@ -91,7 +91,7 @@ class Properties:
     def _sequence_lemmas(self, monitor: Monitor) -> list[Net]:
         net, route = self.netlist, monitor.route
         touched = dict(zip(monitor.path.sections, monitor.touched, strict=True))
-        lemmas = [net.both(route.untouched, first) for first in monitor.touched[:1]]
+        lemmas = [net.both(route.not_entered, first) for first in monitor.touched[:1]]
         latest = None
         for section, reached in zip(route.row.sections, route.reached, strict=True):
             latest = touched.get(section, latest)
