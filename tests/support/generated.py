@@ -6,6 +6,7 @@ from pathlib import Path
 
 import yaml
 
+from tests.support.equations import with_equations
 from wayside import CATALOGUE, Message
 from wayside.files.schema import schema_text
 from wayside.wire.asyncapi import asyncapi_document
@@ -19,7 +20,9 @@ _TYPES = {bool: "bool", int: "int", float: "float", str: "str", bytes: "bin", ty
 def generated_files():
     schemas = {f"docs/schemas/{name}.schema.json": schema_text(m) for name, m in MODELS.items()}
     asyncapi = yaml.safe_dump(asyncapi_document(), sort_keys=False, width=100, allow_unicode=True)
-    return demo_files() | schemas | {"docs/asyncapi.yaml": asyncapi, "docs/wires.md": wires_page()}
+    pages = {"docs/asyncapi.yaml": asyncapi, "docs/wires.md": wires_page()}
+    interlocking = (ROOT / "docs/interlocking.md").read_text(encoding="utf-8")
+    return demo_files() | schemas | pages | {"docs/interlocking.md": with_equations(interlocking)}
 
 
 def wires_page():
