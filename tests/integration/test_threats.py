@@ -9,7 +9,7 @@ from paho.mqtt import publish
 
 from tests.support.fork import fork_layout
 from wayside.runtime.connection import connection_to
-from wayside.runtime.node import Switchboard
+from wayside.runtime.node import BusLoop
 from wayside.runtime.rack import Rack
 from wayside.runtime.realtime import RealtimeHost
 from wayside.runtime.site_clock import ClockKeeper
@@ -30,21 +30,21 @@ class Bench:
 
     def __init__(self, url):
         self.wiring = wiring = Wiring(fork_layout(name=f"threats-{secrets.token_hex(4)}"))
-        self.board = board = Switchboard(connection_to(url, KEY, {}))
+        self.loop = loop = BusLoop(connection_to(url, KEY, {}))
         self.topic = wiring.wire((SIGNAL_COMMAND, "A")).topic
         devices = [DeviceName("signal-controller", "A")]
         rack = Rack(wiring, devices, lambda _name, setup: SignalController(setup))
-        self.host = RealtimeHost(rack, "signal-controller", KEY, 1, board.publish)
+        self.host = RealtimeHost(rack, "signal-controller", KEY, 1, loop.publish)
         settings, now = wiring.layout.settings.wires, (time.time(), time.monotonic())
-        board.nodes += [
+        loop.nodes += [
             self.host,
-            ClockKeeper(wiring.prefix, settings, KEY, 2, board.publish, *now),
+            ClockKeeper(wiring.prefix, settings, KEY, 2, loop.publish, *now),
         ]
         self.guard = self.host.endpoint.guard
         self.shown = set()
 
     def start(self):
-        self.board.connect()
+        self.loop.connect()
         self.wait(lambda: self.host.endpoint.in_touch(time.monotonic()))
 
     @property
@@ -61,19 +61,19 @@ class Bench:
         deadline_s = time.monotonic() + 20
         while not condition():
             assert time.monotonic() < deadline_s, dict(self.guard.rejected)
-            self.board.turn(0.02)
+            self.loop.turn(0.02)
             self.shown.add(self.aspect)
 
     def send(self, *frames):
         for frame in frames:
-            self.board.publish(self.topic, frame, 0)
+            self.loop.publish(self.topic, frame, 0)
 
     def refuses(self, frame, reason):
         before = self.guard.rejected[reason]
         self.shown = set()
         self.send(frame)
         self.wait(lambda: self.guard.rejected[reason] > before)
-        self.board.turn(0)
+        self.loop.turn(0)
         return self.shown | {self.aspect} == {"stop"}
 
     def shows(self, value, sequence, **more):
@@ -86,7 +86,7 @@ def bench(broker_url):
     bench = Bench(broker_url)
     bench.start()
     yield bench
-    bench.board.close()
+    bench.loop.close()
 
 
 def test_repetition(bench):
@@ -146,13 +146,13 @@ def test_a_true_frame_with_an_impossible_value_is_restrictive(bench):
 
 def test_field_case_14_the_broker_holds_an_old_proceed(broker_url):
     bench = Bench(broker_url)
-    where = {"hostname": "127.0.0.1", "port": bench.board.connection.port, "qos": 1, "retain": True}
+    where = {"hostname": "127.0.0.1", "port": bench.loop.connection.port, "qos": 1, "retain": True}
     publish.single(bench.topic, bench.frame(PROCEED, 1), **where)
     try:
         bench.start()
         bench.wait(lambda: bench.guard.rejected["retained"])
     finally:
-        bench.board.close()
+        bench.loop.close()
         publish.single(bench.topic, b"", **where)
     assert bench.shown == {"stop"}
 

@@ -8,15 +8,15 @@ from tests.support.virtual_bench import wiring_of
 from tests.support.wrong_devices import WRONG_DEVICES
 from wayside.runtime.connection import connection_to, site_key
 from wayside.runtime.guard import new_boot
-from wayside.runtime.node import Switchboard
+from wayside.runtime.node import BusLoop
 from wayside.runtime.store import FileStore
 
 if __name__ == "__main__":
     wrong = WRONG_DEVICES[sys.argv[1]]
-    board = Switchboard(connection_to(os.environ["WAYSIDE_BROKER"], site_key()))
+    loop = BusLoop(connection_to(os.environ["WAYSIDE_BROKER"], site_key()))
     store = FileStore(Path(os.environ["WAYSIDE_STATE"]), wiring_of(wrong.kind).layout)
-    key = board.connection.key
-    board.nodes.append(wrong.make_host(wrong.kind, key, new_boot(), board.publish, store))
-    board.connect()
+    key = loop.connection.key
+    loop.nodes.append(wrong.make_host(wrong.kind, key, new_boot(), loop.publish, store))
+    loop.connect()
     while True:
-        board.turn()
+        loop.turn()

@@ -9,7 +9,7 @@ from typing import Any
 from wayside.errors import BusError
 from wayside.runtime.endpoint import Endpoint
 from wayside.runtime.guard import new_boot
-from wayside.runtime.node import Switchboard
+from wayside.runtime.node import BusLoop
 from wayside.runtime.site_clock import ClockKeeper
 from wayside.runtime.subscriptions import filters_for
 from wayside.wire.terminal import M, Message, Terminal
@@ -37,7 +37,7 @@ class _Field:
 
     def __init__(self, stack: ExitStack, launch: Launch) -> None:
         self._launch, self._wiring = launch, launch.wiring
-        self._board = board = Switchboard(launch.connection)
+        self._board = board = BusLoop(launch.connection)
         wiring, key, publish = launch.wiring, launch.connection.key, board.publish
         self._endpoint = Endpoint(
             wiring, "field", key, new_boot(), publish, lambda _: True, self._see

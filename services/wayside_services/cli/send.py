@@ -65,7 +65,7 @@ def _ask(observer: Observer, request: Request) -> Answer:
                 )
 
     observer.watchers.append(collect)
-    observer.switchboard.link.wait_until_ready(PATIENCE_S)
+    observer.bus_loop.link.wait_until_ready(PATIENCE_S)
     sent, deadline_s = False, time.monotonic() + PATIENCE_S
     while not answers:
         if time.monotonic() > deadline_s:

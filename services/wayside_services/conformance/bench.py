@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Protocol
 
 from wayside.runtime.connection import connection_to, new_key
-from wayside.runtime.node import Node, Switchboard
+from wayside.runtime.node import BusLoop, Node
 from wayside.site.layout import Layout
 from wayside.wire.wiring import DeviceName
 from wayside_services.launch.broker import PrivateBroker
@@ -65,8 +65,8 @@ class ProgramBench:
             if self._broker
             else connection_to(str(url), self.key)
         )
-        self._board = Switchboard(connection)
-        stack.callback(self._board.close)
+        self._loop = BusLoop(connection)
+        stack.callback(self._loop.close)
         self._folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="wayside-")))
         self.state_folder = self._folder / "state"
         (self._folder / "site.json").write_text(layout.site.model_dump_json(), encoding="utf-8")
@@ -86,15 +86,15 @@ class ProgramBench:
         return time.monotonic()
 
     def connect(self, node: Node) -> None:
-        self._board.nodes.append(node)
-        self._board.connect()
-        self._board.link.wait_until_ready()
+        self._loop.nodes.append(node)
+        self._loop.connect()
+        self._loop.link.wait_until_ready()
 
     def publish(self, topic: str, data: bytes, qos: int) -> None:
-        self._board.publish(topic, data, qos)
+        self._loop.publish(topic, data, qos)
 
     def turn(self, longest_s: float) -> None:
-        self._board.turn(min(longest_s, _LONGEST_TURN_S))
+        self._loop.turn(min(longest_s, _LONGEST_TURN_S))
 
     def start_program(self) -> None:
         self._processes.start(_PROGRAM, self._command, self._variables, self._log.fileno())

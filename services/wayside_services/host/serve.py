@@ -10,7 +10,7 @@ from pathlib import Path
 
 import structlog
 
-from wayside.drivers.bridge import Bridge, Doorbell
+from wayside.drivers.device import DriverDevice, DriverPoller
 from wayside.drivers.registry import make_drivers
 from wayside.drivers.worker import Worker
 from wayside.errors import BusError
@@ -18,7 +18,7 @@ from wayside.runtime.connection import Connection
 from wayside.runtime.guard import new_boot
 from wayside.runtime.health import HealthFile
 from wayside.runtime.lockstep import LockstepHost
-from wayside.runtime.node import Switchboard
+from wayside.runtime.node import BusLoop
 from wayside.runtime.rack import Build, Change, Rack
 from wayside.runtime.realtime import RealtimeHost
 from wayside.runtime.site_clock import ClockKeeper
@@ -45,7 +45,7 @@ def serve_devices(
     state: Path | None,
     wait_s: float,
 ) -> None:
-    name, boot, board = host_name(devices, wiring), new_boot(), Switchboard(connection)
+    name, boot, board = host_name(devices, wiring), new_boot(), BusLoop(connection)
     structlog.contextvars.bind_contextvars(host=name)
     if clock == "lockstep":
         rack = Rack(wiring, devices, build)
@@ -84,15 +84,17 @@ def _logging_referee(wiring: Wiring) -> Callable[[list[Change]], None]:
 def serve_drivers(
     wiring: Wiring, devices: Sequence[DeviceName], connection: Connection, wait_s: float
 ) -> None:
-    name, boot, board = host_name(devices, wiring), new_boot(), Switchboard(connection)
+    name, boot, board = host_name(devices, wiring), new_boot(), BusLoop(connection)
     structlog.contextvars.bind_contextvars(host=name)
     drivers = make_drivers(wiring)
     workers = {one: Worker(drivers[one.id], lambda: board.link.wake()) for one in devices}
     for worker in workers.values():
         worker.driver.check_machine()
-    rack = Rack(wiring, devices, lambda one, setup: Bridge(setup, workers[one]), first_boot=boot)
+    rack = Rack(
+        wiring, devices, lambda one, setup: DriverDevice(setup, workers[one]), first_boot=boot
+    )
     host = RealtimeHost(rack, name, connection.key, boot, board.publish)
-    board.nodes += [Doorbell(rack, workers), host]
+    board.nodes += [DriverPoller(rack, workers), host]
     try:
         _serve(board, wait_s, host=host)
     finally:
@@ -101,7 +103,7 @@ def serve_drivers(
 
 
 def serve_clock(wiring: Wiring, connection: Connection, wait_s: float) -> None:
-    board, settings = Switchboard(connection), wiring.layout.settings.wires
+    board, settings = BusLoop(connection), wiring.layout.settings.wires
     now = time.time(), time.monotonic()
     keeper = ClockKeeper(wiring.prefix, settings, connection.key, new_boot(), board.publish, *now)
     board.nodes.append(keeper)
@@ -129,7 +131,7 @@ def is_supervised() -> bool:
 
 
 def _serve(
-    board: Switchboard, wait_s: float, keepalive_s: int = 5, host: RealtimeHost | None = None
+    board: BusLoop, wait_s: float, keepalive_s: int = 5, host: RealtimeHost | None = None
 ) -> None:
     stop = stop_flag()
     board.nodes.append(HealthFile(host.endpoint.in_touch if host else lambda _: board.link.ready))

@@ -9,7 +9,7 @@ from wayside.runtime.conductor import Conductor
 from wayside.runtime.guard import new_boot
 from wayside.runtime.lockstep import LockstepHost
 from wayside.runtime.memory import Watcher
-from wayside.runtime.node import Switchboard
+from wayside.runtime.node import BusLoop
 from wayside.runtime.rack import Rack
 from wayside.runtime.stepper import cycle_time_s, first_cycle_from
 from wayside.wire.terminal import M, Message, Port, Terminal
@@ -32,7 +32,7 @@ class LockstepRailway:
         self.wiring = wiring = launch.wiring
         self.watchers: list[Watcher] = []
         self._values: dict[Port, Message] = {}
-        self._board = board = Switchboard(launch.connection)
+        self._board = board = BusLoop(launch.connection)
         key, script = launch.connection.key, str(SCRIPT)
         hosts = {**launch.hosts, script: [SCRIPT]}
         self._conductor = Conductor(wiring, hosts, key, new_boot(), board.publish)

@@ -18,7 +18,7 @@ from wayside_services.launch.plan import SCRIPT
 
 CHECK_EVERY_S = 0.1
 # Long enough to see the railway fail safe before the process is back, or the run is ended.
-MOURNING_S = 3.0
+AFTER_EXIT_S = 3.0
 BROKER_AWAY_S = 10.0
 REMIND_EVERY_S = 15.0
 
@@ -31,7 +31,7 @@ class RealtimeRailway:
         self.wiring = wiring = launch.wiring
         self.observer = Observer(wiring, launch.connection, "harness")
         self.watchers = self.observer.watchers
-        board, key = self.observer.switchboard, launch.connection.key
+        board, key = self.observer.bus_loop, launch.connection.key
         settings = wiring.layout.settings.wires
         self._keeper = ClockKeeper(
             wiring.prefix, settings, key, new_boot(), board.publish, time.time(), time.monotonic()
@@ -124,12 +124,12 @@ class RealtimeRailway:
 
     def _supervise(self, now_s: float) -> None:
         self._check_at_s = now_s + CHECK_EVERY_S
-        launch, link = self.launch, self.observer.switchboard.link
+        launch, link = self.launch, self.observer.bus_loop.link
         for name, how in launch.processes.dead().items():
             if name not in self._died_s:
                 self._died_s[name] = now_s
                 launch.options.tell(f"The {name} process {how}.")
-            elif now_s > self._died_s[name] + MOURNING_S:
+            elif now_s > self._died_s[name] + AFTER_EXIT_S:
                 if not launch.options.restart:
                     raise BusError(f"the {name} process {how}")
                 del self._died_s[name]

@@ -34,7 +34,7 @@ def serve_panel(
     It gives up if the broker is not reached within `wait_s`; a lost one is retried for ever.
     """
     observer = Observer(Wiring(layout), connection)
-    observer.switchboard.nodes.append(HealthFile(lambda _: observer.live))
+    observer.bus_loop.nodes.append(HealthFile(lambda _: observer.live))
     desk = Desk(observer)
     with listen_on(host, port) as listener:
         address, port = listener.getsockname()[:2]
@@ -73,7 +73,7 @@ def _do_slow_work(config: uvicorn.Config, desk: Desk) -> None:
 def _follow(
     observer: Observer, web: threading.Thread, stop: threading.Event, wait_s: float
 ) -> None:
-    link, deadline_s = observer.switchboard.link, time.monotonic() + wait_s
+    link, deadline_s = observer.bus_loop.link, time.monotonic() + wait_s
     while not stop.is_set():
         observer.turn()
         if not web.is_alive():

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
 from wayside.drivers.driver import Driver, DriverSetup, Readings
-from wayside.drivers.lines import Line, LineMap, Pulse
+from wayside.drivers.lines import Line, LineMap, WatchdogPulse
 from wayside.files.record import Record
 from wayside.wire.terminal import Message
 from wayside.wire.wiring import Wire
@@ -45,7 +45,7 @@ class GpioDriver(Driver):
         self._inputs: list[Any] = []
         self._outputs: list[Any] = []
         self._watchdog: Any = None
-        self._pulse = Pulse()
+        self._pulse = WatchdogPulse()
         self._levels: list[float] = []
         self._edges: deque[tuple[int, bool, float]] = deque(maxlen=_MOST_EDGES)
 

@@ -119,7 +119,7 @@ class JmriDriver(Driver):
         tls = tls_context(connection)
         client = self._clients[None] = dial(connection, tls, KEEPALIVE_S)
         client.on_message = self._hear
-        # Wills first, so that a retained one is known before the states that it voids.
+        # Wills first, so that a retained one is known before the states that it invalidates.
         for topic in dict.fromkeys(
             [*self._wills.values(), *self._inputs.values(), self._echo_topic]
         ):
@@ -148,7 +148,7 @@ class JmriDriver(Driver):
         ]
 
     def close(self) -> None:
-        # With no farewell the broker sends each will, so a mast stops even if a write was lost.
+        # With no DISCONNECT the broker sends each will, so a mast stops even if a write was lost.
         while self._clients:
             if (opened := self._clients.popitem()[1].socket()) is not None:
                 opened.close()

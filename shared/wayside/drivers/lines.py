@@ -98,7 +98,7 @@ class LineMap(Generic[Kind]):
         ]
 
 
-class Pulse:
+class WatchdogPulse:
     """A watchdog's level. It flips only when it is asked for, so it stops when its driver does."""
 
     def __init__(self) -> None:

@@ -10,7 +10,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from wayside.drivers.driver import Driver, DriverSetup, Readings
-from wayside.drivers.lines import NO_WATCHDOG, Line, LineMap, Pulse
+from wayside.drivers.lines import NO_WATCHDOG, Line, LineMap, WatchdogPulse
 from wayside.files.record import Positive, Record
 from wayside.wire.terminal import Message
 from wayside.wire.wiring import Wire
@@ -123,7 +123,7 @@ class ModbusDriver(Driver):
         self._reads = _runs(cell for one in lines.inputs for cell in one.line.cells)
         self._writes = _runs(taken)
         self._client: Any = None
-        self._pulse = Pulse()
+        self._pulse = WatchdogPulse()
         self._written: dict[Cell, int] = {}
         self._rewrite_at_s = 0.0
 
@@ -192,7 +192,7 @@ class ModbusDriver(Driver):
 
 
 def _runs(cells: Iterable[Cell]) -> list[list[Cell]]:
-    """Unbroken runs of addresses. A gap is never bridged, since a unit may refuse what is in it."""
+    """Unbroken runs of addresses. None spans a gap, since a unit may refuse what is in it."""
     runs: list[list[Cell]] = []
     for table, address in sorted(set(cells)):
         if runs and runs[-1][-1] == (table, address - 1) and len(runs[-1]) < _MOST_IN_A_REQUEST:

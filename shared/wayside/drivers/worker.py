@@ -21,11 +21,11 @@ log = structlog.get_logger()
 
 
 class Worker:
-    """Each side is believed for one time-out: the hardware's inputs, and the host's outputs."""
+    """A driver's thread. Inputs and outputs turn restrictive unless renewed within the time-out."""
 
-    def __init__(self, driver: Driver, on_news: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, driver: Driver, on_input: Callable[[], None] = lambda: None) -> None:
         self.driver = driver
-        self.on_news = on_news
+        self.on_input = on_input
         self._timeout_s = driver.setup.layout.settings.wires.timeout_s
         self._safe = {one.wire: one.wire.terminal.restrictive for one in driver.setup.outputs}
         self._outputs: tuple[Mapping[Wire, Message], float] = self._safe, -math.inf
@@ -33,9 +33,9 @@ class Worker:
         self._latest = {one.wire: one.wire.terminal.restrictive for one in driver.setup.inputs}
         self._unread = {wire: deque([safe], MOST_UNREAD) for wire, safe in self._latest.items()}
         self._good_until_s: dict[Wire, float] = {}
-        self._kick, self._stop = threading.Event(), threading.Event()
+        self._wake, self._stop = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name=driver.setup.id, daemon=True)
-        self._trouble: str | None = None
+        self._error: str | None = None
 
     def start(self) -> None:
         """Start the thread, unless it is running already."""
@@ -45,19 +45,19 @@ class Worker:
     def stop(self) -> None:
         """Leave the outputs safe, and close the driver."""
         self._stop.set()
-        self._kick.set()
+        self._wake.set()
         if self._thread.is_alive():
             self._thread.join(3 * self._timeout_s)
 
-    def vouch(self, outputs: Mapping[Wire, Message]) -> None:
+    def renew_outputs(self, outputs: Mapping[Wire, Message]) -> None:
         """Give the outputs. They turn restrictive unless they are given again in time."""
         changed = outputs != self._outputs[0]
         self._outputs = outputs, time.monotonic() + self._timeout_s
         if changed:
-            self._kick.set()
+            self._wake.set()
 
     @property
-    def has_news(self) -> bool:
+    def has_unread(self) -> bool:
         return any(self._unread.values())
 
     def take(self) -> tuple[dict[Wire, Message], float]:
@@ -65,9 +65,9 @@ class Worker:
         now_s = time.monotonic()
         with self._lock:
             for wire in [wire for wire, until_s in self._good_until_s.items() if until_s <= now_s]:
-                self._void(wire)
-            news = {wire: unread.popleft() for wire, unread in self._unread.items() if unread}
-            return news, min(self._good_until_s.values(), default=math.inf) - now_s
+                self._make_restrictive(wire)
+            readings = {wire: unread.popleft() for wire, unread in self._unread.items() if unread}
+            return readings, min(self._good_until_s.values(), default=math.inf) - now_s
 
     def repeat(self) -> None:
         """Drop what is unread and offer each input's present value, for a reader that is new."""
@@ -81,9 +81,9 @@ class Worker:
             try:
                 self.driver.open()
                 # Hardware that fails at every exchange must not flash a permissive output.
-                self._exchange(vouched=False)
+                self._exchange(use_outputs=False)
                 while not self._stop.is_set():
-                    self._kick.clear()
+                    self._wake.clear()
                     self._exchange()
                     self._pause()
             except Exception as error:
@@ -97,16 +97,16 @@ class Worker:
 
     def _pause(self) -> None:
         began_s = time.monotonic()
-        self._kick.wait(self.driver.poll_s)
+        self._wake.wait(self.driver.poll_s)
         # What has waited in a buffer for this long would pass for fresh.
         if (took_s := time.monotonic() - began_s) >= self.driver.poll_s + self._timeout_s:
             raise TimeoutError(f"this process was held up for {took_s:.1f} s")
 
-    def _exchange(self, vouched: bool = True) -> None:
+    def _exchange(self, use_outputs: bool = True) -> None:
         began_s = time.monotonic()
-        outputs, vouched_until_s = self._outputs
-        vouched &= began_s < vouched_until_s
-        readings = list(self.driver.exchange(outputs if vouched else self._safe))
+        outputs, valid_until_s = self._outputs
+        use_outputs &= began_s < valid_until_s
+        readings = list(self.driver.exchange(outputs if use_outputs else self._safe))
         if (took_s := time.monotonic() - began_s) >= self._timeout_s:
             raise TimeoutError(f"the hardware took {took_s:.1f} s to answer")
         with self._lock:
@@ -115,22 +115,22 @@ class Worker:
                     raise TypeError(f"the driver put a {type(value).__name__} on {wire.name}")
                 self._put(wire, value)
                 self._good_until_s[wire] = began_s + self._timeout_s
-        if self._trouble != "":
-            (log.warning if self._trouble else log.info)("hardware is up", driver=self._thread.name)
-            self._trouble = ""
-        if self.has_news:
-            self.on_news()
+        if self._error != "":
+            (log.warning if self._error else log.info)("hardware is up", driver=self._thread.name)
+            self._error = ""
+        if self.has_unread:
+            self.on_input()
 
-    def _fail(self, trouble: str) -> None:
+    def _fail(self, cause: str) -> None:
         with self._lock:
             for wire in self._latest:
-                self._void(wire)
-        self.on_news()
-        if trouble != self._trouble:
-            self._trouble = trouble
-            log.warning("no hardware; retrying", driver=self._thread.name, cause=trouble)
+                self._make_restrictive(wire)
+        self.on_input()
+        if cause != self._error:
+            self._error = cause
+            log.warning("no hardware; retrying", driver=self._thread.name, cause=cause)
 
-    def _void(self, wire: Wire) -> None:
+    def _make_restrictive(self, wire: Wire) -> None:
         self._good_until_s.pop(wire, None)
         self._unread[wire].clear()
         self._unread[wire].append(wire.terminal.restrictive)

@@ -85,7 +85,7 @@ class Guard:
                 raise RejectedError("repeated")
             self.missed += frame.sequence - heard.sequence - 1
         else:
-            # Of two senders on one topic, the newer is believed for as long as it speaks.
+            # Of two senders on one topic, only the newer is accepted until it falls silent.
             lead_ms = 1000 * timeout_s if frame.boot == heard.retired_boot else 0
             if frame.stamp_ms <= heard.stamp_ms + lead_ms:
                 raise RejectedError("old_boot")

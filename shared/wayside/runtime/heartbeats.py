@@ -15,7 +15,7 @@ WIRES_IN_A_BURST = 12
 
 
 @dataclass
-class _Rota:
+class _Schedule:
     """The wires that share one heartbeat."""
 
     wires: list[Wire] = field(default_factory=list)
@@ -32,7 +32,7 @@ class Outputs:
         self._sender = sender
         self._settings = settings
         self._payloads: dict[Wire, bytes] = {}
-        self._rotas: dict[float, _Rota] = {}
+        self._schedules: dict[float, _Schedule] = {}
 
     def set(self, wire: Wire, value: Message, stamp_ms: int | None) -> None:
         """With no stamp the value is only held, for the next heartbeat."""
@@ -40,25 +40,25 @@ class Outputs:
         if wire.terminal.timing != "event":
             if wire not in self._payloads:
                 period_s = heartbeat_s(wire.terminal, self._settings)
-                self._rotas.setdefault(period_s, _Rota()).wires.append(wire)
+                self._schedules.setdefault(period_s, _Schedule()).wires.append(wire)
                 self.due_s = -math.inf
             self._payloads[wire] = payload
         if stamp_ms is not None:
             self._send(wire, payload, stamp_ms)
 
     def repeat(self, now_s: float, stamp_ms: int) -> None:
-        for period_s, rota in self._rotas.items():
-            bursts = math.ceil(len(rota.wires) / WIRES_IN_A_BURST)
-            # After a hold-up, one whole round is all that is owed.
-            rota.due_s = max(rota.due_s, now_s - period_s * (bursts - 1) / bursts)
-            while rota.due_s <= now_s:
-                rota.due_s += period_s / bursts
-                for wire in rota.wires[rota.cursor : rota.cursor + WIRES_IN_A_BURST]:
+        for period_s, one in self._schedules.items():
+            bursts = math.ceil(len(one.wires) / WIRES_IN_A_BURST)
+            # After a delay, catch up by at most one round.
+            one.due_s = max(one.due_s, now_s - period_s * (bursts - 1) / bursts)
+            while one.due_s <= now_s:
+                one.due_s += period_s / bursts
+                for wire in one.wires[one.cursor : one.cursor + WIRES_IN_A_BURST]:
                     self._send(wire, self._payloads[wire], stamp_ms)
-                rota.cursor += WIRES_IN_A_BURST
-                if rota.cursor >= len(rota.wires):
-                    rota.cursor = 0
-        self.due_s = min((rota.due_s for rota in self._rotas.values()), default=math.inf)
+                one.cursor += WIRES_IN_A_BURST
+                if one.cursor >= len(one.wires):
+                    one.cursor = 0
+        self.due_s = min((one.due_s for one in self._schedules.values()), default=math.inf)
 
     def _send(self, wire: Wire, payload: bytes, stamp_ms: int) -> None:
         if wire not in self.silenced:

@@ -76,7 +76,7 @@ class MqttLink:
         """Wait, for no longer than `timeout_s`, until something arrives or `wake` is called."""
         now_s = time.monotonic()
         if now_s >= self._chores_at_s or self._client is None:
-            self._do_chores(now_s)
+            self._housekeep(now_s)
         self._watch_socket()
         if isinstance(self._socket, ssl.SSLSocket) and self._socket.pending():
             self._read()
@@ -135,7 +135,7 @@ class MqttLink:
             writes = selectors.EVENT_WRITE if self._watching_writes else 0
             self._selector.modify(self._socket, selectors.EVENT_READ | writes)
 
-    def _do_chores(self, now_s: float) -> None:
+    def _housekeep(self, now_s: float) -> None:
         self._chores_at_s = now_s + RETRY_S
         if self._client is not None:
             self._client.loop_misc()

@@ -19,8 +19,8 @@ class Node(Protocol):
         """Do what is due, and give the time at which to be polled again."""
 
 
-class Switchboard:
-    """The nodes of one process. Make them with its `publish`, add them, and then `connect`."""
+class BusLoop:
+    """A process's event loop. Make nodes with its `publish`, add them, and then `connect`."""
 
     def __init__(self, connection: Connection) -> None:
         self.connection = connection
@@ -30,7 +30,7 @@ class Switchboard:
     @property
     def link(self) -> MqttLink:
         if self._link is None:
-            raise RuntimeError("the switchboard has not been connected")
+            raise RuntimeError("the bus loop has not been connected")
         return self._link
 
     def publish(self, topic: str, data: bytes, qos: int) -> None:

@@ -12,7 +12,7 @@ from wayside.runtime.connection import Connection
 from wayside.runtime.endpoint import Endpoint
 from wayside.runtime.guard import message_in, new_boot
 from wayside.runtime.memory import Watcher
-from wayside.runtime.node import Switchboard
+from wayside.runtime.node import BusLoop
 from wayside.runtime.rack import Change
 from wayside.wire.control import BEACON_TOPIC, CLOCK, Alive, Ask, Beacon, ClockMode, host_topic
 from wayside.wire.frame import RejectedError, pack_payload
@@ -20,7 +20,7 @@ from wayside.wire.terminal import M, Message, Terminal
 from wayside.wire.wiring import Wire, Wiring
 
 # How many time-outs of silence make a host, or a lockstep clock, count as gone.
-PATIENCE = 3
+SILENT_TIMEOUTS = 3
 
 
 @dataclass(frozen=True)
@@ -51,26 +51,26 @@ class Observer:
         # In lockstep, the virtual time. In real time, the time since `zero_s`.
         self.now_s = 0.0
         self.zero_s = time.monotonic()
-        self.switchboard = Switchboard(connection)
-        self.switchboard.nodes.append(self)
-        publish = self.switchboard.publish
+        self.bus_loop = BusLoop(connection)
+        self.bus_loop.nodes.append(self)
+        publish = self.bus_loop.publish
         self.endpoint = Endpoint(
             wiring, name, connection.key, new_boot(), publish, lambda wire: True, self._on_change
         )
-        self._patience_s = PATIENCE * wiring.layout.settings.wires.timeout_s
+        self._patience_s = SILENT_TIMEOUTS * wiring.layout.settings.wires.timeout_s
         self._beacon_s = -math.inf
         self._outbox: SimpleQueue[Change] = SimpleQueue()
 
     def connect(self) -> None:
         """Start connecting. It keeps trying, and reconnects by itself."""
-        self.switchboard.connect()
+        self.bus_loop.connect()
 
     def turn(self, longest_s: float = 0.1) -> None:
         """Work the connection. It returns after one batch of messages, or after `longest_s`."""
-        self.switchboard.turn(longest_s)
+        self.bus_loop.turn(longest_s)
 
     def close(self) -> None:
-        self.switchboard.close()
+        self.bus_loop.close()
 
     @property
     def live(self) -> bool:
@@ -92,7 +92,7 @@ class Observer:
     def send(self, terminal: Terminal[M], subject: str, value: M) -> None:
         """Drive a wire, such as `REQUESTS` of the operator `panel`. Send only while `live`."""
         self._outbox.put((self.wiring.wire((terminal, subject)), value))
-        self.switchboard.link.wake()
+        self.bus_loop.link.wake()
 
     def receive(self, topic: str, data: bytes, retained: bool, now_s: float) -> None:
         guard, prefix = self.endpoint.guard, self.wiring.prefix

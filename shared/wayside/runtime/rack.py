@@ -108,7 +108,7 @@ class Rack:
             self._faults[subject] = value
             self._apply_faults(sent_s)
 
-    def nudge(self, name: DeviceName) -> bool:
+    def request_step(self, name: DeviceName) -> bool:
         """Have a device stepped though no input has changed. False if it is not yet running."""
         slot = self._slots[name]
         if slot.device is not None and slot.wake_at_s != math.inf:

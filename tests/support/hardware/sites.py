@@ -44,7 +44,7 @@ class Host:
         while time.monotonic() < deadline_s:
             each_turn()
             if not self.frozen:
-                self.worker.vouch(self.outputs)
+                self.worker.renew_outputs(self.outputs)
             while news := self.worker.take()[0]:
                 for wire, value in news.items():
                     self.seen[wire.name].append(value)

@@ -79,7 +79,7 @@ def read_antennas(
     baseband_hz = rate_hz / mixer.stride
     blocks = in_blocks(pieces, max(round(min(block_s, 1.0) * rate_hz), 1))
     numbers = count(1)
-    for _, spell in groupby(blocks, _Spells()):
+    for _, spell in groupby(blocks, _UnbrokenRuns()):
         cycles = in_blocks(mixer.convert(spell), round(baseband_hz * CYCLE_S))
         for block in _with_no_short_end(cycles):
             message = Antennas(
@@ -104,7 +104,7 @@ def _open(capture: Capture) -> Signal:
     return signal
 
 
-class _Spells:
+class _UnbrokenRuns:
     """Gives each piece the first frame of the unbroken run that it belongs to."""
 
     def __init__(self) -> None:

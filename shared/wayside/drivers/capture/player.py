@@ -34,7 +34,7 @@ class Recording(Record):
     rate_hz: Positive | None = None
 
 
-class _Tape:
+class _Playback:
     """One file, played once from `start_s`. Until then its sensor is at rest."""
 
     def __init__(self, wire: Wire, capture: Capture, start_s: float) -> None:
@@ -80,17 +80,17 @@ class CaptureDriver(Driver):
         for binding in setup.outputs:
             raise binding.error("a capture cannot be an output; `--record` keeps every wire")
         self._files = {one.wire: self._file(one) for one in setup.inputs}
-        self._tapes: dict[Wire, _Tape] = {}
+        self._tapes: dict[Wire, _Playback] = {}
         self._began_s = 0.0
 
     def check_machine(self) -> None:
         for wire, (capture, start_s) in self._files.items():
             if not capture.path.is_file():
                 raise InputError(f"{capture.path}: no such file")
-            _Tape(wire, capture, start_s)
+            _Playback(wire, capture, start_s)
 
     def open(self) -> None:
-        self._tapes = {wire: _Tape(wire, *file) for wire, file in self._files.items()}
+        self._tapes = {wire: _Playback(wire, *file) for wire, file in self._files.items()}
         self._began_s = time.monotonic()
 
     def exchange(self, outputs: Mapping[Wire, Message]) -> Readings:

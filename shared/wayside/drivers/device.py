@@ -1,4 +1,4 @@
-"""A driver as its host sees it: a device like any other, whose far side is a worker."""
+"""Adapts a hardware driver, which runs in a worker thread, to the device contract."""
 
 from collections.abc import Mapping
 
@@ -8,7 +8,7 @@ from wayside.runtime.rack import Rack
 from wayside.wire.wiring import DeviceName
 
 
-class Bridge(Device):
+class DriverDevice(Device):
     """Steps at every heartbeat at least, since the worker drops outputs that are not renewed."""
 
     def __init__(self, setup: Setup, worker: Worker) -> None:
@@ -19,16 +19,16 @@ class Bridge(Device):
 
     def step(self, now_s: float, inputs: Inputs) -> Step:
         worker = self._worker
-        worker.vouch({wire: inputs.read(*wire.port) for wire in self._outputs})
+        worker.renew_outputs({wire: inputs.read(*wire.port) for wire in self._outputs})
         worker.start()
-        news, good_for_s = worker.take()
-        step = Step({wire.port: value for wire, value in news.items()})
+        readings, good_for_s = worker.take()
+        step = Step({wire.port: value for wire, value in readings.items()})
         step.wake_by(now_s + min(good_for_s, self.setup.layout.settings.wires.heartbeat_s))
         return step
 
 
-class Doorbell:
-    """A node that has a bridge stepped as soon as its worker has news. Add it before the host."""
+class DriverPoller:
+    """A node that has a `DriverDevice` stepped when it has unread input. Add it before the host."""
 
     def __init__(self, rack: Rack, workers: Mapping[DeviceName, Worker]) -> None:
         self.filters: list[tuple[str, int]] = []
@@ -39,10 +39,7 @@ class Doorbell:
         pass
 
     def poll(self, now_s: float) -> float:
-        rang = [
-            name
-            for name, worker in self._workers.items()
-            if worker.has_news and self._rack.nudge(name)
-        ]
+        unread = [name for name, worker in self._workers.items() if worker.has_unread]
+        due = [name for name in unread if self._rack.request_step(name)]
         # A step takes one value of each wire, so there may be more to come straight after.
-        return now_s if rang else float("inf")
+        return now_s if due else float("inf")
