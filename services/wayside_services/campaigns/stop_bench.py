@@ -29,10 +29,10 @@ from wayside_services.equipment.stopping.physics.platforms import PlatformDetect
 from wayside_services.host.build import builder
 from wayside_services.simulator.admission import Admission
 from wayside_services.simulator.device import Simulator
-from wayside_services.simulator.driver import STOP_SHORT_M, Drivers
 from wayside_services.simulator.handling import LIMIT_SHARE
 from wayside_services.simulator.movement import Movement
 from wayside_services.simulator.train import Train
+from wayside_services.simulator.train_driver import STOP_SHORT_M, TrainDrivers
 
 TRAIN, PLATFORM = "T", "P"
 PROFILE_MPS2 = 0.8
@@ -41,7 +41,7 @@ PLATFORM_M = 220.0
 CENTRE_M = SZM_BEFORE_CENTRE_M + 157.0
 PARTS = (
     Admission,
-    Drivers,
+    TrainDrivers,
     UnitControls,
     Movement,
     CableAntennas,

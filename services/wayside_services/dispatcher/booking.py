@@ -6,7 +6,7 @@ from wayside.routes.journeys import Journey, Move, Stand
 from wayside.routes.network import berth_behind, network_of
 from wayside.site.layout import Layout
 from wayside.wire.terminals.traffic import Call
-from wayside_services.dispatcher.deadlock import Prospects
+from wayside_services.dispatcher.deadlock import Reachability
 
 # Routes are set a braking distance past the next signal, and this much running time more.
 SETTING_TIME_S = 15.0
@@ -19,7 +19,9 @@ class Booking:
 
     def __init__(self, layout: Layout, call: Call) -> None:
         self._layout = layout
-        self.prospects = Prospects(Journey(network_of(layout), call.length_m, call.destination))
+        self.reachability = Reachability(
+            Journey(network_of(layout), call.length_m, call.destination)
+        )
         self.call = call
         # None for a train that is not ours, or that can go nowhere from where it is heading.
         self.stand: Stand | None = None
@@ -61,7 +63,7 @@ class Booking:
 
     @property
     def journey(self) -> Journey:
-        return self.prospects.journey
+        return self.reachability.journey
 
     @property
     def end(self) -> Stand | None:

@@ -5,21 +5,21 @@ from typing import NamedTuple
 
 from wayside.routes.journeys import Journey, Move, Stand
 
-# How much dearer than its best way a train's way round another may be: a loop, not another line.
+# The most that a detour round another train may add to the cost: a loop, not another line.
 DETOUR_M = 800.0
 
 
-class Prospects:
-    """Whether one train can finish past others. The last answer usually proves the next."""
+class Reachability:
+    """Whether a train can reach its destination past held sections. Answers are cached."""
 
     def __init__(self, journey: Journey) -> None:
         self.journey = journey
         # From each stand: what the last way found needs, and what last barred every way.
-        self._enough: dict[Stand, frozenset[str]] = {}
+        self._needed: dict[Stand, frozenset[str]] = {}
         self._barred_by: dict[Stand, set[str]] = {}
 
     def can_finish(self, stand: Stand, held: set[str]) -> bool:
-        if stand in self._enough and self._enough[stand].isdisjoint(held):
+        if stand in self._needed and self._needed[stand].isdisjoint(held):
             return True
         if stand in self._barred_by and self._barred_by[stand] <= held:
             return False
@@ -36,16 +36,16 @@ class Prospects:
         if way is None:
             self._barred_by[stand] = barred_by
         else:
-            self._enough[stand] = frozenset[str]().union(*(move.needs for move in way))
+            self._needed[stand] = frozenset[str]().union(*(move.needs for move in way))
         return way is not None
 
 
-class Standing(NamedTuple):
-    prospects: Prospects
+class TrainAtStand(NamedTuple):
+    reachability: Reachability
     stand: Stand
 
 
-def stuck_trains(trains: Mapping[str, Standing]) -> frozenset[str]:
+def stuck_trains(trains: Mapping[str, TrainAtStand]) -> frozenset[str]:
     """The trains for which no order of moves to the end was found. Empty means no deadlock.
 
     A train that can finish while the others stand still is taken away. When none can, as on a
@@ -57,18 +57,18 @@ def stuck_trains(trains: Mapping[str, Standing]) -> frozenset[str]:
     held = set[str]().union(*holds.values())
     while left:
         before = len(left)
-        for name, (prospects, stand) in list(left.items()):
+        for name, (reachability, stand) in list(left.items()):
             held -= holds[name]
-            if prospects.can_finish(stand, held):
+            if reachability.can_finish(stand, held):
                 del left[name]
             else:
                 held |= holds[name]
         if len(left) < before:
             continue
-        for name, (prospects, stand) in left.items():
+        for name, (reachability, stand) in left.items():
             held -= holds[name]
-            reached = _drawn_forward(prospects.journey, stand, held)
-            left[name], holds[name] = Standing(prospects, reached), set(reached.holds)
+            reached = _drawn_forward(reachability.journey, stand, held)
+            left[name], holds[name] = TrainAtStand(reachability, reached), set(reached.holds)
             held |= holds[name]
             if reached is not stand:
                 break

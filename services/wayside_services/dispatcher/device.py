@@ -8,20 +8,20 @@ from wayside.wire.terminal import SITE
 from wayside.wire.terminals.operator import REQUESTS, Requests
 from wayside.wire.terminals.signalling import INTERLOCKING_STATUS, InterlockingStatus
 from wayside.wire.terminals.traffic import BERTHS, RADIO, Berths, Radio
-from wayside_services.dispatcher.leftovers import Leftovers
 from wayside_services.dispatcher.planner import PATIENCE_S, Planner
 from wayside_services.dispatcher.requests import Requester
+from wayside_services.dispatcher.stale_routes import StaleRoutes
 
 
 class Dispatcher(Device):
-    """Does nothing unless it hears both the drivers and the interlocking."""
+    """Does nothing unless it hears both the train drivers and the interlocking."""
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self._saved: Mapping[str, Any] = setup.saved or {}
         self._planner = Planner(setup.layout)
         self._requester = Requester(setup.layout)
-        self._leftovers = Leftovers(setup.layout, self._saved.get("owned", ()))
+        self._stale_routes = StaleRoutes(setup.layout, self._saved.get("owned", ()))
         self._planned_for: Radio | None = None
         self._berths = Berths()
 
@@ -32,8 +32,8 @@ class Dispatcher(Device):
             self._plan(now_s, radio, status)
             bookings = self._planner.bookings.values()
             requests = self._requester.requests(now_s, inputs, status, bookings, step)
-            self._leftovers.owned.update(request.target for request in requests)
-            requests += self._leftovers.requests(now_s, inputs, status, bookings, step)
+            self._stale_routes.owned.update(request.target for request in requests)
+            requests += self._stale_routes.requests(now_s, inputs, status, bookings, step)
             if requests:
                 step.set(REQUESTS, "dispatcher", Requests(requests=tuple(requests)))
             for booking in bookings:
@@ -67,7 +67,7 @@ class Dispatcher(Device):
         for name, booking in self._planner.bookings.items():
             routes = standing if saved is None else saved.get(name, ())
             booking.adopt(routes, self._planner.claimed_by_others(booking))
-            self._leftovers.owned.update(move.route for move in booking.moves)
+            self._stale_routes.owned.update(move.route for move in booking.moves)
 
     def _give_berths(self, status: InterlockingStatus) -> None:
         trains = tuple(
@@ -86,6 +86,6 @@ class Dispatcher(Device):
             for name, booking in self._planner.bookings.items()
             if booking.moves
         }
-        state = {"routes": routes, "owned": sorted(self._leftovers.owned)}
+        state = {"routes": routes, "owned": sorted(self._stale_routes.owned)}
         if state != self._saved:
             step.save = self._saved = state

@@ -8,7 +8,7 @@ from wayside.routes.network import network_of
 from wayside.site.layout import Layout
 from wayside.wire.terminals.traffic import Call
 from wayside_services.dispatcher.booking import Booking
-from wayside_services.dispatcher.deadlock import DETOUR_M, Prospects, Standing, stuck_trains
+from wayside_services.dispatcher.deadlock import DETOUR_M, Reachability, TrainAtStand, stuck_trains
 
 # A train that has waited this long keeps newer trains off its way until it has gone.
 STARVED_S = 180.0
@@ -50,16 +50,16 @@ class Planner:
 
     def divert(self, booking: Booking) -> bool:
         """Give up a train's routes for a way without the first of them, if one is safe."""
-        old = booking.prospects, booking.moves
+        old = booking.reachability, booking.moves
         failed = frozenset([booking.moves[0].route])
         network, call = network_of(self._layout), booking.call
         for avoided in dict.fromkeys([failed | booking.journey.avoided, failed]):
             journey = Journey(network, call.length_m, call.destination, avoided)
             stuck = stuck_trains(self._standing())
-            booking.prospects, booking.moves = Prospects(journey), []
+            booking.reachability, booking.moves = Reachability(journey), []
             if self._extend(booking, stuck):
                 return True
-            booking.prospects, booking.moves = old
+            booking.reachability, booking.moves = old
         return False
 
     def claimed_by_others(self, booking: Booking) -> set[str]:
@@ -75,9 +75,9 @@ class Planner:
             for other in self.bookings.values()
         )
 
-    def _standing(self) -> dict[str, Standing]:
+    def _standing(self) -> dict[str, TrainAtStand]:
         return {
-            name: Standing(booking.prospects, booking.end)
+            name: TrainAtStand(booking.reachability, booking.end)
             for name, booking in self.bookings.items()
             if booking.on_site and booking.end is not None
         }
@@ -112,7 +112,7 @@ class Planner:
             # Each grant brings the train nearer, so that none can be sent round and round.
             if journey.cost_m(stand) >= journey.cost_m(end) or not needed.isdisjoint(stand.holds):
                 return False
-            after = {**standing, name: Standing(booking.prospects, stand)}
+            after = {**standing, name: TrainAtStand(booking.reachability, stand)}
             return stuck_trains(after) <= stuck - {name}
 
         most_m = math.inf if name in stuck else journey.cost_m(end) + DETOUR_M

@@ -23,12 +23,12 @@ from wayside.wire.terminals.operator import NEW_TRAIN, NewTrain
 from wayside.wire.terminals.signalling import LAMP
 from wayside.wire.terminals.traffic import RADIO, Call, Radio
 from wayside.wire.terminals.truth import TRAIN_TRUTH, TrainState, TrainTruth
-from wayside_services.simulator.crane import Crane
-from wayside_services.simulator.driver import STOP_SHORT_M
 from wayside_services.simulator.movement import is_way_in_blocked
 from wayside_services.simulator.outlook import speed_past_mps
+from wayside_services.simulator.placement import TrainPlacer
 from wayside_services.simulator.traffic import TrafficSource
 from wayside_services.simulator.train import Leg, Train
+from wayside_services.simulator.train_driver import STOP_SHORT_M
 from wayside_services.simulator.world import Part, World
 
 # After one train is wholly in, the next takes this long to draw up to the entry signal.
@@ -53,7 +53,7 @@ class Admission(Part):
         self._booked: set[str] = set()
         self._source: TrafficSource | None = None
         self._names = (f"T{number}" for number in count(1))
-        self._crane = Crane(world)
+        self._placer = TrainPlacer(world)
         self._book_the_scenario()
 
     @property
@@ -144,7 +144,7 @@ class Admission(Part):
         if run.id not in world.calls:
             world.calls[run.id] = self._first_call(run)
         if is_put_on(run, world.layout):
-            train = self._crane.put_on(run, inputs)
+            train = self._placer.place(run, inputs)
         else:
             train = self._let_in(run, inputs)
         if train is not None:
@@ -192,7 +192,7 @@ class Admission(Part):
         self._unfinished.discard(train.id)
         if self._entering.get(train.run.origin) is train:
             del self._entering[train.run.origin]
-        self._crane.take_off(train)
+        self._placer.remove(train)
         truth = TrainTruth(
             state=state,
             time_s=world.now_s,
@@ -208,7 +208,7 @@ class Admission(Part):
 
 
 class RadioLink(Part):
-    """Sends the drivers' calls whenever one of them has changed."""
+    """Sends the train drivers' calls whenever one of them has changed."""
 
     def __init__(self, world: World) -> None:
         super().__init__(world)

@@ -1,23 +1,23 @@
-"""How a driver works the controls to keep under a limit and to stop at a mark."""
+"""How a train driver works the controls to keep under a limit and to stop at a mark."""
 
 import math
 
 from wayside.scenario.physics import Physics
 from wayside_services.simulator.dynamics import FULL_BRAKE_MPS2, FULL_TRACTION_MPS2, GRAVITY_MPS2
 
-# Drivers plan to brake at this, and keep the rest of the brake for a signal that drops.
+# Train drivers plan to brake at this, and keep the rest of the brake for a signal that drops.
 PLANNED_BRAKING_MPS2 = 0.6
 MOST_PLANNED_SHARE = 0.6
 # The brake that holds a standing train. A weak one on a fall is put on harder, with this to spare.
 HOLDING_MPS2, HOLDING_SPARE_MPS2 = -1.0, 0.1
 # A standing train does not draw up to a mark that is nearer than this.
 NEAR_ENOUGH_M = 3.0
-# Drivers aim a little under each limit, so that they never hunt over it.
+# Train drivers aim a little under each limit, so that they never hunt over it.
 LIMIT_SHARE = 0.98
 
 
 class Handling:
-    """A driver knows how late and how hard the train answers, and the gradient."""
+    """A train driver knows how late and how hard the train answers, and the gradient."""
 
     def __init__(self, physics: Physics) -> None:
         self._brake_factor = physics.brake_factor

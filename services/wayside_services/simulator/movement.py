@@ -17,7 +17,7 @@ BUFFERS_TAKE_MPS = 2.0
 
 
 class Movement(Part):
-    """Moves each train by what its driver and its unit ask, and tells the truth about it."""
+    """Moves each train as its train driver and its unit demand, and publishes its true state."""
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
@@ -148,4 +148,4 @@ def truth_of(world: World, train: Train) -> TrainTruth:
 
 
 def _asked_mps2(train: Train) -> float:
-    return train.driver_mps2 if train.unit_mps2 is None else min(train.driver_mps2, train.unit_mps2)
+    return train.manual_mps2 if train.unit_mps2 is None else min(train.manual_mps2, train.unit_mps2)

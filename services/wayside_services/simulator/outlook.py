@@ -1,4 +1,4 @@
-"""What a driver knows of the line ahead: its limits, and each signal within braking reach."""
+"""What a train driver knows of the line ahead: its limits, and each signal within braking reach."""
 
 import math
 from collections import deque
@@ -13,7 +13,7 @@ from wayside_services.simulator.movement import leg_after, spans_between
 from wayside_services.simulator.train import Leg, Train
 from wayside_services.simulator.world import World
 
-# The most that a driver runs at on sight, whatever the signal commands.
+# The most that a train driver runs at on sight, whatever the signal commands.
 ON_SIGHT_MPS = 8.0
 # An outlook reaches this much past what is needed, and is renewed once that has been run.
 GOOD_FOR_M = 250.0
@@ -44,7 +44,7 @@ class Outlook:
     points: set[str] = field(default_factory=set)
     # The first signal that the train may not pass, or a buffer stop.
     stop_m: float = math.inf
-    # The first points that do not lie for the train. Only a driver on sight heeds them.
+    # The first points that do not lie for the train. Only a train driver on sight heeds them.
     wrong_points_m: float = math.inf
     # The end of the track, if the outlook reaches it.
     end: str | None = None
@@ -134,7 +134,7 @@ def _read_leg(
         fall = gradient.permille * (-0.001 if leg.heading.direction == "up" else 0.001)
         outlook.steepest_fall = max(outlook.steepest_fall, fall)
     for head in layout.heads_on[track.id]:
-        # The driver calls in as the tail clears each head.
+        # The train driver calls in as the tail clears each head.
         clear_m = leg.line_m(head.at_m) + train.length_m
         if train.nose_m <= clear_m < outlook.renew_at_m:
             outlook.renew_at_m = clear_m

@@ -11,15 +11,15 @@ from wayside_services.equipment.stopping.physics.fitted import (
 )
 from wayside_services.equipment.stopping.physics.platforms import PlatformDetectors
 from wayside_services.simulator.admission import Admission, RadioLink
-from wayside_services.simulator.driver import Drivers
 from wayside_services.simulator.maintainer import Maintainer
 from wayside_services.simulator.movement import Movement
+from wayside_services.simulator.train_driver import TrainDrivers
 from wayside_services.simulator.world import Part
 
 PARTS: tuple[type[Part], ...] = (
     PointMachines,
     Admission,
-    Drivers,
+    TrainDrivers,
     UnitControls,
     Movement,
     CoilPart,

@@ -49,8 +49,8 @@ class Train:
         self.last_nose_m = nose_m
         self.last_speed_mps = self.speed_mps
         self.dynamics = Dynamics(run.physics)
-        # What the driver and the stop-profile unit ask for; the train obeys the lower.
-        self.driver_mps2 = 0.0
+        # What the train driver and the stop-profile unit ask for; the train obeys the lower.
+        self.manual_mps2 = 0.0
         self.unit_mps2: float | None = None
         # What the signals and the line allow here, as the rails would tell a fitted train.
         self.speed_command_mps = 0.0

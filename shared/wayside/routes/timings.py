@@ -11,7 +11,7 @@ from wayside.track.graph import Heading
 
 # However short a route is, its speed command lets a train move.
 CRAWL_MPS = 0.1
-# Added to each timer, for a driver who is slow to react.
+# Added to each timer, for a train driver who is slow to react.
 TIMER_MARGIN_S = 3.0
 # Keeps a timer finite, whatever speed a table states.
 _LONGEST_TIMER_S = 1e9

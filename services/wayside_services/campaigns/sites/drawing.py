@@ -10,9 +10,9 @@ from wayside.site.layout import Layout
 from wayside.site.model import SITE_FORMAT, Site
 from wayside.track.vehicles import CAR_LENGTH_M
 from wayside_services.campaigns.sites.track_plan import Entry, TrackPlan
-from wayside_services.simulator.driver import STOP_SHORT_M
 from wayside_services.simulator.dynamics import FULL_BRAKE_MPS2
 from wayside_services.simulator.traffic import TrafficSource
+from wayside_services.simulator.train_driver import STOP_SHORT_M
 
 # Of `reaction_s`, this much is spent on the wires before a driver sees a signal change.
 _WIRES_S = 0.4

@@ -14,8 +14,8 @@ from wayside.wire.terminals.operator import Action, Answers, Request
 from wayside.wire.terminals.signalling import InterlockingStatus
 from wayside.wire.terminals.traffic import Radio
 from wayside.wire.terminals.truth import BladesTruth, TrainTruth
-from wayside_services.simulator.driver import AFTER_OVERRUN_S
 from wayside_services.simulator.dynamics import FULL_BRAKE_MPS2
+from wayside_services.simulator.train_driver import AFTER_OVERRUN_S
 
 TURN_S = 0.5
 _LOOKS_AHEAD_M = 2500.0

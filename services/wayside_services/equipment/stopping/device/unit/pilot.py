@@ -83,7 +83,7 @@ class Pilot(ABC):
         """The mode's own demand."""
 
     def _note_who_leads(self, wanted_mps2: float) -> None:
-        """The driver keeps to the speed command too, and the train obeys whoever asks for less.
+        """The train driver also keeps to the speed command, and the lower demand wins.
 
         The brake can be learnt only from demands that were surely the ones obeyed.
         """

@@ -18,7 +18,7 @@ CANCEL_AFTER_S = 5.0
 RELEASE_AFTER_S = 150.0
 
 
-class Leftovers:
+class StaleRoutes:
     """It cancels only its own routes, and releases none that holds empty track ahead of a train."""
 
     def __init__(self, layout: Layout, owned: Iterable[str]) -> None:
@@ -38,11 +38,8 @@ class Leftovers:
         planned = {move.route for booking in bookings for move in booking.moves}
         self.owned &= planned | status.routes.keys()
         in_use = {section for booking in bookings for section, _ in booking.call.trail}
-        wanted = [
-            one.moves[0].link.row
-            for one in bookings
-            if one.moves and one.held_up_since_s is not None
-        ]
+        held_up = [one for one in bookings if one.held_up_since_s is not None]
+        wanted = [one.moves[0].link.row for one in held_up if one.moves]
         jobs: list[tuple[Action, str]] = []
         for name, state in status.routes.items():
             if name not in self._links:

@@ -1,4 +1,4 @@
-"""Drivers, who obey signals and limits and trust them: only on sight do they look for trains."""
+"""Train drivers obey signals and limits. Only when running on sight do they look for trains."""
 
 import math
 from collections import deque
@@ -25,24 +25,24 @@ from wayside_services.simulator.outlook import (
 from wayside_services.simulator.train import Train
 from wayside_services.simulator.world import Part, World
 
-# Drivers aim to stop this far before a signal, a buffer stop, or whatever they see on sight.
+# Train drivers aim to stop this far before a signal, a buffer stop, or whatever they see on sight.
 STOP_SHORT_M = 5.0
 # How long it takes to change ends, or to be taken off the track.
 TURN_ROUND_S = 20.0
-# How long a driver stands after passing a signal at stop, before going on at sight.
+# How long a train driver stands after passing a signal at stop, before going on at sight.
 AFTER_OVERRUN_S = 30.0
 # A wheel this near a head may be covering it.
 ON_THE_HEAD_M = 0.35
-# A driver asks for the route this long before the timetable lets the train leave.
+# A train driver asks for the route this long before the timetable lets the train leave.
 READY_BEFORE_S = 10.0
 
 
-class Drivers(Part):
-    """Gives each train a driver."""
+class TrainDrivers(Part):
+    """Keeps a `TrainDriver` for each train on the site."""
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
-        self._drivers: dict[str, Driver] = {}
+        self._drivers: dict[str, TrainDriver] = {}
 
     def tick(self, inputs: Inputs, step: Step) -> None:
         world = self.world
@@ -50,13 +50,13 @@ class Drivers(Part):
         for train in world.trains.values():
             driver = self._drivers.get(train.id)
             if driver is None or driver.train is not train:
-                driver = self._drivers[train.id] = Driver(world, train, inputs)
+                driver = self._drivers[train.id] = TrainDriver(world, train, inputs)
             driver.drive(inputs, changed)
         if len(self._drivers) > len(world.trains):
             self._drivers = {name: self._drivers[name] for name in world.trains}
 
 
-class Driver:
+class TrainDriver:
     """Sees every signal within braking reach, as with cab signalling."""
 
     def __init__(self, world: World, train: Train, inputs: Inputs) -> None:
@@ -258,7 +258,7 @@ class Driver:
         first_leg = train.legs[0]
         is_outside = train.nose_m < first_leg.start_m
         if self._overran or (is_outside and is_way_in_blocked(self._world, first_leg.heading)):
-            train.driver_mps2, train.speed_command_mps = -FULL_BRAKE_MPS2, 0.0
+            train.manual_mps2, train.speed_command_mps = -FULL_BRAKE_MPS2, 0.0
             return
         speed_mps, nose_m = train.speed_mps, train.nose_m
         rate_mps2 = (speed_mps - train.last_speed_mps) * CYCLES_PER_S
@@ -281,7 +281,7 @@ class Driver:
             # What is asked now acts on the gradient that the train will by then be on.
             acts_at_m = nose_m + speed_mps * handling.delay_s
             slope = slope_under(self._world.layout, graded, acts_at_m, train.length_m)
-        train.driver_mps2 = handling.control_mps2(wanted_mps2, speed_mps, slope)
+        train.manual_mps2 = handling.control_mps2(wanted_mps2, speed_mps, slope)
         train.speed_command_mps = allowed_mps
 
     def _allowed_mps(self) -> float:

@@ -7,13 +7,13 @@ from wayside.track.graph import Heading
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.traffic import BERTHS
-from wayside_services.simulator.driver import STOP_SHORT_M
 from wayside_services.simulator.movement import sections_under
 from wayside_services.simulator.train import Leg, Train
+from wayside_services.simulator.train_driver import STOP_SHORT_M
 from wayside_services.simulator.world import World
 
 
-class Crane:
+class TrainPlacer:
     """No head counts such a train in, so its sections must be disturbed before it is there.
 
     As on a real railway, the crew takes the heads out of use first. The sections then stay
@@ -23,7 +23,7 @@ class Crane:
     def __init__(self, world: World) -> None:
         self._world = world
 
-    def put_on(self, run: TrainRun, inputs: Inputs) -> Train | None:
+    def place(self, run: TrainRun, inputs: Inputs) -> Train | None:
         """Call this in each cycle, until it gives the train."""
         world = self._world
         if run.id not in inputs.read(BERTHS, SITE).trains:
@@ -33,7 +33,7 @@ class Crane:
         sections = sections_under(world, train)
         if run.id not in world.heads_out_of_use:
             if all(inputs.read(SECTION, section).clear for section in sections):
-                world.heads_out_of_use[run.id] = _heads_to_loosen(world.layout, train)
+                world.heads_out_of_use[run.id] = _heads_to_disable(world.layout, train)
                 world.gather_faults()
             return None
         if any(inputs.read(SECTION, section).state != "disturbed" for section in sections):
@@ -48,7 +48,7 @@ class Crane:
             world.miscounted.update(section.id for section in beside if section)
             world.gather_faults()
 
-    def take_off(self, train: Train) -> None:
+    def remove(self, train: Train) -> None:
         self._world.miscounted.update(sections_under(self._world, train))
 
 
@@ -65,7 +65,7 @@ def _standing_at(layout: Layout, run: TrainRun) -> Train:
     return train
 
 
-def _heads_to_loosen(layout: Layout, train: Train) -> list[str]:
+def _heads_to_disable(layout: Layout, train: Train) -> list[str]:
     """The heads under a train that stands at its first signal, and that signal's own."""
     under = [
         head.id
