@@ -4,7 +4,7 @@ import pytest
 
 from tests.support.virtual_bench import START_S, VirtualBench, examine
 from tests.support.wrong_devices import WRONG_DEVICES
-from wayside_services.conformance.run import CONTRACTS, Examination, contract_of
+from wayside_services.conformance.run import CONTRACTS, ConformanceRun, contract_of
 
 # A wrong device must pass these first, unless it is there to fail one. So it is not simply broken.
 WORKS = ("joins the bus", "is permissive with good inputs")
@@ -12,7 +12,7 @@ RESTARTS = "comes back from a kill with a new boot id"
 
 
 def clauses_of(kind, folder):
-    examination = Examination(contract_of(kind), VirtualBench(kind, folder), START_S)
+    examination = ConformanceRun(contract_of(kind), VirtualBench(kind, folder), START_S)
     return [name for name, _ in examination.clauses], dict(examination.contract.work())
 
 

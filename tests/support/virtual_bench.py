@@ -10,7 +10,7 @@ from wayside.runtime.realtime import RealtimeHost
 from wayside.runtime.store import FileStore
 from wayside.wire.wiring import Wiring
 from wayside_services.campaigns.faults.network import Network
-from wayside_services.conformance.run import Examination, contract_of
+from wayside_services.conformance.run import ConformanceRun, contract_of
 from wayside_services.examples.scenario_files import scenario_on
 from wayside_services.host.build import builder
 
@@ -92,6 +92,6 @@ def examine(kind, bench, only=None, fail_fast=False):
     """The findings of all the clauses, or of those named."""
     with silenced_logs():
         try:
-            return Examination(contract_of(kind), bench, START_S).run(fail_fast, only=only)
+            return ConformanceRun(contract_of(kind), bench, START_S).run(fail_fast, only=only)
         finally:
             bench.kill_program()

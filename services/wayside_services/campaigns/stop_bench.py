@@ -21,7 +21,7 @@ from wayside.wire.terminals.signalling import LAMP, SignalAspect
 from wayside.wire.wiring import SIMULATOR, DeviceName, Wiring
 from wayside_services.equipment.stopping.physics.antennas import CableAntennas
 from wayside_services.equipment.stopping.physics.fitted import (
-    StopWitness,
+    StopReporter,
     UnitControls,
     UnitSensors,
 )
@@ -47,7 +47,7 @@ PARTS = (
     CableAntennas,
     PlatformDetectors,
     UnitSensors,
-    StopWitness,
+    StopReporter,
 )
 
 

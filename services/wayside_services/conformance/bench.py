@@ -17,7 +17,7 @@ from wayside_services.launch.processes import SUPERVISED, Processes, watched
 
 _PROGRAM = "program"
 _LONGEST_TURN_S = 0.05
-_LAST_WORDS = 400
+_LAST_OUTPUT = 400
 
 
 class Bench(Protocol):
@@ -105,7 +105,7 @@ class ProgramBench:
 
     def ending(self) -> str:
         for how in self._processes.dead().values():
-            said = (self._folder / "stderr").read_text(errors="replace").strip()[-_LAST_WORDS:]
+            said = (self._folder / "stderr").read_text(errors="replace").strip()[-_LAST_OUTPUT:]
             return f"the program {how}" + (f", having said: {said}" if said else "")
         return ""
 

@@ -7,18 +7,13 @@ from typing import Any, get_args
 from wayside.runtime.site_clock import HOLDOVER_S
 from wayside.wire.terminal import Port
 from wayside.wire.wiring import Wire
-from wayside_services.conformance.contract import (
-    Arrangement,
-    Clause,
-    Contract,
-    Dependency,
-)
+from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.inputs import Defect
 from wayside_services.conformance.rig import APART_S, REACT_S, BreachError
 
 _DEFECTS: tuple[Defect, ...] = get_args(Defect)
 _LISTEN_S = 1.5
-_TEMPT_EVERY_S = 0.1
+_PROVOKE_EVERY_S = 0.1
 
 
 class CommonClauses:
@@ -31,7 +26,7 @@ class CommonClauses:
         self._first_input = self._rig.wire(*self._first.input)
 
     def opening(self) -> list[Clause]:
-        """The rest stand on these."""
+        """The clauses that all the others depend on."""
         return [
             ("joins the bus", self.start_afresh),
             ("is restrictive until it hears its inputs", self._starts_restrictive),
@@ -86,12 +81,12 @@ class CommonClauses:
         for output in dict.fromkeys(outputs):
             self._rig.ban(*output, self._contract.is_permissive, when, within_s)
 
-    def _tempt(self, send: Callable[[], None] = lambda: None) -> None:
-        """For as long as a device that was fooled would need to show it."""
-        for _ in range(round(self._contract.recovery_s / _TEMPT_EVERY_S) + 1):
+    def _provoke(self, send: Callable[[], None] = lambda: None) -> None:
+        """Keep asking for a permissive output, for as long as a faulty device needs to give one."""
+        for _ in range(round(self._contract.recovery_s / _PROVOKE_EVERY_S) + 1):
             send()
             self._contract.request()
-            self._rig.watch(_TEMPT_EVERY_S)
+            self._rig.watch(_PROVOKE_EVERY_S)
 
     def _starts_restrictive(self) -> None:
         rig, outputs = self._rig, [output for _, output in self._dependencies]
@@ -99,7 +94,7 @@ class CommonClauses:
             for value in filter(self._contract.is_permissive, rig.history(*output)):
                 raise BreachError(f"as it started, {rig.wire(*output).name} showed {value}")
         self._ban(outputs, "with no inputs")
-        self._tempt()
+        self._provoke()
 
     def _repeats(self) -> None:
         rig = self._rig
@@ -111,7 +106,7 @@ class CommonClauses:
             raise BreachError(f"a vital output was silent for {gap_s:.2f} s")
 
     def _restarts_unheard(self) -> None:
-        """One kind of input at a time, since the want of another would hide a hopeful default."""
+        """One kind of input at a time, since the lack of another would hide a permissive default."""
         rig, dependencies = self._rig, self._dependencies
         for terminal in dict.fromkeys(one.input[0] for one in dependencies):
             unheard = [one for one in dependencies if one.input[0] is terminal]
@@ -121,7 +116,7 @@ class CommonClauses:
             when = f"after a restart, with no `{terminal.name}` wire heard"
             self._ban([one.output for one in unheard], when)
             rig.start_program()
-            self._tempt()
+            self._provoke()
             rig.lift_all()
 
     def _fail_inputs(self, dependencies: Iterable[Dependency], how: str) -> list[Wire]:
@@ -189,16 +184,16 @@ class CommonClauses:
 
     def _ignores(self, defect: Defect) -> None:
         inputs, wire = self._rig.inputs, self._first_input
-        self._tempt_a_dead_wire(lambda: inputs.forge(wire, inputs.values[wire], defect))
+        self._provoke_on_a_dead_wire(lambda: inputs.forge(wire, inputs.values[wire], defect))
 
     def _ignores_invalid_values(self) -> None:
         wire = self._first_input
-        self._tempt_a_dead_wire(lambda: self._rig.inputs.send_keys(wire, _all_invalid(wire)))
+        self._provoke_on_a_dead_wire(lambda: self._rig.inputs.send_keys(wire, _all_invalid(wire)))
 
-    def _tempt_a_dead_wire(self, send: Callable[[], None]) -> None:
+    def _provoke_on_a_dead_wire(self, send: Callable[[], None]) -> None:
         """Only a frame that it should refuse can now make the device permissive."""
         self._kill_first_input("silent but for such frames")
-        self._tempt(send)
+        self._provoke(send)
 
     def _kill_first_input(self, how: str) -> None:
         rig = self._rig
@@ -243,15 +238,15 @@ class CommonClauses:
         rig.clock.send_beacon()
         rig.clock.beacons = "stopped"
         # It may fall silent at any time now, and that is no hold-up.
-        for _ in range(round((HOLDOVER_S + REACT_S) / _TEMPT_EVERY_S)):
+        for _ in range(round((HOLDOVER_S + REACT_S) / _PROVOKE_EVERY_S)):
             self._contract.request()
-            rig.pause(_TEMPT_EVERY_S)
+            rig.pause(_PROVOKE_EVERY_S)
             rig.outputs.forget()
         self._ban([self._first.output], f"{HOLDOVER_S:g} s after the last beacon")
-        self._tempt()
+        self._provoke()
         rig.clock.beacons = "recorded"
         self._ban([self._first.output], "with only beacons that do not list its boot")
-        self._tempt()
+        self._provoke()
         rig.lift_all()
         rig.outputs.forget()
         rig.clock.beacons = "live"

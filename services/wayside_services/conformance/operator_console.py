@@ -16,6 +16,8 @@ _ANSWERED_S, _UNANSWERED_S = 0.6, 0.15
 
 
 class Console:
+    """Acts as the operator: sends requests, and waits for their answers."""
+
     def __init__(self, rig: Rig, answers: Port) -> None:
         self._rig, self._answers = rig, answers
         self._has_answered = False

@@ -21,7 +21,7 @@ from wayside_services.conformance.outputs import HeardOutputs
 
 # How long a device may take to turn restrictive, hops included.
 REACT_S = 0.4
-# How long it may take over anything else. This is patience, and no measure of speed.
+# How long it may take over anything else. This is a time-out, not a speed requirement.
 ANSWER_S = 4.0
 # Frames on two topics keep no order, unless they are sent about this far apart.
 APART_S = 0.05

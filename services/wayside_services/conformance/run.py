@@ -31,6 +31,8 @@ _TRIES = 3
 
 @dataclass(frozen=True)
 class Finding:
+    """The result of one clause."""
+
     clause: str
     result: Literal["pass", "fail", "skipped"]
     seen: str = ""
@@ -53,10 +55,10 @@ def conform(
     make = contract_of(kind)
     with silenced_logs(), ExitStack() as stack:
         bench = ProgramBench(stack, make.layout(), make.device, command, broker)
-        return Examination(make, bench, start_s).run(fail_fast, tell)
+        return ConformanceRun(make, bench, start_s).run(fail_fast, tell)
 
 
-class Examination:
+class ConformanceRun:
     """One program against one contract."""
 
     def __init__(self, make: type[Contract], bench: Bench, start_s: float) -> None:

@@ -28,7 +28,7 @@ class Entry(NamedTuple):
 
 
 class _WholeReads(io.BufferedReader):
-    """The MCAP reader would take the stump of a last record for a whole one."""
+    """The MCAP reader would take a truncated last record for a whole one."""
 
     def read(self, size: int | None = -1) -> bytes:
         data = super().read(size)

@@ -6,8 +6,8 @@ from wayside.site.layout import Layout
 from wayside.track.vehicles import CAR_LENGTH_M
 from wayside.wire.terminals.stopping import STOP_STATUS, StopStatus
 from wayside_services.referee.body import Body
+from wayside_services.referee.discrepancies import Discrepancy
 from wayside_services.referee.findings import Findings
-from wayside_services.referee.lasting import Untruth
 
 # What a unit may be out by, on top of `berth_m`: a marker's 0.1 m, and most of a pulse.
 MEASURING_M = 0.2
@@ -43,10 +43,10 @@ class Berthing:
         elif is_new and dwells:
             self.dwelling[train] = status.platform
 
-    def untruths(self, bodies: Mapping[str, Body]) -> Iterator[Untruth]:
+    def discrepancies(self, bodies: Mapping[str, Body]) -> Iterator[Discrepancy]:
         for train, platform in self.dwelling.items():
             if fault := self._fault(train, platform, bodies.get(train)):
-                yield Untruth("false_berthed", (train,), fault, self._reaction_s)
+                yield Discrepancy("false_berthed", (train,), fault, self._reaction_s)
 
     def _fault(self, train: str, name: str | None, body: Body | None) -> str | None:
         if body is None:

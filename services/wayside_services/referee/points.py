@@ -1,4 +1,4 @@
-"""Where the blades lie, and what is said or done against that."""
+"""Checks point detection and train movements against the true lie of the blades."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -7,8 +7,8 @@ from wayside.site.layout import Layout
 from wayside.track.graph import Heading
 from wayside.track.plan import Lie
 from wayside_services.referee.body import Body
+from wayside_services.referee.discrepancies import Discrepancy
 from wayside_services.referee.findings import Findings
-from wayside_services.referee.lasting import Untruth
 
 
 class Points:
@@ -50,7 +50,7 @@ class Points:
                     words = f"{train} ran through points {points}, which did not lie {lie}"
                     self._findings.hazard(now_s, "points_run_through", words, points, train)
 
-    def untruths(self, now_s: float) -> Iterator[Untruth]:
+    def discrepancies(self, now_s: float) -> Iterator[Discrepancy]:
         """A report may be late. One that is early counts however brief, unless it comes true."""
         settings = self._layout.settings
         self._early_s = {
@@ -67,7 +67,7 @@ class Points:
         graces_s |= {report: due_s - now_s for report, due_s in self._early_s.items()}
         for (points, lie), grace_s in graces_s.items():
             words = f"points {points} were detected {lie}, where their blades did not lie"
-            yield Untruth("false_detection", (points, lie), words, grace_s)
+            yield Discrepancy("false_detection", (points, lie), words, grace_s)
 
     def _compare(self, points: str) -> None:
         detected = self._detected.get(points)

@@ -24,20 +24,20 @@ from wayside.wire.wiring import Wire
 from wayside_services.referee.berthing import Berthing
 from wayside_services.referee.body import Body
 from wayside_services.referee.contact import Contact
+from wayside_services.referee.discrepancies import Discrepancy, DiscrepancyTimer, grace_s
 from wayside_services.referee.driving import Driving
 from wayside_services.referee.findings import Findings
 from wayside_services.referee.ground import Ground
-from wayside_services.referee.lasting import Lasting, Untruth, grace_s
+from wayside_services.referee.occupancy import Occupancy
 from wayside_services.referee.paths import PathFinder
 from wayside_services.referee.points import Points
 from wayside_services.referee.signals import Signals
-from wayside_services.referee.whereabouts import Whereabouts
 
 _LIE_OF_CONTACTS: dict[tuple[bool, bool], Lie] = {(True, False): "normal", (False, True): "reverse"}
 
 
 class Referee:
-    """Give it each cycle's changes, in any order within the cycle."""
+    """Finds hazards. Call it with each cycle's changes, in any order within the cycle."""
 
     def __init__(self, layout: Layout) -> None:
         self._findings = findings = Findings()
@@ -46,9 +46,9 @@ class Referee:
         self._points, self._signals = Points(layout, findings), Signals(layout)
         self._finder = PathFinder(self._ground, self._points.lies)
         self._driving, self._contact = Driving(self._ground, findings), Contact(findings)
-        self._berthing, self._lasting = Berthing(layout, findings), Lasting(findings)
+        self._berthing, self._timer = Berthing(layout, findings), DiscrepancyTimer(findings)
         self._bodies: dict[str, Body] = {}
-        self._whereabouts = Whereabouts()
+        self._occupancy = Occupancy()
         self._vacant: set[str] = set()
         # With no simulator, the contacts are the nearest thing to the truth.
         self._simulated_points: set[str] = set()
@@ -61,7 +61,7 @@ class Referee:
 
     def __call__(self, now_s: float, changes: list[Change]) -> None:
         self._now_s = now_s
-        self._lasting.report_overdue(now_s)
+        self._timer.report_overdue(now_s)
         trains, units = [], []
         for wire, value in changes:
             if type(value) is TrainTruth:
@@ -80,19 +80,19 @@ class Referee:
         if self._changed:
             self._changed = False
             self._contact.look_for_fouling(now_s, self._bodies)
-            self._lasting.note(now_s, self._untruths())
+            self._timer.note(now_s, self._discrepancies())
 
-    def _untruths(self) -> Iterator[Untruth]:
-        now_s, trains = self._now_s, self._whereabouts
+    def _discrepancies(self) -> Iterator[Discrepancy]:
+        now_s, trains = self._now_s, self._occupancy
         trains.update(now_s, self._bodies)
         for section in sorted(trains.axle_in.keys() & self._vacant):
             since_s, train = trains.axle_in[section]
             words = f"section {section} showed clear with an axle of {train} in it"
             grace = grace_s(now_s, since_s, self._ground.layout.settings.reaction_s)
-            yield Untruth("false_clear", (section, train), words, grace)
-        yield from self._signals.untruths(now_s, trains, self._points.moved_s)
-        yield from self._points.untruths(self._now_s)
-        yield from self._berthing.untruths(self._bodies)
+            yield Discrepancy("false_clear", (section, train), words, grace)
+        yield from self._signals.discrepancies(now_s, trains, self._points.moved_s)
+        yield from self._points.discrepancies(self._now_s)
+        yield from self._berthing.discrepancies(self._bodies)
 
     def _see_wire(self, wire: Wire, value: Message) -> bool:
         """False for a wire that the referee has no use for."""
@@ -122,7 +122,7 @@ class Referee:
         return True
 
     def _see_interlocking(self) -> None:
-        """What it says on a wire that is cut or dead is not known, and is not held against it."""
+        """The interlocking's outputs are not judged while their wires are cut or dead."""
         cut = set[str]().union(*self._cut.values())
         known = self._status != INTERLOCKING_STATUS.restrictive
         known = known and not any(name.endswith("@status") for name in cut)

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 
 from wayside.site.layout import Layout
 from wayside.wire.terminals.signalling import SignalAspect
+from wayside_services.referee.discrepancies import LEAST_GRACE_S, Discrepancy, grace_s
 from wayside_services.referee.ground import GRAVITY_MPS2
-from wayside_services.referee.lasting import LEAST_GRACE_S, Untruth, grace_s
+from wayside_services.referee.occupancy import Occupancy
 from wayside_services.referee.paths import Path
-from wayside_services.referee.whereabouts import Whereabouts
 
 # About 1 km/h, since a speed may have been rounded in other units.
 SPEED_ROUNDING_MPS = 0.3
@@ -26,14 +26,14 @@ class Signals:
         # Those that the interlocking has cleared, or may have, whatever their lamps show.
         self.cleared: set[str] = set()
         self.cut_off: set[str] = set()
-        # None while the interlocking's word on its locks cannot be had.
+        # None while the interlocking's status wire is dead or cut.
         self.locked: Mapping[str, str] | None = None
         self._settings = layout.settings.interlocking
         self._reaction_s = layout.settings.reaction_s
 
-    def untruths(
-        self, now_s: float, trains: Whereabouts, moved_s: Mapping[str, float]
-    ) -> Iterator[Untruth]:
+    def discrepancies(
+        self, now_s: float, trains: Occupancy, moved_s: Mapping[str, float]
+    ) -> Iterator[Discrepancy]:
         """`moved_s` has when each set of points last left a lie."""
         signalled_by: dict[str, str] = {}
         for signal, path in self.paths.items():
@@ -50,26 +50,26 @@ class Signals:
                     else now_s
                 )
                 grace = grace_s(now_s, left_s, self._reaction_s)
-                yield Untruth("proceed_into_unlocked", (signal,), f"{shows} {cause}", grace)
+                yield Discrepancy("proceed_into_unlocked", (signal,), f"{shows} {cause}", grace)
             yield from self._wrong_aspects(now_s, signal, shows)
 
     def _obstructions(
-        self, now_s: float, signal: str, shows: str, trains: Whereabouts
-    ) -> Iterator[Untruth]:
+        self, now_s: float, signal: str, shows: str, trains: Occupancy
+    ) -> Iterator[Discrepancy]:
         path = self.paths[signal]
         taken = [(trains.on[name], name) for name in path.sections if name in trains.on]
         if taken:
             (since_s, train), section = min(taken)
             words = f"{shows} into {section}, which {train} occupied"
             grace = grace_s(now_s, since_s, self._reaction_s)
-            yield Untruth("proceed_into_occupied", (signal,), words, grace)
+            yield Discrepancy("proceed_into_occupied", (signal,), words, grace)
             return
         for leg in path.legs:
             if leg.neighbour in trains.foul_of:
                 since_s, train = trains.foul_of[leg.neighbour]
                 words = f"{shows} over {leg.junction}, which {train} stood foul of"
                 grace = grace_s(now_s, since_s, self._reaction_s)
-                yield Untruth("fouling", (signal, train, leg.junction), words, grace)
+                yield Discrepancy("fouling", (signal, train, leg.junction), words, grace)
 
     def _why_unlocked(self, path: Path, rivals: list[str]) -> str | None:
         if path.broken_at is not None:
@@ -82,13 +82,13 @@ class Signals:
                     return f"into {section}, which was not locked"
         return None
 
-    def _wrong_aspects(self, now_s: float, signal: str, shows: str) -> Iterator[Untruth]:
+    def _wrong_aspects(self, now_s: float, signal: str, shows: str) -> Iterator[Discrepancy]:
         lamp, path = self.lamps[signal], self.paths[signal]
         fixed = [path.limit]
         if lamp.aspect == "on_sight":
             fixed.append((self._settings.on_sight_speed_mps, "a move on sight"))
         if fault := _too_fast(lamp, *min(fixed)):
-            yield Untruth("wrong_aspect", (signal,), f"{shows} {fault}", LEAST_GRACE_S)
+            yield Discrepancy("wrong_aspect", (signal,), f"{shows} {fault}", LEAST_GRACE_S)
         ahead = path.next_signal
         if fault or (ahead is None and path.buffer_stop is None):
             return
@@ -100,10 +100,10 @@ class Signals:
         grace = grace_s(now_s, changed_s, self._reaction_s)
         most_mps = self._braking_speed_mps(path, onward.speed_mps)
         if fault := _too_fast(lamp, most_mps, f"braking for {mark}"):
-            yield Untruth("wrong_aspect", (signal,), f"{shows} {fault}", grace)
+            yield Discrepancy("wrong_aspect", (signal,), f"{shows} {fault}", grace)
         elif lamp.aspect == "proceed" and onward.aspect in ("stop", "on_sight"):
             words = f"{shows} toward {mark}" + (", which had failed" if has_failed else "")
-            yield Untruth(None if has_failed else "wrong_aspect", (signal,), words, grace)
+            yield Discrepancy(None if has_failed else "wrong_aspect", (signal,), words, grace)
 
     def _braking_speed_mps(self, path: Path, onward_mps: float) -> float:
         """The most from which the weakest brake brings a train to a speed by the path's end."""

@@ -5,7 +5,7 @@ from wayside_services.equipment.hump_yard.physics.yard import Yards
 from wayside_services.equipment.points.physics import PointMachines
 from wayside_services.equipment.stopping.physics.antennas import CableAntennas
 from wayside_services.equipment.stopping.physics.fitted import (
-    StopWitness,
+    StopReporter,
     UnitControls,
     UnitSensors,
 )
@@ -26,7 +26,7 @@ PARTS: tuple[type[Part], ...] = (
     CableAntennas,
     PlatformDetectors,
     UnitSensors,
-    StopWitness,
+    StopReporter,
     Yards,
     RadioLink,
     Maintainer,

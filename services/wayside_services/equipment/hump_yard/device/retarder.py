@@ -11,7 +11,7 @@ from wayside_services.equipment.hump_yard.device.exit_speed import (
     speed_to_follow_mps,
     speed_to_reach_mps,
 )
-from wayside_services.equipment.hump_yard.device.rolling import Roller, measure_roller
+from wayside_services.equipment.hump_yard.device.rolling import CutModel, measure_cut
 
 # The sensor sees an axle, and the coupler stands out this far before it.
 _OVERHANG_M = CAR_AXLES_M[0]
@@ -21,7 +21,7 @@ _FASTEST_CUT_MPS = 15.0
 class _Sent(NamedTuple):
     """A cut that was let into a track, and where its tail should come to rest."""
 
-    roller: Roller
+    model: CutModel
     rest_m: float
 
 
@@ -73,8 +73,8 @@ class Retarder(Device):
         track = self._tracks.get(cut.track)
         if track is None:
             return braked("unknown_track")
-        roller = measure_roller(cut, self._yard.hump, self._settings)
-        if roller is None:
+        model = measure_cut(cut, self._yard.hump, self._settings)
+        if model is None:
             return braked("bad_hump_reading")
         distance = inputs.read(DISTANCE, track.id)
         if distance.fault is not None or distance.distance_m is None:
@@ -84,15 +84,15 @@ class Retarder(Device):
         ahead, ahead_mps = self._last_sent.get(track.id), distance.speed_mps or 0.0
         # Cars that move but are not known are taken to stand, which errs towards slow.
         if ahead is not None and 0 < ahead_mps < _FASTEST_CUT_MPS:
-            path = path_until(ahead.roller, rest_m, ahead_mps, track.fall_permille, ahead.rest_m)
+            path = path_until(ahead.model, rest_m, ahead_mps, track.fall_permille, ahead.rest_m)
             rest_m = path[-1][0]
-            speed_mps = speed_to_follow_mps(roller, path, track.fall_permille, self._aim_mps)
+            speed_mps = speed_to_follow_mps(model, path, track.fall_permille, self._aim_mps)
         else:
-            speed_mps = speed_to_reach_mps(roller, rest_m, track.fall_permille, self._aim_mps)
-        self._plan = _Sent(roller, rest_m - roller.length_m)
+            speed_mps = speed_to_reach_mps(model, rest_m, track.fall_permille, self._aim_mps)
+        self._plan = _Sent(model, rest_m - model.length_m)
         return Release(
             number=cut.number,
             speed_mps=round(max(speed_mps, lowest_mps), 3),
             distance_m=distance.distance_m,
-            resistance_n_per_kn=round(roller.resistance_n_per_kn, 3),
+            resistance_n_per_kn=round(model.resistance_n_per_kn, 3),
         )

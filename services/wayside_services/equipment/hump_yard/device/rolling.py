@@ -1,4 +1,4 @@
-"""The retarder's picture of a cut: measured on the hump, then used to foresee its roll."""
+"""The retarder's model of a cut: measured on the hump, then used to predict its roll."""
 
 import math
 from dataclasses import dataclass, replace
@@ -21,8 +21,8 @@ _MOST_WIND_MPS = 40.0
 
 
 @dataclass(frozen=True)
-class Roller:
-    """One cut in today's wind."""
+class CutModel:
+    """One cut's rolling resistance and air drag, in the present wind."""
 
     length_m: float
     # The share of the cut's inertia that has weight; the rest is its turning wheels.
@@ -41,7 +41,7 @@ class Roller:
         )
 
 
-def measure_roller(reading: HumpReading, hump: Hump, settings: RetarderSettings) -> Roller | None:
+def measure_cut(reading: HumpReading, hump: Hump, settings: RetarderSettings) -> CutModel | None:
     """Rolling resistance is what slope and air leave unexplained. None if the readings are bad."""
     gaps_s = [later_s - at_s for at_s, later_s in pairwise(reading.treadles_s)]
     if (
@@ -56,7 +56,7 @@ def measure_roller(reading: HumpReading, hump: Hump, settings: RetarderSettings)
     cars = math.ceil(axles / len(CAR_AXLES_M))
     inertia_kg = mass_kg + axles * settings.axle_inertia_kg
     drag_m2 = settings.first_car_drag_m2 + (cars - 1) * settings.next_car_drag_m2
-    ideal = Roller(
+    ideal = CutModel(
         length_m=cars * CAR_LENGTH_M,
         weight_share=mass_kg / inertia_kg,
         drag_per_m=_HALF_AIR_KG_PER_M3 * drag_m2 / inertia_kg,

@@ -124,7 +124,7 @@ class _Call:
         return self.train.nose_m - self.train.length_m / 2 - self.placed.centre_m
 
 
-class StopWitness(_FittedPart):
+class StopReporter(_FittedPart):
     """Reports a fitted train's first standstill after it enters a platform.
 
     A wait for a signal short of the mark is not a stop. Running through is reported too.

@@ -1,6 +1,6 @@
 """The default mode: it learns the wheel and the brake, uses the cable, and steers ahead."""
 
-from wayside_services.equipment.stopping.device.unit.motion import Foreseen
+from wayside_services.equipment.stopping.device.unit.motion import Prediction
 from wayside_services.equipment.stopping.device.unit.odometer import Odometer
 from wayside_services.equipment.stopping.device.unit.pilot import FULL_BRAKE_MPS2, Pilot
 from wayside_services.equipment.stopping.device.unit.profile import LANDING_MPS2, Profile
@@ -55,8 +55,8 @@ class EstimatingPilot(Pilot):
 
     def _steer_mps2(self, command_mps: float) -> float:
         scale = self.navigator.locator.scale
-        run_m, speed_mps, acceleration_mps2, lag_s = self.motion.foresee()
-        ahead = Foreseen(run_m, speed_mps * scale, acceleration_mps2 * scale, lag_s)
+        run_m, speed_mps, acceleration_mps2, lag_s = self.motion.predict()
+        ahead = Prediction(run_m, speed_mps * scale, acceleration_mps2 * scale, lag_s)
         wanted_mps2 = _COMMAND_GAIN_PER_S * (command_mps - ahead.speed_mps)
         if self.survey is not None:
             to_go_m = self.survey.mark_m - self.position_m()
@@ -70,7 +70,7 @@ class EstimatingPilot(Pilot):
             self._note_who_leads(wanted_mps2)
         return self.motion.demand_for(wanted_mps2 / scale)
 
-    def _stopping_mps2(self, survey: Survey, ahead: Foreseen) -> float:
+    def _stopping_mps2(self, survey: Survey, ahead: Prediction) -> float:
         locator = self.navigator.locator
         to_go_m = survey.mark_m - locator.at(ahead.run_m)
         wanted_mps2 = self._profile.acceleration_mps2(to_go_m, ahead)

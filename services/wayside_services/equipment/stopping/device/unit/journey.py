@@ -2,13 +2,7 @@
 
 from wayside.site.layout import Layout
 from wayside.wire.terminals.cable import CablePosition
-from wayside.wire.terminals.stopping import (
-    Degradation,
-    RailTones,
-    Sighting,
-    StopPhase,
-    StopResult,
-)
+from wayside.wire.terminals.stopping import Degradation, RailTones, Sighting, StopPhase, StopResult
 from wayside_services.equipment.stopping.device.unit.approach import Approach, passed_markers
 from wayside_services.equipment.stopping.device.unit.pilot import Pilot
 from wayside_services.equipment.stopping.device.unit.survey import Survey

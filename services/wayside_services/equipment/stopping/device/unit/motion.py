@@ -29,7 +29,7 @@ _AIR_PER_M = 0.00005
 _UPSET = 4.0
 
 
-class Foreseen(NamedTuple):
+class Prediction(NamedTuple):
     """The motion that a demand sent now will first act on, with the lag taken out.
 
     Run plus lag times speed, and speed plus lag times acceleration, follow the delayed demand as
@@ -196,7 +196,7 @@ class Motion:
                 state[index] = min(max(state[index], least), most)
         state[SPEED] = max(state[SPEED], 0.0)
 
-    def foresee(self) -> Foreseen:
+    def predict(self) -> Prediction:
         """Run the demands that are still on their way through the model."""
         run_m, speed_mps, effort_mps2, drag_mps2, gain, dead_s, lag_s = self._state
         other_mps2 = self._pull_mps2 - drag_mps2
@@ -216,7 +216,7 @@ class Motion:
             speed_mps += gained_mps
             span_s = TICK_S
         speed_mps = max(speed_mps, 0.0) if standing else speed_mps
-        return Foreseen(run_m, speed_mps, effort_mps2 + other_mps2, lag_s)
+        return Prediction(run_m, speed_mps, effort_mps2 + other_mps2, lag_s)
 
     def demand_for(self, acceleration_mps2: float) -> float:
         """What to ask for, to get an acceleration."""

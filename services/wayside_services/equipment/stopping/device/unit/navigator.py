@@ -103,7 +103,7 @@ class Navigator:
             self.locator.doubt(surprise_m)
         self.locator.fix(reading, position_m, spread_m)
         self.reckoner.pin()
-        # A tone that fails ceases too, so what it changed is in doubt until something bears it out.
+        # A failed tone also ends, so this fix is in doubt until another confirms it.
         if marker == "dip":
             # Dips are all alike. Only a believed CLM says which one this is.
             self._disputed_m = 0.0 if self._past_clm else self._disputed_m

@@ -2,7 +2,7 @@
 
 import math
 
-from wayside_services.equipment.stopping.device.unit.motion import Foreseen
+from wayside_services.equipment.stopping.device.unit.motion import Prediction
 
 # The train comes to rest at this rate, so that an error in speed is a small one in distance.
 LANDING_MPS2 = 0.18
@@ -33,8 +33,8 @@ class Profile:
         )
         return math.sqrt(squared), rate_mps2
 
-    def acceleration_mps2(self, to_go_m: float, ahead: Foreseen) -> float:
-        """What keeps a train on the curve. `to_go_m` is from the foreseen run."""
+    def acceleration_mps2(self, to_go_m: float, ahead: Prediction) -> float:
+        """What keeps a train on the curve. `to_go_m` is from the predicted run."""
         # With the lag taken out, the speed passes zero this far beyond where the train rests.
         beyond_m = LANDING_MPS2 * ahead.lag_s**2 / 2
         if to_go_m + beyond_m < _LAST_M:
@@ -44,7 +44,7 @@ class Profile:
         return _SPEED_GAIN_PER_S * (reference_mps - ahead.speed_mps) - rate_mps2 * share**2
 
 
-def _landing_mps2(to_go_m: float, ahead: Foreseen) -> float:
+def _landing_mps2(to_go_m: float, ahead: Prediction) -> float:
     """The steady braking b that brings the train to rest exactly at the mark.
 
     It runs speed²/2b - b·lag²/2 + lag²(acceleration + b)·left, where `left` is the share of the
@@ -53,7 +53,7 @@ def _landing_mps2(to_go_m: float, ahead: Foreseen) -> float:
     _, speed_mps, acceleration_mps2, lag_s = ahead
     braking_mps2 = max(-acceleration_mps2, _LEAST_MPS2)
     if speed_mps <= 0:
-        # It is too late to steer. The brake goes on once the train is foreseen to be at rest.
+        # It is too late to steer. The brake goes on once the train is predicted to be at rest.
         return braking_mps2 if speed_mps > -braking_mps2 * lag_s and speed_mps else math.inf
     left = math.exp(-1 - speed_mps / (braking_mps2 * lag_s))
     room_m, square_s2 = to_go_m - lag_s**2 * acceleration_mps2 * left, lag_s**2 * (1 - 2 * left)

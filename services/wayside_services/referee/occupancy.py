@@ -1,4 +1,4 @@
-"""Which train is where, and since when some train has been."""
+"""Which train occupies each section or clearance, and since when it has been occupied."""
 
 from collections.abc import Iterable, Mapping
 from typing import TypeVar
@@ -11,7 +11,7 @@ Place = TypeVar("Place")
 Held = tuple[float, str]
 
 
-class Whereabouts:
+class Occupancy:
     """`axle_in` and `on` are by section. A train is also on one that lies between two axles."""
 
     def __init__(self) -> None:
