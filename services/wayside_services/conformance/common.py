@@ -106,7 +106,7 @@ class CommonClauses:
             raise BreachError(f"a vital output was silent for {gap_s:.2f} s")
 
     def _restarts_unheard(self) -> None:
-        """One kind of input at a time, since the lack of another would hide a permissive default."""
+        """One kind of input at a time, as the lack of another would hide a permissive default."""
         rig, dependencies = self._rig, self._dependencies
         for terminal in dict.fromkeys(one.input[0] for one in dependencies):
             unheard = [one for one in dependencies if one.input[0] is terminal]

@@ -19,9 +19,8 @@ class Booking:
 
     def __init__(self, layout: Layout, call: Call) -> None:
         self._layout = layout
-        self.reachability = Reachability(
-            Journey(network_of(layout), call.length_m, call.destination)
-        )
+        journey = Journey(network_of(layout), call.length_m, call.destination)
+        self.reachability = Reachability(journey)
         self.call = call
         # None for a train that is not ours, or that can go nowhere from where it is heading.
         self.stand: Stand | None = None

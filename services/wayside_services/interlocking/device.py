@@ -24,7 +24,7 @@ from wayside_services.interlocking.why import Explainer
 
 _THROWS: dict[str, Lie] = {"throw_normal": "normal", "throw_reverse": "reverse"}
 _ROUTE_ACTIONS = ("set_route", "authorise_on_sight", "cancel_route", "release_route")
-# These set a safeguard aside on an operator's word.
+# These override a safeguard, so each use is logged.
 _LOGGED = {"authorise_on_sight": "authority on sight", "release_route": "emergency release"}
 
 
@@ -127,9 +127,8 @@ class Interlocking(Device):
         match self._outputs.state(route):
             case None:
                 refusal = self._refusal("set_route", target, inputs)
-                return True, f"route {target} " + (
-                    f"cannot be set: {refusal}" if refusal else "can be set"
-                )
+                verdict = f"cannot be set: {refusal}" if refusal else "can be set"
+                return True, f"route {target} {verdict}"
             case "set":
                 return True, f"route {target} is set"
             case state:
