@@ -13,13 +13,7 @@ from wayside.scenario.physics import Physics, SlipperyPatch
 from wayside.track.platforms import SZM_BEFORE_CENTRE_M, StopMode
 from wayside.wire.terminals.stopping import STOP_STATUS
 from wayside_services.campaigns.pool import run_cases
-from wayside_services.campaigns.stop_bench import (
-    CENTRE_M,
-    PROFILE_MPS2,
-    TRAIN,
-    StopBench,
-    StopCase,
-)
+from wayside_services.campaigns.stop_bench import CENTRE_M, PROFILE_MPS2, TRAIN, StopBench, StopCase
 
 # What the default mode must meet. The patent's has only to stop each train at the platform.
 LIMITS = {"p99_m": 0.05, "worst_m": 0.15, "extra_time_p99_s": 6.0, "jerk_p99_mps3": 1.0}

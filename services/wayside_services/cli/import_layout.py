@@ -51,8 +51,7 @@ def command(
         ),
     ] = None,
     railway: Annotated[
-        str,
-        typer.Option(metavar="KINDS", help="The OpenStreetMap `railway=` values to read."),
+        str, typer.Option(metavar="KINDS", help="The OpenStreetMap `railway=` values to read.")
     ] = ",".join(DEFAULT_RAILWAYS),
     all_ids: Annotated[
         bool, typer.Option("--all-ids", help="List every id in each warning.")

@@ -59,9 +59,7 @@ def _crossing(
             notes.add("untagged junction, taken as a diamond", name)
         return straight
     slips = min(
-        [(a1, b2), (a2, b1)],
-        [(a1, a2), (b1, b2)],
-        key=lambda pairs: sum(map(_turn_degrees, pairs)),
+        [(a1, b2), (a2, b1)], [(a1, a2), (b1, b2)], key=lambda pairs: sum(map(_turn_degrees, pairs))
     )
     slips.sort(key=_turn_degrees)
     if tags.get("railway:switch") == "single_slip":

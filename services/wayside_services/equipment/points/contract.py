@@ -17,12 +17,7 @@ from wayside.wire.terminals.signalling import (
     PointsCommand,
 )
 from wayside.wire.wiring import DeviceName
-from wayside_services.conformance.contract import (
-    Arrangement,
-    Clause,
-    Contract,
-    Dependency,
-)
+from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import APART_S, REACT_S
 from wayside_services.examples.layouts import open_layout
 

@@ -9,12 +9,7 @@ from wayside.site.layout import Layout
 from wayside.wire.terminal import Terminal
 from wayside.wire.terminals.signalling import LAMP, SIGNAL_COMMAND, SignalAspect
 from wayside.wire.wiring import DeviceName
-from wayside_services.conformance.contract import (
-    Arrangement,
-    Clause,
-    Contract,
-    Dependency,
-)
+from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import APART_S
 from wayside_services.examples.layouts import open_layout
 

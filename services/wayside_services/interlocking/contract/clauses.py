@@ -10,20 +10,10 @@ from wayside.wire.terminal import Port, Terminal
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.signalling import DETECTION, SIGNAL_COMMAND, SignalAspect
 from wayside.wire.wiring import INTERLOCKING
-from wayside_services.conformance.contract import (
-    Arrangement,
-    Clause,
-    Contract,
-    Dependency,
-)
+from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import Rig
 from wayside_services.interlocking.contract.locks import LockClauses
-from wayside_services.interlocking.contract.plan import (
-    RAILWAYS,
-    PlannedRoute,
-    abreast,
-    routes,
-)
+from wayside_services.interlocking.contract.plan import RAILWAYS, PlannedRoute, abreast, routes
 from wayside_services.interlocking.contract.release import ReleaseClauses
 from wayside_services.interlocking.contract.signal_box import SignalBox, is_off
 from wayside_services.interlocking.contract.signals import SignalClauses

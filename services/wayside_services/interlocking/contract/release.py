@@ -9,11 +9,7 @@ from wayside.wire.terminals.signalling import POINTS_COMMAND, PointsCommand
 from wayside_services.conformance.contract import Clause
 from wayside_services.conformance.operator_console import Ask
 from wayside_services.conformance.rig import APART_S, REACT_S
-from wayside_services.interlocking.contract.locks import (
-    moves_against,
-    routes_against,
-    threats,
-)
+from wayside_services.interlocking.contract.locks import moves_against, routes_against, threats
 from wayside_services.interlocking.contract.plan import (
     ROUTES,
     SECTION_OF_POINTS,

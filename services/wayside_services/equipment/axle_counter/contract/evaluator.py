@@ -6,12 +6,7 @@ from functools import partial
 from wayside.site.layout import Layout
 from wayside.wire.terminals.axles import AXLE_COUNT, SECTION, SectionState
 from wayside.wire.wiring import DeviceName
-from wayside_services.conformance.contract import (
-    Arrangement,
-    Clause,
-    Contract,
-    Dependency,
-)
+from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import APART_S, REACT_S, Rig
 from wayside_services.equipment.axle_counter.contract.counted_track import (
     DOWN_BRANCH,

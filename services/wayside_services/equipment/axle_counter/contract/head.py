@@ -7,12 +7,7 @@ from typing import Any
 from wayside.site.layout import Layout
 from wayside.wire.terminals.axles import AXLE_COUNT, COILS, AxleCount
 from wayside.wire.wiring import DeviceName
-from wayside_services.conformance.contract import (
-    Arrangement,
-    Clause,
-    Contract,
-    Dependency,
-)
+from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import APART_S, REACT_S, BreachError, Rig
 from wayside_services.equipment.axle_counter.contract.coil_source import (
     LOOSE_DEG,

@@ -18,12 +18,7 @@ from wayside.wire.terminals.yard import (
     Release,
 )
 from wayside.wire.wiring import DeviceName
-from wayside_services.conformance.contract import (
-    Arrangement,
-    Clause,
-    Contract,
-    Dependency,
-)
+from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import APART_S, BreachError, Rig
 from wayside_services.equipment.hump_yard.contract.rolling_cut import OVERHANG_M, RollingCut
 from wayside_services.examples.layouts import open_layout

@@ -15,12 +15,7 @@ from wayside.site.layout import Layout
 from wayside.wire.terminal import Terminal
 from wayside.wire.terminals.yard import DISTANCE, IMPEDANCE, Distance, Impedance, ImpedancePoint
 from wayside.wire.wiring import DeviceName
-from wayside_services.conformance.contract import (
-    Arrangement,
-    Clause,
-    Contract,
-    Dependency,
-)
+from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import REACT_S, Rig
 from wayside_services.equipment.hump_yard.physics.rails import Rails
 from wayside_services.examples.layouts import open_layout

@@ -12,12 +12,7 @@ from wayside.wire.terminals.stopping import (
 )
 from wayside.wire.wiring import DeviceName
 from wayside_services.campaigns.stop_bench import PLATFORM, StopCase
-from wayside_services.conformance.contract import (
-    Arrangement,
-    Clause,
-    Contract,
-    Dependency,
-)
+from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import APART_S, REACT_S, BreachError, Rig
 
 _AXLES = len(CAR_AXLES_M)

@@ -7,12 +7,7 @@ from wayside.site.layout import Layout
 from wayside.wire.terminals.cable import ANTENNAS, CABLE_POSITION, Antennas, CablePosition
 from wayside.wire.wiring import DeviceName
 from wayside_services.campaigns.stop_bench import TRAIN, StopCase
-from wayside_services.conformance.contract import (
-    Arrangement,
-    Clause,
-    Contract,
-    Dependency,
-)
+from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import REACT_S, Rig
 from wayside_services.equipment.stopping.physics.antennas import SAMPLES_PER_BLOCK, Cable, Pickup
 

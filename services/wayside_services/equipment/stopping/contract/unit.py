@@ -24,12 +24,7 @@ from wayside.wire.terminals.stopping import (
 )
 from wayside.wire.wiring import DeviceName
 from wayside_services.campaigns.stop_bench import CENTRE_M, TRAIN, StopCase
-from wayside_services.conformance.contract import (
-    Arrangement,
-    Clause,
-    Contract,
-    Dependency,
-)
+from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import REACT_S, BreachError, Rig
 from wayside_services.equipment.stopping.contract.fitted_train import FittedTrain
 
