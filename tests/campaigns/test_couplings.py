@@ -2,6 +2,12 @@ import pytest
 
 from tests.support.command import wayside, wayside_json
 from wayside_services.campaigns import couplings
+from wayside_services.campaigns.pool import run_cases
+
+
+def run_campaign(runs, seed, jobs):
+    cases = [(seed, run) for run in range(runs)]
+    return couplings.summarise(list(run_cases(couplings.run_trial, cases, jobs)), seed)
 
 
 def test_the_fit_is_as_good_as_the_truth_and_better_than_the_eye():
@@ -18,9 +24,9 @@ def test_the_fit_is_as_good_as_the_truth_and_better_than_the_eye():
 
 
 def test_the_seed_fixes_the_result_whatever_the_jobs():
-    one = couplings.run_campaign(6, seed=3, jobs=1)
-    assert one == couplings.run_campaign(6, seed=3, jobs=2)
-    assert one["worst_speed_mps"] != couplings.run_campaign(6, seed=4, jobs=1)["worst_speed_mps"]
+    one = run_campaign(6, seed=3, jobs=1)
+    assert one == run_campaign(6, seed=3, jobs=2)
+    assert one["worst_speed_mps"] != run_campaign(6, seed=4, jobs=1)["worst_speed_mps"]
 
 
 def test_a_sensor_that_reads_long_fails_the_campaign(monkeypatch):
@@ -28,7 +34,7 @@ def test_a_sensor_that_reads_long_fails_the_campaign(monkeypatch):
     from wayside_services.equipment.hump_yard.device.sensor import device
 
     monkeypatch.setattr(device, "fit_distance", lambda *_: Distance(distance_m=600))
-    report = couplings.run_campaign(20, seed=1, jobs=1)
+    report = run_campaign(20, seed=1, jobs=1)
     assert report["verdict"] == "fail"
     assert report["too_fast_share"]["fit"] > 0.3
 

@@ -16,7 +16,6 @@ from wayside.site.layout import Layout
 from wayside.site.model import SITE_FORMAT, Site
 from wayside.wire.terminal import M, Terminal
 from wayside.wire.terminals.yard import DISTANCE, HUMP, IMPEDANCE, RELEASE, CouplingTruth, Distance
-from wayside_services.campaigns.pool import run_cases
 from wayside_services.equipment.hump_yard.device.retarder import Retarder
 from wayside_services.equipment.hump_yard.device.sensor.device import DistanceSensor
 from wayside_services.equipment.hump_yard.physics.cuts import Descent
@@ -48,26 +47,15 @@ class Trial(NamedTuple):
     endings: dict[str, CouplingTruth]
 
 
-def run_campaign(
-    runs: int,
-    seed: int,
-    jobs: int | None = None,
-    advance: Callable[[int], None] = lambda _: None,
-    see: Callable[[Trial], None] = lambda _: None,
-) -> dict[str, Any]:
+def summarise(trials: list[Trial], seed: int) -> dict[str, Any]:
     """The report of `wayside campaign couplings`."""
-    trials = []
-    for trial in run_cases(run_trial, [(seed, run) for run in range(runs)], jobs):
-        trials.append(trial)
-        see(trial)
-        advance(1)
     wet = [trial for trial in trials if trial.ballast_ohm_km < WET_BELOW_OHM_KM]
     good = _shares(trials, _is_good)
     # Rounded, so that a loss of exactly the limit is not failed by the last bit of a float.
     loss = round(good["oracle"] - good["fit"], 9)
     passed = good["oracle"] >= LEAST_ORACLE_SHARE and loss <= MOST_FIT_LOSS
     return {
-        "runs": runs,
+        "runs": len(trials),
         "seed": seed,
         "verdict": "pass" if passed else "fail",
         "good_share": good,

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from itertools import pairwise
 from random import Random
@@ -12,7 +12,6 @@ from wayside.runtime.device import CYCLE_S
 from wayside.scenario.physics import Physics, SlipperyPatch
 from wayside.track.platforms import SZM_BEFORE_CENTRE_M, StopMode
 from wayside.wire.terminals.stopping import STOP_STATUS
-from wayside_services.campaigns.pool import run_cases
 from wayside_services.campaigns.stop_bench import CENTRE_M, PROFILE_MPS2, TRAIN, StopBench, StopCase
 
 # What the default mode must meet. The patent's has only to stop each train at the platform.
@@ -114,23 +113,6 @@ def greatest_jerk_mps3(samples: Sequence[Sample]) -> float:
     ]
     jerks = (abs(other - one) / CYCLE_S for one, other in pairwise(rates))
     return max((jerk for jerk in jerks if not math.isnan(jerk)), default=0.0)
-
-
-def run_campaign(
-    runs: int,
-    seed: int,
-    mode: StopMode,
-    jobs: int | None,
-    advance: Callable[[int], None],
-    see: Callable[[Stop], None] = lambda _: None,
-) -> dict[str, Any]:
-    cases = [draw_case(seed, run, mode) for run in range(runs)]
-    stops = []
-    for stop in run_cases(run_case, cases, jobs):
-        stops.append(stop)
-        see(stop)
-        advance(1)
-    return summarise(cases, stops, seed)
 
 
 def summarise(cases: Sequence[StopCase], stops: Sequence[Stop], seed: int) -> dict[str, Any]:

@@ -4,14 +4,8 @@ from typing import Annotated
 
 import typer
 
-from wayside_services.cli.common import (
-    JobsOption,
-    JsonOption,
-    SeedOption,
-    console,
-    print_json,
-    progress_bar,
-)
+from wayside_services.cli.campaign_steps import Report, conclude
+from wayside_services.cli.common import JobsOption, JsonOption, SeedOption, console, progress_bar
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.reports.plots import histogram
 
@@ -45,10 +39,10 @@ def command(
         histogram("Speed of each passage", "km/h", (3.6 * run.speed_mps for run in tally.samples)),
         histogram("Axles in each passage", "axles", (run.axles for run in tally.samples)),
     ]
-    reports.write_campaign("axles", tally.report(seed), charts)
-    if as_json:
-        print_json(tally.report(seed))
-    else:
+    report = tally.report(seed)
+    reports.write_campaign("axles", report, charts)
+
+    def print_text(_: Report) -> None:
         console.print(
             f"{tally.axles:,} axles in {tally.runs:,} passages, {tally.reversals:,} with reversals"
             f" and {tally.with_interference:,} with interference\n"
@@ -63,5 +57,5 @@ def command(
             flags = f"--seed {seed} --first-run {tally.failures[0]['run']} --runs 1"
             console.print(f"Repeat the first with: wayside campaign axles {flags}")
         console.print("PASS" if tally.passed else "FAIL")
-    if not tally.passed:
-        raise typer.Exit(1)
+
+    conclude(report, as_json, print_text)

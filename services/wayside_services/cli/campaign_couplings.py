@@ -1,18 +1,12 @@
 """`wayside campaign couplings`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from rich.table import Table
 
-from wayside_services.cli.common import (
-    JobsOption,
-    JsonOption,
-    SeedOption,
-    console,
-    print_json,
-    progress_bar,
-)
+from wayside_services.cli.campaign_steps import Report, conclude, run_all
+from wayside_services.cli.common import JobsOption, JsonOption, SeedOption, console
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.reports.plots import Mark, histogram
 
@@ -26,12 +20,11 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Hump the same cuts with the distance from the fit, the bridge, the eye and the truth."""
-    from wayside_services.campaigns.couplings import GOOD_MPS, METHODS, Trial, run_campaign
+    from wayside_services.campaigns.couplings import GOOD_MPS, METHODS, run_trial, summarise
 
     reports = Reports(report_file, junit)
-    trials: list[Trial] = []
-    with progress_bar("Humping cuts", runs) as advance:
-        report = run_campaign(runs, seed, jobs, advance, trials.append)
+    trials = run_all("Humping cuts", run_trial, [(seed, run) for run in range(runs)], jobs)
+    report = summarise(trials, seed)
     charts = [
         histogram(
             f"Coupling speed, with the distance by {method}",
@@ -42,14 +35,10 @@ def command(
         for method in METHODS
     ]
     reports.write_campaign("couplings", report, charts)
-    if as_json:
-        print_json(report)
-    else:
-        _print_text(report)
-    raise typer.Exit(0 if report["verdict"] == "pass" else 1)
+    conclude(report, as_json, _print_text)
 
 
-def _print_text(report: dict[str, Any]) -> None:
+def _print_text(report: Report) -> None:
     from wayside_services.campaigns import couplings
 
     table = Table("Distance by", box=None, pad_edge=False)

@@ -2,24 +2,17 @@
 
 from collections import Counter
 from dataclasses import asdict, replace
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from wayside.files.output import check_outputs, write_whole
 from wayside.site.writer import site_text
 from wayside_services.campaigns.pool import run_cases
-from wayside_services.campaigns.sites.run import Case, SiteRun, run_case
-from wayside_services.cli.common import (
-    JobsOption,
-    JsonOption,
-    SeedOption,
-    console,
-    print_json,
-    progress_bar,
-)
+from wayside_services.campaigns.sites.run import Case, Rule, SiteRun, run_case
+from wayside_services.cli.campaign_steps import Report, conclude
+from wayside_services.cli.common import JobsOption, JsonOption, SeedOption, console, progress_bar
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.cli.watching import tell_at
 from wayside_services.reports.narrator import Narrator
@@ -28,16 +21,11 @@ from wayside_services.reports.plots import histogram
 MOST_FAILURES_SHOWN = 10
 
 
-class Without(StrEnum):
-    gradients = "gradients"
-    clearance = "clearance"
-
-
 def command(
     runs: Annotated[int, typer.Option(min=1)] = 100,
     seed: SeedOption = 1,
     without: Annotated[
-        Without | None,
+        Rule | None,
         typer.Option(help="Take this rule out of the table and the proof, to see what it is for."),
     ] = None,
     only: Annotated[
@@ -55,7 +43,7 @@ def command(
     """Draw sites, careless ones too, and work them badly. None that is proved may be unsafe."""
     reports = Reports(report_file, junit)
     numbers = range(runs) if only is None else [only]
-    cases = [Case(seed, number, without.value if without else None) for number in numbers]
+    cases = [Case(seed, number, without) for number in numbers]
     check_outputs([save / f"{cases[0].name}.yaml"], [])
     results = []
     with progress_bar("Sites", len(cases)) as advance:
@@ -71,13 +59,8 @@ def command(
         histogram("Requests taken on each site", "requests", (r.accepted.total() for r in results)),
     ]
     reports.write_campaign("sites", figures, charts)
-    if as_json:
-        print_json(figures)
-    else:
-        _print(figures)
-        if only is not None:
-            console.print(f"      Saved as {save / cases[0].name}.yaml", style="dim")
-    raise typer.Exit(0 if figures["verdict"] == "pass" else 1)
+    saved = None if only is None else save / cases[0].name
+    conclude(figures, as_json, lambda figures: _print(figures, saved))
 
 
 def _is_failure(result: SiteRun) -> bool:
@@ -90,7 +73,7 @@ def _save(result: SiteRun, folder: Path) -> None:
         write_whole(folder / f"{result.case.name}{suffix}", site_text(record, about))
 
 
-def _figures(results: list[SiteRun], seed: int, folder: Path) -> dict[str, Any]:
+def _figures(results: list[SiteRun], seed: int, folder: Path) -> Report:
     failed = list(filter(_is_failure, results))
     refused = [result for result in results if result.refused_for]
     return {
@@ -130,7 +113,7 @@ def _repeat_command(case: Case) -> str:
     return f"wayside campaign sites --seed {case.seed} --only {case.index}{without}"
 
 
-def _print(figures: dict[str, Any]) -> None:
+def _print(figures: Report, saved: Path | None) -> None:
     def listed(counts: dict[str, int]) -> str:
         return ", ".join(f"{name} {number:,}" for name, number in counts.items()) or "none"
 
@@ -150,3 +133,5 @@ def _print(figures: dict[str, Any]) -> None:
         f" of which {figures['proved_but_unsafe']:,} gave a hazard; {figures['refused']:,} refused,"
         f" of which {figures['unsafe_when_refused']:,} did"
     )
+    if saved is not None:
+        console.print(f"      Saved as {saved}.yaml", style="dim")

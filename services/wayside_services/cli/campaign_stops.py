@@ -1,19 +1,13 @@
 """`wayside campaign stops`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from rich.table import Table
 
 from wayside.track.platforms import StopMode
-from wayside_services.cli.common import (
-    JobsOption,
-    JsonOption,
-    SeedOption,
-    console,
-    print_json,
-    progress_bar,
-)
+from wayside_services.cli.campaign_steps import Report, conclude, run_all
+from wayside_services.cli.common import JobsOption, JsonOption, SeedOption, console
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.reports.plots import Mark, histogram
 
@@ -39,40 +33,31 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Stop drawn trains at a platform, and measure how near to the mark they come to rest."""
-    from wayside_services.campaigns.stops import Stop, run_campaign
+    from wayside_services.campaigns.stops import draw_case, run_case, summarise
 
     reports = Reports(report_file, junit)
-    stops: list[Stop] = []
-    with progress_bar("Stopping trains", runs) as advance:
-        report = run_campaign(runs, seed, mode, jobs, advance, stops.append)
-    limits = {key: [Mark(limit, "99 % limit")] for key, limit in report["limits"].items()}
+    cases = [draw_case(seed, run, mode) for run in range(runs)]
+    stops = run_all("Stopping trains", run_case, cases, jobs)
+    report = summarise(cases, stops, seed)
+
+    def limit(key: str) -> list[Mark]:
+        return [Mark(report["limits"][key], "99 % limit")] if key in report["limits"] else []
+
     charts = [
         histogram("Stop error; an overrun is positive", "cm", (s.error_m * 100 for s in stops)),
+        histogram("Size of the error", "m", (abs(s.error_m) for s in stops), marks=limit("p99_m")),
         histogram(
-            "Size of the error", "m", (abs(s.error_m) for s in stops), marks=limits.get("p99_m", ())
+            "Extra time", "s", (s.extra_time_s for s in stops), marks=limit("extra_time_p99_s")
         ),
         histogram(
-            "Extra time",
-            "s",
-            (s.extra_time_s for s in stops),
-            marks=limits.get("extra_time_p99_s", ()),
-        ),
-        histogram(
-            "Greatest jerk",
-            "m/s³",
-            (s.jerk_mps3 for s in stops),
-            marks=limits.get("jerk_p99_mps3", ()),
+            "Greatest jerk", "m/s³", (s.jerk_mps3 for s in stops), marks=limit("jerk_p99_mps3")
         ),
     ]
     reports.write_campaign("stops", report, charts)
-    if as_json:
-        print_json(report)
-    else:
-        _print_text(report)
-    raise typer.Exit(0 if report["verdict"] == "pass" else 1)
+    conclude(report, as_json, _print_text)
 
 
-def _print_text(report: dict[str, Any]) -> None:
+def _print_text(report: Report) -> None:
     table = Table("", box=None, pad_edge=False)
     for heading in ("Measured", "Limit"):
         table.add_column(heading, justify="right")

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,6 +11,7 @@ from wayside.drivers.capture.source import Capture
 from wayside.errors import InputError, unknown
 from wayside.files.output import write_whole
 from wayside_services.cli.common import JsonOption, console, error_console, print_json
+from wayside_services.equipment.hump_yard.site import DistanceMethod
 
 if TYPE_CHECKING:
     from wayside.site.layout import Layout
@@ -22,11 +22,6 @@ command = typer.Typer(
     help="Run a device's own logic on a recorded signal.\n\n"
     "Exits 0 whenever the capture could be read, even if the device reports a fault.",
 )
-
-
-class Method(StrEnum):
-    FIT = "fit"
-    BRIDGE = "bridge"
 
 
 FileArgument = Annotated[Path, typer.Argument(metavar="FILE", help="The capture.", readable=False)]
@@ -128,7 +123,7 @@ def cable(
 def distance(
     file: FileArgument,
     method: Annotated[
-        Method | None,
+        DistanceMethod | None,
         typer.Option(case_sensitive=False, help="fit, unless the site says otherwise."),
     ] = None,
     column: ColumnOption = None,
@@ -151,9 +146,7 @@ def distance(
 
     roles = ("case", "frequency", "resistance", "reactance")
     capture = _capture(file, plot, roles, column, scale, offset, None)
-    result = measure_distance(
-        capture, _layout(site), method.value if method else None, track, plot is not None
-    )
+    result = measure_distance(capture, _layout(site), method, track, plot is not None)
     readings = result.report["readings"]
     width = max(len(reading["case"]) for reading in readings)
     lines = [f"{reading['case']:<{width}}  {_describe(reading)}" for reading in readings]
