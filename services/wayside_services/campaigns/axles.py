@@ -5,15 +5,14 @@ import random
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple
 
 import structlog
 
 from wayside.logs import configure_logs
-from wayside.runtime.device import Device, Inputs, Setup
+from wayside.runtime.device import Device, Setup
 from wayside.site.layout import Layout
 from wayside.site.model import Site
-from wayside.wire.terminal import M, Message, Terminal
 from wayside.wire.terminals.axles import AXLE_COUNT, COILS, SECTION, AxleCount, SectionState
 from wayside.wire.terminals.operator import REQUESTS, Request, Requests
 from wayside_services.campaigns.axle_passage import SECTION_M, Passage
@@ -25,6 +24,7 @@ from wayside_services.equipment.axle_counter.physics.coil_signal import (
     Background,
     Interference,
 )
+from wayside_services.measure.bench import Bench
 
 DISTURBED_LIMIT = 1 / 10_000
 
@@ -34,7 +34,6 @@ _SAMPLES_KEPT = 50_000
 _SECTION = "S"
 _HEADS = ("low", "high")
 
-N = TypeVar("N", bound=Message)
 Make = Callable[[Setup], Device]
 
 
@@ -163,6 +162,7 @@ class _Run:
                 self._troubles.setdefault("disturbed", state.reason)
         if shown[-1][1].state == "occupied":
             self._troubles.setdefault("miscount", "occupied after the train had gone")
+        steady_error = None if passage.reverses else self._speed_error
         return Tally(
             runs=1,
             axles=passage.axles_in,
@@ -172,13 +172,7 @@ class _Run:
             false_clears=int("false_clear" in self._troubles),
             disturbed=int("disturbed" in self._troubles),
             worst_speed_error=self._speed_error,
-            samples=[
-                Sample(
-                    passage.axles_in,
-                    passage.speed_mps,
-                    None if passage.reverses else self._speed_error,
-                )
-            ],
+            samples=[Sample(passage.axles_in, passage.speed_mps, steady_error)],
             failures=[
                 {"run": self._run, "kind": kind, "detail": detail}
                 for kind, detail in self._troubles.items()
@@ -199,58 +193,27 @@ class _Run:
             yield arrives_s, name, count
 
     def _counts(self, name: str, head_m: float) -> Iterator[tuple[float, AxleCount]]:
-        head = _Driven(self._batch.head(Setup(name, self._layout, boot=1)))
-        count = AXLE_COUNT.restrictive
-        for time_s, value, axles_past in self._passage.coil_values(
-            head_m, self._noise, self._spikes
-        ):
-            for sent_s, count in head.give(time_s, COILS, name, value, AXLE_COUNT):
-                yield sent_s, count
+        head = Bench(self._batch.head(Setup(name, self._layout, boot=1)), COILS, AXLE_COUNT)
+        values = self._passage.coil_values(head_m, self._noise, self._spikes)
+        for time_s, value, axles_past in values:
+            yield from head.feed(time_s, value, (COILS, name))
+            count = head.output
             net = (count.forward - count.backward) * self._passage.way
             if axles_past not in (None, net) and not count.upsets:
                 detail = f"head {name} had counted {net} of {axles_past} at {time_s:.2f} s"
                 self._troubles.setdefault("miscount", detail)
-        yield from head.wait_until(math.inf, AXLE_COUNT)
+        yield from head.wait_until(math.inf)
 
     def _states(
         self, reports: list[tuple[float, str, AxleCount]]
     ) -> Iterator[tuple[float, SectionState]]:
         """What the section shows, from the reset that follows each head's first report."""
-        evaluator = _Driven(self._batch.evaluator(Setup("E1", self._layout, boot=1)))
+        device = self._batch.evaluator(Setup("E1", self._layout, boot=1))
+        evaluator = Bench(device, AXLE_COUNT, SECTION)
         for _, name, count in reports[: len(_HEADS)]:
-            evaluator.give(0.0, AXLE_COUNT, name, count, SECTION)
+            evaluator.feed(0.0, count, (AXLE_COUNT, name))
         reset = Requests(requests=(Request(action="reset_direct", target=_SECTION),))
-        yield from evaluator.give(0.0, REQUESTS, "maintainer", reset, SECTION)
+        yield from evaluator.feed(0.0, reset, (REQUESTS, "maintainer"))
         for time_s, name, count in reports[len(_HEADS) :]:
-            yield from evaluator.give(time_s, AXLE_COUNT, name, count, SECTION)
-        yield from evaluator.wait_until(math.inf, SECTION)
-
-
-class _Driven:
-    """One device in continuous time. Each call gives what it set on one terminal, and when."""
-
-    def __init__(self, device: Device) -> None:
-        self._device = device
-        self._inputs = Inputs()
-        self._wake_at_s: float | None = None
-
-    def give(
-        self, time_s: float, terminal: Terminal[N], subject: str, value: N, output: Terminal[M]
-    ) -> list[tuple[float, M]]:
-        sent = self.wait_until(time_s, output)
-        self._inputs.put(terminal, subject, value, time_s)
-        return sent + self._step(time_s, output)
-
-    def wait_until(self, time_s: float, output: Terminal[M]) -> list[tuple[float, M]]:
-        sent: list[tuple[float, M]] = []
-        while self._wake_at_s is not None and self._wake_at_s < time_s:
-            sent += self._step(self._wake_at_s, output)
-        return sent
-
-    def _step(self, now_s: float, output: Terminal[M]) -> list[tuple[float, M]]:
-        step = self._device.step(now_s, self._inputs)
-        self._inputs.settle()
-        self._wake_at_s = step.wake_at_s
-        return [
-            (now_s, cast(M, value)) for port, value in step.outputs.items() if port[0] is output
-        ]
+            yield from evaluator.feed(time_s, count, (AXLE_COUNT, name))
+        yield from evaluator.wait_until(math.inf)

@@ -24,7 +24,7 @@ def measure_axles(
     fault: Mark | None = None
     peak_deg = time_s = 0.0
     for time_s, coils in read_coils(capture, block_s or (_PLOT_BLOCK_S if plot else CYCLE_S)):
-        for count in bench.feed(time_s, coils):
+        for _, count in bench.feed(time_s, coils):
             if fault is None and not count.healthy:
                 fault = Mark(time_s, count.fault)
         if not coils.samples:

@@ -1,4 +1,4 @@
-"""One device on its own, with one wire in and one wire out."""
+"""One device on its own, with its inputs given and one terminal watched."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from typing import Any, Generic, cast
 from wayside.runtime.device import Device, Inputs
 from wayside.site.layout import Layout
 from wayside.site.model import SITE_FORMAT, Site
-from wayside.wire.terminal import M, Message, Terminal
+from wayside.wire.terminal import M, Message, Port, Terminal
 from wayside_services.reports.plots import Chart
 
 # The id of the device on the bench, and of its wires.
@@ -39,21 +39,24 @@ class Bench(Generic[M]):
         self._wake_at_s: float | None = None
         self.output = watched.restrictive
 
-    def feed(self, time_s: float, message: Message) -> list[M]:
-        """Deliver a value. Gives what the device sent since the last one."""
+    def feed(
+        self, time_s: float, message: Message, port: Port | None = None
+    ) -> list[tuple[float, M]]:
+        """Deliver a value, on `fed` unless a port is named. Gives what was sent since the last."""
         sent = list(self.wait_until(time_s))
-        self._inputs.put(self._fed, BENCH, message, time_s)
+        self._inputs.put(*(port or (self._fed, BENCH)), message, time_s)
         return [*sent, *self._step(time_s)]
 
-    def wait_until(self, time_s: float) -> Iterator[M]:
+    def wait_until(self, time_s: float) -> Iterator[tuple[float, M]]:
+        """Each value that the device sends meanwhile, and when."""
         while self._wake_at_s is not None and self._wake_at_s < time_s:
             yield from self._step(self._wake_at_s)
 
-    def _step(self, now_s: float) -> list[M]:
+    def _step(self, now_s: float) -> Iterator[tuple[float, M]]:
         step = self._device.step(now_s, self._inputs)
         self._inputs.settle()
         self._wake_at_s = step.wake_at_s
-        if (self._watched, BENCH) not in step.outputs:
-            return []
-        self.output = cast(M, step.outputs[self._watched, BENCH])
-        return [self.output]
+        for (terminal, _), value in step.outputs.items():
+            if terminal is self._watched:
+                self.output = cast(M, value)
+                yield now_s, self.output

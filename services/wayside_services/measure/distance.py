@@ -1,6 +1,7 @@
 """The distance sensor on a table of impedances."""
 
 import math
+from itertools import chain
 from typing import Any
 
 from wayside.drivers.capture.impedance import CASE_S, read_cases
@@ -56,8 +57,8 @@ def _read(layout: Layout, impedance: Impedance) -> Distance:
     bench = Bench(DistanceSensor(Setup(BENCH, layout)), IMPEDANCE, DISTANCE)
     # It begins by saying that it has no reading.
     bench.feed(0.0, IMPEDANCE.restrictive)
-    sent = bench.feed(0.0, impedance)
-    return sent[0] if sent else next(bench.wait_until(CASE_S), DISTANCE.restrictive)
+    sent = chain(bench.feed(0.0, impedance), bench.wait_until(CASE_S))
+    return next((distance for _, distance in sent), DISTANCE.restrictive)
 
 
 def _charts(
@@ -66,14 +67,10 @@ def _charts(
     by_frequency: dict[float, list[tuple[float, float, float]]] = {}
     for name, impedance in cases.items():
         distance_m = readings[name].distance_m
+        read_m = math.nan if distance_m is None else distance_m
         for point in impedance.points:
-            by_frequency.setdefault(point.frequency_hz, []).append(
-                (
-                    point.resistance_ohm,
-                    point.reactance_ohm,
-                    math.nan if distance_m is None else distance_m,
-                )
-            )
+            row = point.resistance_ohm, point.reactance_ohm, read_m
+            by_frequency.setdefault(point.frequency_hz, []).append(row)
 
     def against_reactance(column: int) -> list[Line]:
         named = len(by_frequency) <= len(COLOURS)
