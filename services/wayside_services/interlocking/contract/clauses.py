@@ -44,8 +44,7 @@ class InterlockingContract(Contract):
         self.arrangements()[0].permit()
 
     def prepare(self) -> None:
-        self._box.tidy()
-        self._box.start_judging()
+        self._box.begin_trial()
 
     def arrangements(self) -> list[Arrangement]:
         """Each input with the first route that needs it, and one from each railway at a time."""

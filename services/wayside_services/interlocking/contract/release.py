@@ -71,10 +71,6 @@ class ReleaseClauses:
             ),
         ]
 
-    def _begin_again(self) -> None:
-        self._box.tidy()
-        self._box.start_judging()
-
     def _cancel_and_tempt(self, chosen: list[PlannedRoute], asks: list[Ask], when: str) -> None:
         until_s = self._rig.now_s + self._stopping_s
         self._box.cancel(chosen)
@@ -91,7 +87,7 @@ class ReleaseClauses:
         self._rig.pause(APART_S)
         # Of the routes against K-Right, only this one is clear of the train.
         self._cancel_and_tempt(chosen, [*threats(chosen[:2]), ("set_route", "Right-L")], when)
-        self._begin_again()
+        self._box.begin_trial()
         # A train may be in a section that is disturbed, or of which there is no word.
         chosen = routes("E-F", "M-Bay1", "L-Left")
         box.set(chosen)
@@ -181,7 +177,7 @@ class ReleaseClauses:
     def _lift_trains(self, chosen: list[PlannedRoute]) -> None:
         """They have reached their routes' last sections."""
         self._box.held = [route for route in self._box.held if route not in chosen]
-        self._begin_again()
+        self._box.begin_trial()
 
     def _frees_behind(self) -> None:
         box = self._box
@@ -227,7 +223,7 @@ class ReleaseClauses:
         chosen = routes("A-C", "M-Bay1")
         for steps in _FALSE_PASSAGES:
             self._feign_a_passage(chosen, steps)
-            self._begin_again()
+            self._box.begin_trial()
         self._flicker_ahead(ROUTES["M-Bay1"], 1)
         self._flicker_ahead(ROUTES["M-Bay2"], 2)
 

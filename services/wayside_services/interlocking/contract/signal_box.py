@@ -99,7 +99,9 @@ class SignalBox:
         self._work(partial(self._asks_until_off, others, "set_route"), (), 3 * REACT_S)
         self.cancel(others)
 
-    def start_judging(self) -> None:
+    def begin_trial(self) -> None:
+        """Bring the railway to rest, and judge it from then on."""
+        self.tidy()
         self.is_judging = True
         self._limits.clear()
         self._stopped_by.clear()

@@ -79,8 +79,7 @@ class SignalClauses:
             self._shows("proceed", rear)
             box.cancel(onward)
             rig.watch(REACT_S)
-            box.tidy()
-            box.start_judging()
+            box.begin_trial()
         # A signal that is off elsewhere is not the next one.
         box.set(routes("A-D", "M-Bay1", "K-Right"))
         rig.watch(REACT_S)
@@ -185,8 +184,7 @@ class SignalClauses:
             box.mark("vacant", *sections)
             box.detect(box.lies)
             self._rig.watch(3.0 if "P6" in points else 1.0)
-            box.tidy()
-            box.start_judging()
+            box.begin_trial()
 
     def _needs_a_request(self) -> None:
         box, rig = self._box, self._rig
@@ -237,8 +235,7 @@ class SignalClauses:
             box.call(asked, on_sight=True)
             box.tempt([("authorise_on_sight", route.id) for route in asked])
             box.mark("vacant", *(name for _, name in cases))
-        box.tidy()
-        box.start_judging()
+        box.begin_trial()
         # And with no route set beforehand.
         for cases in abreast([(route, name) for name in route.sections] for route in chosen):
             box.mark("occupied", *(name for _, name in cases))

@@ -51,13 +51,13 @@ class CountedTrack:
         self.axles.clear()
         self.doubts.clear()
         self._banned.clear()
-        for head in self.counts:
-            self.report(head, healthy=True, covered=False, fault="")
+        self.report(*self.counts, healthy=True, covered=False, fault="")
 
-    def report(self, head: str, **changes: object) -> None:
-        self.counts[head] = self.counts[head].model_copy(update=changes)
-        self.rig.drive(AXLE_COUNT, head, self.counts[head])
-        self.judge(self.beside(head))
+    def report(self, *heads: str, **changes: object) -> None:
+        for head in heads:
+            self.counts[head] = self.counts[head].model_copy(update=changes)
+            self.rig.drive(AXLE_COUNT, head, self.counts[head])
+            self.judge(self.beside(head))
 
     def count(self, head: str, total: str, axles: int) -> None:
         below, above = self.rig.layout.sections.beside[head]

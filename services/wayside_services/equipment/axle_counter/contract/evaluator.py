@@ -126,8 +126,7 @@ class AxleEvaluatorContract(Contract):
             self._track.draw_out(path, 2)
             track.expect("vacant", self._sections, "the last axle left")
         for group in GROUPS:
-            for head in group:
-                track.report(head, covered=True)
+            track.report(*group, covered=True)
             self.rig.watch(REACT_S)
             for head in group:
                 track.ban_until_quiet(head, f"a wheel's leaving {head}")
@@ -151,8 +150,7 @@ class AxleEvaluatorContract(Contract):
     def _covered(self) -> None:
         track = self._track
         for group in GROUPS:
-            for head in group:
-                track.report(head, covered=True)
+            track.report(*group, covered=True)
             track.expect("occupied", track.beside(*group), "a wheel came onto a head", REACT_S)
             track.console.ask(("reset_direct", name) for name in track.beside(*group))
             track.hold()
@@ -162,8 +160,7 @@ class AxleEvaluatorContract(Contract):
         track = self._track
         for fault in ("coil A is loose", ""):
             for group in GROUPS:
-                for head in group:
-                    track.report(head, healthy=False, fault=fault)
+                track.report(*group, healthy=False, fault=fault)
                 track.expect("disturbed", track.beside(*group), "a head fell unhealthy", REACT_S)
                 if fault:
                     track.hold()
@@ -173,13 +170,11 @@ class AxleEvaluatorContract(Contract):
         track = self._track
         if silent:
             track.silence(heads)
-        for head in heads:
-            track.report(head, healthy=False)
+        track.report(*heads, healthy=False)
         self.rig.watch(APART_S)
         meanwhile()
         self.rig.watch(APART_S)
-        for head in heads:
-            track.report(head, healthy=True)
+        track.report(*heads, healthy=True)
         track.resume()
 
     def _catches_up(self) -> None:
@@ -199,12 +194,12 @@ class AxleEvaluatorContract(Contract):
     def _breaks_unseen(self) -> None:
         track, (first, second) = self._track, ("H1", "H4")
 
-        def break_both(keys: tuple[str, str]) -> None:
-            track.break_totals(first, keys[0])
-            track.break_totals(second, keys[1])
+        def break_both() -> None:
+            track.break_totals(first, "boot")
+            track.break_totals(second, "upsets")
 
         for silent in (True, False):
-            self._while_out((first, second), silent, partial(break_both, ("boot", "upsets")))
+            self._while_out((first, second), silent, break_both)
             self._track.stays_disturbed(track.beside(first, second), "the heads came back")
             self.prepare()
 

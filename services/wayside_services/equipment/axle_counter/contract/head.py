@@ -84,13 +84,11 @@ class AxleHeadContract(Contract):
         rig, before = self.rig, self._count()
         wanted = before.forward + forward, before.backward + backward, before.upsets, before.boot
         words = f"{what}, worth {forward} forward and {backward} backward on top of {before}"
-        rig.ban(
-            AXLE_COUNT,
-            _HEAD,
-            lambda now: now.forward > wanted[0] or now.backward > wanted[1],
-            f"after {words}",
-            name="totals",
-        )
+
+        def is_over(now: AxleCount) -> bool:
+            return now.forward > wanted[0] or now.backward > wanted[1]
+
+        rig.ban(AXLE_COUNT, _HEAD, is_over, f"after {words}", name="totals")
         send()
         self._coils.steady()
 

@@ -56,11 +56,9 @@ class ResetClauses:
     def _refuses_while(self, **state: bool) -> None:
         track = self._track
         for group in GROUPS:
-            for head in group:
-                track.report(head, **state)
+            track.report(*group, **state)
             self._try_resets(track.beside(*group))
-            for head in group:
-                track.report(head, healthy=True, covered=False)
+            track.report(*group, healthy=True, covered=False)
         track.hold()
 
     def _refuses_when_covered(self) -> None:

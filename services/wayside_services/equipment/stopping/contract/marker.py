@@ -119,12 +119,8 @@ class StationMarkerContract(Contract):
         rig = self.rig
         for wait_s in (3.0, self.recovery_s):
             self.permit()
-            rig.ban(
-                MARKER_TONES,
-                PLATFORM,
-                lambda now: not _sounds_tone_4(now) or now.dips,
-                "before the first wheel",
-            )
+            when = "before the first wheel"
+            rig.ban(MARKER_TONES, PLATFORM, lambda now: not _sounds_tone_4(now) or now.dips, when)
             rig.watch(wait_s)
             self._report(wheels=1)
             rig.ban(MARKER_TONES, PLATFORM, lambda now: not _carrier_alone(now), "after a wheel")
