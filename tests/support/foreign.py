@@ -4,8 +4,7 @@ import json
 import math
 from collections import Counter
 
-from wayside.formats.convert import convert
-from wayside.formats.options import Options
+from wayside.formats.convert import Options, convert
 from wayside.formats.recognise import open_document
 from wayside.routes.finding import find_routes
 from wayside.track.graph import Heading

@@ -9,9 +9,8 @@ import typer
 from wayside.errors import InputError, unknown
 from wayside.files.output import write_whole
 from wayside.formats.box import parse_box
-from wayside.formats.convert import Imported, convert
+from wayside.formats.convert import DEFAULT_RAILWAYS, RAILWAYS, Imported, Options, convert
 from wayside.formats.notes import Notes
-from wayside.formats.options import DEFAULT_RAILWAYS, RAILWAYS, Options
 from wayside.formats.recognise import is_foreign, open_document
 from wayside.routes.finding import find_routes
 from wayside.site.load import layout_of

@@ -10,8 +10,9 @@ from dataclasses import dataclass, field
 from itertools import accumulate, combinations
 from random import Random
 
+from wayside.track.groups import Groups
 from wayside_services.schematic.labels import text_width
-from wayside_services.schematic.skeleton import Edge, Groups, Tip, Vertex
+from wayside_services.schematic.skeleton import Edge, Tip, Vertex
 from wayside_services.schematic.solver import tighten
 from wayside_services.schematic.spacing import RUN, spread
 
@@ -116,7 +117,7 @@ def _strands(edges: list[Edge]) -> tuple[list[_Strand], list[_Link], list[_Stran
     found: dict[Vertex | Edge, _Strand] = defaultdict(_Strand)
 
     def strand_of(member: Vertex | Edge) -> _Strand:
-        return found[groups.find(member)[0]]
+        return found[groups.leader(member)]
 
     for vertex in dict.fromkeys(tip.vertex for edge in edges for tip in (edge.left, edge.right)):
         strand_of(vertex).vertices.append(vertex)
@@ -274,11 +275,8 @@ def _best_place(strand: _Strand, order: list[_Strand]) -> int:
                 charge_beyond(1.0 if crossed else PARTS_NEIGHBOURS, place[other], place[mate])
     for link in (link for other in near for link in other.links if link.stem is other):
         if link.branch in place and link.branch.overlaps(strand):
-            crossed = strand.low_x < link.x < strand.high_x
-            charge(
-                1.0 if crossed else PARTS_NEIGHBOURS,
-                *sorted((place[link.stem], place[link.branch])),
-            )
+            cost = 1.0 if strand.low_x < link.x < strand.high_x else PARTS_NEIGHBOURS
+            charge(cost, *sorted((place[link.stem], place[link.branch])))
     for one, middle, other in strand.diamonds:
         known = [place[member] for member in (one, middle, other) if member in place]
         if len(known) == 2 and middle is strand:

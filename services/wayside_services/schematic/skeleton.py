@@ -6,17 +6,16 @@ A reversing loop or a ring cannot be drawn that way, so one of its tracks gets o
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Generic, Literal, TypeVar
+from typing import Literal
 
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading, Node
+from wayside.track.groups import Groups
 from wayside_services.schematic import bearings
 
 # A track is drawn from just before 0 to just past its length, so that a head on its very end
 # still stands clear of the node.
 OVERHANG_M = 0.01
-
-T = TypeVar("T")
 
 
 @dataclass(eq=False)
@@ -61,29 +60,6 @@ class Edge:
     bare: bool = True
 
 
-class Groups(Generic[T]):
-    """Union-find that also knows whether two members face the same way."""
-
-    def __init__(self) -> None:
-        self._parent: dict[T, tuple[T, bool]] = {}
-        self._size: dict[T, int] = defaultdict(lambda: 1)
-
-    def find(self, member: T) -> tuple[T, bool]:
-        flipped = False
-        while member in self._parent:
-            member, flip = self._parent[member]
-            flipped ^= flip
-        return member, flipped
-
-    def join(self, one: T, other: T, opposed: bool = False) -> None:
-        (small, flip), (large, other_flip) = self.find(one), self.find(other)
-        if small != large:
-            if self._size[small] > self._size[large]:
-                small, large = large, small
-            self._parent[small] = (large, flip ^ other_flip ^ opposed)
-            self._size[large] += self._size[small]
-
-
 @dataclass
 class _Strip:
     """A whole track. `onward` tells for each tip whether it is on the far side of its vertex."""
@@ -104,7 +80,7 @@ def skeleton(layout: Layout) -> list[list[Edge]]:
         groups.join(begin.vertex, end.vertex, opposed=strip.onward[0] == strip.onward[1])
     parts: dict[Vertex, list[_Strip]] = defaultdict(list)
     for strip in strips:
-        parts[groups.find(strip.tips[0].vertex)[0]].append(strip)
+        parts[groups.leader(strip.tips[0].vertex)].append(strip)
     return [_edges(layout, part, groups) for part in parts.values()]
 
 

@@ -11,16 +11,29 @@ from wayside.files.document import Document
 from wayside.files.explain import explain
 from wayside.files.source import read_start
 from wayside.formats import osm_extract
+from wayside.formats.box import Box
 from wayside.formats.draft import LONGEST_ID, Draft
 from wayside.formats.equip import finish
 from wayside.formats.notes import Notes
-from wayside.formats.options import Options
 from wayside.formats.osm import read_osm
 from wayside.formats.railjson import read_railjson
 from wayside.formats.railml2 import read_railml2
 from wayside.formats.railml3 import read_railml3
 from wayside.formats.recognise import FORMATS, is_pbf
 from wayside.site.layout import Layout
+
+# OpenStreetMap's `railway=` values for track that trains run on.
+RAILWAYS = ("rail", "light_rail", "narrow_gauge", "subway", "preserved", "tram", "miniature")
+DEFAULT_RAILWAYS = RAILWAYS[:5]
+
+
+@dataclass(frozen=True)
+class Options:
+    """`generate` turns the placing rules on or off; None leaves it to what the source holds."""
+
+    box: Box | None = None
+    generate: bool | None = None
+    railways: tuple[str, ...] = DEFAULT_RAILWAYS
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,11 @@ from itertools import count
 
 from wayside.formats.draft import Draft
 from wayside.formats.line_plan import LinePlan, Post
-from wayside.formats.lines import Groups, Line, find_lines
+from wayside.formats.lines import Line, find_lines
 from wayside.site.model import SITE_FORMAT, Site
 from wayside.site.signalling_settings import CLEARANCE_M
 from wayside.track.graph import TrackGraph
+from wayside.track.groups import Groups
 from wayside.track.plan import End, Head, Signal
 from wayside.track.vehicles import OVERHANG_M
 

@@ -1,32 +1,11 @@
 """Plain line: the tracks between one junction or end and the next, measured as one."""
 
 from bisect import bisect_right
-from collections.abc import Hashable
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Generic, TypeVar
 
 from wayside.track.graph import Heading, Node, TrackGraph
 from wayside.track.plan import End
-
-Member = TypeVar("Member", bound=Hashable)
-
-
-class Groups(Generic[Member]):
-    """Things that have been joined, directly or through others."""
-
-    def __init__(self) -> None:
-        self._parents: dict[Member, Member] = {}
-
-    def leader(self, member: Member) -> Member:
-        parents = self._parents
-        while (parent := parents.get(member, member)) != member:
-            parents[member] = parents.get(parent, parent)
-            member = parents[member]
-        return member
-
-    def join(self, one: Member, other: Member) -> None:
-        self._parents[self.leader(one)] = self.leader(other)
 
 
 @dataclass(frozen=True)

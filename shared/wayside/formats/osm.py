@@ -9,9 +9,9 @@ from itertools import accumulate, pairwise
 from wayside.formats.box import Box, nothing_in
 from wayside.formats.draft import Coordinates, Draft
 from wayside.formats.junctions import MOST_LEGS, connect
-from wayside.formats.lines import Groups
 from wayside.formats.osm_extract import Extract
 from wayside.formats.osm_junctions import Leg, ways_through
+from wayside.track.groups import Groups
 
 EARTH_RADIUS_M = 6_371_008.8
 # A leg's bearing is taken this far out, since its first step may be centimetres long.

@@ -10,7 +10,7 @@ from wayside.files.xml_text import Element
 from wayside.formats.cut_track import CutTrack
 from wayside.formats.draft import OVERSHOOT_M, Draft
 from wayside.formats.junctions import Way, connect
-from wayside.formats.lines import Groups
+from wayside.track.groups import Groups
 
 GUESSED_LENGTH_M = 100.0
 
