@@ -30,14 +30,9 @@ class Relays:
         self._heard = 0
         processes = Processes()
         stack.callback(processes.close)
+        relay = [sys.executable, "-m", f"{__package__}.bare"]
         for number, (source, to) in enumerate(pairs):
-            command = [
-                sys.executable,
-                "-m",
-                f"{__package__}.bare",
-                f"{root}{source}",
-                f"{root}{to}",
-            ]
+            command = [*relay, f"{root}{source}", f"{root}{to}"]
             processes.start(f"relay {number}", watched(command), connection.as_variables())
         self._client = dial(connection, tls_context(connection), keepalive_s=0)
         stack.callback(self._client.disconnect)

@@ -78,10 +78,9 @@ class _Search:
     def _follow(self, route: Route, heading: Heading, from_m: float, skip_head: str = "") -> None:
         """Run along one track, and either finish the route or queue the ways on."""
         graph = self._layout.graph
+        start_m = graph.along_m(heading, from_m)
         for head in self._layout.heads_along(heading):
-            if head.id == skip_head or graph.along_m(heading, head.at_m) < graph.along_m(
-                heading, from_m
-            ):
+            if head.id == skip_head or graph.along_m(heading, head.at_m) < start_m:
                 continue
             section = self._layout.sections.beyond(head.id, heading)
             if section is None:

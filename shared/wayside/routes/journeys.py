@@ -163,16 +163,8 @@ class Journey:
             after = self.at_signal(route.exit, via, behind + link.trail)
         sections = frozenset(route.sections).union(section for section, _ in turn)
         cost_m = link.cost_m + (TURN_COST_M if turn else 0.0)
-        return Move(
-            link,
-            stand,
-            after,
-            bool(turn),
-            sections,
-            link.clear | sections,
-            link.needs | sections,
-            cost_m,
-        )
+        clear, needs = link.clear | sections, link.needs | sections
+        return Move(link, stand, after, bool(turn), sections, clear, needs, cost_m)
 
 
 def _past(via: tuple[str, ...], waypoint: str) -> tuple[str, ...]:

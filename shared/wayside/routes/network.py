@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 
 from wayside.routes.control_table import ControlTable, held_lies
 from wayside.routes.finding import Route, Span
-from wayside.routes.protection import Surroundings, other_lie
+from wayside.routes.protection import other_lie
 from wayside.routes.table import TableRoute
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading
@@ -190,7 +190,7 @@ class _LinkMaker:
         self._layout = layout
         self._table = ControlTable(layout)
         self._track_locking = cache(self._table.clearances.track_locking)
-        self._setback_m = cache(Surroundings(layout).setback_m)
+        self._setback_m = self._table.timings.setback_m
         # Where a standing train holds each group of points in each lie, to protect its flank.
         self._guarded: dict[tuple[tuple[str, ...], Lie], set[str]] = defaultdict(set)
         for row in self._table.rows.values():

@@ -89,14 +89,8 @@ class _Story:
             before = list(scanner.values)
             for net in self._used:
                 scanner.put(net, encoding.holds(encoding.literal(scan, net)))
-            was_dead, dead = (
-                dead,
-                {
-                    net
-                    for (at, net), fails in encoding.dead.items()
-                    if at == scan and encoding.holds(fails)
-                },
-            )
+            was_dead, failing = dead, encoding.dead.items()
+            dead = {net for (at, net), fails in failing if at == scan and encoding.holds(fails)}
             faults = []
             for net in dead ^ was_dead:
                 scanner.fail(net, net in dead)

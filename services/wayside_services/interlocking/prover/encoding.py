@@ -1,7 +1,6 @@
 """Turns scans of a netlist into clauses. Only the gates that a question depends on are encoded."""
 
 from collections.abc import Container, Iterable, Sequence
-from types import TracebackType
 from typing import Literal, Self
 
 from pysat.solvers import Minisat22
@@ -65,12 +64,7 @@ class Encoding:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        at: TracebackType | None,
-    ) -> None:
+    def __exit__(self, *_: object) -> None:
         self._solver.delete()
 
     def literal(self, scan: int, net: Net) -> int:

@@ -51,10 +51,10 @@ def read_cases(capture: Capture) -> dict[str, Impedance]:
     return {name: Impedance(points=tuple(points)) for name, points in cases.items()}
 
 
-def read_impedances(capture: Capture, case_s: float = CASE_S) -> Iterator[Timed[Impedance]]:
+def read_impedances(capture: Capture) -> Iterator[Timed[Impedance]]:
     """The cases as successive readings of one track."""
     for index, impedance in enumerate(read_cases(capture).values()):
-        yield Timed(index * case_s, impedance)
+        yield Timed(index * CASE_S, impedance)
 
 
 def _point(capture: Capture, row: Row) -> ImpedancePoint:
