@@ -2,6 +2,7 @@
 
 import heapq
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import NamedTuple
@@ -47,6 +48,19 @@ def find_routes(layout: Layout) -> dict[str, Route]:
             name = next(name for name in names if name not in routes)
             routes[name] = replace(route, id=name)
     return routes
+
+
+def plain_line(layout: Layout, heading: Heading) -> Iterator[Span]:
+    """Whole tracks from this one on, for as long as only joints lie between them."""
+    graph, first = layout.graph, heading
+    while True:
+        yield Span(heading, graph.along_m(heading, 0.0), graph.along_m(heading.reversed(), 0.0))
+        node = graph.node_ahead.get(heading)
+        if node is None or node.kind != "joint":
+            return
+        heading = graph.passages(heading)[0].onto
+        if heading == first:
+            return
 
 
 class _Search:

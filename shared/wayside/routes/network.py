@@ -10,7 +10,7 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from wayside.routes.control_table import ControlTable, held_lies
-from wayside.routes.finding import Route, Span
+from wayside.routes.finding import Route, Span, plain_line
 from wayside.routes.protection import other_lie
 from wayside.routes.table import TableRoute
 from wayside.site.layout import Layout
@@ -123,7 +123,7 @@ def starters_from(layout: Layout, toward_end: Heading) -> list[Starter]:
     """The signals that a train meets as it leaves a buffer stop, up to the first points."""
     found = []
     spans: list[Span] = []
-    for span in _plain_line(layout, toward_end.reversed()):
+    for span in plain_line(layout, toward_end.reversed()):
         for signal in layout.signals_on[span.heading]:
             way = [*spans, span._replace(to_m=signal.at_m)]
             trail = trail_along(layout, way, section_before(layout, signal.id))
@@ -135,7 +135,7 @@ def starters_from(layout: Layout, toward_end: Heading) -> list[Starter]:
 def berth_behind(layout: Layout, signal: str) -> Starter:
     """The plain line that leads up to a signal, where a train can be put on the track."""
     at = layout.signals[signal]
-    back = list(_plain_line(layout, Heading(at.track, at.direction).reversed()))
+    back = list(plain_line(layout, Heading(at.track, at.direction).reversed()))
     back[0] = back[0]._replace(from_m=at.at_m)
     way = [Span(span.heading.reversed(), span.to_m, span.from_m) for span in reversed(back)]
     trail = trail_along(layout, way, section_before(layout, signal))
@@ -164,19 +164,6 @@ def trail_along(layout: Layout, spans: Iterable[Span], last: str | None) -> Trai
     if last is not None and (last, 0.0) not in trail:
         trail.append((last, 0.0))
     return tuple(trail)
-
-
-def _plain_line(layout: Layout, heading: Heading) -> Iterator[Span]:
-    """Whole tracks from this one on, for as long as only joints lie between them."""
-    graph, first = layout.graph, heading
-    while True:
-        yield Span(heading, graph.along_m(heading, 0.0), graph.along_m(heading.reversed(), 0.0))
-        node = graph.node_ahead.get(heading)
-        if node is None or node.kind != "joint":
-            return
-        heading = graph.passages(heading)[0].onto
-        if heading == first:
-            return
 
 
 def _length_m(spans: Iterable[Span]) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from wayside.routes.finding import plain_line
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading
 from wayside.track.vehicles import LONGEST_TRAIN_M
@@ -19,7 +20,7 @@ def unsignalled_runs(layout: Layout) -> dict[str, list[str]]:
     return found
 
 
-def _blocks(layout: Layout, heading: Heading) -> Iterator[list[str]]:
+def _blocks(layout: Layout, outward: Heading) -> Iterator[list[str]]:
     """The sections up to each signal that a turned train can face, short of any junction.
 
     A long train has its nose past the first signal, so the next ones count too.
@@ -28,7 +29,7 @@ def _blocks(layout: Layout, heading: Heading) -> Iterator[list[str]]:
     starters = {(head.id, way) for head, way in layout.signal_heads.values()}
     block: list[str] = []
     start_m = 0.0
-    while True:
+    for heading, _, _ in plain_line(layout, outward):
         for head in layout.heads_along(heading):
             if (behind := layout.sections.beyond(head.id, heading.reversed())) is not None:
                 block.append(behind.id)
@@ -37,8 +38,4 @@ def _blocks(layout: Layout, heading: Heading) -> Iterator[list[str]]:
                 block = []
                 if start_m + graph.along_m(heading, head.at_m) > _NOSE_WITHIN_M:
                     return
-        node = graph.node_ahead.get(heading)
-        if node is None or node.kind != "joint":
-            return
         start_m += graph.tracks[heading.track].length_m
-        heading = graph.passages(heading)[0].onto
