@@ -6,11 +6,13 @@ ARG BUILDER_IMAGE=python:3.11-slim
 FROM ${BUILDER_IMAGE} AS builder
 WORKDIR /source
 COPY pyproject.toml constraints.txt README.md ./
-COPY deploy/Dockerfile deploy/
+COPY deploy deploy
 COPY shared shared
 COPY services services
+# `wayside deploy` puts each package that adds equipment under deploy/equipment.
 RUN python3 -m venv /opt/wayside \
     && /opt/wayside/bin/pip install --quiet --no-cache-dir --constraint constraints.txt '.[modbus,serial,gpio]' \
+        $(find deploy -path 'deploy/equipment/*' -prune -type d) \
     && /opt/wayside/bin/pip uninstall --quiet --yes setuptools pip \
     && find /opt/wayside -type d -name tests -prune -exec rm -r {} +
 

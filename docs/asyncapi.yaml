@@ -104,11 +104,12 @@ channels:
             backward: 0
             upsets: 0
             fault: ''
+            code: ''
             speeds_mps: []
         x-example-frame:
           key: example
           topic: wayside/junction/axle-head/X1/count
-          hex: 9601ac61786c652d686561642f44310701cf000001a3185c500088a76865616c746879c2a7636f7665726564c3a4626f6f7400a7666f727761726400a86261636b7761726400a675707365747300a56661756c74a0aa7370656564735f6d707390b3667d695b5752ec523d82e4c814c69d
+          hex: 9601ac61786c652d686561642f44310701cf000001a3185c500089a76865616c746879c2a7636f7665726564c3a4626f6f7400a7666f727761726400a86261636b7761726400a675707365747300a56661756c74a0a4636f6465a0aa7370656564735f6d7073906289dcfcfd8c113cf7e8cf8c70e7b54f
     x-timing: vital
     x-source: axle-head
     x-readers:
@@ -131,16 +132,298 @@ channels:
         - payload:
             state: disturbed
             reason: no word from the evaluator
+            code: silent
             resets: 0
         x-example-frame:
           key: example
           topic: wayside/junction/axle-evaluator/D1/X1
-          hex: 9601b161786c652d6576616c7561746f722f44310701cf000001a3185c500083a57374617465a9646973747572626564a6726561736f6eba6e6f20776f72642066726f6d20746865206576616c7561746f72a672657365747300fc51a131820b9bd296be9717ee36b210
+          hex: 9601b161786c652d6576616c7561746f722f44310701cf000001a3185c500084a57374617465a9646973747572626564a6726561736f6eba6e6f20776f72642066726f6d20746865206576616c7561746f72a4636f6465a673696c656e74a672657365747300b770bee96d30cfa926acd3aaeac00165
     x-timing: vital
     x-source: axle-evaluator
     x-readers:
     - interlocking
     - dispatcher
+    - simulator
+  reset-answers:
+    address: wayside/{site}/axle-evaluator/{device}/@answers
+    description: An evaluator's answer to each reset.
+    parameters:
+      site:
+        description: The site's name.
+      device:
+        description: The device that drives the wire.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/Answers'
+        examples:
+        - payload:
+            answers: []
+        x-example-frame:
+          key: example
+          topic: wayside/junction/axle-evaluator/D1/@answers
+          hex: 9601b161786c652d6576616c7561746f722f44310701cf000001a3185c500081a7616e737765727390ab5457b55ffde39c1e963801ddb90ac9
+    x-timing: event
+    x-source: axle-evaluator
+    x-readers: []
+  impedance:
+    address: wayside/{site}/field/{id}/impedance
+    description: A sorting track's impedance at each frequency.
+    parameters:
+      site:
+        description: The site's name.
+      id:
+        description: The thing that the wire is for.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/Impedance'
+        examples:
+        - payload:
+            points: []
+        x-example-frame:
+          key: example
+          topic: wayside/junction/field/X1/impedance
+          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500081a6706f696e747390f4bdbbbea9add958d346233886f27a87
+    x-timing: vital
+    x-source: simulator
+    x-readers:
+    - distance-sensor
+  distance:
+    address: wayside/{site}/distance-sensor/{device}/{id}
+    description: The distance to the nearest axle in a sorting track, and its speed.
+    parameters:
+      site:
+        description: The site's name.
+      device:
+        description: The device that drives the wire.
+      id:
+        description: The thing that the wire is for.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/Distance'
+        examples:
+        - payload:
+            distance_m: null
+            fault: no_reading
+            speed_mps: null
+            bridge_steps_m: []
+            uncertainty_m: null
+            ballast_ohm_km: null
+            shunt_ohm: null
+            rail_ohm_km: null
+        x-example-frame:
+          key: example
+          topic: wayside/junction/distance-sensor/D1/X1
+          hex: 9601b264697374616e63652d73656e736f722f44310701cf000001a3185c500088aa64697374616e63655f6dc0a56661756c74aa6e6f5f72656164696e67a973706565645f6d7073c0ae6272696467655f73746570735f6d90ad756e6365727461696e74795f6dc0ae62616c6c6173745f6f686d5f6b6dc0a97368756e745f6f686dc0ab7261696c5f6f686d5f6b6dc0974fdba87852ad0966ebbdb51f6ced4c
+    x-timing: vital
+    x-source: distance-sensor
+    x-readers:
+    - retarder
+  hump:
+    address: wayside/{site}/field/{id}/hump
+    description: Treadle times, axle loads and wind for the cut that nears the retarder.
+    parameters:
+      site:
+        description: The site's name.
+      id:
+        description: The thing that the wire is for.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/HumpReading'
+        examples:
+        - payload:
+            number: null
+            track: ''
+            treadles_s: []
+            axle_loads_kg: []
+            headwind_mps: 0.0
+        x-example-frame:
+          key: example
+          topic: wayside/junction/field/X1/hump
+          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500085a66e756d626572c0a5747261636ba0aa74726561646c65735f7390ad61786c655f6c6f6164735f6b6790ac6865616477696e645f6d7073cb0000000000000000c12dffeb191605820096aee1b74f9139
+    x-timing: vital
+    x-source: simulator
+    x-readers:
+    - retarder
+  release:
+    address: wayside/{site}/retarder/{id}/release
+    description: The speed at which the retarder's brakes let a cut go.
+    parameters:
+      site:
+        description: The site's name.
+      id:
+        description: The thing that the wire is for.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/Release'
+        examples:
+        - payload:
+            number: null
+            speed_mps: 0.0
+            distance_m: null
+            resistance_n_per_kn: null
+            fault: null
+        x-example-frame:
+          key: example
+          topic: wayside/junction/retarder/X1/release
+          hex: 9601ab72657461726465722f44310701cf000001a3185c500085a66e756d626572c0a973706565645f6d7073cb0000000000000000aa64697374616e63655f6dc0b3726573697374616e63655f6e5f7065725f6b6ec0a56661756c74c00aeded16f24208b21d1667284b4742b0
+    x-timing: vital
+    x-source: retarder
+    x-readers:
+    - simulator
+  coupling-truth:
+    address: wayside/{site}/truth/{id}/coupling
+    description: How a cut really met the standing cars.
+    parameters:
+      site:
+        description: The site's name.
+      id:
+        description: The thing that the wire is for.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/CouplingTruth'
+        examples:
+        - payload:
+            cut: ''
+            track: ''
+            speed_mps: null
+            measured_m: null
+            true_m: 0.0
+        x-example-frame:
+          key: example
+          topic: wayside/junction/truth/X1/coupling
+          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500085a3637574a0a5747261636ba0a973706565645f6d7073c0aa6d656173757265645f6dc0a6747275655f6dcb000000000000000000cf3aec0c26c03cde902f3545aaa125
+    x-timing: event
+    x-source: simulator
+    x-readers: []
+  interlocking-status:
+    address: wayside/{site}/interlocking/{device}/@status
+    description: Routes and locks, for the dispatcher and the panel.
+    parameters:
+      site:
+        description: The site's name.
+      device:
+        description: The device that drives the wire.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/InterlockingStatus'
+        examples:
+        - payload:
+            ready: false
+            routes: {}
+            locked: {}
+            overlaps: {}
+            reasons: {}
+        x-example-frame:
+          key: example
+          topic: wayside/junction/interlocking/D1/@status
+          hex: 9601af696e7465726c6f636b696e672f44310701cf000001a3185c500085a57265616479c2a6726f7574657380a66c6f636b656480a86f7665726c61707380a7726561736f6e738037c8600d331b2137de824fb9ee6ff34b
+    x-timing: status
+    x-source: interlocking
+    x-readers:
+    - dispatcher
+  route-answers:
+    address: wayside/{site}/interlocking/{device}/@answers
+    description: The interlocking's answer to each route or points request.
+    parameters:
+      site:
+        description: The site's name.
+      device:
+        description: The device that drives the wire.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/Answers'
+        examples:
+        - payload:
+            answers: []
+        x-example-frame:
+          key: example
+          topic: wayside/junction/interlocking/D1/@answers
+          hex: 9601af696e7465726c6f636b696e672f44310701cf000001a3185c500081a7616e73776572739032af7801fe6a3bf0bd3daa442ef20c35
+    x-timing: event
+    x-source: interlocking
+    x-readers:
+    - dispatcher
+  requests:
+    address: wayside/{site}/operator/{id}/requests
+    description: Route, points and reset requests.
+    parameters:
+      site:
+        description: The site's name.
+      id:
+        description: The thing that the wire is for.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/Requests'
+        examples:
+        - payload:
+            requests: []
+        x-example-frame:
+          key: example
+          topic: wayside/junction/operator/X1/requests
+          hex: 9601ab6f70657261746f722f44310701cf000001a3185c500081a8726571756573747390450ba9f8a4734297200948f6fba99ba0
+    x-timing: event
+    x-source: operator
+    x-readers:
+    - interlocking
+    - axle-evaluator
+  faults:
+    address: wayside/{site}/operator/{id}/faults
+    description: Faults in force. Every host reads it, to cut its own wires and stop its own devices.
+    parameters:
+      site:
+        description: The site's name.
+      id:
+        description: The thing that the wire is for.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/Faults'
+        examples:
+        - payload:
+            faults: []
+        x-example-frame:
+          key: example
+          topic: wayside/junction/operator/X1/faults
+          hex: 9601ab6f70657261746f722f44310701cf000001a3185c500081a66661756c747390df4348b132e5bdd3cfd88b6d31943f70
+    x-timing: status
+    x-source: operator
+    x-readers:
+    - simulator
+  new-train:
+    address: wayside/{site}/operator/{id}/new-train
+    description: A train to add to the simulation.
+    parameters:
+      site:
+        description: The site's name.
+      id:
+        description: The thing that the wire is for.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/NewTrain'
+        examples:
+        - payload:
+            id: ''
+            cars: 2
+            origin: ''
+            destination: ''
+            dispatched: true
+        x-example-frame:
+          key: example
+          topic: wayside/junction/operator/X1/new-train
+          hex: 9601ab6f70657261746f722f44310701cf000001a3185c500085a26964a0a46361727302a66f726967696ea0ab64657374696e6174696f6ea0aa64697370617463686564c32de8e86eabcd0b5061f289c744adb5df
+    x-timing: event
+    x-source: operator
+    x-readers:
     - simulator
   points-command:
     address: wayside/{site}/interlocking/{device}/{id}
@@ -231,14 +514,37 @@ channels:
         - payload:
             lie: null
             reason: no word from the point controller
+            code: silent
         x-example-frame:
           key: example
           topic: wayside/junction/point-controller/X1/detection
-          hex: 9601b3706f696e742d636f6e74726f6c6c65722f44310701cf000001a3185c500082a36c6965c0a6726561736f6ed9216e6f20776f72642066726f6d2074686520706f696e7420636f6e74726f6c6c6572cadca54f5ea6da955033b4f6a8d8b818
+          hex: 9601b3706f696e742d636f6e74726f6c6c65722f44310701cf000001a3185c500083a36c6965c0a6726561736f6ed9216e6f20776f72642066726f6d2074686520706f696e7420636f6e74726f6c6c6572a4636f6465a673696c656e74449a25418a2c20de84c646ac3dfbe84b
     x-timing: vital
     x-source: point-controller
     x-readers:
     - interlocking
+  blades-truth:
+    address: wayside/{site}/truth/{id}/blades
+    description: Where a set of points really lies.
+    parameters:
+      site:
+        description: The site's name.
+      id:
+        description: The thing that the wire is for.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/BladesTruth'
+        examples:
+        - payload:
+            lie: null
+        x-example-frame:
+          key: example
+          topic: wayside/junction/truth/X1/blades
+          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500081a36c6965c07d4bbc7854728e5de410af4d47b1f12a
+    x-timing: status
+    x-source: simulator
+    x-readers: []
   signal-command:
     address: wayside/{site}/interlocking/{device}/{id}
     description: What the interlocking allows a signal to show.
@@ -289,33 +595,6 @@ channels:
     x-source: signal-controller
     x-readers:
     - simulator
-  interlocking-status:
-    address: wayside/{site}/interlocking/{device}/@status
-    description: Routes and locks, for the dispatcher and the panel.
-    parameters:
-      site:
-        description: The site's name.
-      device:
-        description: The device that drives the wire.
-    messages:
-      frame:
-        payload:
-          $ref: '#/components/schemas/InterlockingStatus'
-        examples:
-        - payload:
-            ready: false
-            routes: {}
-            locked: {}
-            overlaps: {}
-            reasons: {}
-        x-example-frame:
-          key: example
-          topic: wayside/junction/interlocking/D1/@status
-          hex: 9601af696e7465726c6f636b696e672f44310701cf000001a3185c500085a57265616479c2a6726f7574657380a66c6f636b656480a86f7665726c61707380a7726561736f6e738037c8600d331b2137de824fb9ee6ff34b
-    x-timing: status
-    x-source: interlocking
-    x-readers:
-    - dispatcher
   antennas:
     address: wayside/{site}/field/{id}/antennas
     description: What a train's two cable antennas pick up.
@@ -364,10 +643,11 @@ channels:
             carrier: false
             travelled_m: 0.0
             reason: no word from the receiver
+            code: silent
         x-example-frame:
           key: example
           topic: wayside/junction/cable-receiver/X1/position
-          hex: 9601b16361626c652d72656365697665722f44310701cf000001a3185c500087a57374617465a46c6f7374aa64697374616e63655f6dcb0000000000000000a973706565645f6d7073cb0000000000000000a56167655f73cb0000000000000000a763617272696572c2ab74726176656c6c65645f6dcb0000000000000000a6726561736f6eb96e6f20776f72642066726f6d20746865207265636569766572706c14e09be5aae673d4c3087c7994a1
+          hex: 9601b16361626c652d72656365697665722f44310701cf000001a3185c500088a57374617465a46c6f7374aa64697374616e63655f6dcb0000000000000000a973706565645f6d7073cb0000000000000000a56167655f73cb0000000000000000a763617272696572c2ab74726176656c6c65645f6dcb0000000000000000a6726561736f6eb96e6f20776f72642066726f6d20746865207265636569766572a4636f6465a673696c656e743ec4a5c381edfcba8dd5b70a78145b92
     x-timing: vital
     x-source: cable-receiver
     x-readers:
@@ -579,141 +859,6 @@ channels:
     x-timing: event
     x-source: simulator
     x-readers: []
-  impedance:
-    address: wayside/{site}/field/{id}/impedance
-    description: A sorting track's impedance at each frequency.
-    parameters:
-      site:
-        description: The site's name.
-      id:
-        description: The thing that the wire is for.
-    messages:
-      frame:
-        payload:
-          $ref: '#/components/schemas/Impedance'
-        examples:
-        - payload:
-            points: []
-        x-example-frame:
-          key: example
-          topic: wayside/junction/field/X1/impedance
-          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500081a6706f696e747390f4bdbbbea9add958d346233886f27a87
-    x-timing: vital
-    x-source: simulator
-    x-readers:
-    - distance-sensor
-  distance:
-    address: wayside/{site}/distance-sensor/{device}/{id}
-    description: The distance to the nearest axle in a sorting track, and its speed.
-    parameters:
-      site:
-        description: The site's name.
-      device:
-        description: The device that drives the wire.
-      id:
-        description: The thing that the wire is for.
-    messages:
-      frame:
-        payload:
-          $ref: '#/components/schemas/Distance'
-        examples:
-        - payload:
-            distance_m: null
-            fault: no_reading
-            speed_mps: null
-            bridge_steps_m: []
-            uncertainty_m: null
-            ballast_ohm_km: null
-            shunt_ohm: null
-            rail_ohm_km: null
-        x-example-frame:
-          key: example
-          topic: wayside/junction/distance-sensor/D1/X1
-          hex: 9601b264697374616e63652d73656e736f722f44310701cf000001a3185c500088aa64697374616e63655f6dc0a56661756c74aa6e6f5f72656164696e67a973706565645f6d7073c0ae6272696467655f73746570735f6d90ad756e6365727461696e74795f6dc0ae62616c6c6173745f6f686d5f6b6dc0a97368756e745f6f686dc0ab7261696c5f6f686d5f6b6dc0974fdba87852ad0966ebbdb51f6ced4c
-    x-timing: vital
-    x-source: distance-sensor
-    x-readers:
-    - retarder
-  hump:
-    address: wayside/{site}/field/{id}/hump
-    description: Treadle times, axle loads and wind for the cut that nears the retarder.
-    parameters:
-      site:
-        description: The site's name.
-      id:
-        description: The thing that the wire is for.
-    messages:
-      frame:
-        payload:
-          $ref: '#/components/schemas/HumpReading'
-        examples:
-        - payload:
-            number: null
-            track: ''
-            treadles_s: []
-            axle_loads_kg: []
-            headwind_mps: 0.0
-        x-example-frame:
-          key: example
-          topic: wayside/junction/field/X1/hump
-          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500085a66e756d626572c0a5747261636ba0aa74726561646c65735f7390ad61786c655f6c6f6164735f6b6790ac6865616477696e645f6d7073cb0000000000000000c12dffeb191605820096aee1b74f9139
-    x-timing: vital
-    x-source: simulator
-    x-readers:
-    - retarder
-  release:
-    address: wayside/{site}/retarder/{id}/release
-    description: The speed at which the retarder's brakes let a cut go.
-    parameters:
-      site:
-        description: The site's name.
-      id:
-        description: The thing that the wire is for.
-    messages:
-      frame:
-        payload:
-          $ref: '#/components/schemas/Release'
-        examples:
-        - payload:
-            number: null
-            speed_mps: 0.0
-            distance_m: null
-            resistance_n_per_kn: null
-            fault: null
-        x-example-frame:
-          key: example
-          topic: wayside/junction/retarder/X1/release
-          hex: 9601ab72657461726465722f44310701cf000001a3185c500085a66e756d626572c0a973706565645f6d7073cb0000000000000000aa64697374616e63655f6dc0b3726573697374616e63655f6e5f7065725f6b6ec0a56661756c74c00aeded16f24208b21d1667284b4742b0
-    x-timing: vital
-    x-source: retarder
-    x-readers:
-    - simulator
-  coupling-truth:
-    address: wayside/{site}/truth/{id}/coupling
-    description: How a cut really met the standing cars.
-    parameters:
-      site:
-        description: The site's name.
-      id:
-        description: The thing that the wire is for.
-    messages:
-      frame:
-        payload:
-          $ref: '#/components/schemas/CouplingTruth'
-        examples:
-        - payload:
-            cut: ''
-            track: ''
-            speed_mps: null
-            measured_m: null
-            true_m: 0.0
-        x-example-frame:
-          key: example
-          topic: wayside/junction/truth/X1/coupling
-          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500085a3637574a0a5747261636ba0a973706565645f6d7073c0aa6d656173757265645f6dc0a6747275655f6dcb000000000000000000cf3aec0c26c03cde902f3545aaa125
-    x-timing: event
-    x-source: simulator
-    x-readers: []
   radio:
     address: wayside/{site}/field/radio/calls
     description: Where each train is bound, and which signal it comes to next.
@@ -759,125 +904,6 @@ channels:
     x-source: dispatcher
     x-readers:
     - simulator
-  requests:
-    address: wayside/{site}/operator/{id}/requests
-    description: Route, points and reset requests.
-    parameters:
-      site:
-        description: The site's name.
-      id:
-        description: The thing that the wire is for.
-    messages:
-      frame:
-        payload:
-          $ref: '#/components/schemas/Requests'
-        examples:
-        - payload:
-            requests: []
-        x-example-frame:
-          key: example
-          topic: wayside/junction/operator/X1/requests
-          hex: 9601ab6f70657261746f722f44310701cf000001a3185c500081a8726571756573747390450ba9f8a4734297200948f6fba99ba0
-    x-timing: event
-    x-source: operator
-    x-readers:
-    - interlocking
-    - axle-evaluator
-  route-answers:
-    address: wayside/{site}/interlocking/{device}/@answers
-    description: The interlocking's answer to each route or points request.
-    parameters:
-      site:
-        description: The site's name.
-      device:
-        description: The device that drives the wire.
-    messages:
-      frame:
-        payload:
-          $ref: '#/components/schemas/Answers'
-        examples:
-        - payload:
-            answers: []
-        x-example-frame:
-          key: example
-          topic: wayside/junction/interlocking/D1/@answers
-          hex: 9601af696e7465726c6f636b696e672f44310701cf000001a3185c500081a7616e73776572739032af7801fe6a3bf0bd3daa442ef20c35
-    x-timing: event
-    x-source: interlocking
-    x-readers:
-    - dispatcher
-  reset-answers:
-    address: wayside/{site}/axle-evaluator/{device}/@answers
-    description: An evaluator's answer to each reset.
-    parameters:
-      site:
-        description: The site's name.
-      device:
-        description: The device that drives the wire.
-    messages:
-      frame:
-        payload:
-          $ref: '#/components/schemas/Answers'
-        examples:
-        - payload:
-            answers: []
-        x-example-frame:
-          key: example
-          topic: wayside/junction/axle-evaluator/D1/@answers
-          hex: 9601b161786c652d6576616c7561746f722f44310701cf000001a3185c500081a7616e737765727390ab5457b55ffde39c1e963801ddb90ac9
-    x-timing: event
-    x-source: axle-evaluator
-    x-readers: []
-  faults:
-    address: wayside/{site}/operator/{id}/faults
-    description: Faults in force. Every host reads it, to cut its own wires and stop its own devices.
-    parameters:
-      site:
-        description: The site's name.
-      id:
-        description: The thing that the wire is for.
-    messages:
-      frame:
-        payload:
-          $ref: '#/components/schemas/Faults'
-        examples:
-        - payload:
-            faults: []
-        x-example-frame:
-          key: example
-          topic: wayside/junction/operator/X1/faults
-          hex: 9601ab6f70657261746f722f44310701cf000001a3185c500081a66661756c747390df4348b132e5bdd3cfd88b6d31943f70
-    x-timing: status
-    x-source: operator
-    x-readers:
-    - simulator
-  new-train:
-    address: wayside/{site}/operator/{id}/new-train
-    description: A train to add to the simulation.
-    parameters:
-      site:
-        description: The site's name.
-      id:
-        description: The thing that the wire is for.
-    messages:
-      frame:
-        payload:
-          $ref: '#/components/schemas/NewTrain'
-        examples:
-        - payload:
-            id: ''
-            cars: 2
-            origin: ''
-            destination: ''
-            dispatched: true
-        x-example-frame:
-          key: example
-          topic: wayside/junction/operator/X1/new-train
-          hex: 9601ab6f70657261746f722f44310701cf000001a3185c500085a26964a0a46361727302a66f726967696ea0ab64657374696e6174696f6ea0aa64697370617463686564c32de8e86eabcd0b5061f289c744adb5df
-    x-timing: event
-    x-source: operator
-    x-readers:
-    - simulator
   train-truth:
     address: wayside/{site}/truth/{id}/position
     description: Where a train really is.
@@ -906,28 +932,6 @@ channels:
           topic: wayside/junction/truth/X1/position
           hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500089a57374617465a777616974696e67a674696d655f73cb0000000000000000a57370616e7390ae6e6f73655f6f7574736964655f6dcb0000000000000000a46361727300a973706565645f6d7073cb0000000000000000a76272616b696e67c2aa64697374616e63655f6dcb0000000000000000a86d6f76696e675f73cb0000000000000000525c356ec6276688aca83c8c1f4c23e1
     x-timing: event
-    x-source: simulator
-    x-readers: []
-  blades-truth:
-    address: wayside/{site}/truth/{id}/blades
-    description: Where a set of points really lies.
-    parameters:
-      site:
-        description: The site's name.
-      id:
-        description: The thing that the wire is for.
-    messages:
-      frame:
-        payload:
-          $ref: '#/components/schemas/BladesTruth'
-        examples:
-        - payload:
-            lie: null
-        x-example-frame:
-          key: example
-          topic: wayside/junction/truth/X1/blades
-          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500081a36c6965c07d4bbc7854728e5de410af4d47b1f12a
-    x-timing: status
     x-source: simulator
     x-readers: []
   run-truth:
@@ -991,6 +995,94 @@ operations:
       mqtt:
         qos: 0
         retain: false
+  reset-answers:
+    action: send
+    channel:
+      $ref: '#/channels/reset-answers'
+    bindings:
+      mqtt:
+        qos: 1
+        retain: false
+  impedance:
+    action: send
+    channel:
+      $ref: '#/channels/impedance'
+    bindings:
+      mqtt:
+        qos: 0
+        retain: false
+  distance:
+    action: send
+    channel:
+      $ref: '#/channels/distance'
+    bindings:
+      mqtt:
+        qos: 0
+        retain: false
+  hump:
+    action: send
+    channel:
+      $ref: '#/channels/hump'
+    bindings:
+      mqtt:
+        qos: 0
+        retain: false
+  release:
+    action: send
+    channel:
+      $ref: '#/channels/release'
+    bindings:
+      mqtt:
+        qos: 0
+        retain: false
+  coupling-truth:
+    action: send
+    channel:
+      $ref: '#/channels/coupling-truth'
+    bindings:
+      mqtt:
+        qos: 1
+        retain: false
+  interlocking-status:
+    action: send
+    channel:
+      $ref: '#/channels/interlocking-status'
+    bindings:
+      mqtt:
+        qos: 0
+        retain: false
+  route-answers:
+    action: send
+    channel:
+      $ref: '#/channels/route-answers'
+    bindings:
+      mqtt:
+        qos: 1
+        retain: false
+  requests:
+    action: send
+    channel:
+      $ref: '#/channels/requests'
+    bindings:
+      mqtt:
+        qos: 1
+        retain: false
+  faults:
+    action: send
+    channel:
+      $ref: '#/channels/faults'
+    bindings:
+      mqtt:
+        qos: 0
+        retain: false
+  new-train:
+    action: send
+    channel:
+      $ref: '#/channels/new-train'
+    bindings:
+      mqtt:
+        qos: 1
+        retain: false
   points-command:
     action: send
     channel:
@@ -1023,6 +1115,14 @@ operations:
       mqtt:
         qos: 0
         retain: false
+  blades-truth:
+    action: send
+    channel:
+      $ref: '#/channels/blades-truth'
+    bindings:
+      mqtt:
+        qos: 0
+        retain: false
   signal-command:
     action: send
     channel:
@@ -1035,14 +1135,6 @@ operations:
     action: send
     channel:
       $ref: '#/channels/lamp'
-    bindings:
-      mqtt:
-        qos: 0
-        retain: false
-  interlocking-status:
-    action: send
-    channel:
-      $ref: '#/channels/interlocking-status'
     bindings:
       mqtt:
         qos: 0
@@ -1127,46 +1219,6 @@ operations:
       mqtt:
         qos: 1
         retain: false
-  impedance:
-    action: send
-    channel:
-      $ref: '#/channels/impedance'
-    bindings:
-      mqtt:
-        qos: 0
-        retain: false
-  distance:
-    action: send
-    channel:
-      $ref: '#/channels/distance'
-    bindings:
-      mqtt:
-        qos: 0
-        retain: false
-  hump:
-    action: send
-    channel:
-      $ref: '#/channels/hump'
-    bindings:
-      mqtt:
-        qos: 0
-        retain: false
-  release:
-    action: send
-    channel:
-      $ref: '#/channels/release'
-    bindings:
-      mqtt:
-        qos: 0
-        retain: false
-  coupling-truth:
-    action: send
-    channel:
-      $ref: '#/channels/coupling-truth'
-    bindings:
-      mqtt:
-        qos: 1
-        retain: false
   radio:
     action: send
     channel:
@@ -1183,58 +1235,10 @@ operations:
       mqtt:
         qos: 0
         retain: false
-  requests:
-    action: send
-    channel:
-      $ref: '#/channels/requests'
-    bindings:
-      mqtt:
-        qos: 1
-        retain: false
-  route-answers:
-    action: send
-    channel:
-      $ref: '#/channels/route-answers'
-    bindings:
-      mqtt:
-        qos: 1
-        retain: false
-  reset-answers:
-    action: send
-    channel:
-      $ref: '#/channels/reset-answers'
-    bindings:
-      mqtt:
-        qos: 1
-        retain: false
-  faults:
-    action: send
-    channel:
-      $ref: '#/channels/faults'
-    bindings:
-      mqtt:
-        qos: 0
-        retain: false
-  new-train:
-    action: send
-    channel:
-      $ref: '#/channels/new-train'
-    bindings:
-      mqtt:
-        qos: 1
-        retain: false
   train-truth:
     action: send
     channel:
       $ref: '#/channels/train-truth'
-    bindings:
-      mqtt:
-        qos: 0
-        retain: false
-  blades-truth:
-    action: send
-    channel:
-      $ref: '#/channels/blades-truth'
     bindings:
       mqtt:
         qos: 0
@@ -1359,6 +1363,10 @@ components:
           default: ''
           title: Fault
           type: string
+        code:
+          default: ''
+          title: Code
+          type: string
         speeds_mps:
           default: []
           items:
@@ -1383,11 +1391,377 @@ components:
           default: no word from the evaluator
           title: Reason
           type: string
+        code:
+          default: ''
+          title: Code
+          type: string
         resets:
           default: 0
           title: Resets
           type: integer
       title: SectionState
+      type: object
+    Answer:
+      description: Whether a request was taken, and if not, what stood in its way.
+      properties:
+        operator:
+          title: Operator
+          type: string
+        request:
+          $ref: '#/components/schemas/Request'
+        accepted:
+          title: Accepted
+          type: boolean
+        reason:
+          default: ''
+          title: Reason
+          type: string
+      required:
+      - operator
+      - request
+      - accepted
+      title: Answer
+      type: object
+    Request:
+      description: An action, and the element that it is for.
+      properties:
+        action:
+          enum:
+          - authorise_on_sight
+          - cancel_route
+          - release_route
+          - reset_conditional
+          - reset_direct
+          - reset_preparatory
+          - set_route
+          - throw_normal
+          - throw_reverse
+          - why
+          title: Action
+          type: string
+        target:
+          title: Target
+          type: string
+      required:
+      - action
+      - target
+      title: Request
+      type: object
+    Answers:
+      description: Answers given at the same moment.
+      properties:
+        answers:
+          default: []
+          items:
+            $ref: '#/components/schemas/Answer'
+          title: Answers
+          type: array
+      title: Answers
+      type: object
+    ImpedancePoint:
+      description: A complex impedance at one frequency.
+      properties:
+        frequency_hz:
+          exclusiveMinimum: 0
+          title: Frequency Hz
+          type: number
+        resistance_ohm:
+          title: Resistance Ohm
+          type: number
+        reactance_ohm:
+          title: Reactance Ohm
+          type: number
+      required:
+      - frequency_hz
+      - resistance_ohm
+      - reactance_ohm
+      title: ImpedancePoint
+      type: object
+    Impedance:
+      description: What a meter sees between a track's rails, through its lead. No points is no reading.
+      properties:
+        points:
+          default: []
+          items:
+            $ref: '#/components/schemas/ImpedancePoint'
+          maxItems: 1000
+          title: Points
+          type: array
+      title: Impedance
+      type: object
+    Distance:
+      description: How far it is from a track's entry to the nearest axle. With a fault there is no distance.
+      properties:
+        distance_m:
+          anyOf:
+          - minimum: 0
+            type: number
+          - type: 'null'
+          default: null
+          title: Distance M
+        fault:
+          anyOf:
+          - enum:
+            - no_reading
+            - too_few_frequencies
+            - broken_rail
+            - fits_no_track
+            type: string
+          - type: 'null'
+          default: null
+          title: Fault
+        speed_mps:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Speed Mps
+        bridge_steps_m:
+          default: []
+          items:
+            maxItems: 2
+            minItems: 2
+            prefixItems:
+            - type: integer
+            - type: integer
+            type: array
+          title: Bridge Steps M
+          type: array
+        uncertainty_m:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Uncertainty M
+        ballast_ohm_km:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Ballast Ohm Km
+        shunt_ohm:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Shunt Ohm
+        rail_ohm_km:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Rail Ohm Km
+      title: Distance
+      type: object
+    HumpReading:
+      description: The raw readings of the cut between the test section and the retarder's exit, if any.
+      properties:
+        number:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          default: null
+          title: Number
+        track:
+          default: ''
+          title: Track
+          type: string
+        treadles_s:
+          default: []
+          items:
+            type: number
+          title: Treadles S
+          type: array
+        axle_loads_kg:
+          default: []
+          items:
+            type: number
+          title: Axle Loads Kg
+          type: array
+        headwind_mps:
+          default: 0.0
+          title: Headwind Mps
+          type: number
+      title: HumpReading
+      type: object
+    Release:
+      description: The speed at which to let one cut go. Any other cut is braked to the lowest speed.
+      properties:
+        number:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          default: null
+          title: Number
+        speed_mps:
+          default: 0.0
+          minimum: 0
+          title: Speed Mps
+          type: number
+        distance_m:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Distance M
+        resistance_n_per_kn:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Resistance N Per Kn
+        fault:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          title: Fault
+      title: Release
+      type: object
+    CouplingTruth:
+      description: How a cut's roll ended. `speed_mps` is None when it stopped short.
+      properties:
+        cut:
+          default: ''
+          title: Cut
+          type: string
+        track:
+          default: ''
+          title: Track
+          type: string
+        speed_mps:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Speed Mps
+        measured_m:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Measured M
+        true_m:
+          default: 0.0
+          title: True M
+          type: number
+      title: CouplingTruth
+      type: object
+    InterlockingStatus:
+      description: 'Routes that are not idle, and sections that are locked. `ready` is False until it
+        can act.
+
+
+        setting: asked for, and its signal is not yet clear. set: its signal is clear.
+
+        in_use: a train has entered it. releasing: cancelled or put back to stop, and held by a timer.'
+      properties:
+        ready:
+          default: false
+          title: Ready
+          type: boolean
+        routes:
+          additionalProperties:
+            enum:
+            - setting
+            - set
+            - in_use
+            - releasing
+            type: string
+          title: Routes
+          type: object
+        locked:
+          additionalProperties:
+            type: string
+          title: Locked
+          type: object
+        overlaps:
+          additionalProperties:
+            type: string
+          title: Overlaps
+          type: object
+        reasons:
+          additionalProperties:
+            type: string
+          title: Reasons
+          type: object
+      title: InterlockingStatus
+      type: object
+    Requests:
+      description: Requests made at the same moment.
+      properties:
+        requests:
+          default: []
+          items:
+            $ref: '#/components/schemas/Request'
+          title: Requests
+          type: array
+      title: Requests
+      type: object
+    Fault:
+      description: Something broken on purpose.
+      properties:
+        kind:
+          enum:
+          - broken_rail
+          - coil_interference
+          - cut_cable
+          - cut_wire
+          - dead_odometer
+          - jammed_points
+          - killed_device
+          - loose_coil
+          - missing_clm
+          - missing_pem
+          - missing_szm
+          - stuck_coil
+          title: Kind
+          type: string
+        target:
+          title: Target
+          type: string
+      required:
+      - kind
+      - target
+      title: Fault
+      type: object
+    Faults:
+      description: Every fault that one operator has in force. Leaving one out mends it.
+      properties:
+        faults:
+          default: []
+          items:
+            $ref: '#/components/schemas/Fault'
+          title: Faults
+          type: array
+      title: Faults
+      type: object
+    NewTrain:
+      description: A train to offer at an open end, bound for another.
+      properties:
+        id:
+          default: ''
+          title: Id
+          type: string
+        cars:
+          default: 2
+          maximum: 100
+          minimum: 1
+          title: Cars
+          type: integer
+        origin:
+          default: ''
+          title: Origin
+          type: string
+        destination:
+          default: ''
+          title: Destination
+          type: string
+        dispatched:
+          default: true
+          title: Dispatched
+          type: boolean
+      title: NewTrain
       type: object
     PointsCommand:
       description: The lie to drive to. None leaves the motor off.
@@ -1445,7 +1819,25 @@ components:
           default: no word from the point controller
           title: Reason
           type: string
+        code:
+          default: ''
+          title: Code
+          type: string
       title: Detection
+      type: object
+    BladesTruth:
+      description: Where the blades really are. None is anywhere between the two lies.
+      properties:
+        lie:
+          anyOf:
+          - enum:
+            - normal
+            - reverse
+            type: string
+          - type: 'null'
+          default: null
+          title: Lie
+      title: BladesTruth
       type: object
     SignalAspect:
       description: A lamp and a speed command. The speed is zero at stop, and holds to the next signal.
@@ -1465,46 +1857,6 @@ components:
           title: Speed Mps
           type: number
       title: SignalAspect
-      type: object
-    InterlockingStatus:
-      description: 'Routes that are not idle, and sections that are locked. `ready` is False until it
-        can act.
-
-
-        setting: asked for, and its signal is not yet clear. set: its signal is clear.
-
-        in_use: a train has entered it. releasing: cancelled or put back to stop, and held by a timer.'
-      properties:
-        ready:
-          default: false
-          title: Ready
-          type: boolean
-        routes:
-          additionalProperties:
-            enum:
-            - setting
-            - set
-            - in_use
-            - releasing
-            type: string
-          title: Routes
-          type: object
-        locked:
-          additionalProperties:
-            type: string
-          title: Locked
-          type: object
-        overlaps:
-          additionalProperties:
-            type: string
-          title: Overlaps
-          type: object
-        reasons:
-          additionalProperties:
-            type: string
-          title: Reasons
-          type: object
-      title: InterlockingStatus
       type: object
     Antennas:
       description: A block of baseband samples from both antennas. Empty while they hear no cable.
@@ -1571,6 +1923,10 @@ components:
         reason:
           default: ''
           title: Reason
+          type: string
+        code:
+          default: ''
+          title: Code
           type: string
       title: CablePosition
       type: object
@@ -1846,195 +2202,6 @@ components:
           type: boolean
       title: StopTruth
       type: object
-    ImpedancePoint:
-      description: A complex impedance at one frequency.
-      properties:
-        frequency_hz:
-          exclusiveMinimum: 0
-          title: Frequency Hz
-          type: number
-        resistance_ohm:
-          title: Resistance Ohm
-          type: number
-        reactance_ohm:
-          title: Reactance Ohm
-          type: number
-      required:
-      - frequency_hz
-      - resistance_ohm
-      - reactance_ohm
-      title: ImpedancePoint
-      type: object
-    Impedance:
-      description: What a meter sees between a track's rails, through its lead. No points is no reading.
-      properties:
-        points:
-          default: []
-          items:
-            $ref: '#/components/schemas/ImpedancePoint'
-          maxItems: 1000
-          title: Points
-          type: array
-      title: Impedance
-      type: object
-    Distance:
-      description: How far it is from a track's entry to the nearest axle. With a fault there is no distance.
-      properties:
-        distance_m:
-          anyOf:
-          - minimum: 0
-            type: number
-          - type: 'null'
-          default: null
-          title: Distance M
-        fault:
-          anyOf:
-          - enum:
-            - no_reading
-            - too_few_frequencies
-            - broken_rail
-            - fits_no_track
-            type: string
-          - type: 'null'
-          default: null
-          title: Fault
-        speed_mps:
-          anyOf:
-          - type: number
-          - type: 'null'
-          default: null
-          title: Speed Mps
-        bridge_steps_m:
-          default: []
-          items:
-            maxItems: 2
-            minItems: 2
-            prefixItems:
-            - type: integer
-            - type: integer
-            type: array
-          title: Bridge Steps M
-          type: array
-        uncertainty_m:
-          anyOf:
-          - type: number
-          - type: 'null'
-          default: null
-          title: Uncertainty M
-        ballast_ohm_km:
-          anyOf:
-          - type: number
-          - type: 'null'
-          default: null
-          title: Ballast Ohm Km
-        shunt_ohm:
-          anyOf:
-          - type: number
-          - type: 'null'
-          default: null
-          title: Shunt Ohm
-        rail_ohm_km:
-          anyOf:
-          - type: number
-          - type: 'null'
-          default: null
-          title: Rail Ohm Km
-      title: Distance
-      type: object
-    HumpReading:
-      description: The raw readings of the cut between the test section and the retarder's exit, if any.
-      properties:
-        number:
-          anyOf:
-          - type: integer
-          - type: 'null'
-          default: null
-          title: Number
-        track:
-          default: ''
-          title: Track
-          type: string
-        treadles_s:
-          default: []
-          items:
-            type: number
-          title: Treadles S
-          type: array
-        axle_loads_kg:
-          default: []
-          items:
-            type: number
-          title: Axle Loads Kg
-          type: array
-        headwind_mps:
-          default: 0.0
-          title: Headwind Mps
-          type: number
-      title: HumpReading
-      type: object
-    Release:
-      description: The speed at which to let one cut go. Any other cut is braked to the lowest speed.
-      properties:
-        number:
-          anyOf:
-          - type: integer
-          - type: 'null'
-          default: null
-          title: Number
-        speed_mps:
-          default: 0.0
-          minimum: 0
-          title: Speed Mps
-          type: number
-        distance_m:
-          anyOf:
-          - type: number
-          - type: 'null'
-          default: null
-          title: Distance M
-        resistance_n_per_kn:
-          anyOf:
-          - type: number
-          - type: 'null'
-          default: null
-          title: Resistance N Per Kn
-        fault:
-          anyOf:
-          - type: string
-          - type: 'null'
-          default: null
-          title: Fault
-      title: Release
-      type: object
-    CouplingTruth:
-      description: How a cut's roll ended. `speed_mps` is None when it stopped short.
-      properties:
-        cut:
-          default: ''
-          title: Cut
-          type: string
-        track:
-          default: ''
-          title: Track
-          type: string
-        speed_mps:
-          anyOf:
-          - type: number
-          - type: 'null'
-          default: null
-          title: Speed Mps
-        measured_m:
-          anyOf:
-          - type: number
-          - type: 'null'
-          default: null
-          title: Measured M
-        true_m:
-          default: 0.0
-          title: True M
-          type: number
-      title: CouplingTruth
-      type: object
     Call:
       description: What a driver tells the dispatcher. It changes only at signals, heads and stops.
       properties:
@@ -2123,139 +2290,6 @@ components:
           type: array
       title: Berths
       type: object
-    Request:
-      description: An action, and the route, signal, points or section that it is for.
-      properties:
-        action:
-          enum:
-          - set_route
-          - cancel_route
-          - release_route
-          - authorise_on_sight
-          - throw_normal
-          - throw_reverse
-          - why
-          - reset_direct
-          - reset_conditional
-          - reset_preparatory
-          title: Action
-          type: string
-        target:
-          title: Target
-          type: string
-      required:
-      - action
-      - target
-      title: Request
-      type: object
-    Requests:
-      description: Requests made at the same moment.
-      properties:
-        requests:
-          default: []
-          items:
-            $ref: '#/components/schemas/Request'
-          title: Requests
-          type: array
-      title: Requests
-      type: object
-    Answer:
-      description: Whether a request was taken, and if not, what stood in its way.
-      properties:
-        operator:
-          title: Operator
-          type: string
-        request:
-          $ref: '#/components/schemas/Request'
-        accepted:
-          title: Accepted
-          type: boolean
-        reason:
-          default: ''
-          title: Reason
-          type: string
-      required:
-      - operator
-      - request
-      - accepted
-      title: Answer
-      type: object
-    Answers:
-      description: Answers given at the same moment.
-      properties:
-        answers:
-          default: []
-          items:
-            $ref: '#/components/schemas/Answer'
-          title: Answers
-          type: array
-      title: Answers
-      type: object
-    Fault:
-      description: Something broken on purpose.
-      properties:
-        kind:
-          enum:
-          - cut_wire
-          - killed_device
-          - jammed_points
-          - stuck_coil
-          - loose_coil
-          - coil_interference
-          - cut_cable
-          - missing_szm
-          - missing_pem
-          - missing_clm
-          - dead_odometer
-          - broken_rail
-          title: Kind
-          type: string
-        target:
-          title: Target
-          type: string
-      required:
-      - kind
-      - target
-      title: Fault
-      type: object
-    Faults:
-      description: Every fault that one operator has in force. Leaving one out mends it.
-      properties:
-        faults:
-          default: []
-          items:
-            $ref: '#/components/schemas/Fault'
-          title: Faults
-          type: array
-      title: Faults
-      type: object
-    NewTrain:
-      description: A train to offer at an open end, bound for another.
-      properties:
-        id:
-          default: ''
-          title: Id
-          type: string
-        cars:
-          default: 2
-          maximum: 100
-          minimum: 1
-          title: Cars
-          type: integer
-        origin:
-          default: ''
-          title: Origin
-          type: string
-        destination:
-          default: ''
-          title: Destination
-          type: string
-        dispatched:
-          default: true
-          title: Dispatched
-          type: boolean
-      title: NewTrain
-      type: object
     TrainTruth:
       description: Where a train really is. Sent every cycle while it moves, and each second while it
         stands.
@@ -2311,20 +2345,6 @@ components:
           title: Moving S
           type: number
       title: TrainTruth
-      type: object
-    BladesTruth:
-      description: Where the blades really are. None is anywhere between the two lies.
-      properties:
-        lie:
-          anyOf:
-          - enum:
-            - normal
-            - reverse
-            type: string
-          - type: 'null'
-          default: null
-          title: Lie
-      title: BladesTruth
       type: object
     RunTruth:
       description: Whether every train and cut of the scenario has finished.

@@ -1,6 +1,31 @@
-"""Lets `python -m wayside_services` stand for `wayside`."""
+"""The `wayside` command. A host starts without the imports that the other subcommands need."""
 
-from wayside_services.cli.main import main
+import gc
+import sys
+
+from wayside.errors import WaysideError
+
+INTERRUPTED_STATUS = 130
+
+
+def main() -> None:
+    # Few of the many objects that a run makes have cycles, so looking for them can be rare.
+    gc.set_threshold(50_000)
+    try:
+        if sys.argv[1:2] == ["serve"]:
+            from wayside_services.serve import serve
+
+            serve(sys.argv[2:])
+        else:
+            from wayside_services.cli.main import app
+
+            app(prog_name="wayside")
+    except WaysideError as error:
+        sys.stderr.write(f"error: {error}\n")
+        sys.exit(error.exit_status)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED_STATUS)
+
 
 if __name__ == "__main__":
     main()

@@ -86,7 +86,7 @@ def test_a_signaller_adds_a_train_and_routes_it_to_the_branch(bench, page):
     expect(page.locator("#inspector .chart polyline")).to_have_count(2)
     bench.bus.run_for(60)
     expect(thing(page, "train", "2B45")).to_have_count(0)
-    expect(page.locator("#list")).to_contain_text("Train 2B45 is arrived")
+    expect(page.locator("#list")).to_contain_text("2B45 arrives after")
 
 
 def test_pulling_a_wire_drops_the_signal_and_the_page_says_why(bench, page):

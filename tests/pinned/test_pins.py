@@ -6,8 +6,8 @@ import pytest
 
 from tests.pinned.pins import DIGESTS, IMPORTED, REPLAYS, digest_of, replay
 from wayside import Device, Step
+from wayside.equipment.installed import installed
 from wayside_services.examples import SCENARIOS
-from wayside_services.host.build import SERVICES
 
 
 class Mute(Device):
@@ -21,7 +21,7 @@ def test_the_digest_is_as_pinned(name):
 
 
 def test_every_kind_of_device_has_a_replay():
-    assert set(REPLAYS) == set(SERVICES) - {"operator"}
+    assert set(REPLAYS) == set(installed().kinds) - {"operator"}
 
 
 @pytest.mark.parametrize("kind", REPLAYS)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wayside.wire.catalogue import CATALOGUE
+from wayside import CATALOGUE
 from wayside.wire.frame import (
     LARGEST_FRAME_BYTES,
     Frame,

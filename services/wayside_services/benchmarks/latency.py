@@ -16,7 +16,7 @@ from wayside.wire.terminal import M, Message, Terminal
 from wayside.wire.terminals.axles import COILS, WHEEL_DEG, Coils
 from wayside.wire.terminals.operator import REQUESTS, Action, Request, Requests
 from wayside.wire.terminals.signalling import LAMP, SignalAspect
-from wayside.wire.wiring import DISPATCHER, SIMULATOR, Wire, Wiring
+from wayside.wire.wiring import Wire, Wiring
 from wayside_services.benchmarks.bare import Relays
 from wayside_services.benchmarks.sites import short_lines
 from wayside_services.examples.scenario_files import scenario_on
@@ -91,10 +91,10 @@ class _Field:
 
 def measure(broker: str | None, share: float) -> dict[str, Any]:
     layout = short_lines(LINES)
-    options = Options(clock="realtime", broker=broker, absent=(SIMULATOR, DISPATCHER))
+    options = Options(clock="realtime", broker=broker)
     ours_s, bare_s = [], []
     with ExitStack() as stack:
-        launch = Launch(stack, scenario_on(layout), Wiring(layout), options)
+        launch = Launch(stack, scenario_on(layout), Wiring(layout, simulator=False), options)
         if launch.broker is not None:
             launch.broker.wait_until_listening()
         relays = Relays(stack, launch.connection, _RELAYS)

@@ -7,9 +7,6 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-import structlog
-
-from wayside.logs import configure_logs
 from wayside.runtime.device import Device, Setup
 from wayside.site.layout import Layout
 from wayside.site.model import Site
@@ -24,6 +21,7 @@ from wayside_services.equipment.axle_counter.physics.coil_signal import (
     Background,
     Interference,
 )
+from wayside_services.equipment.axle_counter.site import AXLE_HEAD
 from wayside_services.measure.bench import Bench
 
 DISTURBED_LIMIT = 1 / 10_000
@@ -113,9 +111,6 @@ def run_campaign(
 
 
 def run_batch(batch: Batch) -> Tally:
-    if not structlog.is_configured():
-        # A new worker would otherwise log each reset to standard output.
-        configure_logs()
     total = Tally()
     for run in batch.runs:
         total.add(_Run(batch, run).judge())
@@ -143,7 +138,7 @@ class _Run:
         self._layout, self._noise, self._spikes = _bench(batch.seed)
         self._timeout_s = self._layout.settings.wires.timeout_s
         self._chance = random.Random(f"{batch.seed}/{run}")
-        self._passage = Passage(self._chance, self._layout.settings.axle_head.coil_spacing_m)
+        self._passage = Passage(self._chance, AXLE_HEAD.of(self._layout.settings).coil_spacing_m)
         self._troubles: dict[str, str] = {}
         self._speed_error = 0.0
 

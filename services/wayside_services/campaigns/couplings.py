@@ -22,7 +22,12 @@ from wayside_services.equipment.hump_yard.physics.cuts import Descent
 from wayside_services.equipment.hump_yard.physics.rails import Rails, draw_shunt_ohm
 from wayside_services.equipment.hump_yard.physics.track import SortingTrack
 from wayside_services.equipment.hump_yard.scenario import Cut, Humping
-from wayside_services.equipment.hump_yard.site import DistanceMethod
+from wayside_services.equipment.hump_yard.site import (
+    DISTANCE_SENSOR,
+    RETARDER,
+    YARDS,
+    DistanceMethod,
+)
 
 METHODS = ("fit", "bridge", "eye", "oracle")
 GOOD_MPS = 1.8
@@ -75,7 +80,7 @@ def run_trial(case: tuple[int, int]) -> Trial:
     """Draw one cut, track and day, and let the cut go once for each method."""
     random = Random(f"couplings {case}")
     layout = _layout("fit")
-    (yard,) = layout.site.yards
+    (yard,) = YARDS.of(layout.site)
     (track,) = yard.tracks
     true_m, shunt_ohm = random.uniform(_NEAREST_M, track.length_m), draw_shunt_ohm(random)
     work = Humping(
@@ -85,7 +90,7 @@ def run_trial(case: tuple[int, int]) -> Trial:
     )
     cut = Cut(id="C", track=_TRACK, cars=random.choice(_CARS))
     descent = Descent(cut, 1, yard.hump, work, random)
-    inductance_h_per_m = layout.settings.distance_sensor.inductance_h_per_m
+    inductance_h_per_m = DISTANCE_SENSOR.of(layout.settings).inductance_h_per_m
     rails = Rails(track.length_m, work.ballast_ohm_km, inductance_h_per_m, track.lead_ohm, random)
     impedance = rails.read(true_m, shunt_ohm)
 
@@ -107,7 +112,7 @@ def run_trial(case: tuple[int, int]) -> Trial:
         release = _settled(Retarder(Setup(_YARD, layout)), inputs, RELEASE, _YARD)
         sorting = SortingTrack(track, work.headwind_mps)
         sorting.stand(true_m, shunt_ohm)
-        lowest_mps = layout.settings.retarder.lowest_speed_mps
+        lowest_mps = RETARDER.of(layout.settings).lowest_speed_mps
         sorting.bodies.append(descent.leave(release, lowest_mps, true_m))
         (endings[method],) = _roll_out(sorting)
     return Trial(work.ballast_ohm_km, endings)

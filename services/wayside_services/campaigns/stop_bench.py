@@ -15,7 +15,7 @@ from wayside.scenario.trains import TrainRun
 from wayside.site.layout import Layout
 from wayside.site.model import SITE_FORMAT, Site
 from wayside.track.plan import Direction
-from wayside.track.platforms import SZM_BEFORE_CENTRE_M, StopMode
+from wayside.track.platforms import SZM_BEFORE_CENTRE_M
 from wayside.track.vehicles import CAR_LENGTH_M
 from wayside.wire.terminals.signalling import LAMP, SignalAspect
 from wayside.wire.wiring import SIMULATOR, DeviceName, Wiring
@@ -26,6 +26,7 @@ from wayside_services.equipment.stopping.physics.fitted import (
     UnitSensors,
 )
 from wayside_services.equipment.stopping.physics.platforms import PlatformDetectors
+from wayside_services.equipment.stopping.site import STOP_PROFILE, StopMode
 from wayside_services.host.build import builder
 from wayside_services.simulator.admission import Admission
 from wayside_services.simulator.device import Simulator
@@ -122,7 +123,7 @@ class StopBench:
 
     def __init__(self, case: StopCase, layout: Layout | None = None) -> None:
         scenario, layout = case.scenario(), layout or case.layout()
-        self.berth_m = layout.settings.stop_profile.berth_m
+        self.berth_m = STOP_PROFILE.of(layout.settings).berth_m
         self._simulators: list[Simulator] = []
 
         def simulator(setup: Setup) -> Device:

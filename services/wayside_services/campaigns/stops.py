@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 
 from wayside.runtime.device import CYCLE_S
 from wayside.scenario.physics import Physics, SlipperyPatch
-from wayside.track.platforms import SZM_BEFORE_CENTRE_M, StopMode
+from wayside.track.platforms import SZM_BEFORE_CENTRE_M
 from wayside.wire.terminals.stopping import STOP_STATUS
 from wayside_services.campaigns.stop_bench import CENTRE_M, PROFILE_MPS2, TRAIN, StopBench, StopCase
+from wayside_services.equipment.stopping.site import StopMode
 
 # What the default mode must meet. The patent's has only to stop each train at the platform.
 LIMITS = {"p99_m": 0.05, "worst_m": 0.15, "extra_time_p99_s": 6.0, "jerk_p99_mps3": 1.0}

@@ -38,6 +38,10 @@ ExternalOption = Annotated[
         help="Leave a device (ID or KIND/ID), or a whole KIND, to another program. Repeatable.",
     ),
 ]
+UseOption = Annotated[
+    list[str] | None,
+    typer.Option(metavar="KIND=MODULE:CLASS", help="Your own Device class in place of ours."),
+]
 DriversOption = Annotated[
     bool, typer.Option(help="Use the site's hardware. Without it, every wire is simulated.")
 ]

@@ -4,8 +4,15 @@ from typing import Annotated
 
 import typer
 
-from wayside_services.cli.campaign_steps import Report, conclude
-from wayside_services.cli.common import JobsOption, JsonOption, SeedOption, console, progress_bar
+from wayside_services.cli.campaign_steps import Report
+from wayside_services.cli.common import (
+    JobsOption,
+    JsonOption,
+    SeedOption,
+    conclude,
+    console,
+    progress_bar,
+)
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.reports.plots import histogram
 

@@ -7,20 +7,20 @@ from typing import Annotated, Any
 
 import typer
 
+from wayside.equipment.logbook import narrator
 from wayside_services.campaigns.faults.plan import KINDS
-from wayside_services.campaigns.faults.run import Case, FaultRun, run_case
-from wayside_services.campaigns.pool import run_cases
+from wayside_services.campaigns.faults.run import Case, FaultRun, check_uses, run_case
+from wayside_services.cli.bus_options import UseOption
+from wayside_services.cli.campaign_steps import run_all
 from wayside_services.cli.common import (
     JobsOption,
     JsonOption,
     SeedOption,
+    conclude,
     console,
-    print_json,
-    progress_bar,
 )
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.cli.watching import tell, tell_at
-from wayside_services.reports.narrator import Narrator
 from wayside_services.reports.plots import histogram
 
 MOST_FAILURES_SHOWN = 10
@@ -36,6 +36,7 @@ def command(
     only: Annotated[
         int | None, typer.Option(min=0, metavar="RUN", help="Repeat one run, and tell its story.")
     ] = None,
+    use: UseOption = None,
     jobs: JobsOption = None,
     report_file: ReportOption = None,
     junit: JunitOption = None,
@@ -43,15 +44,15 @@ def command(
 ) -> None:
     """Break the network, the processes and the field at random. No hazard may arise."""
     reports = Reports(report_file, junit, site)
+    cases = [
+        Case(seed, n, site, tuple(use or ())) for n in (range(runs) if only is None else [only])
+    ]
+    check_uses(cases)
     if only is not None:
-        results = [run_case(Case(seed, only, site), [Narrator(tell_at)])]
+        results = [run_case(cases[0], [narrator(tell_at)])]
         tell("\n".join(["", "Faults:", *(f"  {fault}" for fault in results[0].faults), ""]))
     else:
-        results = []
-        with progress_bar("Fault runs", runs) as advance:
-            for result in run_cases(run_case, [Case(seed, n, site) for n in range(runs)], jobs):
-                results.append(result)
-                advance(1)
+        results = run_all("Fault runs", run_case, cases, jobs)
     figures = _figures(results, seed)
     charts = [
         histogram(
@@ -63,11 +64,7 @@ def command(
         histogram("Frames refused in each run", "frames", (run.rejected_frames for run in results)),
     ]
     reports.write_campaign("faults", figures, charts)
-    if as_json:
-        print_json(figures)
-    else:
-        _print(figures)
-    raise typer.Exit(0 if figures["verdict"] == "pass" else 1)
+    conclude(figures, as_json, _print)
 
 
 def _figures(results: list[FaultRun], seed: int) -> dict[str, Any]:
@@ -97,7 +94,8 @@ def _figures(results: list[FaultRun], seed: int) -> dict[str, Any]:
 
 def _repeat_command(case: Case) -> str:
     site = "" if case.site is None else f" --site {shlex.quote(case.site)}"
-    return f"wayside campaign faults --seed {case.seed} --only {case.index}{site}"
+    uses = "".join(f" --use {shlex.quote(choice)}" for choice in case.use)
+    return f"wayside campaign faults --seed {case.seed} --only {case.index}{site}{uses}"
 
 
 def _print(figures: dict[str, Any]) -> None:

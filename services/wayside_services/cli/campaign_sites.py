@@ -7,15 +7,22 @@ from typing import Annotated
 
 import typer
 
+from wayside.equipment.logbook import narrator
 from wayside.files.output import check_outputs, write_whole
 from wayside.site.writer import site_text
 from wayside_services.campaigns.pool import run_cases
 from wayside_services.campaigns.sites.run import Case, Rule, SiteRun, run_case
-from wayside_services.cli.campaign_steps import Report, conclude
-from wayside_services.cli.common import JobsOption, JsonOption, SeedOption, console, progress_bar
+from wayside_services.cli.campaign_steps import Report
+from wayside_services.cli.common import (
+    JobsOption,
+    JsonOption,
+    SeedOption,
+    conclude,
+    console,
+    progress_bar,
+)
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.cli.watching import tell_at
-from wayside_services.reports.narrator import Narrator
 from wayside_services.reports.plots import histogram
 
 MOST_FAILURES_SHOWN = 10
@@ -47,7 +54,7 @@ def command(
     check_outputs([save / f"{cases[0].name}.yaml"], [])
     results = []
     with progress_bar("Sites", len(cases)) as advance:
-        told = None if only is None else [run_case(cases[0], [Narrator(tell_at)])]
+        told = None if only is None else [run_case(cases[0], [narrator(tell_at)])]
         for result in told or run_cases(run_case, cases, jobs):
             if told or _is_failure(result):
                 _save(result, save)

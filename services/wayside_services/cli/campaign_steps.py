@@ -1,12 +1,10 @@
-"""What the campaign commands share: running the cases, and giving the verdict."""
+"""How the campaign commands run their cases."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import typer
-
 from wayside_services.campaigns.pool import Case, Result, run_cases
-from wayside_services.cli.common import print_json, progress_bar
+from wayside_services.cli.common import progress_bar
 
 Report = dict[str, Any]
 
@@ -21,12 +19,3 @@ def run_all(
             results.append(result)
             advance(1)
     return results
-
-
-def conclude(report: Report, as_json: bool, print_text: Callable[[Report], None]) -> None:
-    """Print the report, and exit with its verdict."""
-    if as_json:
-        print_json(report)
-    else:
-        print_text(report)
-    raise typer.Exit(0 if report["verdict"] == "pass" else 1)

@@ -5,10 +5,10 @@ from typing import Annotated
 import typer
 from rich.table import Table
 
-from wayside.track.platforms import StopMode
-from wayside_services.cli.campaign_steps import Report, conclude, run_all
-from wayside_services.cli.common import JobsOption, JsonOption, SeedOption, console
+from wayside_services.cli.campaign_steps import Report, run_all
+from wayside_services.cli.common import JobsOption, JsonOption, SeedOption, conclude, console
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
+from wayside_services.equipment.stopping.site import StopMode
 from wayside_services.reports.plots import Mark, histogram
 
 _ROWS = (

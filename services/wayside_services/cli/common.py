@@ -48,3 +48,14 @@ def progress_bar(label: str, total: int) -> Iterator[Callable[[int], None]]:
     ) as progress:
         task = progress.add_task(label, total=total)
         yield lambda done: progress.advance(task, done)
+
+
+def conclude(
+    report: dict[str, Any], as_json: bool, print_text: Callable[[dict[str, Any]], None]
+) -> None:
+    """Print the report, and exit with its verdict."""
+    if as_json:
+        print_json(report)
+    else:
+        print_text(report)
+    raise typer.Exit(0 if report["verdict"] == "pass" else 1)

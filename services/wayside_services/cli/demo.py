@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from wayside_services.cli.common import JsonOption, print_json
+from wayside_services.cli.common import JsonOption
 from wayside_services.cli.panel import ListenOption, start_panel
-from wayside_services.cli.verdict import print_verdict
+from wayside_services.cli.verdict import conclude_run
 from wayside_services.cli.watching import tell, watch
 from wayside_services.examples.scenario_files import open_scenario
 from wayside_services.launch.plan import Options
@@ -26,9 +26,5 @@ def command(
     outcome = watch(
         scenario, layout, Options(speed=speed, tell=tell), narrate=True, on_launch=with_panel
     )
-    if as_json:
-        print_json(outcome.as_json())
-    else:
-        tell("")
-        print_verdict(outcome)
-    raise typer.Exit(0 if outcome.passed else 1)
+    tell("")
+    conclude_run(outcome, as_json)

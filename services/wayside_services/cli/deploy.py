@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from wayside.errors import InputError
-from wayside.wire.wiring import DISPATCHER, SIMULATOR
 from wayside_services.cli.bus_options import (
     PerDeviceOption,
     SimulatorOption,
@@ -52,7 +51,7 @@ def command(
         raise InputError("--broker-host is for the broker's certificate; add --tls")
     if (folder / COMPOSE_FILE).exists() and not force:
         raise InputError(f"{folder / COMPOSE_FILE} is there already; --force writes over it")
-    options = Options(per_device=per_device, absent=() if simulator else (SIMULATOR, DISPATCHER))
+    options = Options(per_device=per_device, simulator=simulator)
     stack = write_deployment(folder, scenario, layout, options, tls, broker_host or ())
     services = [login.name for login in stack.logins if login.serve]
     if as_json:

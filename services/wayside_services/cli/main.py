@@ -1,14 +1,11 @@
 """The `wayside` command. Each subcommand is imported only when it is used or listed."""
 
-import gc
-import sys
 from importlib import import_module
 from typing import Any
 
 import typer
 from typer.core import TyperGroup
 
-from wayside.errors import WaysideError
 from wayside.logs import configure_logs
 
 # Each module holds `command`: a function, or a Typer of subcommands.
@@ -19,6 +16,7 @@ COMMANDS = {
     "serve": "serve",
     "check": "check",
     "wiring": "wiring",
+    "equipment": "equipment",
     "tap": "tap",
     "send": "send",
     "replay": "replay",
@@ -34,7 +32,8 @@ COMMANDS = {
     "benchmark": "benchmark",
 }
 
-INTERRUPTED_STATUS = 130
+# `serve` reads its own arguments.
+_UNPARSED = {"allow_extra_args": True, "ignore_unknown_options": True, "help_option_names": []}
 
 
 def lazy_group(modules: dict[str, str]) -> type[TyperGroup]:
@@ -52,7 +51,9 @@ def lazy_group(modules: dict[str, str]) -> type[TyperGroup]:
             if isinstance(command, typer.Typer):
                 holder.add_typer(command, name=cmd_name)
             else:
-                holder.command(cmd_name)(command)
+                holder.command(
+                    cmd_name, context_settings=_UNPARSED if cmd_name == "serve" else None
+                )(command)
             return typer.main.get_group(holder).commands[cmd_name]
 
     return LazyGroup
@@ -73,15 +74,3 @@ def wayside() -> None:
     Exit status: 0 passed, 1 the railway failed the check, 2 bad input, 3 broker or process trouble.
     """
     configure_logs()
-
-
-def main() -> None:
-    # Few of the many objects that a run makes have cycles, so looking for them can be rare.
-    gc.set_threshold(50_000)
-    try:
-        app(prog_name="wayside")
-    except WaysideError as error:
-        sys.stderr.write(f"error: {error}\n")
-        sys.exit(error.exit_status)
-    except KeyboardInterrupt:
-        sys.exit(INTERRUPTED_STATUS)

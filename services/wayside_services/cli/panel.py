@@ -1,4 +1,4 @@
-"""The panel, as a process of its own and as a part of `demo`, `up` and `run`."""
+"""The panel, as a part of `demo`, `up` and `run`."""
 
 import os
 import socket
@@ -11,10 +11,7 @@ from typing import Annotated
 import typer
 
 from wayside.errors import BusError
-from wayside.runtime.connection import Connection
-from wayside.site.layout import Layout
 from wayside_services.cli.common import error_console
-from wayside_services.host.serve import stop_flag
 from wayside_services.launch.base import START_S, START_S_PER_PROCESS
 from wayside_services.launch.launch import Launch
 from wayside_services.panel import address
@@ -30,21 +27,6 @@ ListenOption = Annotated[
         show_default=f"{address.DEFAULT_HOST}:{address.DEFAULT_PORT}",
     ),
 ]
-
-
-def run_panel(layout: Layout, connection: Connection, listen: str | None, wait_s: float) -> None:
-    """`wayside serve panel`. A token that the user gave is kept out of the printed link."""
-    from wayside_services.panel.server import serve_panel
-
-    host, port = address.parse_listen(listen or "")
-    given = address.given_token()
-    token = given or address.new_token()
-
-    def introduce(port: int) -> None:
-        hint = f"#token=<{address.TOKEN_VARIABLE}>" if given else ""
-        print(f"Panel: {address.link(host, port, None if given else token)}{hint}", flush=True)
-
-    serve_panel(layout, connection, host, port, token, introduce, stop_flag(), wait_s)
 
 
 def start_panel(launch: Launch, listen: str | None, browse: bool = False) -> None:

@@ -16,6 +16,7 @@ from wayside_services.cli.common import (
     print_json,
     progress_bar,
 )
+from wayside_services.equipment.axle_counter.site import AXLE_EVALUATOR
 from wayside_services.examples.layouts import open_layout
 from wayside_services.interlocking.logic import Logic
 from wayside_services.interlocking.prover.aiger import aiger_file
@@ -44,7 +45,7 @@ def command(
 ) -> None:
     """Prove that the interlocking's logic is safe on this track, or show how it is not."""
     opened = open_layout(layout)
-    if opened.settings.axle_evaluator.unsafe_clear_single_axle:
+    if AXLE_EVALUATOR.of(opened.settings).unsafe_clear_single_axle:
         raise InputError(
             f"{layout}: settings.axle_evaluator.unsafe_clear_single_axle lets a section with a"
             " train in it read clear, so nothing can be proved; turn it off"

@@ -9,10 +9,11 @@ import typer
 from wayside.errors import InputError
 from wayside.wire.terminal import Message
 from wayside.wire.wiring import DRIVER, SIMULATOR, Wiring
+from wayside_services.cli.bus_options import UseOption
 from wayside_services.cli.common import JsonOption, console, print_json
 from wayside_services.cli.values import as_plain, as_text
 from wayside_services.examples.layouts import open_layout
-from wayside_services.host.build import builder, substitutes_from
+from wayside_services.host.build import builder, check_substitutes, substitutes_from
 from wayside_services.launch.plan import named_devices, own_devices
 from wayside_services.recording.reader import Recording
 from wayside_services.recording.replay import Difference, differences
@@ -28,10 +29,7 @@ def command(
         str | None,
         typer.Option(metavar="LAYOUT", help="Build the devices from this, to try other settings."),
     ] = None,
-    use: Annotated[
-        list[str] | None,
-        typer.Option(metavar="KIND=MODULE:CLASS", help="Your own Device class in place of ours."),
-    ] = None,
+    use: UseOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Feed recorded inputs to devices, and show where their outputs first differ."""
@@ -42,10 +40,11 @@ def command(
     devices = named_devices(wiring, device) if device else every
     if any(name.kind == DRIVER for name in devices):
         raise InputError("a driver cannot be replayed, since its hardware is not in the recording")
-    build = builder(scenario, substitutes_from(use or []))
+    substitutes = substitutes_from(use)
+    check_substitutes(substitutes, devices)
     first: Difference | None = None
     by_device: Counter[str] = Counter()
-    for difference in differences(recording, wiring, devices, build):
+    for difference in differences(recording, wiring, devices, builder(scenario, substitutes)):
         first = first or difference
         by_device[str(difference.wire.source)] += 1
     if as_json:

@@ -8,9 +8,6 @@ from typing import Annotated
 import typer
 
 from wayside.errors import InputError
-from wayside.scenario.model import Scenario
-from wayside.scenario.trains import Traffic
-from wayside.site.layout import Layout
 from wayside.wire.wiring import SIMULATOR, Wiring
 from wayside_services.cli.bus_options import (
     Clock,
@@ -20,16 +17,17 @@ from wayside_services.cli.bus_options import (
     PerDeviceOption,
     RecordOption,
     TrafficOption,
+    UseOption,
     WaitOption,
 )
-from wayside_services.cli.common import JsonOption, print_json
+from wayside_services.cli.common import JsonOption
 from wayside_services.cli.panel import ListenOption, start_panel
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
-from wayside_services.cli.verdict import print_verdict
+from wayside_services.cli.verdict import conclude_run
 from wayside_services.cli.watching import external_devices, tell, watch
 from wayside_services.examples import SCENARIOS
-from wayside_services.examples.layouts import open_layout
-from wayside_services.examples.scenario_files import is_scenario_file, open_scenario, scenario_on
+from wayside_services.examples.scenario_files import open_run
+from wayside_services.host.build import substitutes_from
 from wayside_services.launch.plan import Options
 
 
@@ -58,6 +56,7 @@ def command(
     broker: OwnBrokerOption = None,
     per_device: PerDeviceOption = False,
     external: ExternalOption = None,
+    use: UseOption = None,
     wait: WaitOption = 120.0,
     drivers: DriversOption = True,
     table: Annotated[
@@ -74,7 +73,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Run a scenario, or seeded traffic on a layout, and say whether the railway stayed safe."""
-    scenario, layout = _open(target, traffic)
+    scenario, layout = open_run(target, traffic)
     if not drivers:
         layout = layout.without_drivers()
     if layout.site.drivers and SIMULATOR in Wiring(layout).idle:
@@ -101,6 +100,7 @@ def command(
         per_device=per_device,
         external=external_devices(layout, external),
         wait_s=wait,
+        devices=substitutes_from(use),
         speed=speed,
         tell=tell,
     )
@@ -116,20 +116,4 @@ def command(
         on_judge=reports.follow,
     )
     reports.write_run(outcome, layout)
-    if as_json:
-        print_json(outcome.as_json())
-    else:
-        print_verdict(outcome)
-    raise typer.Exit(0 if outcome.passed else 1)
-
-
-def _open(target: str, traffic: int | None) -> tuple[Scenario, Layout]:
-    if traffic is None:
-        return open_scenario(target)
-    if is_scenario_file(target):
-        scenario, layout = open_scenario(target)
-        return scenario.model_copy(update={"traffic": Traffic(trains=traffic)}), layout
-    layout = open_layout(target)
-    if not layout.site.tracks:
-        raise InputError(f"{target} has no track for trains to run on")
-    return scenario_on(layout, traffic), layout
+    conclude_run(outcome, as_json)

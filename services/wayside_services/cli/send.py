@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
+from wayside.equipment.installed import installed
 from wayside.errors import BusError
 from wayside.runtime.connection import DEFAULT_BROKER, connection_to, site_key
 from wayside.runtime.observer import Observer
 from wayside.runtime.rack import Change
 from wayside.scenario.checks import Names
 from wayside.wire.terminals.operator import (
-    ACTION_TARGETS,
     REQUESTS,
     Answer,
     Answers,
@@ -28,8 +28,10 @@ PATIENCE_S = 5.0
 
 
 def command(
-    action: Annotated[str, typer.Argument(help=f"One of: {', '.join(ACTION_TARGETS)}.")],
-    target: Annotated[str, typer.Argument(help="The route, signal, points or section.")],
+    action: Annotated[str, typer.Argument(help=f"One of: {', '.join(installed().actions)}.")],
+    target: Annotated[
+        str, typer.Argument(help="The route, signal, points, section or other element.")
+    ],
     site: SiteOption,
     broker: BrokerOption = DEFAULT_BROKER,
     as_json: JsonOption = False,

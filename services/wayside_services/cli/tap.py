@@ -13,9 +13,9 @@ from typing import Annotated, Any
 
 import typer
 
+from wayside import CATALOGUE
 from wayside.runtime.connection import DEFAULT_BROKER, connection_to, site_key
 from wayside.runtime.link import Delivery, MqttLink
-from wayside.wire.catalogue import CATALOGUE
 from wayside.wire.frame import RejectedError, parse, unseal
 from wayside.wire.topics import ROOT, site_prefix
 from wayside_services.cli.bus_options import BrokerOption

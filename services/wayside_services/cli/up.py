@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from wayside.errors import InputError
-from wayside.wire.wiring import DISPATCHER, SIMULATOR, Wiring
+from wayside.wire.wiring import SIMULATOR, Wiring
 from wayside_services.cli.bus_options import (
     DriversOption,
     ExternalOption,
@@ -16,13 +16,15 @@ from wayside_services.cli.bus_options import (
     SimulatorOption,
     TimetableOption,
     TrafficOption,
+    UseOption,
     WaitOption,
 )
-from wayside_services.cli.common import JsonOption, LayoutArgument, SeedOption, print_json
+from wayside_services.cli.common import JsonOption, LayoutArgument, SeedOption
 from wayside_services.cli.panel import ListenOption, start_panel
-from wayside_services.cli.verdict import print_verdict
+from wayside_services.cli.verdict import conclude_run
 from wayside_services.cli.watching import external_devices, tell, watch
 from wayside_services.examples.scenario_files import open_live
+from wayside_services.host.build import substitutes_from
 from wayside_services.launch.launch import Launch
 from wayside_services.launch.plan import Options
 
@@ -38,6 +40,7 @@ def command(
     broker: OwnBrokerOption = None,
     per_device: PerDeviceOption = False,
     external: ExternalOption = None,
+    use: UseOption = None,
     wait: WaitOption = 120.0,
     drivers: DriversOption = True,
     simulator: SimulatorOption = True,
@@ -53,7 +56,7 @@ def command(
     scenario, layout = open_live(layout_name, timetable, traffic)
     if not drivers:
         layout = layout.without_drivers()
-    if (traffic or scenario.trains) and (not simulator or SIMULATOR in Wiring(layout).idle):
+    if (traffic or scenario.trains) and SIMULATOR in Wiring(layout, simulator).idle:
         raise InputError("with no simulator there are no simulated trains; give only the layout")
     changes = {"seed": seed, "maintainer": maintainer or scenario.maintainer}
     options = Options(
@@ -61,21 +64,19 @@ def command(
         broker=broker,
         per_device=per_device,
         external=external_devices(layout, external),
-        absent=() if simulator else (SIMULATOR, DISPATCHER),
+        simulator=simulator,
         wait_s=wait,
+        devices=substitutes_from(use),
         restart=True,
         tell=tell,
     )
+    options.check(layout)
     scenario = scenario.model_copy(update=changes)
     introduce = partial(_introduce, panel=panel, listen=listen)
     outcome = watch(
         scenario, layout, options, narrate=True, for_ever=True, record=record, on_launch=introduce
     )
-    if as_json:
-        print_json(outcome.as_json())
-    else:
-        print_verdict(outcome)
-    raise typer.Exit(0 if outcome.passed else 1)
+    conclude_run(outcome, as_json)
 
 
 def _introduce(launch: Launch, panel: bool, listen: str | None) -> None:

@@ -3,11 +3,17 @@
 from rich.table import Table
 from rich.text import Text
 
-from wayside_services.cli.common import console
+from wayside_services.cli.common import conclude, console
+from wayside_services.equipment.hump_yard.view import describe_coupling
+from wayside_services.equipment.stopping.view import describe_stop
 from wayside_services.judge.outcome import Outcome
-from wayside_services.reports.narrator import describe_coupling, describe_stop
 
 MOST_LINES = 20
+
+
+def conclude_run(outcome: Outcome, as_json: bool) -> None:
+    """Print the outcome, and exit with its verdict."""
+    conclude(outcome.as_json(), as_json, lambda _: print_verdict(outcome))
 
 
 def print_verdict(outcome: Outcome) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from rich.text import Text
 
+from wayside.equipment.logbook import narrator
 from wayside.runtime.memory import Watcher
 from wayside.runtime.rack import Change
 from wayside.scenario.model import Scenario
@@ -19,7 +20,6 @@ from wayside_services.launch.launch import Launch
 from wayside_services.launch.plan import Options, named_devices
 from wayside_services.launch.run import open_railway, outcome_of, run_to_end
 from wayside_services.recording.writer import Recorder
-from wayside_services.reports.narrator import Narrator
 
 REDRAW_S = 0.2
 
@@ -52,7 +52,7 @@ def watch(
     if on_judge is not None:
         on_judge(judge)
     if narrate:
-        judge.watchers += [Narrator(tell_at), _hazard_teller(judge)]
+        judge.watchers += [narrator(tell_at), _hazard_teller(judge)]
     with ExitStack() as stack:
         if record is not None:
             recorder = Recorder(record, scenario, layout, options.clock)

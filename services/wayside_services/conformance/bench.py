@@ -12,8 +12,9 @@ from wayside.runtime.connection import connection_to, new_key
 from wayside.runtime.node import BusLoop, Node
 from wayside.site.layout import Layout
 from wayside.wire.wiring import DeviceName
+from wayside_services.host.serve import SUPERVISED
 from wayside_services.launch.broker import PrivateBroker
-from wayside_services.launch.processes import SUPERVISED, Processes, watched
+from wayside_services.launch.processes import Processes, watched
 
 _PROGRAM = "program"
 _LONGEST_TURN_S = 0.05

@@ -4,27 +4,16 @@ from collections.abc import Callable, Collection
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
-from importlib import import_module
 from typing import Literal
 
+from wayside.equipment.installed import installed, load
 from wayside.logs import silenced_logs
 from wayside_services.conformance.bench import Bench, ProgramBench
 from wayside_services.conformance.common import CommonClauses
 from wayside_services.conformance.contract import Clause, Contract
 from wayside_services.conformance.rig import APART_S, BanError, BreachError, Rig
 
-CONTRACTS = {
-    "axle-head": "axle_head:AxleHeadContract",
-    "axle-evaluator": "axle_evaluator:AxleEvaluatorContract",
-    "distance-sensor": "distance_sensor:DistanceSensorContract",
-    "retarder": "retarder:RetarderContract",
-    "cable-receiver": "cable_receiver:CableReceiverContract",
-    "station-marker": "station_marker:StationMarkerContract",
-    "stop-profile": "stop_profile:StopProfileContract",
-    "interlocking": "interlocking:InterlockingContract",
-    "point-controller": "point_controller:PointControllerContract",
-    "signal-controller": "signal_controller:SignalControllerContract",
-}
+CONTRACTS = {name: kind.contract for name, kind in installed().kinds.items() if kind.contract}
 
 _TRIES = 3
 
@@ -39,8 +28,7 @@ class Finding:
 
 
 def contract_of(kind: str) -> type[Contract]:
-    module, _, name = CONTRACTS[kind].partition(":")
-    make: type[Contract] = getattr(import_module(f"{__package__}.kinds.{module}"), name)
+    make: type[Contract] = load(CONTRACTS[kind])
     return make
 
 

@@ -1,12 +1,8 @@
 """A deployment's folder: its Compose file, settings, keys, and the source of its image."""
 
-import shutil
 from collections.abc import Sequence
-from importlib.metadata import distribution
 from pathlib import Path
 
-import wayside
-import wayside_services
 from wayside.errors import InputError
 from wayside.files.output import write_whole
 from wayside.scenario.model import Scenario
@@ -21,12 +17,11 @@ from wayside_services.deploy.compose import (
 )
 from wayside_services.deploy.keys import ACCESS_LIST, make_keys
 from wayside_services.deploy.logins import access_list, plan_logins
+from wayside_services.deploy.source import copy_source
 from wayside_services.examples.layouts import open_layout
 from wayside_services.launch.plan import Options
 
 COMPOSE_FILE = "compose.yaml"
-# They come with the package, as `extra-metadata` in pyproject.toml says.
-_BUILD_FILES = ("pyproject.toml", "constraints.txt", "README.md", "deploy/Dockerfile")
 
 
 def demo_files() -> dict[str, str]:
@@ -46,7 +41,7 @@ def write_deployment(
     broker_hosts: Sequence[str],
 ) -> Stack:
     """Keys that are there already are kept."""
-    wiring = Wiring(layout)
+    wiring = Wiring(layout, options.simulator)
     variables = {
         "WAYSIDE_SITE": f"{SETTINGS}/site.json",
         "WAYSIDE_SCENARIO": f"{SETTINGS}/scenario.json",
@@ -70,7 +65,7 @@ def write_deployment(
             # Containers run as another user.
             (folder / name).chmod(0o644)
         (folder / "settings").chmod(0o755)
-        _copy_source(folder / "image")
+        copy_source(folder / "image")
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}") from None
     names = make_keys(folder / "settings", folder / "keys")
@@ -86,18 +81,3 @@ def _files(wiring: Wiring, stack: Stack) -> dict[str, str]:
         f"{settings}/mosquitto.conf": broker_settings(stack),
         f"{settings}/{ACCESS_LIST}": access_list(wiring.prefix, stack.logins),
     }
-
-
-def _copy_source(context: Path) -> None:
-    """The Wayside that is running, so that the image is this very release."""
-    installed = distribution("wayside")
-    for parent, package in (("shared", wayside), ("services", wayside_services)):
-        target = context / parent / package.__name__
-        shutil.rmtree(target, ignore_errors=True)
-        shutil.copytree(package.__path__[0], target, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in _BUILD_FILES:
-        text = installed.read_text(f"extra_metadata/{name}")
-        if text is None:
-            raise InputError(f"this installation of Wayside lacks its {name}; install it again")
-        (context / name).parent.mkdir(exist_ok=True)
-        (context / name).write_text(text, encoding="utf-8")

@@ -34,6 +34,19 @@ def open_scenario(name: str) -> tuple[Scenario, Layout]:
     raise InputError(unknown("scenario", name, SCENARIOS))
 
 
+def open_run(target: str, traffic: int | None) -> tuple[Scenario, Layout]:
+    """A scenario; or with `traffic`, a scenario file or a layout."""
+    if traffic is None:
+        return open_scenario(target)
+    if is_scenario_file(target):
+        scenario, layout = open_scenario(target)
+        return scenario.model_copy(update={"traffic": Traffic(trains=traffic)}), layout
+    layout = open_layout(target)
+    if not layout.site.tracks:
+        raise InputError(f"{target} has no track for trains to run on")
+    return scenario_on(layout, traffic), layout
+
+
 def open_live(name: str, timetable: bool, traffic: int | None) -> tuple[Scenario, Layout]:
     """A railway that runs until it is stopped. A scenario's trains come again and again."""
     if timetable or is_scenario_file(name):

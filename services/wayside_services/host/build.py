@@ -1,56 +1,51 @@
-"""The one table of services. Each is imported only by a process that runs it."""
+"""Makes devices, ours or a user's. Each class is imported only by a process that runs it."""
 
 import sys
-from collections.abc import Callable, Mapping, Sequence
-from importlib import import_module
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 
+from wayside.equipment.installed import installed, load
 from wayside.errors import InputError, unknown
+from wayside.logs import log
 from wayside.runtime.device import Device, Setup
 from wayside.runtime.rack import Build
 from wayside.scenario.model import Scenario
 from wayside.wire.wiring import DeviceName
 
-SERVICES = {
-    "axle-head": "equipment.axle_counter.device.head.device:AxleHead",
-    "axle-evaluator": "equipment.axle_counter.device.evaluator.device:AxleEvaluator",
-    "interlocking": "interlocking.device:Interlocking",
-    "point-controller": "equipment.points.device:PointController",
-    "signal-controller": "equipment.signals.device:SignalController",
-    "station-marker": "equipment.stopping.device.marker:StationMarker",
-    "retarder": "equipment.hump_yard.device.retarder:Retarder",
-    "distance-sensor": "equipment.hump_yard.device.sensor.device:DistanceSensor",
-    "cable-receiver": "equipment.stopping.device.receiver.device:CableReceiver",
-    "stop-profile": "equipment.stopping.device.unit.device:StopProfileUnit",
-    "dispatcher": "dispatcher.device:Dispatcher",
-    "simulator": "simulator.device:Simulator",
-    "operator": "operators.device:Script",
-}
-
-# The scenario holds the truth about its trains, so nothing else may read it.
-_READ_THE_SCENARIO = ("simulator", "operator")
-
 # Devices to run in place of ours, by kind or by `KIND/ID`.
 Substitutes = Mapping[str, Callable[[Setup], Device]]
 
 
-def substitutes_from(choices: Sequence[str]) -> Substitutes:
+def substitutes_from(choices: Sequence[str] | None) -> Substitutes:
     """Import users' own device classes, each given as `KIND=MODULE:CLASS` or `KIND/ID=...`."""
     substitutes = {}
-    for choice in choices:
-        target, _, place = choice.partition("=")
-        module, _, attribute = place.partition(":")
-        if not module or not attribute:
+    for choice in choices or ():
+        target, _, place = choice.rpartition("=")
+        if not (target and all(place.partition(":"))):
             raise InputError(f"{choice!r} should be written KIND=MODULE:CLASS")
-        if (kind := target.partition("/")[0]) not in SERVICES:
-            raise InputError(unknown("kind of device", kind, SERVICES))
         if str(Path.cwd()) not in sys.path:
             sys.path.append(str(Path.cwd()))
-        try:
-            substitutes[target] = getattr(import_module(module), attribute)
-        except (ImportError, AttributeError) as error:
-            raise InputError(f"cannot load {place}: {error}") from None
+        make = substitutes[target] = load(place)
+        if not (issubclass(make, Device) if isinstance(make, type) else callable(make)):
+            raise InputError(f"{place} is not a subclass of wayside.Device")
     return substitutes
+
+
+def check_substitutes(substitutes: Substitutes, devices: Collection[DeviceName]) -> None:
+    """A pass would say nothing of a class that never ran. `devices` are those that will run."""
+    unused = []
+    for target in substitutes:
+        kind, named, _ = target.partition("/")
+        if kind not in installed().kinds:
+            raise InputError(unknown("kind of device", kind, installed().kinds))
+        of_kind = [str(name) for name in devices if name.kind == kind]
+        if named and of_kind and target not in of_kind:
+            raise InputError(unknown("device", target, of_kind))
+        unused += [] if of_kind else [target]
+    if unused and len(unused) == len(substitutes):
+        raise InputError(f"no {unused[0]} runs here, so your class would not be tried")
+    for target in unused:
+        log.warning("no such device runs here, so this class is not tried", device=target)
 
 
 def builder(scenario: Scenario, substitutes: Substitutes | None = None) -> Build:
@@ -58,13 +53,10 @@ def builder(scenario: Scenario, substitutes: Substitutes | None = None) -> Build
     others = substitutes or {}
 
     def build(name: DeviceName, setup: Setup) -> Device:
-        substitute = others.get(str(name)) or others.get(name.kind)
-        if substitute is not None:
+        if substitute := others.get(str(name)) or others.get(name.kind):
             return substitute(setup)
-        module, _, attribute = SERVICES[name.kind].partition(":")
-        make: Callable[..., Device] = getattr(
-            import_module(f"wayside_services.{module}"), attribute
-        )
-        return make(setup, scenario) if name.kind in _READ_THE_SCENARIO else make(setup)
+        kind = installed().kinds[name.kind]
+        make: Callable[..., Device] = load(kind.load)
+        return make(setup, scenario) if kind.reads_scenario else make(setup)
 
     return build

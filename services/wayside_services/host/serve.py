@@ -8,12 +8,12 @@ import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-import structlog
-
 from wayside.drivers.device import DriverDevice, DriverPoller
 from wayside.drivers.registry import make_drivers
 from wayside.drivers.worker import Worker
+from wayside.equipment.installed import installed
 from wayside.errors import BusError
+from wayside.logs import log
 from wayside.runtime.connection import Connection
 from wayside.runtime.guard import new_boot
 from wayside.runtime.health import HealthFile
@@ -28,12 +28,10 @@ from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.signalling import LAMP
 from wayside.wire.wiring import SIMULATOR, DeviceName, Wiring
 from wayside_services.host.tapped_rack import TappedRack
-from wayside_services.launch.plan import host_name
-from wayside_services.launch.processes import SUPERVISED
 
 NO_CLOCK_WARNING_S = 5.0
-
-log = structlog.get_logger()
+# Tells a child of ours to end when its standard input closes.
+SUPERVISED = "WAYSIDE_SUPERVISED"
 
 
 def serve_devices(
@@ -45,23 +43,25 @@ def serve_devices(
     state: Path | None,
     wait_s: float,
 ) -> None:
-    name, boot, board = host_name(devices, wiring), new_boot(), BusLoop(connection)
-    structlog.contextvars.bind_contextvars(host=name)
+    name, boot, loop = wiring.host_name(devices), new_boot(), BusLoop(connection)
+    log.context["host"] = name
     if clock == "lockstep":
         rack = Rack(wiring, devices, build)
-        board.nodes.append(LockstepHost(rack, name, connection.key, boot, board.publish))
+        loop.nodes.append(LockstepHost(rack, name, connection.key, boot, loop.publish))
         # A cycle may take any time, so the broker must not expect to hear from this host.
-        _serve(board, wait_s, keepalive_s=0)
+        _serve(loop, wait_s, keepalive_s=0)
         return
     store = None if state is None else FileStore(state, wiring.layout)
     if SIMULATOR in devices and not is_supervised():
         rack = tapped = TappedRack(wiring, devices, build, store, first_boot=boot)
-        tapped.tap, tapped.as_read = _logging_referee(wiring), (LAMP, SECTION)
+        added = (t for family in installed().added for t in family.terminals if not t.is_truth)
+        read = (terminal for terminal in added if terminal.source != SIMULATOR.kind)
+        tapped.tap, tapped.as_read = _logging_referee(wiring), (LAMP, SECTION, *read)
     else:
         rack = Rack(wiring, devices, build, store, first_boot=boot)
-    host = RealtimeHost(rack, name, connection.key, boot, board.publish)
-    board.nodes.append(host)
-    _serve(board, wait_s, host=host)
+    host = RealtimeHost(rack, name, connection.key, boot, loop.publish)
+    loop.nodes.append(host)
+    _serve(loop, wait_s, host=host)
     if store is not None:
         store.close()
 
@@ -84,30 +84,30 @@ def _logging_referee(wiring: Wiring) -> Callable[[list[Change]], None]:
 def serve_drivers(
     wiring: Wiring, devices: Sequence[DeviceName], connection: Connection, wait_s: float
 ) -> None:
-    name, boot, board = host_name(devices, wiring), new_boot(), BusLoop(connection)
-    structlog.contextvars.bind_contextvars(host=name)
+    name, boot, loop = wiring.host_name(devices), new_boot(), BusLoop(connection)
+    log.context["host"] = name
     drivers = make_drivers(wiring)
-    workers = {one: Worker(drivers[one.id], lambda: board.link.wake()) for one in devices}
+    workers = {one: Worker(drivers[one.id], lambda: loop.link.wake()) for one in devices}
     for worker in workers.values():
         worker.driver.check_machine()
     rack = Rack(
         wiring, devices, lambda one, setup: DriverDevice(setup, workers[one]), first_boot=boot
     )
-    host = RealtimeHost(rack, name, connection.key, boot, board.publish)
-    board.nodes += [DriverPoller(rack, workers), host]
+    host = RealtimeHost(rack, name, connection.key, boot, loop.publish)
+    loop.nodes += [DriverPoller(rack, workers), host]
     try:
-        _serve(board, wait_s, host=host)
+        _serve(loop, wait_s, host=host)
     finally:
         for worker in workers.values():
             worker.stop()
 
 
 def serve_clock(wiring: Wiring, connection: Connection, wait_s: float) -> None:
-    board, settings = BusLoop(connection), wiring.layout.settings.wires
+    loop, settings = BusLoop(connection), wiring.layout.settings.wires
     now = time.time(), time.monotonic()
-    keeper = ClockKeeper(wiring.prefix, settings, connection.key, new_boot(), board.publish, *now)
-    board.nodes.append(keeper)
-    _serve(board, wait_s)
+    keeper = ClockKeeper(wiring.prefix, settings, connection.key, new_boot(), loop.publish, *now)
+    loop.nodes.append(keeper)
+    _serve(loop, wait_s)
 
 
 def stop_flag() -> threading.Event:
@@ -131,16 +131,16 @@ def is_supervised() -> bool:
 
 
 def _serve(
-    board: BusLoop, wait_s: float, keepalive_s: int = 5, host: RealtimeHost | None = None
+    loop: BusLoop, wait_s: float, keepalive_s: int = 5, host: RealtimeHost | None = None
 ) -> None:
     stop = stop_flag()
-    board.nodes.append(HealthFile(host.endpoint.in_touch if host else lambda _: board.link.ready))
-    board.connect(keepalive_s)
-    link, began_s = board.link, time.monotonic()
+    loop.nodes.append(HealthFile(host.endpoint.in_touch if host else lambda _: loop.link.ready))
+    loop.connect(keepalive_s)
+    link, began_s = loop.link, time.monotonic()
     warned = is_supervised()
     try:
         while not stop.is_set():
-            board.turn(0.1)
+            loop.turn(0.1)
             waited_s = time.monotonic() - began_s
             if not link.ready and not link.losses and waited_s > wait_s:
                 raise BusError(f"cannot use the broker at {link.connection.url}: {link.trouble}")
@@ -148,4 +148,4 @@ def _serve(
                 warned = True
                 log.warning("no site clock yet; `run`, `up` or `serve clock` keeps one")
     finally:
-        board.close()
+        loop.close()

@@ -2,9 +2,8 @@
 
 from collections.abc import Collection
 
-import structlog
-
 from wayside.errors import unknown
+from wayside.logs import log
 from wayside.routes.control_table import ControlTable
 from wayside.runtime.device import Device, Inputs, Setup, Step
 from wayside.site.idealised import levelled, without_clearances
@@ -87,7 +86,7 @@ class Interlocking(Device):
             reason = self._refusal(action, target, inputs)
             accepted = not reason
             if accepted and action in _LOGGED:
-                structlog.get_logger().info(_LOGGED[action], route=target, operator=operator)
+                log.info(_LOGGED[action], route=target, operator=operator)
             # The netlist hears refused requests too: the answer only reports what it will do.
             if (action, target) in self.logic.inputs.requests:
                 self._scanner.pulse(self.logic.inputs.requests[action, target], now_s)

@@ -39,17 +39,21 @@ class Arrivals:
     def results(self) -> list[TrainResult]:
         return [self._result(name, truth) for name, truth in self.trains.items()]
 
-    def failures(self) -> Iterator[str]:
+    def failures(self) -> Iterator[tuple[str, str]]:
+        """Each train that has not arrived, and why."""
         for train in self.results():
             state = self.trains[train.id].state
             if train.left_at is not None:
                 bound_for = self._bound_for.get(train.id, "its destination")
-                yield f"{train.id} never arrived; it left at {train.left_at}, not {bound_for}"
+                yield (
+                    train.id,
+                    f"{train.id} never arrived; it left at {train.left_at}, not {bound_for}",
+                )
             elif state == "lost":
-                yield f"{train.id} never arrived; it was derailed"
+                yield train.id, f"{train.id} never arrived; it was derailed"
             elif state != "arrived":
                 where = f"on {train.where}" if train.where else "still outside the site"
-                yield f"{train.id} never arrived; it is {where}"
+                yield train.id, f"{train.id} never arrived; it is {where}"
 
     def _forget_journey(self, train: str) -> None:
         self._bound_for.pop(train, None)

@@ -20,7 +20,11 @@ class Digest:
         stamped, total = blake2b(stamp, digest_size=_BYTES), 0
         for wire, value in changes:
             hashed = stamped.copy()
-            hashed.update(b"%b\0%b" % (wire.name.encode(), pack_payload(value)))
+            fields = value.__dict__
+            if "code" in fields:
+                # It says what the words beside it say, and an older device sends none.
+                fields = {name: field for name, field in fields.items() if name != "code"}
+            hashed.update(b"%b\0%b" % (wire.name.encode(), pack_payload(fields)))
             total += int.from_bytes(hashed.digest())
         self._total += total
 

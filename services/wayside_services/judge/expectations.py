@@ -4,19 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from wayside.equipment.installed import installed
 from wayside.runtime.rack import Change
 from wayside.scenario.script import Expectation
-from wayside.wire.terminals.axles import SectionState
-from wayside.wire.terminals.signalling import LAMP, Detection, InterlockingStatus, SignalAspect
-from wayside.wire.terminals.truth import TrainTruth
-
-_AT_FIRST = {
-    "signal": "stop",
-    "points": "undetected",
-    "section": "disturbed",
-    "route": "idle",
-    "train": "waiting",
-}
 
 
 @dataclass(frozen=True)
@@ -33,31 +23,21 @@ class Expectations:
 
     def __init__(self, expectations: Sequence[Expectation]) -> None:
         self._expectations = expectations
-        self._history = {each.subject: [(0.0, _AT_FIRST[each.subject[0]])] for each in expectations}
-        self._routes = [name for kind, name in self._history if kind == "route"]
+        elements, subjects = installed().elements, [each.subject for each in expectations]
+        self._history = {subject: [(0.0, elements[subject[0]].states[0])] for subject in subjects}
+        views = installed().views.values() if subjects else ()
+        self._views = {view.terminal: view for view in views if view.element in dict(subjects)}
 
     def __call__(self, now_s: float, changes: list[Change]) -> None:
         for wire, value in changes if self._history else ():
-            subject = wire.port[1]
-            if type(value) is TrainTruth:
-                self._note(now_s, "train", subject, _train_state(value))
-            elif type(value) is SectionState:
-                self._note(now_s, "section", subject, value.state)
-            elif type(value) is SignalAspect and wire.terminal is LAMP:
-                self._note(now_s, "signal", subject, value.aspect)
-            elif type(value) is Detection:
-                self._note(now_s, "points", subject, value.lie or "undetected")
-            elif type(value) is InterlockingStatus:
-                for route in self._routes:
-                    self._note(now_s, "route", route, value.routes.get(route, "idle"))
+            if (view := self._views.get(wire.terminal)) and view.state:
+                for (element, name), history in self._history.items():
+                    if element == view.element and (view.about or name == wire.port[1]):
+                        state = view.state(name, value)
+                        history += [(now_s, state)] if state != history[-1][1] else []
 
     def checks(self, end_s: float) -> list[Check]:
         return [self._check(expectation, end_s) for expectation in self._expectations]
-
-    def _note(self, now_s: float, kind: str, name: str, state: str) -> None:
-        history = self._history.get((kind, name))
-        if history is not None and history[-1][1] != state:
-            history.append((now_s, state))
 
     def _check(self, expectation: Expectation, end_s: float) -> Check:
         from_s, to_s, always, when = _window(expectation)
@@ -68,7 +48,7 @@ class Expectations:
         history = self._history[kind, name]
         states = [(from_s, [state for time_s, state in history if time_s <= from_s][-1])]
         states += [(time_s, state) for time_s, state in history if from_s < time_s <= to_s]
-        wanted = ("caution", "proceed") if expectation.state == "clear" else (expectation.state,)
+        wanted = installed().elements[kind].groups.get(expectation.state, (expectation.state,))
         wrong = [(time_s, state) for time_s, state in states if state not in wanted]
         if always and wrong:
             return Check(description, False, f"it was {wrong[0][1]} at {wrong[0][0]:.2f} s")
@@ -89,9 +69,3 @@ def _window(expectation: Expectation) -> tuple[float, float, bool, str]:
     if expectation.by_s is not None:
         return from_s, expectation.by_s, False, f"{after} by {expectation.by_s:g} s"
     return from_s, math.inf, False, f" at some time{after}"
-
-
-def _train_state(truth: TrainTruth) -> str:
-    if truth.state == "running":
-        return "moving" if truth.speed_mps > 0 else "standing"
-    return truth.state

@@ -11,6 +11,7 @@ from wayside.wire.terminals.stopping import StopTruth
 from wayside.wire.terminals.traffic import Radio
 from wayside.wire.terminals.truth import RunTruth, TrainTruth
 from wayside.wire.terminals.yard import CouplingTruth, Impedance
+from wayside_services.equipment.hump_yard.scenario import HUMPING
 from wayside_services.judge.arrivals import Arrivals
 from wayside_services.judge.digest import Digest
 from wayside_services.judge.expectations import Expectations
@@ -90,7 +91,8 @@ class Judge:
         self.referee(end_s, [])
         checks = [*self._expectations.checks(end_s), *self._results.checks()]
         failures = [f"{h.time_s:.2f} s: {h.description}" for h in self.referee.hazards]
-        failures += self._unfinished(end_s)
+        unfinished = self._unfinished(end_s)
+        failures += unfinished.values()
         failures += [f"expected {c.description}, but {c.seen}" for c in checks if not c.met]
         return Outcome(
             scenario=self._scenario.name,
@@ -104,6 +106,7 @@ class Judge:
             couplings=list(self._results.couplings),
             checks=checks,
             failures=failures,
+            unfinished=unfinished,
         )
 
     def _work_out_end(self) -> float:
@@ -115,15 +118,15 @@ class Judge:
             end_s = max(self._finished_s, self._script_ends_s) + self._settle_s
         return round(min(end_s, self._wrecked_s + self._settle_s, self._limit_s), 6)
 
-    def _unfinished(self, end_s: float) -> list[str]:
+    def _unfinished(self, end_s: float) -> dict[str, str]:
         stalled = end_s >= max(self._active_s, self._last_due_s) + STALL_S - 1e-3
         if self._limit_s == math.inf or (self._scenario.repeat and not stalled):
-            return []
-        late = list(self._arrivals.failures())
+            return {}
+        late = dict(self._arrivals.failures())
         if self._finished_s is not None or self._wrecked_s < math.inf:
             return late
         cause = f"nothing moved for {STALL_S:g} s" if stalled else f"it is cut off at {end_s:g} s"
-        return [*late, f"the scenario did not finish: {cause}"]
+        return {**late, "": f"the scenario did not finish: {cause}"}
 
 
 def _script_times_s(scenario: Scenario) -> Iterator[float]:
@@ -135,4 +138,4 @@ def _script_times_s(scenario: Scenario) -> Iterator[float]:
 
 def _start_times_s(scenario: Scenario) -> Iterator[float]:
     yield from (train.at_s for train in scenario.trains)
-    yield from (cut.at_s for humping in scenario.humping for cut in humping.cuts)
+    yield from (cut.at_s for humping in HUMPING.of(scenario) for cut in humping.cuts)

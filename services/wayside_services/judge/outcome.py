@@ -3,9 +3,11 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from wayside.errors import InputError
 from wayside.wire.terminals.stopping import StopTruth
 from wayside.wire.terminals.yard import CouplingTruth
 from wayside_services.judge.expectations import Check
+from wayside_services.judge.rows import WireLog
 from wayside_services.referee.findings import Event, Hazard
 
 
@@ -39,6 +41,8 @@ class Outcome:
     couplings: list[CouplingTruth]
     checks: list[Check]
     failures: list[str]
+    # The failures that are of a train that never arrived, by its id; or under "", of the run.
+    unfinished: dict[str, str] = field(default_factory=dict)
     bus: str = "memory"
     clock: str = "lockstep"
     wall_s: float = 0.0
@@ -47,6 +51,13 @@ class Outcome:
     # In real time: inputs that fell silent, and frames that were refused, over all hosts.
     timeouts: int = 0
     rejected_frames: int = 0
+    wire_log: WireLog | None = field(default=None, repr=False, compare=False)
+
+    def rows(self, wires: str = "*") -> list[dict[str, Any]]:
+        """The changes on a terminal's wires, or on those whose names match a pattern."""
+        if self.wire_log is None:
+            raise InputError("this run kept no wires")
+        return self.wire_log.rows(wires)
 
     @property
     def passed(self) -> bool:

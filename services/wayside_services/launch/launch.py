@@ -1,13 +1,17 @@
 """The broker, files and processes that a railway over MQTT stands on."""
 
+import os
+import sys
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
 from wayside.drivers.registry import make_drivers
+from wayside.errors import InputError
 from wayside.runtime.connection import connection_to, new_key, secret, site_key, user_key_file
 from wayside.scenario.model import Scenario
 from wayside.wire.wiring import DRIVER, DeviceName, Wiring
+from wayside_services.host.build import Substitutes
 from wayside_services.launch.broker import PrivateBroker
 from wayside_services.launch.plan import Options, plan_hosts
 from wayside_services.launch.probe import probe_broker
@@ -50,7 +54,8 @@ class Launch:
         self.processes = Processes()
         stack.callback(self.processes.close)
         for host, devices in self.hosts.items():
-            self.serve(host, *self._arguments(host, devices))
+            uses, variables = _handed_on(options.devices, devices)
+            self.serve(host, *self._arguments(host, devices), *uses, variables=variables)
 
     @property
     def key_hint(self) -> str:
@@ -83,3 +88,24 @@ class Launch:
         if self.options.clock == "realtime":
             arguments += ["--state", str(self.folder / "state")]
         return arguments
+
+
+def _handed_on(
+    substitutes: Substitutes, devices: list[DeviceName]
+) -> tuple[list[str], dict[str, str]]:
+    """The arguments and variables by which the host of these devices finds a user's classes."""
+    uses, folders = [], []
+    for target in substitutes.keys() & {devices[0].kind, *map(str, devices)}:
+        make = substitutes[target]
+        module = sys.modules.get(getattr(make, "__module__", ""))
+        name, file = getattr(make, "__qualname__", "<>"), getattr(module, "__file__", None)
+        if module is None or module.__name__ == "__main__" or not file or "<" in name:
+            raise InputError(
+                f"the {target} process must import its class, so define that at the top level"
+                " of a module other than the script; or use the memory bus"
+            )
+        uses.append(f"--use={target}={module.__name__}:{name}")
+        depth = module.__name__.count(".") + hasattr(module, "__path__")
+        folders.append(str(Path(file).resolve().parents[depth]))
+    path = os.pathsep.join(filter(None, [*folders, os.environ.get("PYTHONPATH")]))
+    return uses, {"PYTHONPATH": path} if uses else {}

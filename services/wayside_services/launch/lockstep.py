@@ -32,24 +32,24 @@ class LockstepRailway:
         self.wiring = wiring = launch.wiring
         self.watchers: list[Watcher] = []
         self._values: dict[Port, Message] = {}
-        self._board = board = BusLoop(launch.connection)
+        self._loop = loop = BusLoop(launch.connection)
         key, script = launch.connection.key, str(SCRIPT)
         hosts = {**launch.hosts, script: [SCRIPT]}
-        self._conductor = Conductor(wiring, hosts, key, new_boot(), board.publish)
+        self._conductor = Conductor(wiring, hosts, key, new_boot(), loop.publish)
         rack = Rack(wiring, [SCRIPT], builder(launch.scenario))
-        board.nodes += [self._conductor, LockstepHost(rack, script, key, new_boot(), board.publish)]
+        loop.nodes += [self._conductor, LockstepHost(rack, script, key, new_boot(), loop.publish)]
         self._check_at_s = 0.0
         self._paced_from: tuple[float, int] | None = None
 
     def start(self) -> None:
         """Wait until every process is on the bus."""
-        self._board.connect(keepalive_s=0)
+        self._loop.connect(keepalive_s=0)
         names = {*self.launch.hosts, *self.launch.observers, str(SCRIPT)}
         patience_s = START_S + START_S_PER_PROCESS * len(names)
         self._wait(lambda: names - self._conductor.present, patience_s, "join the bus")
 
     def close(self) -> None:
-        self._board.close()
+        self._loop.close()
 
     @property
     def now_s(self) -> float:
@@ -84,7 +84,7 @@ class LockstepRailway:
             self._paced_from = time.monotonic(), cycle
         due_s = self._paced_from[0] + cycle_time_s(cycle - self._paced_from[1]) / speed
         while (left_s := due_s - time.monotonic()) > 0:
-            self._board.turn(left_s)
+            self._loop.turn(left_s)
         if left_s < -1.0:
             # After a hold-up, go on at the asked pace rather than race to catch up.
             self._paced_from = None
@@ -92,13 +92,13 @@ class LockstepRailway:
     def _wait(self, missing: Callable[[], set[str]], patience_s: float, deed: str) -> None:
         deadline_s = time.monotonic() + patience_s
         while missing():
-            self._board.turn(CHECK_EVERY_S)
+            self._loop.turn(CHECK_EVERY_S)
             now_s = time.monotonic()
             if now_s < self._check_at_s:
                 continue
             self._check_at_s = now_s + CHECK_EVERY_S
             self.launch.check()
-            link = self._board.link
+            link = self._loop.link
             if link.losses or (now_s > deadline_s and not link.ready):
                 raise BusError(f"lost the broker at {link.connection.url}: {link.trouble}")
             if now_s > deadline_s and missing():

@@ -1,30 +1,33 @@
 """How a railway is to be run, and which process hosts each device."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Literal, get_args
 
-from wayside.errors import InputError
+from wayside.errors import InputError, unknown
 from wayside.site.layout import Layout
 from wayside.wire.control import ClockMode
 from wayside.wire.wiring import DRIVER, DeviceName, Wiring
+from wayside_services.host.build import Substitutes, check_substitutes
 
 SCRIPT = DeviceName("operator", "scenario")
+Bus = Literal["mqtt", "memory"]
 
 
 @dataclass(frozen=True)
 class Options:
-    bus: Literal["mqtt", "memory"] = "mqtt"
+    bus: Bus = "mqtt"
     clock: ClockMode = "lockstep"
     # With none, a private one is started.
     broker: str | None = None
     per_device: bool = False
     # Devices that are left to other programs.
     external: tuple[DeviceName, ...] = ()
-    # Devices that are not run at all.
-    absent: tuple[DeviceName, ...] = ()
     # How long to wait for them.
     wait_s: float = 120.0
+    devices: Substitutes = field(default_factory=dict)
+    # Without it, a field wire that no driver has is dead.
+    simulator: bool = True
     # Lockstep: simulated seconds for each real one. With none, as fast as the processes answer.
     speed: float | None = None
     # Real time: start a process again when it dies, rather than end the run.
@@ -34,6 +37,9 @@ class Options:
 
     def check(self, layout: Layout) -> None:
         """Refuse options that contradict each other, or the site."""
+        for what, given, known in (("bus", self.bus, Bus), ("clock", self.clock, ClockMode)):
+            if given not in get_args(known):
+                raise InputError(unknown(what, given, get_args(known)))
         realtime = self.clock == "realtime"
         if layout.site.drivers and (self.bus == "memory" or not realtime):
             raise InputError(
@@ -49,6 +55,9 @@ class Options:
             raise InputError("--external needs real time; leave out --clock lockstep")
         if realtime and self.speed is not None:
             raise InputError("--speed is for lockstep; real time runs at its own speed")
+        if self.devices:
+            running = own_devices(Wiring(layout, self.simulator))
+            check_substitutes(self.devices, {*running, SCRIPT} - {*self.external})
 
 
 def own_devices(wiring: Wiring) -> list[DeviceName]:
@@ -65,18 +74,11 @@ def named_devices(wiring: Wiring, names: Sequence[str]) -> tuple[DeviceName, ...
     return tuple(dict.fromkeys(found))
 
 
-def host_name(devices: Sequence[DeviceName], wiring: Wiring) -> str:
-    """The kind, for a host of every device of that kind; otherwise its first device's name."""
-    first = min(devices)
-    whole = sum(name.kind == first.kind for name in wiring.devices) == len(devices)
-    return first.kind if whole else str(first)
-
-
 def plan_hosts(wiring: Wiring, options: Options) -> dict[str, list[DeviceName]]:
     groups: dict[object, list[DeviceName]] = {}
     for name in own_devices(wiring):
-        if name not in options.external and name not in options.absent:
+        if name not in options.external:
             # A driver's library may crash its process, which must not take other hardware along.
             alone = options.per_device or name.kind == DRIVER
             groups.setdefault(name if alone else name.kind, []).append(name)
-    return {host_name(devices, wiring): devices for devices in groups.values()}
+    return {wiring.host_name(devices): devices for devices in groups.values()}

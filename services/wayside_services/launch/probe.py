@@ -4,9 +4,8 @@ import secrets
 import statistics
 import time
 
-import structlog
-
 from wayside.errors import BusError
+from wayside.logs import log
 from wayside.runtime.connection import Connection
 from wayside.runtime.link import MqttLink
 from wayside.wire.control import BEACON_TOPIC
@@ -16,8 +15,6 @@ ROUNDS = 9
 # Nagle's algorithm costs about 40 ms, and a broker without it well under 5.
 SLOW_S = 0.03
 LISTEN_S = 0.4
-
-log = structlog.get_logger()
 
 
 def probe_broker(connection: Connection, prefix: str) -> None:

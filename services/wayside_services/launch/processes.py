@@ -9,10 +9,9 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from wayside.errors import BusError
+from wayside_services.host.serve import SUPERVISED
 
 WAYSIDE = (sys.executable, "-m", "wayside_services")
-# Tells a child of ours to end when its standard input closes.
-SUPERVISED = "WAYSIDE_SUPERVISED"
 GRACE_S = 3.0
 
 # For a program that cannot watch its standard input itself: a shell does so for it.

@@ -31,15 +31,15 @@ class RealtimeRailway:
         self.wiring = wiring = launch.wiring
         self.observer = Observer(wiring, launch.connection, "harness")
         self.watchers = self.observer.watchers
-        board, key = self.observer.bus_loop, launch.connection.key
+        loop, key = self.observer.bus_loop, launch.connection.key
         settings = wiring.layout.settings.wires
         self._keeper = ClockKeeper(
-            wiring.prefix, settings, key, new_boot(), board.publish, time.time(), time.monotonic()
+            wiring.prefix, settings, key, new_boot(), loop.publish, time.time(), time.monotonic()
         )
         rack = Rack(wiring, [SCRIPT], builder(launch.scenario))
-        board.nodes += [
+        loop.nodes += [
             self._keeper,
-            RealtimeHost(rack, str(SCRIPT), key, new_boot(), board.publish),
+            RealtimeHost(rack, str(SCRIPT), key, new_boot(), loop.publish),
         ]
         self._check_at_s = 0.0
         self._broker_seen_s = time.monotonic()

@@ -35,16 +35,15 @@ def open_railway(
     options: Options,
     watchers: Sequence[Watcher] = (),
     on_launch: Callable[[Launch], None] | None = None,
-    substitutes: Substitutes | None = None,
 ) -> Iterator[Railway]:
     """A railway at time zero. `on_launch` may start more processes beside its own."""
     if options.bus == "memory":
-        bus = memory_railway(scenario, layout, substitutes)
+        bus = memory_railway(scenario, layout, options.devices)
         bus.watchers += watchers
         yield bus
         return
     with ExitStack() as stack:
-        launch = Launch(stack, scenario, Wiring(layout), options)
+        launch = Launch(stack, scenario, Wiring(layout, options.simulator), options)
         if on_launch is not None:
             on_launch(launch)
         railway = (LockstepRailway if options.clock == "lockstep" else RealtimeRailway)(launch)

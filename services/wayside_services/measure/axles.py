@@ -8,6 +8,7 @@ from wayside.runtime.device import CYCLE_S, Setup
 from wayside.site.layout import Layout
 from wayside.wire.terminals.axles import AXLE_COUNT, COILS, FULL_SCALE_DEG
 from wayside_services.equipment.axle_counter.device.head.device import AxleHead
+from wayside_services.equipment.axle_counter.site import AXLE_HEAD
 from wayside_services.measure.bench import BENCH, Bench, Measurement
 from wayside_services.measure.envelope import Envelope
 from wayside_services.reports.plots import Chart, Line, Mark
@@ -37,7 +38,7 @@ def measure_axles(
             coil_b.add(times_s, degrees[:, 1])
             net.add(time_s, bench.output.forward - bench.output.backward)
 
-    count, covered_deg = bench.output, layout.settings.axle_head.covered_deg
+    count, covered_deg = bench.output, AXLE_HEAD.of(layout.settings).covered_deg
     if peak_deg < covered_deg:
         capture.warn(
             f"no sample reaches {covered_deg:g}°, where a coil is covered (the peak is "

@@ -8,7 +8,6 @@ from wayside.runtime.device import CYCLE_S, Setup
 from wayside.site.layout import Layout
 from wayside.wire.terminals.cable import ANTENNAS, CABLE_POSITION
 from wayside_services.equipment.stopping.device.receiver.device import CableReceiver
-from wayside_services.equipment.stopping.device.receiver.receiver import NO_ORIGIN
 from wayside_services.measure.bench import BENCH, Bench, Measurement
 from wayside_services.measure.envelope import Envelope
 from wayside_services.reports.plots import Chart, Line, Mark
@@ -33,7 +32,7 @@ def measure_cable(
         heard |= position.carrier
         entered |= position.state == "tracking"
         # A capture may begin anywhere on the cable, so it needs no first crossing.
-        if loss is None and position.state == "lost" and position.reason != NO_ORIGIN:
+        if loss is None and position.state == "lost" and position.code != "no_origin":
             loss = Mark(time_s, position.reason)
         if plot:
             strengths = np.abs(np.frombuffer(antennas.samples, "<i2").astype(float).view(complex))

@@ -11,7 +11,13 @@ from wayside.runtime.device import Setup
 from wayside.site.layout import Layout
 from wayside.wire.terminals.yard import DISTANCE, IMPEDANCE, Distance, Impedance
 from wayside_services.equipment.hump_yard.device.sensor.device import DistanceSensor
-from wayside_services.equipment.hump_yard.site import DistanceMethod, Yard, YardTrack
+from wayside_services.equipment.hump_yard.site import (
+    DISTANCE_SENSOR,
+    YARDS,
+    DistanceMethod,
+    Yard,
+    YardTrack,
+)
 from wayside_services.measure.bench import BENCH, Bench, Measurement
 from wayside_services.reports.plots import COLOURS, Chart, Line
 
@@ -28,7 +34,7 @@ def measure_distance(
     cases = read_cases(capture)
     readings = {name: _read(layout, impedance) for name, impedance in cases.items()}
     report: dict[str, Any] = {
-        "method": layout.settings.distance_sensor.method,
+        "method": DISTANCE_SENSOR.of(layout.settings).method,
         "readings": [
             {"case": name, **reading.model_dump(exclude={"speed_mps"})}
             for name, reading in readings.items()
@@ -38,12 +44,12 @@ def measure_distance(
 
 
 def _with_one_track(layout: Layout, method: DistanceMethod | None, name: str | None) -> Layout:
-    tracks = {track.id: track for yard in layout.site.yards for track in yard.tracks}
+    tracks = {track.id: track for yard in YARDS.of(layout.site) for track in yard.tracks}
     if name is not None and name not in tracks:
         hint = "" if tracks else "; give the site that has it with --site"
         raise InputError(unknown("sorting track", name, tracks) + hint)
     track = YardTrack(id=BENCH) if name is None else tracks[name].model_copy(update={"id": BENCH})
-    sensor = layout.settings.distance_sensor
+    sensor = DISTANCE_SENSOR.of(layout.settings)
     sensor = sensor.model_copy(update={"method": method or sensor.method})
     changes = {
         "settings": layout.settings.model_copy(update={"distance_sensor": sensor}),

@@ -8,11 +8,12 @@ import threading
 from functools import cached_property
 from typing import Any
 
+from wayside.equipment.installed import installed
 from wayside.errors import BusError, InputError
 from wayside.runtime.observer import Observer
 from wayside.runtime.rack import Change
 from wayside.scenario.checks import Names
-from wayside.wire.terminal import SITE, M, Terminal
+from wayside.wire.terminal import M, Terminal
 from wayside.wire.terminals.operator import (
     FAULTS,
     NEW_TRAIN,
@@ -23,11 +24,10 @@ from wayside.wire.terminals.operator import (
     Request,
     Requests,
 )
-from wayside.wire.terminals.traffic import RADIO
+from wayside.wire.terminals.truth import TRAIN_TRUTH
 from wayside_services.panel.equipment import Equipment, Thing, is_breakable, journeys
 from wayside_services.panel.events import Event, as_csv
 from wayside_services.panel.picture import ON_THE_DIAGRAM, Picture, plain
-from wayside_services.panel.traces import TRACED, charts
 from wayside_services.schematic.drawing import draw
 
 OPERATOR = "panel"
@@ -64,6 +64,7 @@ class Desk:
             "routes": self._equipment.route_table(),
             "devices": self._equipment.devices,
             "journeys": journeys(layout, self._equipment.routes),
+            "equipment": self._equipment.added(),
             "restrictive": {each.name: plain(each.restrictive) for each in ON_THE_DIAGRAM},
         }
 
@@ -99,13 +100,14 @@ class Desk:
         """The wires, devices, faults and traces of one thing. An unknown one has none."""
         thing = self._equipment.things.get((kind, name), Thing())
         wires = thing.wires[:MOST_WIRES_SHOWN]
-        traced = [wire for terminal in TRACED for wire in wires if wire.terminal is terminal]
+        views = installed().views.values()
+        traced = {w: v.trace for v in views for w in wires if v.trace and w.terminal is v.terminal}
         with self._lock:
             shown = [self._picture.show(wire) for wire in wires]
-            pasts = [(wire, self._picture.traces.past(wire)) for wire in traced]
+            pasts = {wire: list(self._picture.traces.get(wire, ())) for wire in traced}
         # A device that serves many things would give a row of charts that all look alike.
         alike = len({wire.port[1] for wire in traced}) > 1
-        traces = [] if alike else [chart for wire, past in pasts for chart in charts(wire, past)]
+        traces = [] if alike else [c for wire in traced for c in traced[wire].charts(pasts[wire])]
         return {
             "wires": [
                 {**row, "meaning": wire.terminal.meaning, "breakable": is_breakable(wire)}
@@ -123,11 +125,11 @@ class Desk:
         return as_csv(events)
 
     def request(self, request: Request) -> None:
-        self._names.check_request(request)
+        self._names.request(request.action, request.target)
         self._send(REQUESTS, Requests(requests=(request,)))
 
     def set_fault(self, fault: Fault, active: bool) -> None:
-        fault = self._names.checked_fault(fault)
+        fault = self._names.fault(fault.kind, fault.target)
         if fault not in self._equipment.faults:
             raise InputError(
                 f"{fault.target} is kept whole, so that faults can be mended and judged"
@@ -139,8 +141,7 @@ class Desk:
         self._own_faults = held
 
     def add_train(self, train: NewTrain) -> None:
-        calls = self._observer.read(RADIO, SITE).calls
-        self._names.check_new_train(train, any(call.train == train.id for call in calls))
+        self._names.check_new_train(train, self._observer.read(TRAIN_TRUTH, train.id))
         self._send(NEW_TRAIN, train)
         text = f"A train is offered at {train.origin}, for {train.destination}"
         with self._lock:

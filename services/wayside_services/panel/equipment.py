@@ -4,13 +4,16 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
+from wayside.equipment.installed import installed
 from wayside.routes.finding import Route, find_routes
 from wayside.site.layout import Layout
 from wayside.wire.terminals.axles import AXLE_COUNT
-from wayside.wire.terminals.operator import FAULT_TARGETS, Fault
+from wayside.wire.terminals.operator import Fault
 from wayside.wire.wiring import Wire, Wiring
 
-_CLICKED_AS = {"fitted train": "train", "yard track": "yard-track"}
+
+def _clicked_as(element: str) -> str:
+    return "train" if element == "onboard" else element
 
 
 @dataclass
@@ -24,7 +27,7 @@ class Thing:
 
 def is_breakable(wire: Wire) -> bool:
     """The operators' own wires are spared, or a fault could not be mended."""
-    return wire.source.kind != "operator" and not wire.name.startswith("truth/")
+    return wire.source.kind != "operator" and not wire.terminal.is_truth
 
 
 class Equipment:
@@ -37,8 +40,8 @@ class Equipment:
         # Every fault that can be laid, and the equipment to mark it on.
         self.faults: dict[Fault, tuple[str, str]] = {}
         for wire in wiring.wires.values():
-            kind: str = "train" if wire.terminal.per == "onboard" else wire.terminal.per
-            if not wire.name.startswith("truth/"):
+            kind = _clicked_as(wire.terminal.per)
+            if not wire.terminal.is_truth:
                 self.things[kind, wire.port[1]].wires.append(wire)
             if is_breakable(wire):
                 self.faults[Fault(kind="cut_wire", target=wire.name)] = (kind, wire.port[1])
@@ -58,8 +61,8 @@ class Equipment:
     def _equip(self, kind: str, name: str, thing: Thing) -> None:
         thing.faults = [
             Fault(kind=fault, target=name)
-            for fault, of in FAULT_TARGETS.items()
-            if _CLICKED_AS.get(of, of) == kind
+            for fault, of in installed().faults.items()
+            if _clicked_as(of.name) == kind
         ]
         self.faults.update(dict.fromkeys(thing.faults, (kind, name)))
         ends = dict.fromkeys(end for wire in thing.wires for end in (wire.source, *wire.readers))
@@ -69,6 +72,24 @@ class Equipment:
                 thing.devices.append(str(device))
             if device.id == name:
                 self.faults[Fault(kind="killed_device", target=str(device))] = (kind, name)
+
+    def added(self) -> list[dict[str, Any]]:
+        """Other packages' elements, for the page. It draws ours in shapes of their own."""
+        usual = {view.element: view for view in installed().views.values() if view.state}
+        return [
+            {
+                "kind": element.name,
+                "noun": element.noun,
+                "ids": list(element.ids(self.layout)),
+                "actions": element.actions,
+                "terminal": view and view.terminal.name,
+                "usual": view and view.usual,
+                "unknown": element.states[0] if element.states else None,
+            }
+            for family in installed().added
+            for element in family.elements
+            for view in [usual.get(element.name)]
+        ]
 
     def route_table(self) -> list[dict[str, Any]]:
         """The routes that the interlocking knows, shortest first among those with the same ends."""

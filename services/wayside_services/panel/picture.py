@@ -1,12 +1,16 @@
 """What the panel knows of the railway. Its size does not depend on who is looking, or how fast."""
 
 from collections import OrderedDict, deque
+from collections.abc import Iterator
 from dataclasses import asdict
 from itertools import takewhile
 from typing import Any
 
+from wayside.equipment.installed import installed
+from wayside.equipment.logbook import Logbook
+from wayside.equipment.view import Detail
 from wayside.runtime.rack import Change
-from wayside.wire.terminal import Message
+from wayside.wire.terminal import Message, Terminal
 from wayside.wire.terminals.axles import AXLE_COUNT, SECTION
 from wayside.wire.terminals.operator import Fault, Faults
 from wayside.wire.terminals.signalling import (
@@ -19,13 +23,18 @@ from wayside.wire.terminals.traffic import RADIO
 from wayside.wire.terminals.truth import TRAIN_TRUTH, TrainTruth
 from wayside.wire.terminals.yard import DISTANCE, HUMP, RELEASE
 from wayside.wire.wiring import Wire
-from wayside_services.panel.events import Event, events_of
-from wayside_services.panel.traces import Traces
+from wayside_services.panel.events import Event
+
+
+def _has_state(terminal: Terminal[Any]) -> bool:
+    return terminal in installed().views and installed().views[terminal].state is not None
+
 
 # What the diagram is drawn from. Other wires are sent only when someone asks to see them.
-ON_THE_DIAGRAM = (
+ON_THE_DIAGRAM: tuple[Terminal[Any], ...] = (
     *(AXLE_COUNT, SECTION, DETECTION, SIGNAL_COMMAND, LAMP, INTERLOCKING_STATUS),
     *(RADIO, TRAIN_TRUTH, DISTANCE, HUMP, RELEASE),
+    *(one for family in installed().added for one in family.terminals if _has_state(one)),
 )
 MOST_EVENTS = 2000
 MOST_EVENTS_AT_ONCE = 200
@@ -46,7 +55,9 @@ class Picture:
 
     def __init__(self) -> None:
         self.version = 1
-        self.traces = Traces()
+        # The recent past of each wire that has charts.
+        self.traces: dict[Wire, deque[tuple[float, Message]]] = {}
+        self._logbook, self._views = Logbook(Detail.PANEL), installed().views
         self.events: deque[tuple[int, Event]] = deque(maxlen=MOST_EVENTS)
         # Each operator's faults in force.
         self.faults: dict[str, tuple[Fault, ...]] = {}
@@ -61,15 +72,14 @@ class Picture:
     def watch(self, time_s: float, changes: list[Change]) -> None:
         for wire, value in changes:
             self.version += 1
-            before = self._values.get(wire)
+            is_first = wire not in self._values
             self._values[wire] = value
             if isinstance(value, Faults):
                 self.faults[wire.port[1]] = value.faults
-            was_dead, dead = wire in self._dead, self._is_dead(wire, value)
-            (self._dead.add if dead else self._dead.discard)(wire)
-            for event in events_of(time_s, wire, before, value, was_dead, dead):
+            for event in self._events_of(time_s, wire, value, is_first):
                 self.note(event)
-            self.traces.take(time_s, wire, value)
+            if (view := self._views.get(wire.terminal)) and view.trace and view.trace.takes(value):
+                self.traces.setdefault(wire, deque(maxlen=view.trace.keep)).append((time_s, value))
             if wire.terminal in ON_THE_DIAGRAM:
                 self._changed_at[wire] = self.version
                 self._changed_at.move_to_end(wire)
@@ -81,13 +91,18 @@ class Picture:
         self.events.append((self.version, event))
 
     def show(self, wire: Wire) -> dict[str, Any]:
+        value, view = (
+            self._values.get(wire, wire.terminal.restrictive),
+            self._views.get(wire.terminal),
+        )
         return {
             "name": wire.name,
             "terminal": wire.terminal.name,
             "id": wire.port[1],
             "alive": wire.terminal.timing == "event"
             or (wire in self._values and wire not in self._dead),
-            "value": plain(self._values.get(wire, wire.terminal.restrictive)),
+            "value": plain(value),
+            "state": view.state(wire.port[1], value) if view and view.state else None,
         }
 
     def since(self, version: int) -> dict[str, Any]:
@@ -102,6 +117,22 @@ class Picture:
             "wires": [self.show(wire) for wire, _ in wires],
             "events": [asdict(event) for _, event in reversed(events[:MOST_EVENTS_AT_ONCE])],
         }
+
+    def _events_of(
+        self, time_s: float, wire: Wire, value: Message, is_first: bool
+    ) -> Iterator[Event]:
+        lines = self._logbook.lines(wire, value)
+        was_dead, dead = wire in self._dead, self._is_dead(wire, value)
+        (self._dead.add if dead else self._dead.discard)(wire)
+        is_deed = wire.terminal.timing == "event" or isinstance(value, Faults)
+        if dead != was_dead and wire.readers and not is_deed:
+            news = f"Wire {wire.name} is {'dead' if dead else 'back'}"
+            yield Event(time_s, "alarm" if dead else "info", news)
+        # A state's first value is only where the panel came in.
+        elif is_deed or not is_first:
+            for text, level, _, by in lines:
+                is_name = text.split(" ")[0] == wire.port[1].split(" ")[0]
+                yield Event(time_s, level, text if is_name else text[:1].upper() + text[1:], by)
 
     def _is_dead(self, wire: Wire, value: Message) -> bool:
         """In real time a time-out gives the very object. In lockstep a host sends its like."""

@@ -5,10 +5,10 @@ import threading
 import time
 from collections.abc import Callable
 
-import structlog
 import uvicorn
 
 from wayside.errors import BusError
+from wayside.logs import log
 from wayside.runtime.connection import Connection
 from wayside.runtime.health import HealthFile
 from wayside.runtime.observer import Observer
@@ -67,7 +67,7 @@ def _do_slow_work(config: uvicorn.Config, desk: Desk) -> None:
         _ = desk.site
     except RuntimeError as error:
         # The railway must start even so.
-        structlog.get_logger().error("the panel has no diagram", cause=str(error))
+        log.error("the panel has no diagram", cause=str(error))
 
 
 def _follow(

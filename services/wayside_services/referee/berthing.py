@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from wayside.site.layout import Layout
 from wayside.track.vehicles import CAR_LENGTH_M
 from wayside.wire.terminals.stopping import STOP_STATUS, StopStatus
+from wayside_services.equipment.stopping.site import STOP_PROFILE
 from wayside_services.referee.body import Body
 from wayside_services.referee.discrepancies import Discrepancy
 from wayside_services.referee.findings import Findings
@@ -19,7 +20,7 @@ class Berthing:
     def __init__(self, layout: Layout, findings: Findings) -> None:
         self._findings = findings
         self._platforms = {platform.id: platform for platform in layout.site.platforms}
-        self._most_m = layout.settings.stop_profile.berth_m + MEASURING_M
+        self._most_m = STOP_PROFILE.of(layout.settings).berth_m + MEASURING_M
         self._reaction_s = layout.settings.reaction_s
         self._last: dict[str, StopStatus] = {}
         # By train, the platform where it dwells and was rightly said to be berthed.

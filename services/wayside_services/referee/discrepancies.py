@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from wayside_services.referee.findings import Findings, HazardKind
+from wayside_services.referee.findings import Findings
 
 # Wires keep no order among themselves, so no discrepancy counts until it has lasted this long.
 LEAST_GRACE_S = 0.2
@@ -17,7 +17,7 @@ def grace_s(now_s: float, true_until_s: float, reaction_s: float) -> float:
 class Discrepancy(NamedTuple):
     """A wrong output, tolerated for `grace_s`. With no kind it is an event, not a hazard."""
 
-    kind: HazardKind | None
+    kind: str | None
     subjects: tuple[str, ...]
     words: str
     grace_s: float

@@ -2,26 +2,9 @@
 
 from collections import deque
 from dataclasses import dataclass
-from typing import Literal
 
 # A railway that is left running must not grow without bound.
 MOST_FINDINGS = 1000
-
-HazardKind = Literal[
-    "collision",
-    "fouling",
-    "points_moved_under_vehicle",
-    "points_run_through",
-    "derailment",
-    "signal_passed_at_stop",
-    "overspeed",
-    "false_clear",
-    "false_detection",
-    "false_berthed",
-    "proceed_into_occupied",
-    "proceed_into_unlocked",
-    "wrong_aspect",
-]
 
 
 @dataclass(frozen=True)
@@ -29,7 +12,7 @@ class Hazard:
     """`subjects` holds the ids of the trains and equipment concerned."""
 
     time_s: float
-    kind: HazardKind
+    kind: str
     description: str
     subjects: tuple[str, ...]
 
@@ -49,7 +32,7 @@ class Findings:
         self.hazards: list[Hazard] = []
         self.events: deque[Event] = deque(maxlen=MOST_FINDINGS)
 
-    def hazard(self, time_s: float, kind: HazardKind, words: str, *subjects: str) -> None:
+    def hazard(self, time_s: float, kind: str, words: str, *subjects: str) -> None:
         if len(self.hazards) < MOST_FINDINGS:
             self.hazards.append(Hazard(round(time_s, 3), kind, words, subjects))
 

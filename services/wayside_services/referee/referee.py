@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from operator import itemgetter
 
+from wayside.equipment.installed import installed, load
 from wayside.runtime.rack import Change
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading
@@ -58,10 +59,14 @@ class Referee:
         self._commanded: dict[str, str] = {}
         self._now_s = 0.0
         self._changed = False
+        self._status_wire = ""
+        self._added = [load(one.hazards)(layout) for one in installed().added if one.hazards]
 
     def __call__(self, now_s: float, changes: list[Change]) -> None:
         self._now_s = now_s
         self._timer.report_overdue(now_s)
+        for found in (hazard for watch in self._added for hazard in watch(now_s, changes)):
+            self._findings.hazard(found.time_s, found.kind, found.description, *found.subjects)
         trains, units = [], []
         for wire, value in changes:
             if type(value) is TrainTruth:
@@ -112,7 +117,7 @@ class Referee:
         elif type(value) is Detection:
             self._points.see_detection(subject, value.lie)
         elif type(value) is InterlockingStatus:
-            self._status = value
+            self._status, self._status_wire = value, wire.name
             self._see_interlocking()
         elif type(value) is Faults:
             self._cut[subject] = {fault.target for fault in value.faults}
@@ -124,8 +129,7 @@ class Referee:
     def _see_interlocking(self) -> None:
         """The interlocking's outputs are not judged while their wires are cut or dead."""
         cut = set[str]().union(*self._cut.values())
-        known = self._status != INTERLOCKING_STATUS.restrictive
-        known = known and not any(name.endswith("@status") for name in cut)
+        known = self._status != INTERLOCKING_STATUS.restrictive and self._status_wire not in cut
         self._signals.locked = self._status.locked if known else None
         self._signals.cut_off = {self._commanded[name] for name in cut if name in self._commanded}
 

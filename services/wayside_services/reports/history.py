@@ -6,12 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from wayside.equipment.installed import installed
+from wayside.equipment.logbook import Logbook
+from wayside.equipment.view import Detail
 from wayside.runtime.rack import Change
 from wayside.wire.terminals.axles import SectionState
-from wayside.wire.terminals.signalling import LAMP, Detection, InterlockingStatus, SignalAspect
+from wayside.wire.terminals.operator import FAULTS
+from wayside.wire.terminals.signalling import InterlockingStatus
 from wayside.wire.terminals.truth import TrainTruth
 from wayside_services.referee.findings import Hazard
-from wayside_services.reports.narrator import Narrator
 
 MOST_STATES = 40_000
 MOST_JOURNEYS = 300
@@ -78,28 +81,27 @@ class History:
         self._latest: dict[Thing, str] = {}
         self._counted: dict[str, str] = {}
         self._status = InterlockingStatus()
-        self._under_way: dict[str, tuple[Journey, TrainTruth]] = {}
-        self._narrator = Narrator(self._tell)
+        self._under_way: dict[str, Journey] = {}
+        self._logbook, self._views = Logbook(Detail.REPORT), installed().views
 
     def __call__(self, now_s: float, changes: list[Change]) -> None:
-        self._narrator(now_s, changes)
         for wire, value in changes:
-            name = wire.port[1]
-            if type(value) is TrainTruth:
+            name, view = wire.port[1], self._views.get(wire.terminal)
+            told = [Line(now_s, line.text) for line in self._logbook.lines(wire, value)]
+            self.lines += told
+            if wire.terminal is FAULTS:
+                self.faults += told
+            elif type(value) is TrainTruth:
                 self._see_train(now_s, name, value)
             elif type(value) is SectionState:
-                if self._counted.get(name, value.state) != value.state:
-                    why = f": {value.reason}" if value.state == "disturbed" else ""
-                    self._tell(now_s, f"section {name} is {value.state.replace('_', ' ')}{why}")
                 self._counted[name] = value.state
                 self._see_section(now_s, name)
-            elif type(value) is SignalAspect and wire.terminal is LAMP:
-                self._note(now_s, ("signal", name), value.aspect)
-            elif type(value) is Detection:
-                if self._note(now_s, ("points", name), value.lie or "undetected"):
-                    self._tell(now_s, f"points {name} are {value.lie or 'not detected'}")
             elif type(value) is InterlockingStatus:
-                self._see_status(now_s, value)
+                before, self._status = self._status, value
+                for section in sorted(before.locked.keys() ^ value.locked.keys()):
+                    self._see_section(now_s, section)
+            elif view and view.state and view.usual:
+                self._note(now_s, (view.element, name), view.state(name, value))
         while self._hazards_seen < min(len(self.hazards), MOST_LEAD_UPS):
             hazard = self.hazards[self._hazards_seen]
             self._lead_ups[hazard] = self.lead_up(hazard)
@@ -117,50 +119,29 @@ class History:
         lines = [line for line in dict.fromkeys((*faults, *recent)) if line in chosen]
         return sorted(lines, key=lambda line: line.time_s)
 
-    def _tell(self, now_s: float, text: str) -> None:
-        self.lines.append(Line(now_s, text))
-        if text.startswith(("fault:", "mended:")):
-            self.faults.append(self.lines[-1])
-
-    def _note(self, now_s: float, thing: Thing, state: str) -> bool:
-        """True if this is a change from a known state."""
-        before = self._latest.get(thing)
-        if before == state:
-            return False
+    def _note(self, now_s: float, thing: Thing, state: str) -> None:
+        if self._latest.get(thing) == state:
+            return
         self._latest[thing] = state
         self.states.append(State(now_s, thing, state))
         if len(self.states) > MOST_STATES:
             oldest = self.states.popleft()
             self.earlier[oldest.thing], self.from_s = oldest.state, oldest.time_s
-        return before is not None
 
     def _see_section(self, now_s: float, name: str) -> None:
         state = self._counted.get(name, "disturbed")
         locked = state == "vacant" and name in self._status.locked
         self._note(now_s, ("section", name), "locked" if locked else state)
 
-    def _see_status(self, now_s: float, status: InterlockingStatus) -> None:
-        before, self._status = self._status, status
-        for name in sorted(before.locked.keys() ^ status.locked.keys()):
-            self._see_section(now_s, name)
-        for route in before.routes | status.routes:
-            if (state := status.routes.get(route, "released")) != before.routes.get(route):
-                self._tell(now_s, f"route {route} is {state.replace('_', ' ')}")
-
     def _see_train(self, now_s: float, name: str, truth: TrainTruth) -> None:
         if truth.state != "running" or not truth.spans:
             self._under_way.pop(name, None)
             return
         if name not in self._under_way:
-            self.journeys.append(Journey(name))
-            self._under_way[name] = self.journeys[-1], truth
-        journey, before = self._under_way[name]
-        self._under_way[name] = journey, truth
+            self._under_way[name] = Journey(name)
+            self.journeys.append(self._under_way[name])
         if not truth.nose_outside_m:
-            journey.add(Fix(now_s, truth.spans[-1][0], truth.spans[-1][2]))
-        if (truth.speed_mps > 0) != (before.speed_mps > 0):
-            deed = "starts" if truth.speed_mps > 0 else "comes to a stand"
-            self._tell(now_s, f"{name} {deed} on {truth.spans[-1][0]}")
+            self._under_way[name].add(Fix(now_s, truth.spans[-1][0], truth.spans[-1][2]))
 
 
 def mentions(text: str, names: Sequence[str]) -> bool:

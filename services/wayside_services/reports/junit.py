@@ -33,7 +33,7 @@ def _cases(outcome: Outcome) -> Iterator[Case]:
         "safety", "no hazard", [f"{h.time_s:.2f} s: {h.description}" for h in outcome.hazards]
     )
     for train in outcome.trains:
-        late = [line for line in outcome.failures if line.startswith(f"{train.id} never arrived")]
+        late = [outcome.unfinished[train.id]] if train.id in outcome.unfinished else []
         if train.arrived or late:
             yield Case("trains", f"{train.id} arrives", late)
     for check in outcome.checks:

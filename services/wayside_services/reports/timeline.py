@@ -1,8 +1,10 @@
-"""A row for each section, signal and set of points that did anything, with its states over time."""
+"""A row for each section, signal or other element that did anything, with its states over time."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 
+from wayside.equipment.family import Element
+from wayside.equipment.installed import installed
 from wayside.site.layout import Layout
 from wayside_services.reports.axis import LEFT, RIGHT, TimeAxis, figure
 from wayside_services.reports.chainage import Chainage
@@ -13,12 +15,6 @@ from wayside_services.schematic.labels import shortened
 ROW, TOP = 14, 38
 MOST_ROWS_OF_A_KIND = 80
 
-# For each kind: its heading, the state that is left blank, and those that are drawn.
-_KINDS = {
-    "section": ("Sections", "vacant", ("locked", "occupied", "disturbed", "waiting_for_sweep")),
-    "signal": ("Signals", "stop", ("caution", "proceed", "on_sight")),
-    "points": ("Points", "normal", ("reverse", "undetected")),
-}
 # Equipment starts unproved. Until then, that alone does not earn it a row.
 _STARTING_S = 5.0
 
@@ -33,17 +29,23 @@ def timelines(layout: Layout, chainage: Chainage, history: History, axis: TimeAx
         steps[thing].append((time_s, state))
     concerned = {name for hazard in axis.hazards for name in hazard.subjects}
     figures = []
-    for kind, (_, blank, _) in _KINDS.items():
+    for view in installed().views.values():
+        element, blank = installed().elements[view.element], view.usual
+        if blank is None:
+            continue
         rows = {
             name: found
             for (of, name), found in steps.items()
-            if of == kind and (name in concerned or _did_anything(found, blank, axis.to_s))
+            if of == element.name
+            and (name in concerned or _did_anything(found, blank, element.states[0], axis.to_s))
         }
         busiest = sorted(rows, key=lambda name: (name not in concerned, -len(rows[name])))
         shown = busiest[:MOST_ROWS_OF_A_KIND]
-        shown.sort(key=lambda name: _place(layout, chainage, kind, name))
+        if element.place is not None:
+            places = {name: element.place(layout, name) for name in shown}
+            shown.sort(key=lambda n: (chainage.part_of[places[n][0]], chainage.of(*places[n])))
         if shown:
-            figures.append(_timeline(kind, {name: rows[name] for name in shown}, axis))
+            figures.append(_timeline(element, blank, {name: rows[name] for name in shown}, axis))
         if len(rows) > len(shown):
             figures.append(note(f"{len(rows) - len(shown)} less busy rows are left out."))
     return figures
@@ -54,31 +56,23 @@ def _spans(steps: Steps, end_s: float) -> Iterator[tuple[float, float, str]]:
         yield from_s, to_s, state
 
 
-def _did_anything(steps: Steps, blank: str, end_s: float) -> bool:
+def _did_anything(steps: Steps, blank: str, first: str, end_s: float) -> bool:
     return any(
-        state != blank and (to_s > _STARTING_S or state not in ("disturbed", "undetected"))
+        state != blank and (to_s > _STARTING_S or state != first)
         for _, to_s, state in _spans(steps, end_s)
     )
 
 
-def _place(layout: Layout, chainage: Chainage, kind: str, name: str) -> tuple[int, float]:
-    if kind == "signal":
-        track, at_m = layout.signals[name].track, layout.signals[name].at_m
-    elif kind == "points":
-        leg = next(iter(layout.graph.node_of_points[name].ports.values()))
-        track, at_m = leg.track, layout.graph.along_m(leg.reversed(), 0.0)
-    else:
-        track, from_m, to_m = layout.sections.by_id[name].pieces[0]
-        at_m = (from_m + to_m) / 2
-    return chainage.part_of[track], chainage.of(track, at_m)
-
-
-def _timeline(kind: str, rows: dict[str, Steps], axis: TimeAxis) -> Markup:
-    heading, blank, states = _KINDS[kind]
+def _timeline(element: Element, blank: str, rows: dict[str, Steps], axis: TimeAxis) -> Markup:
+    heading = f"{element.noun.capitalize().removesuffix('s')}s"
+    seen = (state for steps in rows.values() for _, state in steps)
+    drawn = [state for state in dict.fromkeys([*element.states, *seen]) if state != blank]
+    # The style sheet colours our own states by name, and any other by its number.
+    states = {state: f"shade{number % 4} {state}" for number, state in enumerate(drawn)}
     parts = [tag("text", heading, class_="group", x=LEFT - 6, y=12, text_anchor="end")]
     for index, state in enumerate((*states, blank)):
         x = LEFT + index * 150
-        parts.append(tag("path", class_="grid" if state == blank else state, d=f"M{x} 12h24"))
+        parts.append(tag("path", class_=states.get(state, "grid"), d=f"M{x} 12h24"))
         parts.append(tag("text", state.replace("_", " "), x=x + 30, y=12))
     for index, (name, steps) in enumerate(rows.items()):
         y = TOP + ROW * index + ROW // 2 + 2
@@ -89,7 +83,7 @@ def _timeline(kind: str, rows: dict[str, Steps], axis: TimeAxis) -> Markup:
             # However short a state was, it stays in sight.
             bars[state] += f"M{axis.x(from_s):.1f} {y}h{max(axis.x(to_s) - axis.x(from_s), 1):.1f}"
         parts += [
-            tag("path", tag("title", f"{name}: {state}"), class_=state, d=bars[state])
+            tag("path", tag("title", f"{name}: {state}"), class_=states[state], d=bars[state])
             for state in states
             if state in bars
         ]

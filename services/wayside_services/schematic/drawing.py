@@ -4,10 +4,11 @@ import math
 from itertools import pairwise
 from typing import Any
 
+from wayside.equipment.installed import installed
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading
 from wayside.track.sections import Section
-from wayside_services.equipment.hump_yard.site import Yard
+from wayside_services.equipment.hump_yard.site import YARDS, Yard
 from wayside_services.schematic.labels import Board, Box, around, text_width
 from wayside_services.schematic.lines import Knot, Lines, draw_lines, locate, segments
 from wayside_services.schematic.rows import arrange
@@ -26,7 +27,7 @@ YARD_WIDTH, YARD_ROW = 620.0, 26.0
 
 def draw(layout: Layout) -> Shape:
     """Lay a railway out. The same layout always gives the same drawing."""
-    yards = [Block(YARD_WIDTH, YARD_ROW * len(yard.tracks) + 60) for yard in layout.site.yards]
+    yards = [Block(YARD_WIDTH, YARD_ROW * len(yard.tracks) + 60) for yard in YARDS.of(layout.site)]
     lines = _lay_out(layout, yards, 1.0)
     stretch = 1.0
     # Only plain line grows, so the width that a small site can have takes a few tries to reach.
@@ -79,9 +80,16 @@ class _Drawing:
             "ends": [self._end(heading) for heading in layout.graph.end_ahead],
             "folds": self._folds(),
             "platforms": self._platforms(),
-            "yards": [self._yard(*pair) for pair in zip(layout.site.yards, yards, strict=True)],
+            "yards": [self._yard(*pair) for pair in zip(YARDS.of(layout.site), yards, strict=True)],
             "points": [self._points(name) for name in layout.graph.node_of_points],
             "heads": [self._head(name) for name in layout.heads],
+            "equipment": [
+                self._marker(element.name, name, *element.place(layout, name))
+                for family in installed().added
+                for element in family.elements
+                if element.place is not None
+                for name in element.ids(layout)
+            ],
         }
         self._name_ends(shapes["ends"])
         self._name_signals(shapes["signals"])
@@ -114,6 +122,16 @@ class _Drawing:
         head = self._layout.heads[name]
         spot, up_rad = locate(self._lines[head.track], head.at_m)
         return {"id": name, **_at(spot), "angle": _degrees(up_rad)}
+
+    def _marker(self, kind: str, name: str, track: str, at_m: float) -> Shape:
+        """Another package's element, on a stalk beside its track."""
+        spot, _ = locate(self._lines[track], at_m)
+        boxes = {dy: around(spot.x, spot.y + dy * BESIDE, 14, 14) for dy in (1, -1, 2, -2)}
+        dy = next((dy for dy in boxes if self._board.is_free(boxes[dy])), 1)
+        self._board.take(boxes[dy])
+        reach, y = text_width(name) / 2 + 10, spot.y + dy * BESIDE
+        self._board.write(kind, name, [(spot.x + reach, y), (spot.x - reach, y)])
+        return {"kind": kind, "id": name, **_at(spot), "beside": dy * BESIDE}
 
     def _end(self, heading: Heading) -> Shape:
         end = self._layout.graph.end_ahead[heading]

@@ -4,9 +4,8 @@ import heapq
 from collections import deque
 from itertools import count
 
-import structlog
-
 from wayside.errors import InputError
+from wayside.logs import log
 from wayside.runtime.device import Inputs, Step
 from wayside.scenario.trains import (
     TrainRun,
@@ -29,7 +28,7 @@ from wayside_services.simulator.placement import TrainPlacer
 from wayside_services.simulator.traffic import TrafficSource
 from wayside_services.simulator.train import Leg, Train
 from wayside_services.simulator.train_driver import STOP_SHORT_M
-from wayside_services.simulator.world import Part, World
+from wayside_services.simulator.world import Part, Stage, World
 
 # After one train is wholly in, the next takes this long to draw up to the entry signal.
 DRAW_UP_S = 5.0
@@ -38,6 +37,8 @@ REPEAT_AFTER_S = 10.0
 
 class Admission(Part):
     """Trains queue at their origin in the order that they are due, and only the first calls in."""
+
+    stage = Stage.ADMISSION
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
@@ -127,7 +128,7 @@ class Admission(Part):
             check_trains([run], layout)
         except (InputError, ValueError) as error:
             reason = getattr(error, "cause", str(error))
-            structlog.get_logger().warning("new train refused", train=name, reason=reason)
+            log.warning("new train refused", train=name, reason=reason)
             return
         self._book(run, self.world.now_s)
 
@@ -209,6 +210,8 @@ class Admission(Part):
 
 class RadioLink(Part):
     """Sends the train drivers' calls whenever one of them has changed."""
+
+    stage = Stage.RADIO
 
     def __init__(self, world: World) -> None:
         super().__init__(world)

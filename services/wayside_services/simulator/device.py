@@ -2,24 +2,24 @@
 
 from collections.abc import Sequence
 
+from wayside.equipment.installed import installed, load
 from wayside.runtime.device import CYCLES_PER_S, Device, Inputs, Setup, Step
 from wayside.scenario.model import Scenario
 from wayside.wire.terminal import SITE, Message, Port
 from wayside.wire.terminals.operator import FAULTS, Faults
 from wayside.wire.terminals.truth import RUN_TRUTH, RunTruth
-from wayside_services.simulator.parts import PARTS
 from wayside_services.simulator.world import Part, World
 
 
 class Simulator(Device):
     """Ticks the parts once a cycle. In real time it catches up, cycle by cycle, if it runs late."""
 
-    def __init__(
-        self, setup: Setup, scenario: Scenario, parts: Sequence[type[Part]] = PARTS
-    ) -> None:
+    def __init__(self, setup: Setup, scenario: Scenario, parts: Sequence[type[Part]] = ()) -> None:
         super().__init__(setup)
         self.world = World(setup.layout, scenario, setup.boot)
-        self._parts = [part(self.world) for part in parts]
+        named = (name for family in installed().families.values() for name in family.physics)
+        in_order = sorted(parts or map(load, named), key=lambda part: part.stage)
+        self.world.parts += [part(self.world) for part in in_order]
         self._first_cycle: int | None = None
         self._next_cycle = 0
         self._faults: dict[str, Faults] = {}
@@ -56,10 +56,10 @@ class Simulator(Device):
                 for fault in held.faults
             )
             world.gather_faults()
-        for part in self._parts:
+        for part in world.parts:
             part.tick(self._inputs, step)
         self._inputs.settle()
-        finished = all(part.finished for part in self._parts)
+        finished = all(part.finished for part in world.parts)
         if finished != self._finished:
             self._finished = finished
             step.set(RUN_TRUTH, SITE, RunTruth(finished=finished))

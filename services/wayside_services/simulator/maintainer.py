@@ -1,10 +1,12 @@
 """The maintainer, who walks the track and resets sections that are truly empty."""
 
+from itertools import product
+
 from wayside.runtime.device import Inputs, Step
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.operator import REQUESTS, Request, Requests
 from wayside_services.simulator.movement import sections_under
-from wayside_services.simulator.world import Part, World
+from wayside_services.simulator.world import Part, Stage, World
 
 # At the start devices may not be listening yet, so tries come quickly and then ever more slowly.
 FIRST_TRY_S = 0.25
@@ -19,6 +21,8 @@ REQUEST_TAKES_S = 3.0
 class Maintainer(Part):
     """Resets each section once at the start. After that, only if the scenario has a maintainer."""
 
+    stage = Stage.MAINTENANCE
+
     def __init__(self, world: World) -> None:
         super().__init__(world)
         self._never_vacant = dict.fromkeys(world.layout.sections.by_id)
@@ -26,6 +30,8 @@ class Maintainer(Part):
         self._not_vacant: set[str] = set()
         self._empty_since_s: dict[str, float] = {}
         self._look_at_s = 0.0
+        # Sections where a train was put on or taken off uncounted, so that they need a reset.
+        self.miscounted: set[str] = set()
 
     def tick(self, inputs: Inputs, step: Step) -> None:
         world = self.world
@@ -42,10 +48,11 @@ class Maintainer(Part):
             self._look_at_s = world.now_s + LOOK_EVERY_S
             due += self._left_not_vacant()
         for section in due:
-            # A head refuses every reset until its dead coil stirs, and no train may go there.
-            if inputs.read(SECTION, section).reason.endswith("is dead"):
+            # A dead coil bars every reset until it gives a signal, and no train may go there.
+            if inputs.read(SECTION, section).code == "dead_coil":
                 heads = world.layout.sections.by_id[section].heads
-                world.heads_on_test.update(head for head, _ in heads)
+                for (head, _), part in product(heads, world.parts):
+                    part.exercise("head", head)
         if due:
             resets = tuple(Request(action="reset_direct", target=section) for section in due)
             step.set(REQUESTS, "maintainer", Requests(requests=resets))
@@ -55,7 +62,7 @@ class Maintainer(Part):
             self._never_vacant.pop(section, None)
             self._not_vacant.discard(section)
             self._empty_since_s.pop(section, None)
-            self.world.miscounted.discard(section)
+            self.miscounted.discard(section)
         elif section not in self._never_vacant:
             self._not_vacant.add(section)
 
@@ -63,7 +70,7 @@ class Maintainer(Part):
         world = self.world
         suspects = self._not_vacant
         if not world.scenario.maintainer:
-            suspects = suspects & world.miscounted
+            suspects = suspects & self.miscounted
         if not suspects:
             return []
         empty = sorted(suspects - self._busy_sections())

@@ -8,7 +8,7 @@ from wayside.site.layout import Layout
 from wayside.track.graph import Heading, Passage
 from wayside.wire.terminals.truth import TRAIN_TRUTH, TrainTruth
 from wayside_services.simulator.train import Leg, Train
-from wayside_services.simulator.world import Part, World
+from wayside_services.simulator.world import Part, Stage, World
 
 # Sensors reach a little past the train, so a track is kept until the tail is this far beyond it,
 # and a train that leaves the site is kept until its tail is this far out.
@@ -18,6 +18,8 @@ BUFFERS_TAKE_MPS = 2.0
 
 class Movement(Part):
     """Moves each train as its train driver and its unit demand, and publishes its true state."""
+
+    stage = Stage.MOVEMENT
 
     def __init__(self, world: World) -> None:
         super().__init__(world)

@@ -7,6 +7,7 @@ from wayside.track.graph import Heading
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.traffic import BERTHS
+from wayside_services.simulator.maintainer import Maintainer
 from wayside_services.simulator.movement import sections_under
 from wayside_services.simulator.train import Leg, Train
 from wayside_services.simulator.train_driver import STOP_SHORT_M
@@ -45,11 +46,16 @@ class TrainPlacer:
         world = self._world
         for head in world.heads_out_of_use.pop(train, ()):
             beside = world.layout.sections.beside[head]
-            world.miscounted.update(section.id for section in beside if section)
+            self._ask_for_reset({section.id for section in beside if section})
             world.gather_faults()
 
     def remove(self, train: Train) -> None:
-        self._world.miscounted.update(sections_under(self._world, train))
+        self._ask_for_reset(sections_under(self._world, train))
+
+    def _ask_for_reset(self, sections: set[str]) -> None:
+        for part in self._world.parts:
+            if isinstance(part, Maintainer):
+                part.miscounted |= sections
 
 
 def _standing_at(layout: Layout, run: TrainRun) -> Train:

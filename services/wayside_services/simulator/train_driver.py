@@ -23,7 +23,7 @@ from wayside_services.simulator.outlook import (
     trail_of,
 )
 from wayside_services.simulator.train import Train
-from wayside_services.simulator.world import Part, World
+from wayside_services.simulator.world import Part, Stage, World
 
 # Train drivers aim to stop this far before a signal, a buffer stop, or whatever they see on sight.
 STOP_SHORT_M = 5.0
@@ -39,6 +39,8 @@ READY_BEFORE_S = 10.0
 
 class TrainDrivers(Part):
     """Keeps a `TrainDriver` for each train on the site."""
+
+    stage = Stage.DRIVING
 
     def __init__(self, world: World) -> None:
         super().__init__(world)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from enum import IntEnum
 from functools import cached_property
 from hashlib import blake2b
 
@@ -10,7 +11,7 @@ from wayside.scenario.model import Scenario
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading, arriving_at
 from wayside.track.plan import Lie
-from wayside.wire.terminals.operator import FaultKind
+from wayside.wire.terminals.operator import FaultName
 from wayside.wire.terminals.traffic import Call
 from wayside.wire.terminals.truth import TrainState
 from wayside_services.simulator.train import Train
@@ -31,20 +32,17 @@ class World:
     # None while the blades are between their lies.
     lies: dict[str, Lie | None] = field(default_factory=dict)
     # All that is broken, and the part of it that operators broke.
-    faults: frozenset[tuple[FaultKind, str]] = frozenset()
-    injected: frozenset[tuple[FaultKind, str]] = frozenset()
+    faults: frozenset[tuple[FaultName, str]] = frozenset()
+    injected: frozenset[tuple[FaultName, str]] = frozenset()
     # The points whose lie changed in this cycle.
     moved_points: set[str] = field(default_factory=set)
     # Trains for admission to take away, and how each journey ended; `waiting` begins it again.
     ended: dict[str, TrainState] = field(default_factory=dict)
-    # What each driver last said on the radio.
+    # What each train driver last said on the radio.
     calls: dict[str, Call] = field(default_factory=dict)
     # For each train that is being put on the track, the heads that its crew has loosened.
     heads_out_of_use: dict[str, list[str]] = field(default_factory=dict)
-    # Heads whose coils the maintainer has asked to see, so that each sends a block of samples.
-    heads_on_test: set[str] = field(default_factory=set)
-    # Sections where a train was put on or taken off uncounted, so that they need a reset.
-    miscounted: set[str] = field(default_factory=set)
+    parts: list["Part"] = field(default_factory=list)
 
     @cached_property
     def turnout_speeds_mps(self) -> dict[Heading, float]:
@@ -66,8 +64,14 @@ class World:
         return int.from_bytes(blake2b(text, digest_size=8).digest())
 
 
+# The order within a cycle: what moves, then what senses it.
+Stage = IntEnum("Stage", "POINTS ADMISSION DRIVING CONTROLS MOVEMENT SENSING RADIO MAINTENANCE")
+
+
 class Part(ABC):
-    """One piece of the physics. Parts are ticked in a fixed order, once in every cycle."""
+    """One piece of the physics. Each is ticked once in every cycle, in the order of its stage."""
+
+    stage = Stage.SENSING
 
     def __init__(self, world: World) -> None:
         self.world = world
@@ -78,6 +82,9 @@ class Part(ABC):
 
         `inputs.changed` holds what arrived since the last tick.
         """
+
+    def exercise(self, element: str, name: str) -> None:  # noqa: B027
+        """The maintainer tries a piece of equipment, which must then show its real signal."""
 
     @property
     def finished(self) -> bool:

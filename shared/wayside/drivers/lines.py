@@ -10,6 +10,7 @@ from pydantic import model_validator
 from wayside.drivers.driver import Binding, DriverSetup
 from wayside.drivers.line_inputs import INPUTS, Decoder, Levels
 from wayside.drivers.line_outputs import OUTPUTS
+from wayside.equipment.installed import installed, load
 from wayside.errors import unknown
 from wayside.files.record import Record
 from wayside.wire.terminal import Message
@@ -58,13 +59,17 @@ class LineMap(Generic[Kind]):
         self.inputs: list[Bound[Kind]] = []
         self.outputs: list[Bound[Kind]] = []
         self._setup = setup
+        self._readers, self._writers = dict(INPUTS), dict(OUTPUTS)
+        for module in (load(family.lines) for family in installed().added if family.lines):
+            self._readers |= getattr(module, "INPUTS", {})
+            self._writers |= getattr(module, "OUTPUTS", {})
         self._decoders: dict[Wire, Decoder] = {}
         for binding in setup.inputs:
-            decoder = INPUTS[_terminal_of(binding, INPUTS, "input")]
+            decoder = self._readers[_terminal_of(binding, self._readers, "input")]
             self.inputs += _bind(binding, kind, decoder.lines(binding.given), all_needed=True)
         for binding in setup.outputs:
-            name = _terminal_of(binding, OUTPUTS, "output")
-            levels = OUTPUTS[name](binding.wire.terminal.restrictive)
+            name = _terminal_of(binding, self._writers, "output")
+            levels = self._writers[name](binding.wire.terminal.restrictive)
             lines = {line: isinstance(level, bool) for line, level in levels.items()}
             self.outputs += _bind(binding, kind, lines, all_needed=False)
         if setup.outputs and watchdog is None:
@@ -77,7 +82,9 @@ class LineMap(Generic[Kind]):
 
     def reset(self) -> None:
         """Call this on connecting: nothing follows on from what was read before."""
-        self._decoders = {one.wire: INPUTS[one.wire.terminal.name]() for one in self._setup.inputs}
+        self._decoders = {
+            one.wire: self._readers[one.wire.terminal.name]() for one in self._setup.inputs
+        }
 
     def messages(self, levels: list[float], now_s: float) -> list[tuple[Wire, Message]]:
         """`levels` holds one for each of `inputs`, as the hardware gave it."""
@@ -90,7 +97,9 @@ class LineMap(Generic[Kind]):
 
     def levels(self, outputs: Mapping[Wire, Message]) -> list[float]:
         """One for each of `outputs`, as the hardware is to take it."""
-        by_wire = {wire: OUTPUTS[wire.terminal.name](value) for wire, value in outputs.items()}
+        by_wire = {
+            wire: self._writers[wire.terminal.name](value) for wire, value in outputs.items()
+        }
         levels = [by_wire[one.binding.wire][one.name] for one in self.outputs]
         return [
             level != one.line.invert if one.is_bit else level

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 import msgpack
-import structlog
 from pydantic import Field
 
 from wayside.drivers.driver import Binding, Driver, DriverSetup, Readings
 from wayside.drivers.serial_frames import SAMPLES, VALUE, Deframer, SerialFrame
 from wayside.files.record import Positive, Record
+from wayside.logs import log
 from wayside.runtime.guard import new_boot
 from wayside.wire.frame import pack_payload
 from wayside.wire.terminal import Message
@@ -21,8 +21,6 @@ REPEAT_S = 0.1
 _WRITE_S = 0.3
 _BYTES_IN_A_SAMPLE = {"coils": 4, "antennas": 8}
 _INDEX_BYTES = 4
-
-log = structlog.get_logger()
 
 
 class SerialSettings(Record):

@@ -7,17 +7,14 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 
-import structlog
-
 from wayside.drivers.driver import Driver
+from wayside.logs import log
 from wayside.wire.terminal import Message
 from wayside.wire.wiring import Wire
 
 REOPEN_S = 0.5
 # A source of samples numbers its blocks, so its reader notices any that are dropped past this.
 MOST_UNREAD = 1000
-
-log = structlog.get_logger()
 
 
 class Worker:

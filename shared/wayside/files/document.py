@@ -23,7 +23,8 @@ class Document:
 
     path: Path
     data: Any
-    line_of: Callable[[Place], int]
+    # Data that came from no file has no lines.
+    line_of: Callable[[Place], int] = lambda place: 0
 
     @contextmanager
     def blame(self, within: Place = ()) -> Iterator[None]:
@@ -37,7 +38,8 @@ class Document:
 
     def _at(self, within: Place, error: PlacedError) -> InputError:
         whole = PlacedError((*within, *error.place), error.cause)
-        return InputError(f"{self.path}:{self.line_of(whole.place)}: {whole}")
+        line = self.line_of(whole.place)
+        return InputError(f"{self.path}:{line}: {whole}" if line else f"{self.path}: {whole}")
 
 
 def read_document(path: Path) -> Document:

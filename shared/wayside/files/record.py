@@ -57,6 +57,11 @@ class Record(BaseModel):
         }
 
 
+def entries_of(record: Any) -> Any:
+    """`Entries` of a record that is not known until run time."""
+    return Entries[record]
+
+
 @cache
 def _fields_by_key(record: type[Record]) -> dict[str, FieldInfo]:
     fields = record.model_fields

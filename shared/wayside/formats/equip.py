@@ -7,7 +7,7 @@ from wayside.formats.draft import Draft
 from wayside.formats.line_plan import LinePlan, Post
 from wayside.formats.lines import Line, find_lines
 from wayside.site.model import SITE_FORMAT, Site
-from wayside.site.signalling_settings import CLEARANCE_M
+from wayside.site.settings import CLEARANCE_M
 from wayside.track.graph import TrackGraph
 from wayside.track.groups import Groups
 from wayside.track.plan import End, Head, Signal

@@ -6,8 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import structlog
-
+from wayside.logs import log
 from wayside.runtime.guard import Guard, Publish, Sender, message_in
 from wayside.runtime.heartbeats import Outputs
 from wayside.runtime.site_clock import SiteClock
@@ -19,8 +18,6 @@ from wayside.wire.wiring import Wire, Wiring
 
 # Takes a wire, its new value, when that was sent and the present, both on the local clock.
 OnChange = Callable[[Wire, Message, float, float], None]
-
-log = structlog.get_logger()
 
 
 @dataclass(slots=True)

@@ -5,16 +5,14 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import structlog
 from pydantic import ValidationError
 
+from wayside.logs import log
 from wayside.wire.frame import Frame, RejectedError, pack_payload, seal, unseal
 from wayside.wire.terminal import M, Message
 
 # Takes a topic, a frame and a QoS.
 Publish = Callable[[str, bytes, int], None]
-
-log = structlog.get_logger()
 
 
 def new_boot() -> int:

@@ -10,10 +10,10 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
-import structlog
 from paho.mqtt.client import Client, MQTTMessage
 
 from wayside.errors import BusError
+from wayside.logs import log
 from wayside.runtime.connection import Connection
 from wayside.runtime.dialler import dial, tls_context
 
@@ -23,8 +23,6 @@ HANDSHAKE_S = 5.0
 MOST_UNSENT_BYTES = 4_000_000
 # A flood must leave time for time-outs and heartbeats.
 MOST_READS_AT_ONCE = 200
-
-log = structlog.get_logger()
 
 
 class Delivery(NamedTuple):

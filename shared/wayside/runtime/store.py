@@ -10,9 +10,9 @@ from typing import Any
 from zlib import crc32
 
 import msgpack
-import structlog
 
 from wayside.errors import BusError, InputError
+from wayside.logs import log
 from wayside.site.layout import Layout
 from wayside.wire.topics import escape
 from wayside.wire.wiring import DeviceName
@@ -20,8 +20,6 @@ from wayside.wire.wiring import DeviceName
 STATE_FORMAT = 1
 # Linux makes a new id at each boot, and its containers see the same one.
 MACHINE_BOOT_FILE = Path("/proc/sys/kernel/random/boot_id")
-
-log = structlog.get_logger()
 
 
 class FileStore:

@@ -1,19 +1,20 @@
 """The scenario file."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
-from wayside.files.record import Id, Positive, Record
+from wayside.equipment.family import Family
+from wayside.files.open_record import OpenRecord
+from wayside.files.record import Id, Positive, entries_of
 from wayside.files.version import readable_up_to
 from wayside.scenario.script import Expectation, TimedFault, TimedRequest, Tolerances
 from wayside.scenario.trains import Traffic, TrainRun
-from wayside_services.equipment.hump_yard.scenario import Humping
 
 SCENARIO_FORMAT = 1
 
 
-class Scenario(Record):
+class Scenario(OpenRecord):
     """One run on one site. It ends when every train, cut and timed entry is done."""
 
     wayside_scenario: Annotated[int, readable_up_to(SCENARIO_FORMAT)]
@@ -30,8 +31,11 @@ class Scenario(Record):
     maintainer: bool = False
     trains: tuple[TrainRun, ...] = ()
     traffic: Traffic | None = None
-    humping: tuple[Humping, ...] = ()
     requests: tuple[TimedRequest, ...] = ()
     faults: tuple[TimedFault, ...] = ()
     expect: tuple[Expectation, ...] = ()
     tolerances: Tolerances = Field(default_factory=Tolerances)
+
+    @classmethod
+    def keys_from(cls, family: Family) -> dict[str, tuple[Any, Any]]:
+        return {key.name: (entries_of(key.record), ()) for key in family.scenario_keys}

@@ -1,18 +1,21 @@
 """The timed parts of a scenario: what is asked, what breaks, and what must then be seen."""
 
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
+from wayside.equipment.family import Family
+from wayside.equipment.installed import installed
+from wayside.files.open_record import OpenRecord
 from wayside.files.record import Id, NotNegative, Positive, Record
-from wayside.wire.terminals.operator import Action, FaultKind
+from wayside.wire.terminals.operator import ActionName, FaultName
 
 
 class TimedRequest(Record):
     """An operator's request."""
 
     at_s: NotNegative
-    do: Action
+    do: ActionName
     target: Id
 
 
@@ -21,7 +24,7 @@ class TimedFault(Record):
 
     at_s: NotNegative
     until_s: Positive | None = None
-    fault: FaultKind
+    fault: FaultName
     target: str
 
     @model_validator(mode="after")
@@ -31,38 +34,28 @@ class TimedFault(Record):
         return self
 
 
-# What can be expected of each kind of thing. A signal is `clear` at caution or proceed.
-STATES = {
-    "signal": ("stop", "on_sight", "caution", "proceed", "clear"),
-    "points": ("normal", "reverse", "undetected"),
-    "section": ("vacant", "occupied", "disturbed", "waiting_for_sweep"),
-    "route": ("idle", "setting", "set", "in_use", "releasing"),
-    "train": ("waiting", "moving", "standing", "arrived"),
-}
-
-
-class Expectation(Record):
-    """A state of one signal, set of points, section, route or train.
+class Expectation(OpenRecord):
+    """A state of one element, such as a signal, a section, a route or a train.
 
     It must hold `at_s`; or throughout `from_s` to `until_s`; or at some moment from `from_s`
     `by_s`. With no time given it must hold at some moment of the run.
     """
 
-    signal: Id | None = None
-    points: Id | None = None
-    section: Id | None = None
-    route: Id | None = None
-    train: Id | None = None
     state: str = Field(alias="is")
     at_s: NotNegative | None = None
     from_s: NotNegative = 0.0
     until_s: Positive | None = None
     by_s: Positive | None = None
 
+    @classmethod
+    def keys_from(cls, family: Family) -> dict[str, tuple[Any, Any]]:
+        return {element.key: (Id | None, None) for element in family.elements if element.states}
+
     @model_validator(mode="after")
     def _names_one_thing_and_one_time(self) -> Self:
-        if sum(getattr(self, key) is not None for key in STATES) != 1:
-            raise ValueError(f"give exactly one of {', '.join(STATES)}")
+        keys = [element.key for element in installed().elements.values() if element.states]
+        if sum(getattr(self, key) is not None for key in keys) != 1:
+            raise ValueError(f"give exactly one of {', '.join(keys)}")
         ends_s = [end_s for end_s in (self.at_s, self.until_s, self.by_s) if end_s is not None]
         if len(ends_s) > 1:
             raise ValueError("give only one of at_s, until_s and by_s")
@@ -72,8 +65,11 @@ class Expectation(Record):
 
     @property
     def subject(self) -> tuple[str, str]:
-        """What kind of thing it is about, and its id."""
-        return next((key, getattr(self, key)) for key in STATES if getattr(self, key))
+        """The name of the element that it is about, and its id."""
+        named = (
+            (one.name, one.states and vars(self)[one.key]) for one in installed().elements.values()
+        )
+        return next((element, name) for element, name in named if name)
 
 
 class Tolerances(Record):

@@ -1,48 +1,43 @@
 """Checks on a site that span more than one of its entries."""
 
+from collections.abc import Iterable, Mapping
+
 from wayside.errors import Place, PlacedError, unknown
 from wayside.site.model import Site
+from wayside.track.plan import Located
 
 # The interlocking's wires are named after points and signals, and an open end has a signal.
-_SHARED_NAMES = (("points", "crossings", "signals", "ends"),)
-_OWN_NAMES = [
-    (group,)
-    for group in ("tracks", "heads", "sections", "platforms", "onboard", "yards", "drivers")
-]
+_SHARED_NAMES = ("points", "crossings", "signals", "ends")
 
 
 def check_site(site: Site) -> None:
     """Raise `PlacedError` at the first repeated id, unknown id or spot that is off its track."""
-    if not site.tracks and not site.yards:
+    lists = {key: value for key, value in site if isinstance(value, tuple) and key != "table"}
+    if not site.tracks and not any(lists[key] for key in lists.keys() - Site.model_fields.keys()):
         raise PlacedError(("tracks",), "a site needs at least one track or yard")
-    for groups in (*_SHARED_NAMES, *_OWN_NAMES):
-        _check_unique(
-            [
-                ((group, index, "id"), entry.id)
-                for group in groups
-                for index, entry in enumerate(getattr(site, group))
-            ]
+    own_names = [(key,) for key in lists if key not in (*_SHARED_NAMES, "joints")]
+    for keys in (_SHARED_NAMES, *own_names):
+        check_unique(
+            ((key, index, "id"), entry.id)
+            for key in keys
+            for index, entry in enumerate(lists[key])
+            if hasattr(entry, "id")
         )
-    _check_unique(
-        [
-            (("yards", index, "tracks", number, "id"), track.id)
-            for index, yard in enumerate(site.yards)
-            for number, track in enumerate(yard.tracks)
-        ]
-    )
-    _check_positions(site)
+    _check_positions(site, lists)
     _check_links(site)
 
 
-def _check_unique(names: list[tuple[Place, str]]) -> None:
+def check_unique(
+    names: Iterable[tuple[Place, str]], said: str = "the id {!r} is used twice"
+) -> None:
     seen: set[str] = set()
     for place, name in names:
         if name in seen:
-            raise PlacedError(place, f"the id {name!r} is used twice")
+            raise PlacedError(place, said.format(name))
         seen.add(name)
 
 
-def _check_positions(site: Site) -> None:
+def _check_positions(site: Site, lists: Mapping[str, tuple[object, ...]]) -> None:
     lengths_m = {track.id: track.length_m for track in site.tracks}
 
     def on_track(place: Place, track: str, key: str, at_m: float) -> None:
@@ -57,9 +52,10 @@ def _check_positions(site: Site) -> None:
         if from_m >= to_m:
             raise PlacedError((*place, "to_m"), "to_m must be greater than from_m")
 
-    for group in ("heads", "signals", "sections"):
-        for index, entry in enumerate(getattr(site, group)):
-            on_track((group, index), entry.track, "at_m", entry.at_m)
+    for key, entries in lists.items():
+        for index, entry in enumerate(entries):
+            if isinstance(entry, Located):
+                on_track((key, index), entry.track, "at_m", entry.at_m)
     for index, platform in enumerate(site.platforms):
         stretch(("platforms", index), platform.track, platform.from_m, platform.to_m)
     for index, track in enumerate(site.tracks):

@@ -49,6 +49,7 @@ class Layout:
         self.signal_heads: dict[str, tuple[Head, Heading]] = {}
         self._tie_signals_to_heads()
         check_table(site.table or (), self.graph, self.signals, self.sections.by_id)
+        self._let_families_check()
 
     @cached_property
     def linked_points(self) -> dict[str, tuple[str, ...]]:
@@ -75,6 +76,13 @@ class Layout:
         """A track's heads in the order that a train meets them."""
         heads = self.heads_on[heading.track]
         return heads if heading.direction == "up" else heads[::-1]
+
+    def _let_families_check(self) -> None:
+        from wayside.equipment.installed import installed
+
+        for key in installed().site_keys.values():
+            if key.check is not None:
+                key.check(key.of(self.site), self)
 
     def _along_m(self, signal: Signal) -> float:
         return self.graph.along_m(Heading(signal.track, signal.direction), signal.at_m)

@@ -8,6 +8,7 @@ from wayside.files import limits
 from wayside.files.document import Document
 from wayside.files.source import glimpse, read_start
 from wayside.formats.recognise import FORMATS, is_foreign, is_markup_or_binary, open_document
+from wayside.logs import log
 from wayside.site.layout import Layout
 from wayside.site.model import Site
 
@@ -27,13 +28,11 @@ def load_layout(path: Path | str) -> Layout:
     if document is not None and not is_foreign(document):
         return layout_of(document)
 
-    import structlog
-
     from wayside.formats.convert import convert
 
     imported = convert(path, document)
-    if (warnings := len(imported.notes.lines())) and structlog.is_configured():
-        structlog.get_logger().warning(
+    if warnings := len(imported.notes.lines()):
+        log.warning(
             "the layout was adapted; `wayside import` says how", file=str(path), warnings=warnings
         )
     return imported.layout

@@ -1,22 +1,25 @@
 """The site file."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
-from wayside.files.record import Entries, Id, Record
+from wayside.files.open_record import OpenRecord
+from wayside.files.record import Entries, Id, entries_of
 from wayside.files.version import readable_up_to
 from wayside.routes.table import TableRoute
 from wayside.site.drivers import DriverEntry
 from wayside.site.settings import Settings
 from wayside.track.plan import Crossing, End, Head, Joint, Points, SectionLabel, Signal, Track
 from wayside.track.platforms import Onboard, Platform
-from wayside_services.equipment.hump_yard.site import Yard
+
+if TYPE_CHECKING:
+    from wayside.equipment.family import Family
 
 SITE_FORMAT = 1
 
 
-class Site(Record):
+class Site(OpenRecord):
     """A railway as its file states it. `Layout` checks it and works out the rest."""
 
     wayside_site: Annotated[int, readable_up_to(SITE_FORMAT)]
@@ -33,7 +36,10 @@ class Site(Record):
     signals: Entries[Signal] = ()
     platforms: Entries[Platform] = ()
     onboard: Entries[Onboard] = ()
-    yards: Entries[Yard] = ()
     drivers: Entries[DriverEntry] = ()
     # The user's own control table, used as given. Without one it is compiled from the track.
     table: Entries[TableRoute] | None = None
+
+    @classmethod
+    def keys_from(cls, family: "Family") -> dict[str, tuple[Any, Any]]:
+        return {key.name: (entries_of(key.record), ()) for key in family.site_keys}

@@ -1,15 +1,39 @@
 """The figures that a site can change."""
 
-from typing import Self
+from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import Field, model_validator
 
-from wayside.files.record import Positive, Record
-from wayside.site.signalling_settings import InterlockingSettings
-from wayside.track.platforms import StopProfileSettings
-from wayside_services.equipment.axle_counter.site import AxleEvaluatorSettings, AxleHeadSettings
-from wayside_services.equipment.hump_yard.site import DistanceSensorSettings, RetarderSettings
-from wayside_services.equipment.stopping.site import CableSettings
+from wayside.files.open_record import OpenRecord
+from wayside.files.record import NotNegative, Positive, Record
+from wayside.track.vehicles import AXLE_GAP_M, OVERHANG_M
+
+if TYPE_CHECKING:
+    from wayside.equipment.family import Family
+
+# Vehicles 3 m wide need this much track to draw apart at 1 in 6.
+CLEARANCE_M = 18.0
+
+
+class InterlockingSettings(Record):
+    """What the control table and its timers are worked out from."""
+
+    # The least that any train brakes at on the level; timers and speed commands rest on it.
+    braking_mps2: Positive = 0.5
+    # How far from points or a crossing vehicles on two legs can touch.
+    clearance_m: NotNegative = CLEARANCE_M
+    # The most that any vehicle reaches past its end axle, and has between two axles.
+    overhang_m: NotNegative = OVERHANG_M
+    axle_gap_m: NotNegative = AXLE_GAP_M
+    point_throw_s: Positive = 3.0
+    # Track kept clear beyond a signal at stop. Zero gives no overlaps.
+    overlap_m: NotNegative = 50.0
+    # A section frees no lock and no points until it has been clear for this long.
+    steady_clear_s: Positive = 2.0
+    emergency_release_s: Positive = 120.0
+    on_sight_speed_mps: Positive = 5.0
+    # A proceed-on-sight authority lapses after this long.
+    on_sight_s: Positive = 120.0
 
 
 class WireSettings(Record):
@@ -25,17 +49,17 @@ class WireSettings(Record):
         return self
 
 
-class Settings(Record):
+class Settings(OpenRecord):
     """Every setting of a site, by the equipment that it belongs to."""
 
     line_speed_mps: Positive = 25.0
     # How long the referee lets an output lag behind the truth.
     reaction_s: Positive = 2.0
     wires: WireSettings = Field(default_factory=WireSettings)
-    axle_head: AxleHeadSettings = Field(default_factory=AxleHeadSettings)
-    axle_evaluator: AxleEvaluatorSettings = Field(default_factory=AxleEvaluatorSettings)
     interlocking: InterlockingSettings = Field(default_factory=InterlockingSettings)
-    distance_sensor: DistanceSensorSettings = Field(default_factory=DistanceSensorSettings)
-    retarder: RetarderSettings = Field(default_factory=RetarderSettings)
-    cable: CableSettings = Field(default_factory=CableSettings)
-    stop_profile: StopProfileSettings = Field(default_factory=StopProfileSettings)
+
+    @classmethod
+    def keys_from(cls, family: "Family") -> dict[str, tuple[Any, Any]]:
+        return {
+            key.name: (key.record, Field(default_factory=key.record)) for key in family.settings
+        }

@@ -1,10 +1,10 @@
 """Platforms, and the trains that are fitted to stop at them."""
 
-from typing import Literal, Self
+from typing import Self
 
 from pydantic import Field, model_validator
 
-from wayside.files.record import Id, NotNegative, Positive, Record
+from wayside.files.record import Id, NotNegative, Record
 from wayside.track.vehicles import CAR_LENGTH_M
 
 # The SZM lies this many cars before the spot where a two-car train's nose stops.
@@ -16,8 +16,6 @@ TONE_REACH_M = 60.0
 PULSE_M = 0.152
 # Any longer, and the PEM's tone would reach back past the SZM.
 _LONGEST_PLATFORM_M = 1_200.0
-
-StopMode = Literal["default", "patent"]
 
 
 class Platform(Record):
@@ -49,14 +47,3 @@ class Onboard(Record):
 
     id: Id
     cars: int = Field(ge=2, le=10)
-
-
-class StopProfileSettings(Record):
-    """The stop-profile unit."""
-
-    # `patent` is counters and plain feedback. The default adds the cable and the estimation.
-    mode: StopMode = "default"
-    profile_mps2: float = Field(default=0.8, ge=0.3, le=1.3)
-    # A stop this near its mark is berthed.
-    berth_m: float = Field(default=0.3, ge=0.1)
-    dwell_s: Positive = 15.0

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from wayside.wire.catalogue import CATALOGUE
+from wayside.equipment.installed import installed
 from wayside.wire.control import BEACON_TOPIC, CLOCK, Alive, Beacon
 from wayside.wire.frame import FRAME_FORMAT, pack_payload, seal
 from wayside.wire.terminal import Message, Terminal
@@ -40,7 +40,7 @@ def asyncapi_document() -> dict[str, Any]:
     }
     _add(document, "beacon", BEACON_TOPIC, CLOCK, Beacon(), "The site clock.")
     _add(document, "alive", "host/{host}/alive", "axle-head", Alive(), "A process's sign of life.")
-    for terminal in CATALOGUE.values():
+    for terminal in installed().terminals.values():
         _add_terminal(document, terminal)
     return document
 
@@ -51,7 +51,7 @@ def _add_terminal(document: dict[str, Any], terminal: Terminal[Any]) -> None:
     document["channels"][name] |= {
         "x-timing": terminal.timing,
         "x-source": terminal.source,
-        "x-readers": list(terminal.readers),
+        "x-readers": list(installed().readers_of(terminal)),
     }
     document["operations"][name]["bindings"]["mqtt"]["qos"] = terminal.qos
 

@@ -1,10 +1,11 @@
 """What a terminal is: one kind of wire, with its message, its ends and its safe value."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
 
 class Message(BaseModel):
@@ -13,24 +14,28 @@ class Message(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
 
 
-M = TypeVar("M", bound=Message)
+class Cause(NamedTuple):
+    """Why a device is restrictive: a code for programs, and words for people."""
 
-# What a terminal has one wire for.
-Per = Literal[
-    "site",
-    "head",
-    "section",
-    "evaluator",
-    "points",
-    "signal",
-    "platform",
-    "onboard",
-    "yard",
-    "yard-track",
-    "operator",
-    "tester",
-    "train",
-]
+    code: str = ""
+    words: str = ""
+
+
+def code_for(words_field: str, **patterns: str) -> Any:
+    """Marks a `code` field. A sender that gives only words has its code read from them."""
+
+    def fill(code: object, info: ValidationInfo) -> object:
+        if code and isinstance(code, str):
+            return code
+        words = info.data.get(words_field)
+        return next((c for c in patterns if re.search(patterns[c], words)), "") if words else ""
+
+    return BeforeValidator(fill)
+
+
+NO_CODE: Any = Field(default="", validate_default=True)
+
+M = TypeVar("M", bound=Message)
 
 # vital: repeats at the site's heartbeat, and is restrictive after the site's time-out.
 # status: the same, but several times slower, as nothing safe depends on it.
@@ -43,12 +48,13 @@ class Terminal(Generic[M]):
     """One row of the catalogue.
 
     `topic` is the part after `wayside/<site>/`. In it `{id}` is the thing that the wire is for,
-    and `{device}` the device that drives it. `source` and `readers` are kinds of device.
+    and `{device}` the device that drives it. It has one wire `per` element of that name.
+    `source` and `readers` are kinds of device.
     """
 
     name: str
     topic: str
-    per: Per
+    per: str
     source: str
     readers: tuple[str, ...]
     restrictive: M
@@ -59,6 +65,11 @@ class Terminal(Generic[M]):
     @cached_property
     def model(self) -> type[M]:
         return type(self.restrictive)
+
+    @property
+    def is_truth(self) -> bool:
+        """For the referee and the panel alone."""
+        return self.topic.startswith("truth/")
 
     def __repr__(self) -> str:
         return f"<terminal {self.name}>"

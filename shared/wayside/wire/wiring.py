@@ -1,14 +1,14 @@
-"""The devices of a site and the wires between them, worked out from the catalogue."""
+"""The devices of a site and the wires between them, worked out from its families' declarations."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
+from wayside.equipment.installed import installed
 from wayside.errors import InputError, unknown
 from wayside.site.layout import Layout
 from wayside.wire.bindings import Bindings
-from wayside.wire.catalogue import CATALOGUE
-from wayside.wire.terminal import SITE, Per, Port, Terminal
-from wayside.wire.terminals.operator import Operator
+from wayside.wire.terminal import Port, Terminal
 from wayside.wire.terminals.signalling import BLADES
 from wayside.wire.terminals.truth import TRAIN_TRUTH
 from wayside.wire.topics import escape, site_prefix, unescape
@@ -28,10 +28,8 @@ DRIVER = "driver"
 SIMULATOR = DeviceName("simulator", "SIM")
 INTERLOCKING = DeviceName("interlocking", "IX")
 DISPATCHER = DeviceName("dispatcher", "D")
-_ONE_TO_A_SITE = {name.kind: name for name in (SIMULATOR, INTERLOCKING, DISPATCHER)}
-# What hardware can replace, from the interlocking outward: each is needed only by those before it.
-_REPLACEABLE = ("axle-evaluator", "axle-head", "distance-sensor", "cable-receiver", "simulator")
-_OPERATOR_DEVICES = {"dispatcher": DISPATCHER, "maintainer": SIMULATOR}
+# Operators that are no person.
+OPERATOR_DEVICES = {"dispatcher": DISPATCHER, "maintainer": SIMULATOR}
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +50,7 @@ class Wire:
 class Wiring:
     """Every wire of a layout. Trains come and go, so their truth wires are made on first use."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, simulator: bool = True) -> None:
         self.layout = layout
         self.prefix = site_prefix(layout.site.name)
         self.wires: dict[Port, Wire] = {}
@@ -62,15 +60,16 @@ class Wiring:
         self.displaced: dict[Wire, DeviceName] = {}
         self._bindings = Bindings(layout.site.drivers)
         self._by_topic: dict[str, Wire] = {}
-        self._yard_of = {track.id: yard.id for yard in layout.site.yards for track in yard.tracks}
-        subjects = self._subjects()
-        for terminal in CATALOGUE.values():
-            for subject in subjects[terminal.per]:
+        self._ids: dict[str, Collection[str]] = {}
+        self._readers = {one: installed().readers_of(one) for one in installed().terminals.values()}
+        for terminal in self._readers:
+            for subject in self.ids(terminal.per):
                 self._add(terminal, subject)
         self._bindings.check({wire.name: wire.terminal for wire in self.wires.values()})
         self.devices = sorted(self.inputs)
-        # Devices that hardware has wholly replaced, and that need not run.
-        self.idle = self._idle_devices() if self.displaced else set()
+        # Devices that do not run: those that hardware has wholly replaced, and with no simulator,
+        # that and the dispatcher.
+        self.idle = self._idle_devices(set() if simulator else {SIMULATOR})
 
     def wire(self, port: Port) -> Wire:
         """The wire on a port. Raises `KeyError` if the site has none."""
@@ -106,58 +105,56 @@ class Wiring:
             raise InputError(unknown(kind or "device", text, dict.fromkeys(known)))
         return found[0]
 
-    def _idle_devices(self) -> set[DeviceName]:
-        """Those whose every vital output is now a driver's, or is read only by idle devices."""
-        idle: set[DeviceName] = set()
-        for kind in _REPLACEABLE:
-            for device in [device for device in self.devices if device.kind == kind]:
-                vital = [wire for wire in self.outputs[device] if wire.terminal.timing == "vital"]
-                if all(idle.issuperset(wire.readers) for wire in vital):
-                    idle.add(device)
+    def host_name(self, devices: Collection[DeviceName]) -> str:
+        """The kind, for a host of every device of that kind; otherwise its first device's name."""
+        first = min(devices)
+        whole = sum(name.kind == first.kind for name in self.devices) == len(devices)
+        return first.kind if whole else str(first)
+
+    def _idle_devices(self, idle: set[DeviceName]) -> set[DeviceName]:
+        """Adds those whose every vital output is now a driver's, or is read by none that runs."""
+        replaceable = {kind.name for kind in installed().kinds.values() if kind.replaceable}
+        vital = {
+            device: [wire for wire in self.outputs[device] if wire.terminal.timing == "vital"]
+            for device in self.devices
+            if device.kind in replaceable and self.displaced
+        }
+        while more := {
+            device
+            for device in vital.keys() - idle
+            if all(idle.issuperset(wire.readers) for wire in vital[device])
+        }:
+            idle |= more
         return idle | {DISPATCHER} if SIMULATOR in idle else idle
 
-    def _subjects(self) -> dict[Per, list[str]]:
-        layout, site = self.layout, self.layout.site
-        operators = list(get_args(Operator))
-        sections = layout.sections.by_id
-        return {
-            "site": [SITE],
-            "head": list(layout.heads),
-            "section": list(sections),
-            "evaluator": sorted({section.evaluator for section in sections.values()}),
-            "points": list(layout.graph.node_of_points),
-            "signal": list(layout.signals),
-            "platform": [platform.id for platform in site.platforms],
-            "onboard": [unit.id for unit in site.onboard],
-            "yard": [yard.id for yard in site.yards],
-            "yard-track": list(self._yard_of),
-            "operator": operators,
-            "tester": [name for name in operators if name not in _OPERATOR_DEVICES],
-            "train": [],
-        }
+    def ids(self, element: str) -> Collection[str]:
+        """The id of each such thing on the site."""
+        if element not in self._ids:
+            self._ids[element] = installed().elements[element].ids(self.layout)
+        return self._ids[element]
 
-    def _devices_for(self, kind: str, per: Per, subject: str) -> list[DeviceName]:
+    def _devices_for(self, kind_name: str, element: str, subject: str) -> list[DeviceName]:
         """The devices of one kind that deal with one thing."""
-        if kind in _ONE_TO_A_SITE:
-            return [_ONE_TO_A_SITE[kind]]
-        if kind == "operator":
-            return [_OPERATOR_DEVICES.get(subject, DeviceName(kind, subject))]
-        if kind == "axle-evaluator" and per != "evaluator":
-            sections = self.layout.sections
-            if per == "head":
-                served = [section for section in sections.beside[subject] if section]
-            else:
-                served = (
-                    [sections.by_id[subject]] if per == "section" else [*sections.by_id.values()]
-                )
-            return sorted({DeviceName(kind, section.evaluator) for section in served})
-        return [DeviceName(kind, self._yard_of[subject] if per == "yard-track" else subject)]
+        if kind_name == "operator":
+            return [OPERATOR_DEVICES.get(subject, DeviceName(kind_name, subject))]
+        kind = installed().kinds[kind_name]
+        if element in kind.serves:
+            ids = sorted(set(kind.serves[element](self.layout, subject)))
+        else:
+            ids = [subject] if element == kind.per else [*self.ids(kind.per)]
+        return [DeviceName(kind_name, kind.id or name) for name in ids]
 
     def _add(self, terminal: Terminal[Any], subject: str) -> None:
-        (source,) = self._devices_for(terminal.source, terminal.per, subject)
+        sources = self._devices_for(terminal.source, terminal.per, subject)
+        if not sources:
+            # A site's one wire, from a kind of device that this site does not have.
+            return
+        if len(sources) > 1:
+            raise InputError(f"{sources[0]} and {sources[1]} would drive one {terminal.name} wire")
+        (source,) = sources
         readers = tuple(
             reader
-            for kind in terminal.readers
+            for kind in self._readers[terminal]
             for reader in self._devices_for(kind, terminal.per, subject)
         )
         name = terminal.topic.format(id=escape(subject), device=escape(source.id))

@@ -4,12 +4,14 @@ import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from wayside.equipment.installed import installed
 from wayside.site.layout import Layout
 from wayside_services.campaigns.faults.tamper import FRAME_FAULTS, PARTITION
 
 NETWORK_FAULTS = (*FRAME_FAULTS, PARTITION)
 PROCESS_FAULTS = ("crash", "freeze", "restart", "clock_drift")
-FIELD_FAULTS = ("stuck_coil", "jammed_points", "cut_cable")
+_ADDED = {f: one for family in installed().added for one in family.elements for f in one.faults}
+FIELD_FAULTS = ("stuck_coil", "jammed_points", "cut_cable", *_ADDED)
 KINDS = (*NETWORK_FAULTS, *PROCESS_FAULTS, *FIELD_FAULTS)
 
 FEWEST_FAULTS = 3
@@ -42,6 +44,7 @@ def plan_faults(
         "stuck_coil": list(layout.heads),
         "jammed_points": list(layout.graph.node_of_points),
         "cut_cable": [platform.id for platform in layout.site.platforms if platform.cable],
+        **{fault: list(element.ids(layout)) for fault, element in _ADDED.items()},
     }
     kinds = [kind for kind in KINDS if targets[kind]]
     faults: list[PlannedFault] = []

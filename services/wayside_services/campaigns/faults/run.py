@@ -22,12 +22,12 @@ from wayside_services.campaigns.faults.railway import NetworkRailway
 from wayside_services.campaigns.faults.tamper import (
     FRAME_FAULTS,
     PARTITION,
-    Spell,
+    Disturbance,
     Tamperer,
 )
 from wayside_services.examples.layouts import open_layout
 from wayside_services.examples.scenario_files import is_scenario_file, open_scenario, scenario_on
-from wayside_services.host.build import builder
+from wayside_services.host.build import builder, check_substitutes, substitutes_from
 from wayside_services.judge.judge import Judge
 from wayside_services.referee.findings import Hazard
 
@@ -45,6 +45,8 @@ class Case:
     seed: int
     index: int
     site: str | None = None
+    # As `--use` takes them.
+    use: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -62,11 +64,15 @@ class FaultRun:
 
 def run_case(case: Case, watchers: Sequence[Watcher] = ()) -> FaultRun:
     draws = random.Random(f"{case.seed}/{case.index}")
-    site, storm_s = (case.site, OWN_SITE_STORM_S) if case.site else ROUND[case.index % len(ROUND)]
-    base, wiring = _stage(site)
+    site, storm_s = _site_of(case)
+    base, wiring = _opened(site)
+    substitutes = substitutes_from(case.use)
     # The builder is called only as each process starts, by when the scenario is known.
     railway = NetworkRailway(
-        wiring, lambda name, setup: builder(scenario)(name, setup), draws, draws.random() < 0.1
+        wiring,
+        lambda name, setup: builder(scenario, substitutes)(name, setup),
+        draws,
+        draws.random() < 0.1,
     )
     faults = plan_faults(draws, wiring.layout, railway.breakable, storm_s)
     scenario = _with_faults(base, faults, draws.getrandbits(32))
@@ -83,17 +89,27 @@ def run_case(case: Case, watchers: Sequence[Watcher] = ()) -> FaultRun:
     with silenced_logs():
         network.run_until(math.inf, lambda: network.now_s >= judge.end_s)
     outcome = judge.outcome(network.now_s)
-    # The last failures are stops that a fault has spoilt, which is not held against recovery.
-    missed = sum(not check.met for check in outcome.checks)
-    unrecovered = outcome.failures[len(outcome.hazards) : len(outcome.failures) - missed]
+    # A stop that a fault has spoilt is not held against recovery.
+    unrecovered = list(outcome.unfinished.values())
     rejected = railway.rejected_frames()
     return FaultRun(
         case, site, faults, injected, outcome.hazards, unrecovered, outcome.simulated_s, rejected
     )
 
 
+def check_uses(cases: Sequence[Case]) -> None:
+    """Refuse a user's class that none of the runs would try."""
+    wirings = (_opened(site)[1] for site in {_site_of(case)[0] for case in cases})
+    devices = {name for wiring in wirings for name in wiring.devices}
+    check_substitutes(substitutes_from(cases[0].use), devices)
+
+
+def _site_of(case: Case) -> tuple[str, float]:
+    return (case.site, OWN_SITE_STORM_S) if case.site else ROUND[case.index % len(ROUND)]
+
+
 @cache
-def _stage(site: str) -> tuple[Scenario, Wiring]:
+def _opened(site: str) -> tuple[Scenario, Wiring]:
     if site == "tour" or is_scenario_file(site):
         scenario, layout = open_scenario(site)
     else:
@@ -132,9 +148,9 @@ def _schedule(
         sends, reads = draws.choice([(True, False), (False, True), (True, True)])
         share = 1.0 if fault.kind in (PARTITION, "delayed") else draws.choice([0.1, 0.4, 0.8, 1.0])
         delay_s = 0.1 * 50 ** draws.random()
-        spell = Spell(fault.kind, fault.target, sends, reads, share, delay_s)
-        network.at(fault.at_s, partial(tamperer.spells.append, spell))
-        network.at(fault.until_s, partial(tamperer.spells.remove, spell))
+        disturbance = Disturbance(fault.kind, fault.target, sends, reads, share, delay_s)
+        network.at(fault.at_s, partial(tamperer.disturbances.append, disturbance))
+        network.at(fault.until_s, partial(tamperer.disturbances.remove, disturbance))
     elif fault.kind in ("crash", "restart"):
         network.at(fault.at_s, partial(railway.crash, host, lose_state=draws.random() < 0.25))
         network.at(fault.until_s, partial(railway.start, host))

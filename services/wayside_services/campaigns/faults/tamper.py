@@ -26,7 +26,7 @@ _LIES: dict[type[Message], tuple[Message, ...]] = {
 
 
 @dataclass(frozen=True, eq=False)
-class Spell:
+class Disturbance:
     """One kind of harm to the frames that a host sends or reads. No host means every host."""
 
     kind: str
@@ -46,10 +46,10 @@ class Spell:
 
 
 class Tamperer:
-    """`injected` counts each frame that was harmed, and not each spell."""
+    """`injected` counts each frame that was harmed, and not each disturbance."""
 
     def __init__(self, wiring: Wiring, draws: random.Random, injected: Counter[str]) -> None:
-        self.spells: list[Spell] = []
+        self.disturbances: list[Disturbance] = []
         self._wiring = wiring
         self._draws = draws
         self._injected = injected
@@ -64,10 +64,14 @@ class Tamperer:
             self._topics_by_ending.setdefault(self._family(topic), []).append(topic)
         self._seen[topic].append(data)
         frames = [(0.0, data)]
-        for spell in self.spells:
-            if frames and spell.touches(sender, reader) and self._draws.random() < spell.share:
-                self._injected[spell.kind] += spell.kind != PARTITION
-                frames = [*self._harm(spell, topic, data, *frames[0]), *frames[1:]]
+        for disturbance in self.disturbances:
+            if (
+                frames
+                and disturbance.touches(sender, reader)
+                and self._draws.random() < disturbance.share
+            ):
+                self._injected[disturbance.kind] += disturbance.kind != PARTITION
+                frames = [*self._harm(disturbance, topic, data, *frames[0]), *frames[1:]]
         return frames
 
     def _family(self, topic: str) -> str:
@@ -75,15 +79,15 @@ class Tamperer:
         return "" if wire is None else wire.terminal.name
 
     def _harm(
-        self, spell: Spell, topic: str, original: bytes, delay_s: float, data: bytes
+        self, disturbance: Disturbance, topic: str, original: bytes, delay_s: float, data: bytes
     ) -> Iterator[tuple[float, bytes]]:
         """Nothing comes of a frame that is lost, or that meets a partition."""
         draws = self._draws
-        match spell.kind:
+        match disturbance.kind:
             case "delayed":
-                yield delay_s + spell.delay_s, data
+                yield delay_s + disturbance.delay_s, data
             case "reordered":
-                yield delay_s + draws.uniform(0, min(spell.delay_s, 1.0)), data
+                yield delay_s + draws.uniform(0, min(disturbance.delay_s, 1.0)), data
             case "corrupted":
                 damaged = bytearray(data)
                 damaged[draws.randrange(len(data))] ^= 1 << draws.randrange(8)

@@ -4,6 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from wayside.equipment.family import SettingsKey
 from wayside.files.record import NotNegative, Positive, Record
 
 
@@ -34,3 +35,7 @@ class AxleEvaluatorSettings(Record):
 
     # Unsafe: a train standing one axle into the section reads clear.
     unsafe_clear_single_axle: bool = False
+
+
+AXLE_HEAD = SettingsKey("axle_head", AxleHeadSettings)
+AXLE_EVALUATOR = SettingsKey("axle_evaluator", AxleEvaluatorSettings)

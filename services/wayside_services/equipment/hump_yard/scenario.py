@@ -5,11 +5,13 @@ from typing import Annotated
 
 from pydantic import Field
 
+from wayside.equipment.family import ListKey
 from wayside.errors import Place, PlacedError, unknown
 from wayside.files.record import Id, NotNegative, Record
+from wayside.site.checks import check_unique
 from wayside.site.layout import Layout
 from wayside.track.vehicles import CAR_LENGTH_M
-from wayside_services.equipment.hump_yard.site import Yard
+from wayside_services.equipment.hump_yard.site import YARDS, Yard
 
 Ballast = Annotated[float, Field(ge=0.1, le=10_000)]
 
@@ -52,7 +54,7 @@ class Humping(Record):
 
 def check_humping(humping: Sequence[Humping], layout: Layout) -> None:
     """Raise `PlacedError` at the first entry that does not fit the site."""
-    yards = {yard.id: yard for yard in layout.site.yards}
+    yards = YARDS.by_id(layout)
     for index, work in enumerate(humping):
         if work.yard not in yards:
             cause = unknown("yard", work.yard, yards) if yards else "the site has no yard"
@@ -92,8 +94,7 @@ def _check_tracks(place: Place, work: Humping, yard: Yard) -> None:
 
 
 def _check_once(what: str, names: Iterable[tuple[Place, str]]) -> None:
-    seen: set[str] = set()
-    for place, name in names:
-        if name in seen:
-            raise PlacedError(place, f"the {what} {name!r} is listed twice")
-        seen.add(name)
+    check_unique(names, f"the {what} {{!r}} is listed twice")
+
+
+HUMPING = ListKey("humping", Humping, check_humping)

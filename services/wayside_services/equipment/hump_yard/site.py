@@ -1,10 +1,14 @@
 """Hump yards. Cuts roll free there, so a yard lies outside the interlocked track graph."""
 
+from collections.abc import Sequence
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from wayside.equipment.family import ListKey, SettingsKey
 from wayside.files.record import Id, NotNegative, Positive, Record
+from wayside.site.checks import check_unique
+from wayside.site.layout import Layout
 
 DistanceMethod = Literal["fit", "bridge"]
 
@@ -75,3 +79,16 @@ class Yard(Record):
     id: Id
     tracks: tuple[YardTrack, ...] = Field(min_length=1)
     hump: Hump = Field(default_factory=Hump)
+
+
+def _check_track_ids(yards: Sequence[Yard], _layout: Layout) -> None:
+    check_unique(
+        (("yards", index, "tracks", number, "id"), track.id)
+        for index, yard in enumerate(yards)
+        for number, track in enumerate(yard.tracks)
+    )
+
+
+YARDS = ListKey("yards", Yard, _check_track_ids)
+DISTANCE_SENSOR = SettingsKey("distance_sensor", DistanceSensorSettings)
+RETARDER = SettingsKey("retarder", RetarderSettings)

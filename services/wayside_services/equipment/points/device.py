@@ -37,13 +37,17 @@ class PointController(Device):
         self._drive(now_s, None if wanted == lie else wanted)
 
         if blades.normal and blades.reverse:
-            detection = Detection(reason="both detection contacts are made")
+            detection = Detection(reason="both detection contacts are made", code="both_contacts")
         elif self._jammed:
-            detection = Detection(reason=f"jammed: the blades did not reach {self._goal}")
+            detection = Detection(
+                reason=f"jammed: the blades did not reach {self._goal}", code="jammed"
+            )
         elif self._goal is not None:
-            detection = Detection(reason=f"moving to {self._goal}")
+            detection = Detection(reason=f"moving to {self._goal}", code="moving")
+        elif lie is None:
+            detection = Detection(reason="no detection contact is made", code="no_contact")
         else:
-            detection = Detection(lie=lie, reason="" if lie else "no detection contact is made")
+            detection = Detection(lie=lie, reason="")
         driven = self._goal if self._running else None
         step = Step(wake_at_s=None if self._goal is None else self._until_s)
         step.set(MOTOR, name, Motor(to_normal=driven == "normal", to_reverse=driven == "reverse"))

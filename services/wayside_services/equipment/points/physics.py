@@ -5,7 +5,7 @@ from wayside.track.plan import Lie
 from wayside.wire.terminals.signalling import BLADES, MOTOR, Blades
 from wayside.wire.terminals.truth import BLADES_TRUTH, BladesTruth
 from wayside.wire.topics import escape
-from wayside_services.simulator.world import Part, World
+from wayside_services.simulator.world import Part, Stage, World
 
 # The site's `point_throw_s` is the most that a throw may take; a sound machine is a little faster.
 THROW_SHARE = 0.9
@@ -17,6 +17,8 @@ class PointMachines(Part):
     Points whose contacts come from hardware lie as those say. With no contact made they are
     taken to stay where they were, unless the motor drives them away.
     """
+
+    stage = Stage.POINTS
 
     def __init__(self, world: World) -> None:
         super().__init__(world)

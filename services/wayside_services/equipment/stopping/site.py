@@ -1,15 +1,18 @@
-"""Settings of the position cable and its receiver."""
+"""Settings of the position cable, its receiver and the stop-profile unit."""
 
 import math
-from typing import Self
+from typing import Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
+from wayside.equipment.family import SettingsKey
 from wayside.files.record import NotNegative, Positive, Record
 
 # The antennas' nulls must lie at least this share of a crossing spacing apart to be told apart.
 _LEAST_STAGGER = 0.2
 _ROUNDING = 1e-9
+
+StopMode = Literal["default", "patent"]
 
 
 class CableSettings(Record):
@@ -62,3 +65,18 @@ class CableSettings(Record):
                 "before its first crossing"
             )
         return self
+
+
+class StopProfileSettings(Record):
+    """The stop-profile unit."""
+
+    # `patent` is counters and plain feedback. The default adds the cable and the estimation.
+    mode: StopMode = "default"
+    profile_mps2: float = Field(default=0.8, ge=0.3, le=1.3)
+    # A stop this near its mark is berthed.
+    berth_m: float = Field(default=0.3, ge=0.1)
+    dwell_s: Positive = 15.0
+
+
+CABLE = SettingsKey("cable", CableSettings)
+STOP_PROFILE = SettingsKey("stop_profile", StopProfileSettings)

@@ -57,6 +57,7 @@ export class Diagram {
       shapes.heads.map((shape) => at("head", shape, symbols.head(shape.angle))),
       shapes.ends.map((shape) => at("end", shape, symbols.end(shape))),
       shapes.signals.map((shape) => at("signal", shape, symbols.signal(shape.way))),
+      shapes.equipment.map((shape) => at(shape.kind, shape, symbols.marker(shape.beside))),
       this.yards.map(([node]) => node), this.#faults, this.#trains);
     this.#keepInSight = [
       ...shapes.signals.map(({ x, y, way }) => ({ x: x + 12 * way, y: y - 15 * way, width: 28 })),
@@ -110,6 +111,7 @@ export class Diagram {
       const routes = railway.routesFrom.get(id) ?? [];
       node.classList.toggle("asked", routes.some((route) => railway.status("routes", route.id) === "setting"));
     }
+    for (const { kind, id } of shapes.equipment) symbols.showTone(this.find(kind, id), railway.condition(kind, id)?.tone);
     // Where hardware gives every section, the heads only mark the joints between them.
     const counted = railway.site.devices.some((name) => name.startsWith("axle-evaluator/"));
     for (const { id } of shapes.heads) {

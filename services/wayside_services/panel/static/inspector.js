@@ -100,6 +100,16 @@ function end(id, { railway, command, addTrain }) {
     : [line("A dead end.")];
 }
 
+// An element of another package: its state, and a button for each of its actions.
+function added(kind, id, { railway, ask, command }) {
+  const { actions = [] } = railway.site.equipment.find((element) => element.kind === kind) ?? {};
+  const condition = railway.condition(kind, id);
+  return [
+    condition && line(`Shows ${words(condition.state)}.`, condition.tone === "usual" ? "good" : "warn"),
+    actions.length > 0 && row(actions.map((action) => command(words(action), () => ask(action, id), "small"))),
+  ];
+}
+
 const CONTROLS = { signal, points, section, head, train, end, "yard-track": yardTrack };
 
 function describe(value) {
@@ -128,7 +138,7 @@ export function inspect({ kind, id }, detail, desk) {
   return [
     html("div", {},
       html("h2", {}, html("span", { class: "quiet" }, `${kind.replace("-", " ")} `), id),
-      CONTROLS[kind]?.(id, desk),
+      CONTROLS[kind]?.(id, desk) ?? added(kind, id, desk),
       faults.length > 0 && row(faults.map((fault) => faultButton(desk, fault.kind, fault.target))),
       devices.length > 0 && html("h3", {}, "Devices"),
       devices.map((name) => html("div", { class: "wire mono", "data-device": name },

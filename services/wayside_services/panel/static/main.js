@@ -150,6 +150,7 @@ function wireHeader() {
     signal: shapes.signals, points: shapes.points, section: shapes.sections, head: shapes.heads,
     platform: shapes.platforms, end: shapes.ends, yard: shapes.yards,
     "yard-track": shapes.yards.flatMap((yard) => yard.tracks), device: site.devices.map((id) => ({ id })),
+    ...Object.fromEntries(site.equipment.map(({ kind, ids }) => [kind, ids.map((id) => ({ id }))])),
   };
   const things = Object.entries(groups).flatMap(([kind, all]) => all.map(({ id }) => ({ kind, id, text: `${id} (${kind})` })));
   const typed = () => byId("find").value.trim().toLowerCase();

@@ -77,6 +77,15 @@ export class Railway {
     return Object.hasOwn(found, id) ? found[id] : undefined;
   }
 
+  // The state of another package's element. One that is not heard is in its first state.
+  condition(kind, id) {
+    const element = this.site.equipment.find((known) => known.kind === kind);
+    if (!element?.terminal) return null;
+    const state = this.wire(element.terminal, id).state ?? element.unknown;
+    const usual = element.usual ?? state;
+    return { state, tone: state === element.unknown && state !== element.usual ? "unknown" : state === usual ? "usual" : "alarm" };
+  }
+
   get trains() {
     const all = [...(this.wires.get("train-truth")?.values() ?? [])];
     return all.map(({ id, value }) => ({ id, ...value })).filter(({ state }) => state !== "arrived");

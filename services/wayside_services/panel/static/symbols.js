@@ -57,6 +57,20 @@ export const head = (angle) => [
   halo(-5, -8, 10, 16),
 ];
 
+// Another package's element: a box on a stalk, with a mark for any state but its usual one.
+export const marker = (beside) => [
+  halo(-10, beside - 10, 20, 20),
+  svg("path", { class: "stalk", d: `M0 0V${beside}` }),
+  svg("rect", { class: "box", x: -6, y: beside - 6, width: 12, height: 12, rx: 2 }),
+  svg("text", { class: "mark", y: beside }),
+];
+
+export function showTone(node, tone = "usual") {
+  if (node.dataset.tone === tone) return;
+  node.dataset.tone = tone;
+  node.querySelector(".mark").textContent = { unknown: "?", alarm: "!" }[tone] ?? "";
+}
+
 export const end = ({ way, open }) => [
   halo(way > 0 ? 3 : -21, -10, 18, 20),
   svg("path", { d: open ? `M${8 * way} -6l${7 * way} 6l${-7 * way} 6` : `M${6 * way} -7h${-6 * way}v14h${6 * way}` }),

@@ -24,16 +24,30 @@ An on/off wheel sensor needs no blocks: send a steady value for each change of e
 with `WHEEL_DEG` for on and 0 for off, and the time of the change in `first_sample`.
 """
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from wayside.wire.terminal import Message, Terminal
+from wayside.wire.terminal import NO_CODE, Message, Terminal, code_for
 
 FULL_SCALE_DEG = 90.0
 FRAME_BYTES = 4
 # A usual wheel, right over a coil.
 WHEEL_DEG = 45.0
+
+_OF_A_HEAD = {
+    "no_signal": "no signal from the coils$|the samples have stopped$",
+    "loose_coil": "is loose$",
+    "dead_coil": "is dead$",
+}
+_OF_A_SECTION = {
+    **_OF_A_HEAD,
+    "upset": "has a fault: ",
+    "head_silent": "is silent$",
+    "silent": "^no word from",
+    "confirming": "being confirmed$",
+    "needs_reset": "not been reset|restarted$|missed an axle$|went down$|disagree$|than entered$",
+}
 
 
 class Coils(Message):
@@ -65,6 +79,7 @@ class AxleCount(Message):
     upsets: int = 0
     # Why it is not healthy.
     fault: str = ""
+    code: Annotated[str, code_for("fault", **_OF_A_HEAD, upset=".")] = NO_CODE
     # One for each axle that the totals last grew by, in order. Backward is negative.
     speeds_mps: tuple[float, ...] = ()
 
@@ -74,6 +89,7 @@ class SectionState(Message):
 
     state: Literal["vacant", "occupied", "disturbed", "waiting_for_sweep"] = "disturbed"
     reason: str = "no word from the evaluator"
+    code: Annotated[str, code_for("reason", **_OF_A_SECTION)] = NO_CODE
     # Resets that the section has taken.
     resets: int = 0
 

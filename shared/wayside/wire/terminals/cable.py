@@ -1,12 +1,19 @@
 """Wires of the cable-position receiver."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from wayside.wire.terminal import Message, Terminal
+from wayside.wire.terminal import NO_CODE, Message, Terminal, code_for
 
 BASEBAND_RATE_HZ = 2_000.0
+_LOST = {
+    "no_origin": "first crossing",
+    "carrier_stopped": "carrier stopped",
+    "no_signal": "no word from the antennas",
+    "samples_missed": "a block from|sample rate",
+    "silent": "^no word",
+}
 
 
 class Antennas(Message):
@@ -39,6 +46,7 @@ class CablePosition(Message):
     travelled_m: float = 0.0
     # Why the state is `lost`.
     reason: str = ""
+    code: Annotated[str, code_for("reason", **_LOST)] = NO_CODE
 
 
 ANTENNAS = Terminal(

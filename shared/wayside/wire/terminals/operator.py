@@ -1,76 +1,69 @@
 """Wires on which people, and the dispatcher, work the railway or break it."""
 
-from typing import Literal
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
+from pydantic_core import core_schema
 
+from wayside.errors import unknown
 from wayside.wire.terminal import Message, Terminal
 
 # Who has a set of these wires: the scenario's script, the panel, a user's own program,
 # the dispatcher, and the simulator's maintainer, who resets sections that it sees are empty.
 Operator = Literal["scenario", "panel", "console", "dispatcher", "maintainer"]
 
-Action = Literal[
-    "set_route",
-    "cancel_route",
-    "release_route",
-    "authorise_on_sight",
-    "throw_normal",
-    "throw_reverse",
-    "why",
-    "reset_direct",
-    "reset_conditional",
-    "reset_preparatory",
-]
 
-FaultKind = Literal[
-    "cut_wire",
-    "killed_device",
-    "jammed_points",
-    "stuck_coil",
-    "loose_coil",
-    "coil_interference",
-    "cut_cable",
-    "missing_szm",
-    "missing_pem",
-    "missing_clm",
-    "dead_odometer",
-    "broken_rail",
-]
+@dataclass(frozen=True)
+class _Declared:
+    """Holds a name to those that the installed families declare."""
 
-# The kind of thing that each action and each fault is for.
-ACTION_TARGETS: dict[Action, str] = {
-    "set_route": "route",
-    "cancel_route": "route",
-    "release_route": "route",
-    "authorise_on_sight": "route",
-    "throw_normal": "points",
-    "throw_reverse": "points",
-    "why": "signal or route",
-    "reset_direct": "section",
-    "reset_conditional": "section",
-    "reset_preparatory": "section",
-}
-FAULT_TARGETS: dict[FaultKind, str] = {
-    "cut_wire": "wire",
-    "killed_device": "device",
-    "jammed_points": "points",
-    "stuck_coil": "head",
-    "loose_coil": "head",
-    "coil_interference": "head",
-    "cut_cable": "platform",
-    "missing_szm": "platform",
-    "missing_pem": "platform",
-    "missing_clm": "platform",
-    "dead_odometer": "fitted train",
-    "broken_rail": "yard track",
-}
+    what: str
+
+    def names(self) -> list[str]:
+        from wayside.equipment.installed import installed
+
+        return sorted(installed().actions if self.what == "action" else installed().faults)
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        return core_schema.no_info_after_validator_function(self._check, handler(source))
+
+    def __get_pydantic_json_schema__(self, _schema: Any, _handler: Any) -> dict[str, Any]:
+        return {"enum": self.names(), "type": "string"}
+
+    def _check(self, name: str) -> str:
+        if name not in self.names():
+            raise ValueError(unknown(self.what, name[:60], self.names()))
+        return name
+
+
+ActionName = Annotated[str, _Declared("action")]
+FaultName = Annotated[str, _Declared("fault")]
+
+
+def __getattr__(name: str) -> Any:
+    """Four released names, which follow from the families and so cannot be made on import."""
+    from wayside.equipment.installed import installed
+
+    if name in ("Action", "FaultKind"):
+        return Literal[tuple(installed().actions if name == "Action" else installed().faults)]
+    if name == "FAULT_TARGETS":
+        return {fault: element.noun for fault, element in installed().faults.items()}
+    if name == "ACTION_TARGETS":
+        return {action: target_noun(action) for action in installed().actions}
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def target_noun(action: str) -> str:
+    from wayside.equipment.installed import installed
+
+    return " or ".join(element.noun for element in reversed(installed().actions[action]))
 
 
 class Request(Message):
-    """An action, and the route, signal, points or section that it is for."""
+    """An action, and the element that it is for."""
 
-    action: Action
+    action: ActionName
     target: str
 
 
@@ -98,7 +91,7 @@ class Answers(Message):
 class Fault(Message):
     """Something broken on purpose."""
 
-    kind: FaultKind
+    kind: FaultName
     target: str
 
 

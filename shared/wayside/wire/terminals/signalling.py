@@ -1,13 +1,19 @@
 """Wires of the interlocking, its points and its signals."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from wayside.wire.terminal import Message, Terminal
+from wayside.wire.terminal import NO_CODE, Message, Terminal, code_for
 
 Aspect = Literal["stop", "on_sight", "caution", "proceed"]
 RouteState = Literal["setting", "set", "in_use", "releasing"]
+_UNDETECTED = {
+    "both_contacts": "^both",
+    "jammed": "^jam",
+    "moving": "^mov",
+    "no_contact": "^no det",
+}
 
 
 class PointsCommand(Message):
@@ -35,6 +41,7 @@ class Detection(Message):
 
     lie: Literal["normal", "reverse"] | None = None
     reason: str = "no word from the point controller"
+    code: Annotated[str, code_for("reason", **_UNDETECTED, silent="^no word")] = NO_CODE
 
 
 class SignalAspect(Message):

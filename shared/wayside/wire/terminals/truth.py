@@ -24,6 +24,11 @@ class TrainTruth(Message):
     distance_m: float = 0.0
     moving_s: float = 0.0
 
+    @property
+    def unfinished(self) -> bool:
+        """Offered or running. A train that was never offered has no cars."""
+        return self.cars > 0 and self.state in ("waiting", "running")
+
 
 class BladesTruth(Message):
     """Where the blades really are. None is anywhere between the two lies."""

@@ -15,6 +15,7 @@ from wayside_services.equipment.axle_counter.contract.coil_source import (
     levels_deg,
     mirrored,
 )
+from wayside_services.equipment.axle_counter.site import AXLE_HEAD
 from wayside_services.examples.layouts import open_layout
 
 _HEAD = "H2"
@@ -33,7 +34,7 @@ class AxleHeadContract(Contract):
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
         self._coils = CoilSource(rig, _HEAD)
-        self._settings = rig.layout.settings.axle_head
+        self._settings = AXLE_HEAD.of(rig.layout.settings)
 
     @classmethod
     def layout(cls) -> Layout:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from wayside.runtime.device import CYCLES_PER_S, Inputs, Step
 from wayside.wire.terminals.axles import COILS, Coils
-from wayside.wire.terminals.operator import FaultKind
+from wayside.wire.terminals.operator import FaultName
 from wayside_services.equipment.axle_counter.physics import coil_signal
 from wayside_services.equipment.axle_counter.physics.coil_signal import (
     COUNTS_PER_DEG,
@@ -15,6 +15,7 @@ from wayside_services.equipment.axle_counter.physics.coil_signal import (
     RATE_HZ,
     Wheel,
 )
+from wayside_services.equipment.axle_counter.site import AXLE_HEAD
 from wayside_services.simulator.train import Leg, Train
 from wayside_services.simulator.world import Part, World
 
@@ -90,7 +91,7 @@ class _Source:
     def __init__(self, rest_deg: tuple[float, float]) -> None:
         self.rest_deg = rest_deg
         self.block = 0
-        self.faults: set[FaultKind] = set()
+        self.faults: set[FaultName] = set()
         # The wheels that stood there when a steady value was sent; None after a block.
         self.standing: list[_Pass] | None = None
 
@@ -104,7 +105,7 @@ class CoilPart(Part):
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
-        self._spacing_m = world.layout.settings.axle_head.coil_spacing_m
+        self._spacing_m = AXLE_HEAD.of(world.layout.settings).coil_spacing_m
         self._reach_m = coil_signal.reach_m(self._spacing_m)
         self._chance = random.Random(world.seed_for("coils"))
         self._background = coil_signal.Background(world.seed_for("coil noise"))
@@ -112,9 +113,14 @@ class CoilPart(Part):
             head: _Source(coil_signal.draw_rest_deg(self._chance)) for head in world.layout.heads
         }
         self._consists: dict[Train, _Consist] = {}
-        self._faults: frozenset[tuple[FaultKind, str]] = frozenset()
+        self._faults: frozenset[tuple[FaultName, str]] = frozenset()
         # Heads that are not known to be at rest, and so need a look in the next cycle.
         self._busy = list(self._sources)
+        self._on_test: set[str] = set()
+
+    def exercise(self, element: str, name: str) -> None:
+        if element == "head":
+            self._on_test.add(name)
 
     @cached_property
     def _interference(self) -> coil_signal.Interference:
@@ -124,9 +130,9 @@ class CoilPart(Part):
         passes: dict[str, list[_Pass]] = {head: [] for head in self._busy}
         self._find_passes(passes)
         struck = self._take_faults() if self.world.faults is not self._faults else []
-        if self.world.heads_on_test:
-            struck += sorted(self.world.heads_on_test)
-            self.world.heads_on_test.clear()
+        if self._on_test:
+            struck += sorted(self._on_test)
+            self._on_test.clear()
         for head in struck:
             passes.setdefault(head, [])
         self._busy = []

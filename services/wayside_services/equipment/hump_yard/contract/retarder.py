@@ -21,6 +21,7 @@ from wayside.wire.wiring import DeviceName
 from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import APART_S, BreachError, Rig
 from wayside_services.equipment.hump_yard.contract.rolling_cut import OVERHANG_M, RollingCut
+from wayside_services.equipment.hump_yard.site import RETARDER, YARDS
 from wayside_services.examples.layouts import open_layout
 
 _YARD = "Y1"
@@ -41,14 +42,14 @@ class RetarderContract(Contract):
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
-        self._settings = rig.layout.settings.retarder
+        self._settings = RETARDER.of(rig.layout.settings)
         self._number = 0
         self._cut, self._track = _USUAL, "S1"
 
     @classmethod
     def layout(cls) -> Layout:
         site = open_layout("yard").site
-        (yard,) = site.yards
+        (yard,) = YARDS.of(site)
         tracks = tuple(
             track.model_copy(update={"fall_permille": _FALLS_PERMILLE[track.id]})
             for track in yard.tracks
@@ -117,7 +118,7 @@ class RetarderContract(Contract):
     def _reading(self, cut: RollingCut, track: str) -> HumpReading:
         self._number += 1
         self._cut, self._track = cut, track
-        return cut.reading(self._number, track, self.rig.layout.site.yards[0].hump)
+        return cut.reading(self._number, track, YARDS.of(self.rig.layout.site)[0].hump)
 
     def _answer(self, reading: HumpReading) -> Release:
         rig = self.rig

@@ -18,6 +18,7 @@ from wayside.wire.wiring import DeviceName
 from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import REACT_S, Rig
 from wayside_services.equipment.hump_yard.physics.rails import Rails
+from wayside_services.equipment.hump_yard.site import DISTANCE_SENSOR, YARDS
 from wayside_services.examples.layouts import open_layout
 
 _DRY_OHM_KM, _SOAKED_OHM_KM = 100.0, 1.0
@@ -34,7 +35,7 @@ class DistanceSensorContract(Contract):
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
-        self._tracks = {track.id: track for track in rig.layout.site.yards[0].tracks}
+        self._tracks = {track.id: track for track in YARDS.of(rig.layout.site)[0].tracks}
         # A different distance in each, so that one track cannot pass for another.
         self._standing_m = {name: 300.0 - 45 * index for index, name in enumerate(self._tracks)}
         self._round_s = _BRIDGE_S * len(self._tracks) + REACT_S
@@ -95,7 +96,7 @@ class DistanceSensorContract(Contract):
         shunt_ohm: float = _BRIGHT_OHM,
         broken: bool = False,
     ) -> Impedance:
-        inductance = self.rig.layout.settings.distance_sensor.inductance_h_per_m
+        inductance = DISTANCE_SENSOR.of(self.rig.layout.settings).inductance_h_per_m
         rails = Rails(at_m, ballast_ohm_km, inductance, self._tracks[name].lead_ohm, Random(1))
         return rails.read(at_m, shunt_ohm, broken)
 

@@ -12,6 +12,7 @@ from wayside_services.equipment.hump_yard.device.exit_speed import (
     speed_to_reach_mps,
 )
 from wayside_services.equipment.hump_yard.device.rolling import CutModel, measure_cut
+from wayside_services.equipment.hump_yard.site import RETARDER, YARDS
 
 # The sensor sees an axle, and the coupler stands out this far before it.
 _OVERHANG_M = CAR_AXLES_M[0]
@@ -34,9 +35,9 @@ class Retarder(Device):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self._yard = next(yard for yard in setup.layout.site.yards if yard.id == setup.id)
+        self._yard = YARDS.by_id(setup.layout)[setup.id]
         self._tracks = {track.id: track for track in self._yard.tracks}
-        self._settings = setup.layout.settings.retarder
+        self._settings = RETARDER.of(setup.layout.settings)
         # Errors act on the square of the speed, so aim midway between the squares of too
         # slow (zero) and too fast.
         self._aim_mps = self._settings.coupling_limit_mps / math.sqrt(2)

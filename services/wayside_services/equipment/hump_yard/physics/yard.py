@@ -5,13 +5,13 @@ from random import Random
 
 from wayside.runtime.device import CYCLE_S, CYCLES_PER_S, Inputs, Step
 from wayside.track.vehicles import CAR_LENGTH_M
-from wayside.wire.terminals.operator import FaultKind
+from wayside.wire.terminals.operator import FaultName
 from wayside.wire.terminals.yard import COUPLING_TRUTH, HUMP, IMPEDANCE, RELEASE, CouplingTruth
 from wayside_services.equipment.hump_yard.physics.cuts import Descent
 from wayside_services.equipment.hump_yard.physics.rails import Rails, draw_shunt_ohm
 from wayside_services.equipment.hump_yard.physics.track import SortingTrack
-from wayside_services.equipment.hump_yard.scenario import Cut, Humping, TrackState
-from wayside_services.equipment.hump_yard.site import Yard
+from wayside_services.equipment.hump_yard.scenario import HUMPING, Cut, Humping, TrackState
+from wayside_services.equipment.hump_yard.site import DISTANCE_SENSOR, RETARDER, YARDS, Yard
 from wayside_services.simulator.world import Part, World
 
 # How often the meter reads a track in which something moves.
@@ -27,10 +27,10 @@ class Yards(Part):
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
-        work = {humping.yard: humping for humping in world.scenario.humping}
+        work = {humping.yard: humping for humping in HUMPING.of(world.scenario)}
         self._yards = [
             _HumpYard(world, yard, work.get(yard.id) or Humping(yard=yard.id))
-            for yard in world.layout.site.yards
+            for yard in YARDS.of(world.layout.site)
         ]
 
     def tick(self, inputs: Inputs, step: Step) -> None:
@@ -52,7 +52,7 @@ class _HumpYard:
             track.id: Rails(
                 track.length_m,
                 self._states[track.id].ballast_ohm_km or work.ballast_ohm_km,
-                world.layout.settings.distance_sensor.inductance_h_per_m,
+                DISTANCE_SENSOR.of(world.layout.settings).inductance_h_per_m,
                 track.lead_ohm,
                 Random(world.seed_for("rails", track.id)),
             )
@@ -69,7 +69,7 @@ class _HumpYard:
         self._rolling: dict[str, None] = {}
         self._to_read: dict[str, None] = {}
         self._reports: deque[CouplingTruth] = deque()
-        self._faults: frozenset[tuple[FaultKind, str]] = frozenset()
+        self._faults: frozenset[tuple[FaultName, str]] = frozenset()
         self._busy_s = 0.0
         self._start_round()
 
@@ -135,7 +135,7 @@ class _HumpYard:
                 self._crest_s = now_s
         elif now_s - self._crest_s >= descent.exit_s:
             track = self._tracks[descent.cut.track]
-            lowest_mps = self._world.layout.settings.retarder.lowest_speed_mps
+            lowest_mps = RETARDER.of(self._world.layout.settings).lowest_speed_mps
             release = inputs.read(RELEASE, self._yard.id)
             track.bodies.append(descent.leave(release, lowest_mps, track.nearest_axle[0]))
             self._rolling[descent.cut.track] = self._to_read[descent.cut.track] = None

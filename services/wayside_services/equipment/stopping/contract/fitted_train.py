@@ -6,7 +6,7 @@ from wayside.runtime.device import CYCLE_S, Device, Setup
 from wayside.runtime.memory import MemoryBus
 from wayside.runtime.rack import Change
 from wayside.wire.terminal import Message, Port
-from wayside.wire.terminals.operator import FAULTS, Fault, FaultKind, Faults
+from wayside.wire.terminals.operator import FAULTS, Fault, FaultName, Faults
 from wayside.wire.terminals.signalling import LAMP, SignalAspect
 from wayside.wire.terminals.stopping import DEMAND, Demand
 from wayside.wire.wiring import SIMULATOR, DeviceName
@@ -21,7 +21,7 @@ _LONGEST_RUN_S = 120.0
 class FittedTrain:
     """It runs in lockstep, paced by the rig's clock. `boot` sets it apart from earlier trains."""
 
-    def __init__(self, rig: Rig, case: StopCase, boot: int, *faults: FaultKind) -> None:
+    def __init__(self, rig: Rig, case: StopCase, boot: int, *faults: FaultName) -> None:
         self._rig, self._case = rig, case
         # What the train does in place of the unit's demand, if it does not obey.
         self.own_mps2: Callable[[], float] | None = None

@@ -10,6 +10,7 @@ from wayside_services.campaigns.stop_bench import TRAIN, StopCase
 from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import REACT_S, Rig
 from wayside_services.equipment.stopping.physics.antennas import SAMPLES_PER_BLOCK, Cable, Pickup
+from wayside_services.equipment.stopping.site import CABLE
 
 # One edge of the receiver's square wave, and a little.
 _WITHIN_M = 0.16
@@ -24,7 +25,7 @@ class CableReceiverContract(Contract):
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
-        platform, settings = rig.layout.site.platforms[0], rig.layout.settings.cable
+        platform, settings = rig.layout.site.platforms[0], CABLE.of(rig.layout.settings)
         self._cable = Cable(
             platform, platform.length_m, settings.first_crossing_m(platform.length_m)
         )
@@ -140,7 +141,7 @@ class CableReceiverContract(Contract):
             self._stand(1.0)
 
     def _stands_on_crossings(self) -> None:
-        settings = self.rig.layout.settings.cable
+        settings = CABLE.of(self.rig.layout.settings)
         self._enter()
         self._stand()
         # The leading antenna in a null, and then the trailing one.

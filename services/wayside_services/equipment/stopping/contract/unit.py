@@ -9,7 +9,7 @@ from wayside.scenario.physics import Physics
 from wayside.site.layout import Layout
 from wayside.wire.terminal import Terminal
 from wayside.wire.terminals.cable import CABLE_POSITION, CablePosition
-from wayside.wire.terminals.operator import FaultKind
+from wayside.wire.terminals.operator import FaultName
 from wayside.wire.terminals.stopping import (
     AXLE_PULSES,
     DEMAND,
@@ -27,6 +27,7 @@ from wayside_services.campaigns.stop_bench import CENTRE_M, TRAIN, StopCase
 from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import REACT_S, BreachError, Rig
 from wayside_services.equipment.stopping.contract.fitted_train import FittedTrain
+from wayside_services.equipment.stopping.site import STOP_PROFILE
 
 _CASE = StopCase(cars=3, entry_mps=33.0, physics=Physics(wheel_factor=0.98, brake_factor=0.95))
 # Short, so that a run from its entry is soon over.
@@ -47,7 +48,7 @@ class StopProfileContract(Contract):
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
-        self._settings = rig.layout.settings.stop_profile
+        self._settings = STOP_PROFILE.of(rig.layout.settings)
         self._starts = 0
 
     @classmethod
@@ -139,7 +140,7 @@ class StopProfileContract(Contract):
         self._ban_all_but_emergency("after the pulses ceased at 15 m/s", _FROZEN_S + REACT_S)
         train.run_for(_FROZEN_S + REACT_S + 2.5)
 
-    def _train(self, *faults: FaultKind, **changes: Any) -> FittedTrain:
+    def _train(self, *faults: FaultName, **changes: Any) -> FittedTrain:
         self.rig.lift_all()
         self._starts += 1
         train = FittedTrain(self.rig, replace(_CASE, **changes), self._starts, *faults)

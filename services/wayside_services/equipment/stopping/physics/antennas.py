@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from wayside.runtime.device import CYCLE_S, Inputs, Step
 from wayside.track.platforms import Platform
 from wayside.wire.terminals.cable import ANTENNAS, BASEBAND_RATE_HZ, Antennas
-from wayside_services.equipment.stopping.site import CableSettings
+from wayside_services.equipment.stopping.site import CABLE, CableSettings
 from wayside_services.simulator.train import Train
 from wayside_services.simulator.world import Part, World
 
@@ -100,7 +100,7 @@ class CableAntennas(Part):
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
-        self._settings = settings = world.layout.settings.cable
+        self._settings = settings = CABLE.of(world.layout.settings)
         self._cables: dict[str, list[Cable]] = {}
         for platform in world.layout.site.platforms:
             length_m = abs(platform.to_m - platform.from_m)

@@ -20,7 +20,7 @@ from wayside_services.equipment.stopping.physics.platforms import Placed, Platfo
 from wayside_services.equipment.stopping.physics.tone_receiver import ToneReceiver
 from wayside_services.simulator.dynamics import FULL_BRAKE_MPS2
 from wayside_services.simulator.train import Train
-from wayside_services.simulator.world import Part, World
+from wayside_services.simulator.world import Part, Stage, World
 
 # Starts are numbered apart for each boot of the simulator.
 _STARTS_IN_A_BOOT = 2**20
@@ -37,7 +37,9 @@ class _FittedPart(Part):
 
 
 class UnitControls(_FittedPart):
-    """Passes each unit's demand to its train. It goes before the part that moves trains."""
+    """Passes each unit's demand to its train."""
+
+    stage = Stage.CONTROLS
 
     def tick(self, inputs: Inputs, step: Step) -> None:
         for name in self.fitted:

@@ -4,8 +4,7 @@ import heapq
 import math
 from typing import Any
 
-import structlog
-
+from wayside.logs import log
 from wayside.runtime.device import Device, Inputs, Setup, Step
 from wayside.wire.terminals.axles import AXLE_COUNT, SECTION
 from wayside.wire.terminals.operator import REQUESTS, RESET_ANSWERS, Answer, Answers, Request
@@ -81,7 +80,7 @@ class AxleEvaluator(Device):
     def _reset(self, operator: str, request: Request) -> Answer:
         section = self._due[request.target] = self._sections[request.target]
         refusal = section.reset(request.action)
-        structlog.get_logger().info(
+        log.info(
             "reset refused" if refusal else "section reset",
             section=section.id,
             action=request.action,

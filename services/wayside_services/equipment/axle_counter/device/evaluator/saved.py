@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-import structlog
 from pydantic import ValidationError
 
 from wayside.files.record import Record
 from wayside.files.version import readable_up_to
+from wayside.logs import log
 
 SAVED_FORMAT = 1
 
@@ -43,5 +43,5 @@ def unpack(evaluator: str, saved: Mapping[str, Any] | None) -> dict[str, SavedSe
         return _Saved.model_validate(saved).sections
     except ValidationError as error:
         cause = error.errors()[0]["msg"]
-        structlog.get_logger().warning("saved state not used", evaluator=evaluator, cause=cause)
+        log.warning("saved state not used", evaluator=evaluator, cause=cause)
         return {}

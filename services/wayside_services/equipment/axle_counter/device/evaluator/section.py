@@ -12,6 +12,7 @@ from typing import Literal
 
 from wayside.site.settings import Settings
 from wayside.track.sections import Section
+from wayside.wire.terminal import Cause
 from wayside.wire.terminals.axles import AxleCount, SectionState
 from wayside_services.equipment.axle_counter.device.evaluator.register import (
     Register,
@@ -19,11 +20,13 @@ from wayside_services.equipment.axle_counter.device.evaluator.register import (
     in_and_out,
 )
 from wayside_services.equipment.axle_counter.device.evaluator.saved import SavedSection
+from wayside_services.equipment.axle_counter.site import AXLE_EVALUATOR
 
 State = Literal["vacant", "occupied", "disturbed", "waiting_for_sweep"]
 
-_SILENT = "is silent"
-_OCCUPIED: tuple[State, str] = ("occupied", "axles are in it or on a head")
+_SILENT = Cause("head_silent", "is silent")
+_CONFIRMING = Cause("confirming", "its heads are back, and their totals are being confirmed")
+_OCCUPIED: tuple[State, Cause] = ("occupied", Cause("", "axles are in it or on a head"))
 
 
 class SectionCounter:
@@ -35,7 +38,7 @@ class SectionCounter:
         for head, sign in section.heads:
             self.signs[head] = self.signs.get(head, 0) + sign
         self._lateness_s = settings.wires.timeout_s
-        self._forgives_strays = settings.axle_evaluator.unsafe_clear_single_axle
+        self._forgives_strays = AXLE_EVALUATOR.of(settings).unsafe_clear_single_axle
         # None while disturbed: only a reset gives a new baseline.
         self._register: Register | None = None
         self._reason = "it has not been reset since the evaluator started"
@@ -50,7 +53,7 @@ class SectionCounter:
         self._quiet_at_s = -math.inf
         # By when, and how many axles must have entered.
         self._debt: tuple[float, int] | None = None
-        self._shown: tuple[State, str, int] | None = None
+        self._shown: tuple[State, Cause, int] | None = None
         # Whether a head has reported since that was worked out.
         self._reported = False
         self.wake_at_s = math.inf
@@ -79,7 +82,8 @@ class SectionCounter:
         """Take a head's new value."""
         self._quiet_at_s, self._reported = now_s + self._lateness_s, True
         if not count.healthy:
-            self._faults[head] = f"has a fault: {count.fault}" if count.fault else _SILENT
+            words = count.fault or count.code
+            self._faults[head] = Cause(count.code, f"has a fault: {words}") if words else _SILENT
             return
         self._faults.pop(head, None)
         if count.covered:
@@ -103,7 +107,7 @@ class SectionCounter:
     def reset(self, action: str) -> str:
         """Carry out a reset, or give the reason why not."""
         if self._faults:
-            return self._first_fault()
+            return self._first_fault().words
         if self._covered:
             return f"a wheel is on head {min(self._covered)}"
         if self._shown is not None and self._shown[0] == "vacant" and not self._reported:
@@ -124,9 +128,10 @@ class SectionCounter:
         if shown == self._shown:
             return None
         self._shown = shown
-        return SectionState(state=shown[0], reason=shown[1], resets=shown[2])
+        state, cause, resets = shown
+        return SectionState(state=state, reason=cause.words, code=cause.code, resets=resets)
 
-    def _state(self, now_s: float) -> tuple[State, str]:
+    def _state(self, now_s: float) -> tuple[State, Cause]:
         if self._faults:
             # The silent head may hold the axles that are owed.
             self._debt = None
@@ -135,13 +140,13 @@ class SectionCounter:
             self._audit(self._register, now_s)
         register = self._register
         if register is None:
-            return "disturbed", self._reason
+            return "disturbed", Cause("needs_reset", self._reason)
         if self._covered or (register.axles and not self._is_stray(register)):
             return _OCCUPIED
         if now_s < self._quiet_at_s:
             self.wake_at_s = min(self.wake_at_s, self._quiet_at_s)
             if self._shown is None or self._shown[0] == "disturbed":
-                return "disturbed", "its heads are back, and their totals are being confirmed"
+                return "disturbed", _CONFIRMING
             return _OCCUPIED
         if register.axles:
             self._stray += register.axles
@@ -149,8 +154,8 @@ class SectionCounter:
         elif self._needs_sweep and register.swept():
             self._needs_sweep, self.unsaved = False, True
         if self._needs_sweep:
-            return "waiting_for_sweep", "a train must pass through it"
-        return "vacant", ""
+            return "waiting_for_sweep", Cause("", "a train must pass through it")
+        return "vacant", Cause()
 
     def _audit(self, register: Register, now_s: float) -> None:
         if not register.confirmed:
@@ -183,6 +188,6 @@ class SectionCounter:
         self._register, self._reason = None, reason
         self._debt, self.unsaved = None, True
 
-    def _first_fault(self) -> str:
+    def _first_fault(self) -> Cause:
         head = min(self._faults)
-        return f"head {head} {self._faults[head]}"
+        return Cause(self._faults[head].code, f"head {head} {self._faults[head].words}")

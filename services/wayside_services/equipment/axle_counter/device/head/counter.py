@@ -1,5 +1,6 @@
 """Counts axles in an unbroken stream of coil values. How it is cut into blocks changes nothing."""
 
+from wayside.wire.terminal import Cause
 from wayside.wire.terminals.axles import FRAME_BYTES, Coils
 from wayside_services.equipment.axle_counter.device.head.lone_pulses import COIL_NAMES, LonePulses
 from wayside_services.equipment.axle_counter.device.head.sequence import (
@@ -47,25 +48,25 @@ class Counter:
         # The coils that turned over at the last edge.
         self._last_edge = REST
         self.forward = self.backward = self.upsets = 0
-        self.last_upset = ""
+        self.last_upset = Cause()
 
     @property
     def covered(self) -> bool:
         return self._sequence.state != REST
 
     @property
-    def fault(self) -> str:
-        """What is wrong with a coil now, or an empty string."""
+    def fault(self) -> Cause | None:
+        """What is wrong with a coil now."""
         for coil in self._coils:
             if coil.loose.on:
-                return f"coil {COIL_NAMES[coil.bit]} is loose"
+                return Cause("loose_coil", f"coil {COIL_NAMES[coil.bit]} is loose")
         dead = self.lone_pulses.dead_coil
-        return "" if dead is None else f"coil {COIL_NAMES[dead]} is dead"
+        return None if dead is None else Cause("dead_coil", f"coil {COIL_NAMES[dead]} is dead")
 
-    def upset(self, reason: str) -> None:
+    def upset(self, reason: str, code: str = "upset") -> None:
         """An axle may have been missed."""
         self.upsets += 1
-        self.last_upset = reason
+        self.last_upset = Cause(code, reason)
 
     def interrupt(self, reason: str) -> None:
         """Part of the stream is missing."""
@@ -112,7 +113,7 @@ class Counter:
         was_sound = not coil.loose.on
         flips = len(coil.loose.flips(grades, start, self._loose_window))
         for _ in range((flips + was_sound) // 2):
-            self.upset(f"coil {COIL_NAMES[coil.bit]} is loose")
+            self.upset(f"coil {COIL_NAMES[coil.bit]} is loose", "loose_coil")
 
     def _follow(self, edges: dict[int, int], frames: bytes, first_sample: int) -> list[float]:
         """`edges` gives the coils that turn over at each frame."""
@@ -151,5 +152,5 @@ class Counter:
     def _end_lone_pulse(self, coil: int, began_s: float, ended_s: float) -> None:
         if ended_s - began_s < self._sequence.shortest_visit_s:
             return
-        if reason := self.lone_pulses.judge(coil, began_s, ended_s, from_rest=not self.covered):
-            self.upset(reason)
+        if cause := self.lone_pulses.judge(coil, began_s, ended_s, from_rest=not self.covered):
+            self.upset(cause.words, cause.code)

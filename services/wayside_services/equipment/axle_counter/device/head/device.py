@@ -3,8 +3,10 @@
 import math
 
 from wayside.runtime.device import Device, Inputs, Setup, Step
+from wayside.wire.terminal import Cause
 from wayside.wire.terminals.axles import AXLE_COUNT, COILS, FRAME_BYTES, AxleCount, Coils
 from wayside_services.equipment.axle_counter.device.head.counter import Counter
+from wayside_services.equipment.axle_counter.site import AXLE_HEAD
 
 # How long a head stays unhealthy after a passing upset, so that its reason can be read.
 _UPSET_SHOWN_S = 1.0
@@ -17,8 +19,8 @@ class AxleHead(Device):
         super().__init__(setup)
         settings = setup.layout.settings
         self._timeout_s = settings.wires.timeout_s
-        self._hold_s = settings.axle_head.lone_pulse_hold_s
-        self._counter = Counter(settings.axle_head)
+        self._hold_s = AXLE_HEAD.of(settings).lone_pulse_hold_s
+        self._counter = Counter(AXLE_HEAD.of(settings))
         # The last value that came from a connected source.
         self._last: Coils | None = None
         self._speeds_mps: tuple[float, ...] = ()
@@ -32,11 +34,12 @@ class AxleHead(Device):
         if value.connected and value is not self._last:
             self._take(value, now_s)
         if not value.connected:
-            fault = "no signal from the coils"
+            code, fault = "no_signal", "no signal from the coils"
         elif now_s >= self._stalled_at_s:
-            fault = "the samples have stopped"
+            code, fault = "no_signal", "the samples have stopped"
         else:
-            fault = counter.fault or (counter.last_upset if now_s < self._upset_until_s else "")
+            passing = counter.last_upset if now_s < self._upset_until_s else Cause()
+            code, fault = counter.fault or passing
         covered = bool(fault) or counter.covered or now_s < self._held_until_s
 
         step = Step()
@@ -54,6 +57,7 @@ class AxleHead(Device):
                 backward=counter.backward,
                 upsets=counter.upsets,
                 fault=fault,
+                code=code,
                 speeds_mps=self._speeds_mps,
             )
         return step

@@ -4,6 +4,7 @@ Either gives lone pulses: one coil is covered and freed again while the other do
 The other may be free all the while, or covered, as it is if it has stuck at a high level.
 """
 
+from wayside.wire.terminal import Cause
 from wayside_services.equipment.axle_counter.device.head.sequence import A, B
 
 COIL_NAMES = {A: "A", B: "B"}
@@ -51,7 +52,7 @@ class LonePulses:
             if len(self._dead_level) > 1 or edge & self.dead_coil:
                 self.dead_coil = None
 
-    def judge(self, coil: int, began_s: float, ended_s: float, from_rest: bool) -> str:
+    def judge(self, coil: int, began_s: float, ended_s: float, from_rest: bool) -> Cause | None:
         """Take a finished pulse. Gives the reason to fear a missed axle, or an empty string."""
         other, length_s = coil ^ (A | B), ended_s - began_s
         paired = False
@@ -65,12 +66,14 @@ class LonePulses:
         self.weight_in_a_row += 2 if length_s < _QUICK_PULSE_S else slow_weight
         if len(self._levels[other]) == 1 and len(self._levels[coil]) >= _ANALOGUE_LEVELS:
             self.dead_coil, self._dead_level = other, set(self._levels[other])
-            return f"coil {COIL_NAMES[other]} is dead"
+            return Cause("dead_coil", f"coil {COIL_NAMES[other]} is dead")
         if paired:
-            return "something passed both coils without covering them together"
+            return Cause("upset", "something passed both coils without covering them together")
         if self.weight_in_a_row >= self._limit:
-            return f"coil {COIL_NAMES[other]} does not answer coil {COIL_NAMES[coil]}"
-        return ""
+            return Cause(
+                "upset", f"coil {COIL_NAMES[other]} does not answer coil {COIL_NAMES[coil]}"
+            )
+        return None
 
 
 def _gather(levels: set[int], frames: bytes, coil: int, enough: int) -> None:

@@ -13,7 +13,7 @@ from wayside_services.equipment.hump_yard.device.sensor.fit import (
 )
 from wayside_services.equipment.hump_yard.device.sensor.motion import Motion
 from wayside_services.equipment.hump_yard.device.sensor.selector import Selector
-from wayside_services.equipment.hump_yard.site import YardTrack
+from wayside_services.equipment.hump_yard.site import DISTANCE_SENSOR, YARDS, YardTrack
 
 # An impedance that has not changed for this long belongs to an axle that stands.
 _STANDING_AFTER_S = 2.0
@@ -28,8 +28,8 @@ class DistanceSensor(Device):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        yard = next(yard for yard in setup.layout.site.yards if yard.id == setup.id)
-        self._settings = setup.layout.settings.distance_sensor
+        yard = YARDS.by_id(setup.layout)[setup.id]
+        self._settings = DISTANCE_SENSOR.of(setup.layout.settings)
         self._tracks = {track.id: track for track in yard.tracks}
         self._motion = {name: Motion() for name in self._tracks}
         self._selector = Selector()

@@ -4,6 +4,7 @@ from wayside.runtime.device import Device, Inputs, Setup, Step
 from wayside.wire.terminals.cable import ANTENNAS, CABLE_POSITION, Antennas, CablePosition
 from wayside_services.equipment.stopping.device.receiver.mixer import BYTES_PER_SAMPLE
 from wayside_services.equipment.stopping.device.receiver.receiver import Reading, Receiver
+from wayside_services.equipment.stopping.site import CABLE
 
 # A train this slow is reported as standing, until it has moved this far. So the output rests.
 _STANDING_MPS = 0.01
@@ -15,7 +16,7 @@ class CableReceiver(Device):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        cable = setup.layout.settings.cable
+        cable = CABLE.of(setup.layout.settings)
         crossings = {
             cable.crossings(abs(platform.to_m - platform.from_m))
             for platform in setup.layout.site.platforms
@@ -46,7 +47,8 @@ class CableReceiver(Device):
             age_s=_rounded(reading.age_s + waited_s) if reading.carrier else 0.0,
             carrier=reading.carrier,
             travelled_m=_rounded(reading.travelled_m),
-            reason=reading.reason,
+            reason=reading.cause.words,
+            code=reading.cause.code,
         )
         step.set(CABLE_POSITION, self.setup.id, position)
         return step
@@ -54,7 +56,7 @@ class CableReceiver(Device):
     def _take(self, antennas: Antennas) -> None:
         last, self._block = self._block, antennas.block if antennas.connected else None
         if not antennas.connected:
-            self._receiver.interrupt("no word from the antennas")
+            self._receiver.interrupt("no word from the antennas", "no_signal")
         elif len(antennas.samples) % BYTES_PER_SAMPLE:
             self._receiver.interrupt("a block from the antennas ends in the middle of a sample")
         else:
@@ -69,8 +71,8 @@ class CableReceiver(Device):
         held = self._standing
         return (
             held is not None
-            and (held.state, held.reason, held.carrier)
-            == (reading.state, reading.reason, reading.carrier)
+            and (held.state, held.cause, held.carrier)
+            == (reading.state, reading.cause, reading.carrier)
             and abs(reading.travelled_m - held.travelled_m) < _STANDING_M
         )
 

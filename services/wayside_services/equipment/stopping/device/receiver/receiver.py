@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from wayside.wire.terminal import Cause
 from wayside_services.equipment.stopping.device.receiver.lock import FADED_SHARE, Lock
 from wayside_services.equipment.stopping.device.receiver.mixer import (
     BYTES_PER_SAMPLE,
@@ -35,15 +36,15 @@ _EDGE_M = 0.03
 _OVERDUE_M = 0.01
 _STALLED_M = 0.05
 
-CARRIER_STOPPED = "the carrier stopped short of the cable's end"
-NO_ORIGIN = "the cable's first crossing was not seen"
+CARRIER_STOPPED = Cause("carrier_stopped", "the carrier stopped short of the cable's end")
+NO_ORIGIN = Cause("no_origin", "the cable's first crossing was not seen")
 
 
 class Reading(NamedTuple):
     """Where the train was `age_s` before the newest sample."""
 
     state: State
-    reason: str
+    cause: Cause
     carrier: bool
     distance_m: float
     travelled_m: float
@@ -60,21 +61,21 @@ class Receiver:
         self._lock: Lock | None = None
         self._earlier_m = 0.0
         self._waiting = b""
-        self._fault = ""
+        self._fault: Cause | None = None
         self._leaving = False
         # Whether a time with no carrier is known to have led up to now.
         self._quiet = False
         self._restart(0.0)
 
-    def interrupt(self, reason: str) -> None:
+    def interrupt(self, reason: str, code: str = "samples_missed") -> None:
         """Samples are missing, so nulls may have passed unseen."""
         self._drop_lock()
         self._restart(0.0)
-        self._fault, self._quiet = reason, False
+        self._fault, self._quiet = Cause(code, reason), False
 
     def silence(self) -> None:
         """The antennas report that they hear nothing."""
-        self._fault = ""
+        self._fault = None
         self._lose_carrier()
         self._restart(0.0)
         self._quiet = True
@@ -97,13 +98,13 @@ class Receiver:
         lock = self._lock
         if lock is None:
             state: State = "lost" if self._fault else "off_cable"
-            return Reading(state, self._fault, False, 0.0, self._earlier_m, 0.0, 0.0)
+            return Reading(state, self._fault or Cause(), False, 0.0, self._earlier_m, 0.0, 0.0)
         newest_s = (self._taken - 1) / self._rate_hz + self._mixer.delay_s
         distance_m, speed_mps = lock.at(newest_s)
-        state, reason = self._judge(lock, distance_m)
+        state, cause = self._judge(lock, distance_m)
         age_s = len(self._waiting) // BYTES_PER_SAMPLE / self._rate_hz
         known_m = distance_m if state == "tracking" else 0.0
-        return Reading(state, reason, True, known_m, self._earlier_m + distance_m, speed_mps, age_s)
+        return Reading(state, cause, True, known_m, self._earlier_m + distance_m, speed_mps, age_s)
 
     def _restart(self, rate_hz: float) -> None:
         self._rate_hz = rate_hz
@@ -129,7 +130,7 @@ class Receiver:
         if lock.broken:
             self._lose_carrier()
         elif lock.entry.verdict == "entered":
-            self._fault = ""
+            self._fault = None
             self._watch_for_the_end(lock)
 
     def _search(self, pairs: Complexes) -> None:
@@ -188,14 +189,14 @@ class Receiver:
                 return distance_m - last_m
         return None
 
-    def _judge(self, lock: Lock, distance_m: float) -> tuple[State, str]:
+    def _judge(self, lock: Lock, distance_m: float) -> tuple[State, Cause]:
         if lock.entry.verdict == "refused":
             return "lost", self._fault or NO_ORIGIN
         if self._fault:
             return "lost", self._fault
         on_crossings = distance_m > self._settings.antenna_spacing_m - _EDGE_M and not self._leaving
         tracking = lock.entry.verdict == "entered" and lock.measuring and on_crossings
-        return "tracking" if tracking else "off_cable", ""
+        return "tracking" if tracking else "off_cable", Cause()
 
     def _lose_carrier(self) -> None:
         lock = self._lock

@@ -23,6 +23,7 @@ from wayside_services.equipment.stopping.device.unit.pilot import (
     FULL_TRACTION_MPS2,
     Pilot,
 )
+from wayside_services.equipment.stopping.site import STOP_PROFILE
 
 _PILOTS: dict[str, type[Pilot]] = {"default": EstimatingPilot, "patent": PatentPilot}
 # The demand changes no faster than this, which leaves room for a brake stronger than asked.
@@ -47,7 +48,7 @@ class StopProfileUnit(Device):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self._cars = next(unit.cars for unit in setup.layout.site.onboard if unit.id == setup.id)
-        self._settings = setup.layout.settings.stop_profile
+        self._settings = STOP_PROFILE.of(setup.layout.settings)
         self._tick: int | None = None
         self._cable: CablePosition | None = None
         self._status_key: object = None

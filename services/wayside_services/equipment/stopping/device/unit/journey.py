@@ -7,6 +7,7 @@ from wayside_services.equipment.stopping.device.unit.approach import Approach, p
 from wayside_services.equipment.stopping.device.unit.pilot import Pilot
 from wayside_services.equipment.stopping.device.unit.survey import Survey
 from wayside_services.equipment.stopping.device.unit.verdict import stop_result
+from wayside_services.equipment.stopping.site import STOP_PROFILE
 
 # A train that stands further back than this is waiting on the approach, and has not stopped short.
 _SHORT_M = 20.0
@@ -20,7 +21,7 @@ class Journey:
 
     def __init__(self, layout: Layout, pilot: Pilot) -> None:
         self._layout = layout
-        self._settings = layout.settings.stop_profile
+        self._settings = STOP_PROFILE.of(layout.settings)
         self._platforms = {platform.id: platform for platform in layout.site.platforms}
         self._pilot = pilot
         # The present approach, or the last one.

@@ -7,6 +7,7 @@ from wayside.track.graph import Heading
 from wayside.track.plan import Direction
 from wayside.track.platforms import SZM_BEFORE_CENTRE_M, Platform
 from wayside.track.vehicles import CAR_AXLES_M, CAR_LENGTH_M
+from wayside_services.equipment.stopping.site import CABLE
 
 Marker = Literal["szm", "pem", "clm", "dip"]
 
@@ -28,7 +29,7 @@ class Survey:
             "pem": self.entry_m,
             "clm": 0.0,
         }
-        cable = layout.settings.cable
+        cable = CABLE.of(layout.settings)
         self.has_cable = platform.cable and cable.crossings(platform.length_m) > 0
         # Where the first axle is when the cable receiver reads zero.
         self.cable_zero_m = (

@@ -5,7 +5,6 @@ import time
 from collections.abc import Sequence
 from contextlib import ExitStack
 from functools import cached_property
-from os import PathLike
 from typing import Any, Literal
 
 from wayside.errors import InputError, unknown
@@ -15,15 +14,12 @@ from wayside.scenario.trains import DEFAULT_CARS
 from wayside.wire.control import ClockMode
 from wayside.wire.terminal import SITE, Message
 from wayside.wire.terminals.operator import (
-    FAULT_TARGETS,
     FAULTS,
     NEW_TRAIN,
     REQUESTS,
-    Action,
     Answer,
     Answers,
     Fault,
-    FaultKind,
     Faults,
     NewTrain,
     Requests,
@@ -31,11 +27,11 @@ from wayside.wire.terminals.operator import (
 from wayside.wire.terminals.signalling import INTERLOCKING_STATUS
 from wayside.wire.terminals.truth import TRAIN_TRUTH
 from wayside.wire.wiring import SIMULATOR, Wiring
-from wayside_services.examples.layouts import open_layout
-from wayside_services.examples.scenario_files import open_scenario, scenario_on
+from wayside_services.bench.targets import Data, Target, open_target
 from wayside_services.host.build import Substitutes
 from wayside_services.judge.judge import Judge
 from wayside_services.judge.outcome import Outcome
+from wayside_services.judge.rows import WireLog
 from wayside_services.launch.plan import Options, named_devices
 from wayside_services.launch.run import open_railway, outcome_of, run_to_end
 from wayside_services.referee.findings import Hazard
@@ -49,27 +45,31 @@ class RailwayUnderTest:
 
     Time passes only inside its methods. A wait that runs out raises `AssertionError`.
     `devices` maps a kind, or `KIND/ID`, to a `Device` class that runs in place of ours.
+    `settings` is laid over the site's settings, and `changes` over the scenario's keys.
+    `wires` says which are kept for `rows`.
     """
 
     def __init__(
         self,
         stack: ExitStack,
-        site: str | PathLike[str] | None = None,
+        site: Target | None = None,
         *,
-        scenario: str | PathLike[str] | None = None,
+        scenario: Target | None = None,
+        seed: int | None = None,
+        traffic: int | None = None,
+        devices: Substitutes | None = None,
+        settings: Data | None = None,
+        changes: Data | None = None,
+        wires: str | Sequence[str] = "*",
         bus: Literal["memory", "mqtt"] | None = None,
         clock: ClockMode | None = None,
         broker: str | None = None,
-        devices: Substitutes | None = None,
         external: Sequence[str] = (),
     ) -> None:
-        if (site is None) == (scenario is None):
-            raise InputError("give either a site or `scenario=`")
-        if scenario is None:
-            layout = open_layout(str(site))
-            run = scenario_on(layout)
-        else:
-            run, layout = open_scenario(str(scenario))
+        is_endless = scenario is None and traffic is None and not changes
+        changes = {**(changes or {}), **({} if seed is None else {"seed": seed})}
+        changes |= {} if traffic is None else {"traffic": {"trains": traffic}}
+        run, layout = open_target(site, scenario, settings or {}, changes)
         self._wiring = wiring = Wiring(layout)
         clock = clock or ("realtime" if external or layout.site.drivers else "lockstep")
         options = Options(
@@ -77,19 +77,18 @@ class RailwayUnderTest:
             clock=clock,
             broker=broker,
             external=named_devices(wiring, external),
+            devices=devices or {},
         )
         options.check(layout)
-        if devices and options.bus != "memory":
-            raise InputError("`devices` runs on the memory bus; over MQTT, use `external`")
         self._began_s = time.monotonic()
-        self._judge = Judge(run, layout, math.inf if scenario is None else None)
+        self._judge = Judge(run, layout, math.inf if is_endless else None)
+        self._wire_log = WireLog(wiring, wires)
+        self._judge.watchers.append(self._wire_log)
         self._faults: dict[Fault, None] = {}
         self._answers: list[Answer] = []
         watchers: list[Watcher] = [self._judge, self._collect]
-        self.railway = stack.enter_context(
-            open_railway(run, layout, options, watchers, substitutes=devices)
-        )
-        if scenario is None and layout.sections.by_id and SIMULATOR not in wiring.idle:
+        self.railway = stack.enter_context(open_railway(run, layout, options, watchers))
+        if is_endless and layout.sections.by_id and SIMULATOR not in wiring.idle:
             self._run(ANSWER_S, lambda: self.railway.read(INTERLOCKING_STATUS, SITE).ready)
 
     @property
@@ -125,7 +124,7 @@ class RailwayUnderTest:
             raise AssertionError(f"after {within_s:g} s, {wire} is {self.read(wire)}, not {fields}")
         return self.read(wire)
 
-    def request(self, action: Action, target: str) -> Answer:
+    def request(self, action: str, target: str) -> Answer:
         """Ask as a signaller would, and run until the answer comes."""
         __tracebackhide__ = True
         request = self._names.request(action, target)
@@ -135,12 +134,12 @@ class RailwayUnderTest:
             raise AssertionError(f"nothing answered {action} {target} in {ANSWER_S:g} s")
         return self._answers[0]
 
-    def inject(self, kind: FaultKind, target: str) -> None:
-        self._faults[self._fault(kind, target)] = None
+    def inject(self, kind: str, target: str) -> None:
+        self._faults[self._names.fault(kind, target)] = None
         self._send_faults()
 
-    def mend(self, kind: FaultKind, target: str) -> None:
-        self._faults.pop(self._fault(kind, target), None)
+    def mend(self, kind: str, target: str) -> None:
+        self._faults.pop(self._names.fault(kind, target), None)
         self._send_faults()
 
     def add_train(
@@ -159,10 +158,9 @@ class RailwayUnderTest:
         )
 
         def under_way() -> bool:
-            truth = self.railway.read(TRAIN_TRUTH, name)
-            return truth.cars > 0 and truth.state in ("waiting", "running")
+            return self.railway.read(TRAIN_TRUTH, name).unfinished
 
-        self._names.check_new_train(train, unfinished=under_way())
+        self._names.check_new_train(train, self.railway.read(TRAIN_TRUTH, name))
         self.railway.drive(NEW_TRAIN, OPERATOR, train)
         if not self._run(ANSWER_S, under_way):
             raise AssertionError(f"no simulator took the train {name!r} in {ANSWER_S:g} s")
@@ -170,9 +168,17 @@ class RailwayUnderTest:
     def finish(self) -> Outcome:
         """Run a scenario to its end. The outcome has `passed`, `failures` and `as_json()`."""
         if self._judge.end_s == math.inf:
-            raise InputError("only a railway that was started with `scenario=` has an end")
+            raise InputError(
+                "only a railway that has `scenario=`, `traffic=` or `changes=` has an end"
+            )
         run_to_end(self.railway, self._judge)
-        return outcome_of(self.railway, self._judge, self._began_s)
+        outcome = outcome_of(self.railway, self._judge, self._began_s)
+        outcome.wire_log = self._wire_log
+        return outcome
+
+    def rows(self, wires: str = "*") -> list[dict[str, Any]]:
+        """The changes so far on a terminal's wires, or on those whose names match a pattern."""
+        return self._wire_log.rows(wires)
 
     @cached_property
     def _names(self) -> Names:
@@ -180,11 +186,6 @@ class RailwayUnderTest:
 
     def _run(self, duration_s: float, done: Any) -> bool:
         return self.railway.run_until(self.now_s + duration_s, done)
-
-    def _fault(self, kind: FaultKind, target: str) -> Fault:
-        if kind not in FAULT_TARGETS:
-            raise InputError(unknown("fault", kind, FAULT_TARGETS))
-        return self._names.checked_fault(Fault(kind=kind, target=target))
 
     def _send_faults(self) -> None:
         self.railway.drive(FAULTS, OPERATOR, Faults(faults=tuple(self._faults)))

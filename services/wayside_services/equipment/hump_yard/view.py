@@ -1,0 +1,42 @@
+"""Couplings and lost distances in words, and the bridge's steps as a chart."""
+
+from collections.abc import Iterator, Sequence
+
+from wayside import Detail, Line, Trace, View, chart
+from wayside.equipment.view import Chart, spaced
+from wayside.wire.terminals.yard import COUPLING_TRUTH, DISTANCE, CouplingTruth, Distance
+
+
+def describe_coupling(coupling: CouplingTruth) -> str:
+    end = (
+        "stops short" if coupling.speed_mps is None else f"couples at {coupling.speed_mps:.2f} m/s"
+    )
+    told = "nothing" if coupling.measured_m is None else f"{coupling.measured_m:.1f} m"
+    return (
+        f"{coupling.cut} {end} in {coupling.track}; measured {told}, true {coupling.true_m:.1f} m"
+    )
+
+
+def _fault(name: str, before: Distance, now: Distance) -> Iterator[Line]:
+    if now.fault and now.fault != before.fault:
+        yield Line(f"yard track {name} has no distance: {spaced(now.fault)}", "alarm", Detail.PANEL)
+
+
+def _distance(past: Sequence[tuple[float, Distance]]) -> list[Chart]:
+    readings = [(time_s, at.distance_m) for time_s, at in past if at.distance_m is not None]
+    steps_m = past[-1][1].bridge_steps_m if past else ()
+    tried, kept = (
+        [(number + edge, totals[which]) for number, totals in enumerate(steps_m) for edge in (0, 1)]
+        for which in (0, 1)
+    )
+    reading = [(edge, at_m) for _, at_m in readings[-1:] for edge in (0, len(steps_m)) if steps_m]
+    return [
+        chart("Bridge", "step", "m", kept=kept, tried=tried, reading=reading),
+        chart("Distance", "site time, s", "m", to_the_nearest_axle=readings),
+    ]
+
+
+VIEWS = (
+    View(COUPLING_TRUTH, words=lambda _name, _before, now: [Line(describe_coupling(now))]),
+    View(DISTANCE, words=_fault, trace=Trace(300, _distance)),
+)

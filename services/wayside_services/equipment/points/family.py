@@ -1,0 +1,37 @@
+"""Declares points."""
+
+from wayside import DeviceKind, Element, Family, Layout
+from wayside.wire.terminals.signalling import BLADES, DETECTION, MOTOR, POINTS_COMMAND
+from wayside.wire.terminals.truth import BLADES_TRUTH
+
+
+def _place(layout: Layout, points: str) -> tuple[str, float]:
+    leg = next(iter(layout.graph.node_of_points[points].ports.values()))
+    return leg.track, layout.graph.along_m(leg.reversed(), 0.0)
+
+
+FAMILY = Family(
+    "points",
+    "Point machines and their controllers",
+    elements=(
+        Element(
+            "points",
+            lambda layout: layout.graph.node_of_points,
+            states=("undetected", "normal", "reverse"),
+            faults=("jammed_points",),
+            actions=("throw_normal", "throw_reverse"),
+            place=_place,
+        ),
+    ),
+    terminals=(POINTS_COMMAND, MOTOR, BLADES, DETECTION, BLADES_TRUTH),
+    devices=(
+        DeviceKind(
+            "point-controller",
+            f"{__package__}.device:PointController",
+            per="points",
+            contract=f"{__package__}.contract:PointControllerContract",
+        ),
+    ),
+    physics=(f"{__package__}.physics:PointMachines",),
+    views=f"{__package__}.view:VIEWS",
+)

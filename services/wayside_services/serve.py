@@ -1,0 +1,137 @@
+"""`wayside serve`. Dozens may start at once, so it reads its arguments without typer."""
+
+import os
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from pathlib import Path
+
+from wayside.equipment.installed import installed
+from wayside.errors import InputError, unknown
+from wayside.files.document import read_document
+from wayside.logs import configure_logs, least_level
+from wayside.runtime.connection import DEFAULT_BROKER, Connection, connection_to, site_key
+from wayside.scenario.load import load_scenario
+from wayside.scenario.model import Scenario
+from wayside.site.layout import Layout
+from wayside.wire.wiring import DRIVER, DeviceName, Wiring
+from wayside_services.examples import SCENARIOS
+from wayside_services.examples.layouts import open_layout
+from wayside_services.examples.scenario_files import scenario_on
+from wayside_services.host.build import builder, check_substitutes, substitutes_from
+from wayside_services.host.serve import (
+    is_supervised,
+    serve_clock,
+    serve_devices,
+    serve_drivers,
+    stop_flag,
+)
+
+_YES, _NO = ("1", "true", "t", "yes", "y", "on"), ("", "0", "false", "f", "no", "n", "off")
+
+
+def serve(arguments: Sequence[str]) -> None:
+    """Run one service as a process on the bus, until it is stopped."""
+    given = _parse(arguments)
+    service = given.service
+    # Only others' code calls structlog itself.
+    if given.use or service == DRIVER or installed().added:
+        configure_logs()
+    least_level()  # A wrong one is refused now, and not with the first warning.
+    wiring = Wiring(open_layout(given.site))
+    connection = connection_to(given.broker, site_key())
+    wait_s = float("inf") if is_supervised() else given.wait
+    devices = [] if service in ("clock", "panel") else _devices(wiring, service, given.device)
+    substitutes = substitutes_from(given.use)
+    check_substitutes(substitutes, devices)
+    if service == "clock":
+        serve_clock(wiring, connection, wait_s)
+    elif service == "panel":
+        _serve_panel(wiring.layout, connection, given.listen, wait_s)
+    elif service == DRIVER:
+        if given.clock == "lockstep":
+            raise InputError("a driver runs only in real time; leave out --clock lockstep")
+        serve_drivers(wiring, devices, connection, wait_s)
+    else:
+        run = _scenario(given.scenario if service == "simulator" else None, wiring.layout)
+        if given.repeat:
+            run = run.model_copy(update={"repeat": True, "maintainer": True})
+        build = builder(run, substitutes)
+        serve_devices(wiring, devices, build, connection, given.clock, given.state, wait_s)
+
+
+def _parse(arguments: Sequence[str]) -> Namespace:
+    kinds = [*(kind for kind in installed().kinds if kind != "operator"), DRIVER, "clock", "panel"]
+    parser = ArgumentParser("wayside serve", description=serve.__doc__, allow_abbrev=False)
+    add = parser.add_argument
+
+    def option(
+        name: str, metavar: str, meaning: str, usual: object = None, kind: type = str
+    ) -> None:
+        variable = f"WAYSIDE_{name.upper()}"
+        usual, meaning = os.environ.get(variable) or usual, f"{meaning} [{variable}]"
+        add(f"--{name}", metavar=metavar, default=usual, type=kind, help=meaning)
+
+    add("service", help=f"One of: {', '.join(kinds)}.")
+    option("site", "LAYOUT", "The railway's layout.")
+    add("--device", action="append", metavar="ID", help="Host only these. [WAYSIDE_DEVICE]")
+    add("--use", action="append", metavar="KIND=MODULE:CLASS", help="Your own Device class.")
+    option("broker", "URL", "mqtt://HOST:PORT or mqtts://...", DEFAULT_BROKER)
+    option("scenario", "FILE", "The simulator's trains.")
+    add("--repeat", action="store_true", help="Repeat them, with a maintainer. [WAYSIDE_REPEAT]")
+    option("state", "DIR", "A folder for state that outlives a restart.", kind=Path)
+    option("wait", "SECONDS", "How long to try for the first connection.", 10.0, float)
+    add(
+        "--clock",
+        choices=("lockstep", "realtime"),
+        default="realtime",
+        help="Lockstep needs `run`.",
+    )
+    option("listen", "HOST:PORT", "Where the panel listens.", "")
+    given = parser.parse_args(arguments)
+    repeat = os.environ.get("WAYSIDE_REPEAT", "").strip().lower()
+    if given.service not in kinds:
+        raise InputError(unknown("service", given.service, kinds))
+    if given.site is None:
+        raise InputError("name the railway's layout with --site, or in WAYSIDE_SITE")
+    if not given.wait >= 0:
+        raise InputError(f"--wait is {given.wait:g}, and must be 0 or more")
+    if repeat not in _YES + _NO:
+        raise InputError(f"WAYSIDE_REPEAT is {repeat!r}, and must be 1 or 0")
+    given.repeat |= repeat in _YES
+    given.device = given.device or os.environ.get("WAYSIDE_DEVICE", "").split()
+    return given
+
+
+def _serve_panel(layout: Layout, connection: Connection, listen: str, wait_s: float) -> None:
+    """A token that the user gave is kept out of the printed link."""
+    from wayside_services.panel import address
+    from wayside_services.panel.server import serve_panel
+
+    host, port = address.parse_listen(listen)
+    given = address.given_token()
+    token = given or address.new_token()
+
+    def introduce(port: int) -> None:
+        hint = f"#token=<{address.TOKEN_VARIABLE}>" if given else ""
+        print(f"Panel: {address.link(host, port, None if given else token)}{hint}", flush=True)
+
+    serve_panel(layout, connection, host, port, token, introduce, stop_flag(), wait_s)
+
+
+def _devices(wiring: Wiring, kind: str, names: list[str]) -> list[DeviceName]:
+    every = [name for name in wiring.devices if name.kind == kind]
+    if not every:
+        raise InputError(f"the site {wiring.layout.site.name} has no {kind}")
+    # A variable's value comes split at its spaces, and an id may hold some.
+    whole = [name for name in every if " ".join(names) in (name.id, str(name))]
+    return whole or sorted({wiring.find_device(name, kind) for name in names}) or every
+
+
+def _scenario(name: str | None, layout: Layout) -> Scenario:
+    if name is None:
+        return scenario_on(layout)
+    path = Path(name) if Path(name).is_file() else SCENARIOS.get(name, Path(name))
+    if is_supervised():
+        # The harness has checked it already.
+        return Scenario.model_validate(read_document(path).data)
+    return load_scenario(path, lambda _site, _folder: layout)[0]

@@ -1,0 +1,35 @@
+"""Declares the trains, the simulator that moves them, and the dispatcher that routes them."""
+
+from wayside import DeviceKind, Element, Family
+from wayside.wire.terminals.traffic import BERTHS, RADIO
+from wayside.wire.terminals.truth import RUN_TRUTH, TRAIN_TRUTH
+from wayside.wire.wiring import DISPATCHER, SIMULATOR
+
+FAMILY = Family(
+    "traffic",
+    "Simulated trains, and their dispatcher",
+    # Trains come and go, so a site has no list of them.
+    elements=(Element("train", states=("waiting", "moving", "standing", "arrived")),),
+    terminals=(RADIO, BERTHS, TRAIN_TRUTH, RUN_TRUTH),
+    devices=(
+        DeviceKind(
+            DISPATCHER.kind, "wayside_services.dispatcher.device:Dispatcher", "site", DISPATCHER.id
+        ),
+        DeviceKind(
+            SIMULATOR.kind,
+            f"{__package__}.device:Simulator",
+            per="site",
+            id=SIMULATOR.id,
+            replaceable=True,
+            reads_scenario=True,
+        ),
+    ),
+    physics=(
+        f"{__package__}.admission:Admission",
+        f"{__package__}.train_driver:TrainDrivers",
+        f"{__package__}.movement:Movement",
+        f"{__package__}.admission:RadioLink",
+        f"{__package__}.maintainer:Maintainer",
+    ),
+    views=f"{__package__}.view:VIEWS",
+)

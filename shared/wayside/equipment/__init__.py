@@ -1,0 +1,1 @@
+"""How a family of equipment declares itself, and how the declarations are found."""
