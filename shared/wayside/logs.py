@@ -32,10 +32,10 @@ class _Log:
         import structlog
 
         if structlog.is_configured():
-            getattr(structlog.get_logger(), level)(event, **self.context, **facts)
+            getattr(structlog.get_logger(), level)(event, **(self.context | facts))
         elif _LEVELS[level] >= least_level():
             logger = structlog.wrap_logger(structlog.PrintLogger(sys.stderr), _processors())
-            getattr(logger, level)(event, **self.context, **facts)
+            getattr(logger, level)(event, **(self.context | facts))
 
     info = partialmethod(_write, "info")
     warning = partialmethod(_write, "warning")

@@ -1,6 +1,6 @@
 """A family's one declaration. Every process reads it, so it names its code as `MODULE:NAME`."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from types import ModuleType
 from typing import Any, Generic, TypeVar
@@ -16,13 +16,13 @@ R = TypeVar("R", bound=Record)
 class ListKey(Generic[R]):
     """A list at the top of a site or scenario file.
 
-    In a site, ids must differ and a `Located` entry must lie on its track. `check` raises
-    `PlacedError` for whatever else is wrong.
+    In a site, ids must differ and a `Located` entry must lie on its track. `check` takes the whole
+    site or scenario, and raises `PlacedError` for whatever else is wrong.
     """
 
     name: str
     record: type[R]
-    check: Callable[[Sequence[R], Layout], None] | None = None
+    check: Callable[[Any, Layout], None] | None = None
 
     def of(self, site_or_scenario: Record) -> tuple[R, ...]:
         entries: tuple[R, ...] = getattr(site_or_scenario, self.name)

@@ -64,7 +64,7 @@ def checked_scenario(scenario: Scenario, wiring: Wiring) -> Scenario:
     check_trains(scenario.trains, wiring.layout)
     for key in installed().scenario_keys.values():
         if key.check is not None:
-            key.check(key.of(scenario), wiring.layout)
+            key.check(scenario, wiring.layout)
     names = Names(wiring)
     for index, request in enumerate(scenario.requests):
         with _at("requests", index, "target"):

@@ -82,7 +82,7 @@ class Layout:
 
         for key in installed().site_keys.values():
             if key.check is not None:
-                key.check(key.of(self.site), self)
+                key.check(self.site, self)
 
     def _along_m(self, signal: Signal) -> float:
         return self.graph.along_m(Heading(signal.track, signal.direction), signal.at_m)

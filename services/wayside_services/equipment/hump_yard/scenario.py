@@ -1,6 +1,6 @@
 """The cuts that a scenario sends over the hump."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Annotated
 
 from pydantic import Field
@@ -52,9 +52,9 @@ class Humping(Record):
     cuts: tuple[Cut, ...] = ()
 
 
-def check_humping(humping: Sequence[Humping], layout: Layout) -> None:
+def check_humping(scenario: Record, layout: Layout) -> None:
     """Raise `PlacedError` at the first entry that does not fit the site."""
-    yards = YARDS.by_id(layout)
+    yards, humping = YARDS.by_id(layout), HUMPING.of(scenario)
     for index, work in enumerate(humping):
         if work.yard not in yards:
             cause = unknown("yard", work.yard, yards) if yards else "the site has no yard"

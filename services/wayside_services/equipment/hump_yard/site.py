@@ -1,6 +1,5 @@
 """Hump yards. Cuts roll free there, so a yard lies outside the interlocked track graph."""
 
-from collections.abc import Sequence
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -81,10 +80,10 @@ class Yard(Record):
     hump: Hump = Field(default_factory=Hump)
 
 
-def _check_track_ids(yards: Sequence[Yard], _layout: Layout) -> None:
+def _check_track_ids(site: Record, _layout: Layout) -> None:
     check_unique(
         (("yards", index, "tracks", number, "id"), track.id)
-        for index, yard in enumerate(yards)
+        for index, yard in enumerate(YARDS.of(site))
         for number, track in enumerate(yard.tracks)
     )
 
