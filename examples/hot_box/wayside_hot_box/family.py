@@ -34,4 +34,5 @@ FAMILY = Family(
     physics=("wayside_hot_box.physics:Scanners",),
     views="wayside_hot_box.view:VIEWS",
     hazards="wayside_hot_box.hazards:MissedBearings",
+    lines="wayside_hot_box.lines",
 )

@@ -7,23 +7,30 @@ from typing import Any
 from wayside.errors import InputError
 from wayside_services.bench.railway import RailwayUnderTest
 from wayside_services.bench.targets import Target, is_scenario
+from wayside_services.host.build import Substitutes
 from wayside_services.judge.outcome import Outcome
 
 __all__ = ["Outcome", "RailwayUnderTest", "run", "start_railway"]
 
 
-def run(scenario_or_layout: Target, **options: Any) -> Outcome:
+def run(
+    scenario_or_layout: Target,
+    seed: int | None = None,
+    traffic: int | None = None,
+    devices: Substitutes | None = None,
+    **options: Any,
+) -> Outcome:
     """Run a scenario, or `traffic=` seeded trains on a layout, to its end.
 
-    It takes the options of `RailwayUnderTest`, such as `seed`, `traffic` and `devices`.
+    It takes every option of `RailwayUnderTest`.
     """
-    if is_scenario(scenario_or_layout, options.get("traffic")):
+    if is_scenario(scenario_or_layout, traffic):
         options["scenario"] = scenario_or_layout
-    elif options.get("traffic") is None and not options.get("changes"):
+    elif traffic is None and not options.get("changes"):
         raise InputError("a layout has no trains; add `traffic=`, or list some in `changes=`")
     else:
         options["site"] = scenario_or_layout
-    with start_railway(**options) as railway:
+    with start_railway(seed=seed, traffic=traffic, devices=devices, **options) as railway:
         return railway.finish()
 
 

@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from wayside.equipment.installed import installed
 from wayside.errors import InputError
 from wayside.files.document import Document
 from wayside.scenario.checks import checked_scenario
@@ -57,6 +58,10 @@ def open_target(
         run = checked_scenario(Scenario.model_validate(data), Wiring(layout))
     if "traffic" in changes and not layout.site.tracks:
         raise InputError(f"{layout.site.name} has no track for trains to run on")
+    parts: tuple[object, ...] = (run.trains, run.traffic, run.requests, run.faults, run.expect)
+    parts += tuple(key.of(run) for key in installed().scenario_keys.values())
+    if scenario is None and changes.keys() - {"seed"} and not any(parts):
+        raise InputError("`changes=` gives this site nothing to run; list some trains in it")
     return run, layout
 
 

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Collection, Mapping, Sequence
+from inspect import isabstract
 from pathlib import Path
 
 from wayside.equipment.installed import installed, load
@@ -25,16 +26,18 @@ def substitutes_from(choices: Sequence[str] | None) -> Substitutes:
             raise InputError(f"{choice!r} should be written KIND=MODULE:CLASS")
         if str(Path.cwd()) not in sys.path:
             sys.path.append(str(Path.cwd()))
-        make = substitutes[target] = load(place)
-        if not (issubclass(make, Device) if isinstance(make, type) else callable(make)):
-            raise InputError(f"{place} is not a subclass of wayside.Device")
+        substitutes[target] = load(place)
     return substitutes
 
 
 def check_substitutes(substitutes: Substitutes, devices: Collection[DeviceName]) -> None:
     """A pass would say nothing of a class that never ran. `devices` are those that will run."""
     unused = []
-    for target in substitutes:
+    for target, make in substitutes.items():
+        if not (issubclass(make, Device) if isinstance(make, type) else callable(make)):
+            raise InputError(f"{make!r}, given for {target}, is not a subclass of wayside.Device")
+        if isabstract(make):
+            raise InputError(f"{make!r}, given for {target}, has no `step` method")
         kind, named, _ = target.partition("/")
         if kind not in installed().kinds:
             raise InputError(unknown("kind of device", kind, installed().kinds))

@@ -25,10 +25,12 @@ class WireLog:
         self._keep = [keep] if isinstance(keep, str) else list(keep)
         # Plain data, so that an outcome can be sent back from a worker process.
         self._known = {wire.name: wire.terminal.name for wire in wiring.wires.values()}
+        # It stands for trains that are yet to come.
+        self._known[TRAIN_TRUTH.topic] = TRAIN_TRUTH.name
         self._labels: dict[str, tuple[str, str, str] | None] = {}
         self._changes: list[tuple[float, tuple[str, str, str], bytes]] = []
         for pattern in self._keep:
-            if not pattern.startswith("truth/") and pattern != TRAIN_TRUTH.name:
+            if not pattern.startswith("truth/"):
                 self._named(pattern)
 
     def __call__(self, now_s: float, changes: list[Change]) -> None:
@@ -40,13 +42,13 @@ class WireLog:
 
     def rows(self, wires: str = "*") -> list[dict[str, Any]]:
         """One for each change, in order of time: the four columns, then the message's fields."""
-        chosen = set() if wires == TRAIN_TRUTH.name else self._named(wires)
-        if chosen and not any(self._is_kept(name, self._known[name]) for name in chosen):
+        chosen = self._named(wires)
+        if not any(self._is_kept(name, self._known[name]) for name in chosen):
             raise InputError(f"no wire of {wires!r} was kept; add it to `wires=`")
         return [
             dict(zip(_COLUMNS, (time_s, *label), strict=True)) | _fields(packed)
             for time_s, label, packed in self._changes
-            if label[0] in chosen or label[1] == wires
+            if label[0] in chosen
         ]
 
     def _label(self, wire: Wire) -> tuple[str, str, str] | None:
