@@ -1,8 +1,7 @@
 """The driver contract: what stands between some wires and one piece of hardware."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -20,13 +19,11 @@ Model = TypeVar("Model", bound=BaseModel)
 Readings = Iterable[tuple[Wire, Message]]
 
 
-@contextmanager
-def _blaming(place: Place) -> Iterator[None]:
+def _checked(model: type[Model], given: Any, place: Place) -> Model:
     try:
-        yield
+        return model.model_validate(given)
     except ValidationError as error:
-        fault = explain(error)
-        raise PlacedError((*place, *fault.place), fault.cause) from None
+        raise explain(error, place) from None
 
 
 @dataclass(frozen=True)
@@ -42,8 +39,7 @@ class Binding:
         given = self.given
         for key in keys:
             given = given[key]
-        with _blaming((*self.place, *keys)):
-            return model.model_validate(given)
+        return _checked(model, given, (*self.place, *keys))
 
     def error(self, cause: str, *keys: str) -> PlacedError:
         return PlacedError((*self.place, *keys), cause)
@@ -63,8 +59,7 @@ class DriverSetup:
     place: Place
 
     def read_settings(self, model: type[Model]) -> Model:
-        with _blaming((*self.place, "settings")):
-            return model.model_validate(self.settings)
+        return _checked(model, self.settings, (*self.place, "settings"))
 
     def error(self, cause: str, *keys: str) -> PlacedError:
         return PlacedError((*self.place, *keys), cause)

@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 
 from wayside.drivers.driver import Binding, Driver, DriverSetup, Readings
 from wayside.drivers.line_inputs import section_state
-from wayside.errors import InputError
+from wayside.files.explain import placed_at
 from wayside.files.record import Id, Positive, Record
 from wayside.runtime.connection import connection_to, secret
 from wayside.runtime.dialler import dial, tls_context
@@ -83,10 +83,8 @@ class JmriDriver(Driver):
         if "@" in settings.broker:
             cause = "keep the login out of the address; use `username` and `password_variable`"
             raise setup.error(cause, "settings", "broker")
-        try:
+        with placed_at(*setup.place, "settings", "broker"):
             connection_to(settings.broker, b"", {})
-        except InputError as error:
-            raise setup.error(str(error), "settings", "broker") from None
         self._inputs = {one.wire: self._topic(one, _INPUT_TOPICS) for one in setup.inputs}
         self._outputs = {one.wire: self._topic(one, _OUTPUT_TOPICS) for one in setup.outputs}
         for one in setup.inputs:

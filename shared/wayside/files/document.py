@@ -31,15 +31,11 @@ class Document:
         """Turn a validation failure in the block into an error with file and line."""
         try:
             yield
-        except ValidationError as error:
-            raise self._at(within, explain(error)) from None
-        except PlacedError as error:
-            raise self._at(within, error) from None
-
-    def _at(self, within: Place, error: PlacedError) -> InputError:
-        whole = PlacedError((*within, *error.place), error.cause)
-        line = self.line_of(whole.place)
-        return InputError(f"{self.path}:{line}: {whole}" if line else f"{self.path}: {whole}")
+        except (ValidationError, PlacedError) as error:
+            fault = explain(error, within)
+            line = self.line_of(fault.place)
+            where = f"{self.path}:{line}" if line else self.path
+            raise InputError(f"{where}: {fault}") from None
 
 
 def read_document(path: Path) -> Document:

@@ -1,12 +1,13 @@
 """Puts a model's complaint into the words of someone who typed the file."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from pydantic import ValidationError
 
-from wayside.errors import Place, PlacedError, unknown
+from wayside.errors import InputError, Place, PlacedError, unknown
 from wayside.files.record import UNKNOWN_KEY
 
 _WANTED = {
@@ -28,16 +29,27 @@ _WANTED = {
 _LONGEST_QUOTE = 60
 
 
-def explain(error: ValidationError) -> PlacedError:
+def explain(error: ValidationError | PlacedError, within: Place = ()) -> PlacedError:
     """The most telling fault: a misspelt key, if there is one, since it causes others."""
+    if isinstance(error, PlacedError):
+        return PlacedError((*within, *error.place), error.cause)
     faults = error.errors(include_url=False)
     fault = next((fault for fault in faults if fault["type"] == UNKNOWN_KEY), faults[0])
-    place: Place = tuple(fault["loc"])
+    place: Place = (*within, *fault["loc"])
     if fault["type"] == UNKNOWN_KEY:
         return PlacedError((*place, fault["ctx"]["key"]), fault["msg"])
-    if fault["type"] == "missing" and place and isinstance(place[-1], str):
+    if fault["type"] == "missing" and fault["loc"] and isinstance(place[-1], str):
         return PlacedError(place[:-1], f"the key {place[-1]!r} is missing")
     return PlacedError(place, _cause(fault))
+
+
+@contextmanager
+def placed_at(*place: str | int) -> Iterator[None]:
+    """Give an `InputError` in the block its place in the document."""
+    try:
+        yield
+    except InputError as error:
+        raise PlacedError(place, str(error)) from None
 
 
 def _cause(fault: Mapping[str, Any]) -> str:

@@ -54,8 +54,7 @@ def convert(path: Path, document: Document | None, options: Options | None = Non
         name = "".join(filter(str.isprintable, stem)) or "imported"
         layout = Layout(finish(draft, name, options.generate))
     except (ValidationError, PlacedError) as error:
-        fault = explain(error) if isinstance(error, ValidationError) else error
-        raise InputError(f"{path}: cannot be made into a site: {fault}") from None
+        raise InputError(f"{path}: cannot be made into a site: {explain(error)}") from None
     return Imported(layout, draft.format_name, draft.notes)
 
 

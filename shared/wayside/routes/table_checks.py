@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from wayside.errors import Place, PlacedError, unknown
 from wayside.routes.table import TableRoute
+from wayside.site.checks import check_unique
 from wayside.track.graph import TrackGraph
 
 
@@ -14,11 +15,7 @@ def check_table(
     sections: Collection[str],
 ) -> None:
     """Whether the table is safe is for the prover to say, so nothing here judges that."""
-    routes: set[str] = set()
-    for index, row in enumerate(rows):
-        if row.id in routes:
-            raise PlacedError(("table", index, "id"), f"the id {row.id!r} is used twice")
-        routes.add(row.id)
+    check_unique((("table", index, "id"), row.id) for index, row in enumerate(rows))
     exits = {*signals, *graph.ends}
     for index, row in enumerate(rows):
         _check_known(("table", index, "entry"), "signal", row.entry, signals)

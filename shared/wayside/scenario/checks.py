@@ -1,13 +1,12 @@
 """Checks that every name in a scenario is on its site."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from wayside.equipment.family import Element
 from wayside.equipment.installed import installed
 from wayside.errors import InputError, PlacedError, unknown
+from wayside.files.explain import placed_at
 from wayside.scenario.model import Scenario
 from wayside.scenario.trains import TrainRun, check_trains
+from wayside.site.checks import check_known
 from wayside.wire.terminals.operator import Fault, NewTrain, Request, target_noun
 from wayside.wire.terminals.truth import TrainTruth
 from wayside.wire.wiring import Wiring
@@ -67,33 +66,24 @@ def checked_scenario(scenario: Scenario, wiring: Wiring) -> Scenario:
             key.check(scenario, wiring.layout)
     names = Names(wiring)
     for index, request in enumerate(scenario.requests):
-        with _at("requests", index, "target"):
+        with placed_at("requests", index, "target"):
             names.request(request.do, request.target)
     trains = [train.id for train in scenario.trains]
     for index, expectation in enumerate(scenario.expect):
         kind, name = expectation.subject
         element = installed().elements[kind]
-        with _at("expect", index, element.key):
+        with placed_at("expect", index, element.key):
             if kind != "train":
                 names.check(element, name)
             elif name not in trains and scenario.traffic is None:
                 raise InputError(unknown("train", name, trains))
-        if expectation.state not in (states := [*element.states, *element.groups]):
-            cause = unknown(f"{element.noun} state", expectation.state, states)
-            raise PlacedError(("expect", index, "is"), cause)
+        states = [*element.states, *element.groups]
+        check_known(("expect", index, "is"), f"{element.noun} state", expectation.state, states)
     faults = []
     for index, timed in enumerate(scenario.faults):
-        with _at("faults", index, "target"):
+        with placed_at("faults", index, "target"):
             target = names.fault(timed.fault, timed.target).target
         if timed.fault == "killed_device" and target.startswith(("operator/", "simulator/")):
             raise PlacedError(("faults", index, "target"), f"{target} runs the scenario itself")
         faults.append(timed.model_copy(update={"target": target}))
     return scenario.model_copy(update={"faults": tuple(faults)})
-
-
-@contextmanager
-def _at(*place: str | int) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise PlacedError(place, str(error)) from None

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from wayside.errors import InputError, PlacedError
 from wayside.files.document import read_document
+from wayside.files.explain import placed_at
 from wayside.scenario.checks import checked_scenario
 from wayside.scenario.model import Scenario
 from wayside.site.layout import Layout
@@ -19,8 +19,6 @@ def load_scenario(path: Path, open_site: OpenSite) -> tuple[Scenario, Layout]:
     document = read_document(path)
     with document.blame():
         scenario = Scenario.model_validate(document.data)
-        try:
+        with placed_at("site"):
             layout = open_site(scenario.site, path.parent)
-        except InputError as error:
-            raise PlacedError(("site",), str(error)) from None
         return checked_scenario(scenario, Wiring(layout)), layout

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from wayside.errors import Place, PlacedError, unknown
+from wayside.errors import Place, PlacedError
+from wayside.site.checks import check_known
 from wayside.site.model import Site
 from wayside.track.plan import Crossing, Direction, End, Lie, Track
 
@@ -47,24 +48,19 @@ def arriving_at(track_end: str) -> Heading:
     return Heading(track, "up" if side == "end" else "down")
 
 
-def far_end_of(heading: Heading) -> str:
-    """The track end that a heading runs toward."""
-    return f"{heading.track}.{'end' if heading.direction == 'up' else 'begin'}"
-
-
 class TrackGraph:
     """Tracks joined at nodes. A track end that meets nothing is an open end named after it."""
 
     def __init__(self, site: Site) -> None:
         self.tracks: dict[str, Track] = {track.id: track for track in site.tracks}
         self.nodes: dict[str, Node] = {}
-        self.ends: dict[str, End] = {}
         self.node_ahead: dict[Heading, Node] = {}
         self.end_ahead: dict[Heading, End] = {}
         self._passages: dict[Heading, list[Passage]] = {}
         self._claimed_by: dict[Heading, str] = {}
         self._add_nodes(site)
         self._add_ends(site)
+        self.ends = {end.id: end for end in self.end_ahead.values()}
         self.node_of_points = {name: node for node in self.nodes.values() for name in node.points}
 
     def passages(self, heading: Heading) -> list[Passage]:
@@ -117,8 +113,7 @@ class TrackGraph:
 
     def _claim(self, place: Place, track_end: str, owner: str) -> Heading:
         heading = arriving_at(track_end)
-        if heading.track not in self.tracks:
-            raise PlacedError(place, unknown("track", heading.track, self.tracks))
+        check_known(place, "track", heading.track, self.tracks)
         if heading in self._claimed_by:
             raise PlacedError(place, f"{track_end} already belongs to {self._claimed_by[heading]}")
         self._claimed_by[heading] = owner
@@ -134,6 +129,5 @@ class TrackGraph:
             self.end_ahead[self._claim(("ends", index, "at"), end.at, end.id)] = end
         for heading in self.headings():
             if heading not in self._claimed_by:
-                name = far_end_of(heading)
+                name = f"{heading.track}.{'end' if heading.direction == 'up' else 'begin'}"
                 self.end_ahead[heading] = End.model_construct(id=name, at=name)
-        self.ends = {end.id: end for end in self.end_ahead.values()}
