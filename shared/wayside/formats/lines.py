@@ -49,23 +49,15 @@ def find_lines(graph: TrackGraph) -> list[Line]:
     seen: set[str] = set()
     for track in graph.tracks:
         if track not in seen:
-            seen.add(track)
-            ahead = _follow(graph, Heading(track, "up"), seen)
-            behind = _follow(graph, Heading(track, "down"), seen)
-            before = [heading.reversed() for heading in reversed(behind)]
-            lines.append(Line(graph, [*before, Heading(track, "up"), *ahead]))
+            headings = list(graph.plain_line(Heading(track, "up")))
+            seen.update(heading.track for heading in headings)
+            # On a ring, the tracks behind have all been met ahead.
+            behind = [
+                way for way in graph.plain_line(Heading(track, "down")) if way.track not in seen
+            ]
+            seen.update(heading.track for heading in behind)
+            lines.append(Line(graph, [way.reversed() for way in reversed(behind)] + headings))
     return lines
-
-
-def _follow(graph: TrackGraph, heading: Heading, seen: set[str]) -> list[Heading]:
-    found = []
-    while (node := graph.node_ahead.get(heading)) and node.kind == "joint":
-        heading = graph.passages(heading)[0].onto
-        if heading.track in seen:
-            break
-        seen.add(heading.track)
-        found.append(heading)
-    return found
 
 
 def _limit(graph: TrackGraph, outward: Heading) -> Limit:

@@ -117,9 +117,7 @@ class ControlTable:
         taken = (*route.sections, *fouling)
         behind = (name for section in taken for name in self._turned_from.get(section, ()))
         turnback = tuple(name for name in dict.fromkeys(behind) if name not in taken)
-        if fouling or turnback:
-            return row.model_copy(update={"fouling": fouling, "turnback": turnback})
-        return row
+        return row.model_copy(update={"fouling": fouling, "turnback": turnback})
 
     def _complete(self, row: TableRoute) -> TableRoute:
         approach, route, timings = self.approach(row.entry), self.track_of(row), self.timings

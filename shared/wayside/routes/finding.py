@@ -2,7 +2,6 @@
 
 import heapq
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import NamedTuple
@@ -40,35 +39,20 @@ class Route:
 
 def find_routes(layout: Layout) -> dict[str, Route]:
     """Every route, named `ENTRY-EXIT`. Longer ways between the same pair add `~2`, `~3`..."""
-    exits = {(head.id, way): signal for signal, (head, way) in layout.signal_heads.items()}
     routes: dict[str, Route] = {}
     for signal in layout.signals:
-        for route in sorted(_Search(layout, exits, signal).run(), key=lambda way: way.length_m):
+        for route in sorted(_Search(layout, signal).run(), key=lambda way: way.length_m):
             names = (route.id if number == 1 else f"{route.id}~{number}" for number in count(1))
             name = next(name for name in names if name not in routes)
             routes[name] = replace(route, id=name)
     return routes
 
 
-def plain_line(layout: Layout, heading: Heading) -> Iterator[Span]:
-    """Whole tracks from this one on, for as long as only joints lie between them."""
-    graph, first = layout.graph, heading
-    while True:
-        yield Span(heading, graph.along_m(heading, 0.0), graph.along_m(heading.reversed(), 0.0))
-        node = graph.node_ahead.get(heading)
-        if node is None or node.kind != "joint":
-            return
-        heading = graph.passages(heading)[0].onto
-        if heading == first:
-            return
-
-
 class _Search:
     """Shortest ways first, outward from one signal."""
 
-    def __init__(self, layout: Layout, exits: dict[tuple[str, Heading], str], entry: str) -> None:
+    def __init__(self, layout: Layout, entry: str) -> None:
         self._layout = layout
-        self._exits = exits
         self._entry = entry
         self._found: list[Route] = []
         self._queue: list[tuple[float, int, Heading, Route]] = []
@@ -99,9 +83,9 @@ class _Search:
             section = self._layout.sections.beyond(head.id, heading)
             if section is None:
                 break
-            if (head.id, heading) in self._exits:
+            if signal := self._layout.signal_at.get((head.id, heading)):
                 whole = _extended(route, Span(heading, from_m, head.at_m))
-                self._finish(whole, self._exits[head.id, heading], to_end=False)
+                self._finish(whole, signal, to_end=False)
                 return
             if section.id in route.sections[:-1]:
                 return

@@ -4,6 +4,7 @@ import heapq
 import math
 from collections.abc import Callable, Iterator, Set
 from dataclasses import dataclass
+from functools import cache
 from itertools import count, pairwise
 from typing import NamedTuple
 
@@ -69,10 +70,10 @@ class Journey:
         self.destination = destination
         # Routes that are not to be used.
         self.avoided = avoided
-        self._moves: dict[Stand, list[Move]] = {}
         self._best: dict[Stand, Way | None] = {}
-        self._costs_m: dict[Stand, float] = {}
-        self._estimates_m: dict[Stand, float] = {}
+        self.moves_from = cache(self._moves_from)
+        self.cost_m = cache(self._cost_m)
+        self._at_least_m = cache(self._estimate_m)
 
     def at_signal(self, signal: str, via: tuple[str, ...], trail: Trail) -> Stand:
         """The train once it has come along a trail to a signal."""
@@ -90,14 +91,12 @@ class Journey:
             return None
         return self.at_signal(starter.signal, _past(via, end), starter.trail), starter.trail
 
-    def moves_from(self, stand: Stand) -> list[Move]:
-        if stand not in self._moves:
-            links = [] if stand.signal is None else self._network.links_from[stand.signal]
-            # A train that is longer than a loop would wait for its own tail.
-            links = [link for link in links if link.clear.isdisjoint(stand.sections)]
-            moves = (self._move(stand, link) for link in links if link.route.id not in self.avoided)
-            self._moves[stand] = [move for move in moves if move is not None]
-        return self._moves[stand]
+    def _moves_from(self, stand: Stand) -> list[Move]:
+        links = [] if stand.signal is None else self._network.links_from[stand.signal]
+        # A train that is longer than a loop would wait for its own tail.
+        links = [link for link in links if link.clear.isdisjoint(stand.sections)]
+        moves = (self._move(stand, link) for link in links if link.route.id not in self.avoided)
+        return [move for move in moves if move is not None]
 
     def best_way(self, stand: Stand) -> Way | None:
         """The cheapest way on an empty railway. None if there is no way."""
@@ -107,11 +106,9 @@ class Journey:
                 self._best.setdefault(move.after, (way or ())[index:])
         return self._best[stand]
 
-    def cost_m(self, stand: Stand) -> float:
-        if stand not in self._costs_m:
-            way = self.best_way(stand)
-            self._costs_m[stand] = math.inf if way is None else sum(move.cost_m for move in way)
-        return self._costs_m[stand]
+    def _cost_m(self, stand: Stand) -> float:
+        way = self.best_way(stand)
+        return math.inf if way is None else sum(move.cost_m for move in way)
 
     def way(self, stand: Stand, allowed: Callable[[Move], bool], most_m: float) -> Way | None:
         """The cheapest whole way of allowed moves that costs at most `most_m`."""
@@ -141,13 +138,11 @@ class Journey:
                     entry = (round(whole_m, 3), next(order), so_far_m, move.after, (*way, move))
                     heapq.heappush(queue, entry)
 
-    def _at_least_m(self, stand: Stand) -> float:
+    def _estimate_m(self, stand: Stand) -> float:
         if stand.signal is None:
             return 0.0
-        if stand not in self._estimates_m:
-            legs = pairwise((stand.signal, *stand.via, self.destination))
-            self._estimates_m[stand] = sum(self._network.least_cost_m(*leg) for leg in legs)
-        return self._estimates_m[stand]
+        legs = pairwise((stand.signal, *stand.via, self.destination))
+        return sum(self._network.least_cost_m(*leg) for leg in legs)
 
     def _move(self, stand: Stand, link: Link) -> Move | None:
         route = link.route

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from wayside.routes.control_table import ControlTable, held_lies
-from wayside.routes.finding import Route, Span, plain_line
+from wayside.routes.finding import Route, Span
 from wayside.routes.protection import other_lie
 from wayside.routes.table import TableRoute
 from wayside.site.layout import Layout
@@ -66,7 +66,7 @@ class Network:
         }
         self._leading_to: dict[str, list[tuple[str, float]]] = {}
         self._ending_at: dict[str, list[tuple[str, float]]] = {}
-        self._costs_m: dict[str, dict[str, float]] = {}
+        self.costs_to_m = cache(self._costs_to_m)
         for link in self.links.values():
             self._add(link)
         self.ends = frozenset(layout.graph.ends)
@@ -75,19 +75,18 @@ class Network:
         """The signal that a train faces once it has turned at a buffer stop, if it fits there."""
         return first_with_room(self.starters.get(end, ()), length_m)
 
-    def costs_to_m(self, target: str) -> dict[str, float]:
+    def _costs_to_m(self, target: str) -> dict[str, float]:
         """From each signal, the least that it can cost to reach an end or a signal."""
-        if target not in self._costs_m:
-            starts = self._ending_at.get(target, []) if target in self.ends else [(target, 0.0)]
-            queue = sorted((cost_m, signal) for signal, cost_m in starts)
-            costs_m = self._costs_m[target] = {}
-            while queue:
-                cost_m, signal = heapq.heappop(queue)
-                if signal not in costs_m:
-                    costs_m[signal] = cost_m
-                    for before, more_m in self._leading_to.get(signal, ()):
-                        heapq.heappush(queue, (cost_m + more_m, before))
-        return self._costs_m[target]
+        starts = self._ending_at.get(target, []) if target in self.ends else [(target, 0.0)]
+        queue = sorted((cost_m, signal) for signal, cost_m in starts)
+        costs_m = {}
+        while queue:
+            cost_m, signal = heapq.heappop(queue)
+            if signal not in costs_m:
+                costs_m[signal] = cost_m
+                for before, more_m in self._leading_to.get(signal, ()):
+                    heapq.heappush(queue, (cost_m + more_m, before))
+        return costs_m
 
     def least_cost_m(self, waypoint: str, target: str) -> float:
         """The least that it can cost to go on from a signal, or back from a buffer stop."""
@@ -123,7 +122,7 @@ def starters_from(layout: Layout, toward_end: Heading) -> list[Starter]:
     """The signals that a train meets as it leaves a buffer stop, up to the first points."""
     found = []
     spans: list[Span] = []
-    for span in plain_line(layout, toward_end.reversed()):
+    for span in _plain_spans(layout, toward_end.reversed()):
         for signal in layout.signals_on[span.heading]:
             way = [*spans, span._replace(to_m=signal.at_m)]
             trail = trail_along(layout, way, section_before(layout, signal.id))
@@ -135,7 +134,7 @@ def starters_from(layout: Layout, toward_end: Heading) -> list[Starter]:
 def berth_behind(layout: Layout, signal: str) -> Starter:
     """The plain line that leads up to a signal, where a train can be put on the track."""
     at = layout.signals[signal]
-    back = list(plain_line(layout, Heading(at.track, at.direction).reversed()))
+    back = _plain_spans(layout, Heading(at.track, at.direction).reversed())
     back[0] = back[0]._replace(from_m=at.at_m)
     way = [Span(span.heading.reversed(), span.to_m, span.from_m) for span in reversed(back)]
     trail = trail_along(layout, way, section_before(layout, signal))
@@ -164,6 +163,11 @@ def trail_along(layout: Layout, spans: Iterable[Span], last: str | None) -> Trai
     if last is not None and (last, 0.0) not in trail:
         trail.append((last, 0.0))
     return tuple(trail)
+
+
+def _plain_spans(layout: Layout, heading: Heading) -> list[Span]:
+    along_m, ways = layout.graph.along_m, layout.graph.plain_line(heading)
+    return [Span(way, along_m(way, 0.0), along_m(way.reversed(), 0.0)) for way in ways]
 
 
 def _length_m(spans: Iterable[Span]) -> float:

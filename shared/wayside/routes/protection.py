@@ -61,10 +61,7 @@ class Surroundings:
         self._layout = layout
         self._graph = layout.graph
         self.falls = Falls(layout)
-        self._signal_at = {
-            (head.id, way): name for name, (head, way) in layout.signal_heads.items()
-        }
-        self._signalled = {head for head, _ in self._signal_at}
+        self._signalled = {head for head, _ in layout.signal_at}
 
     def overlap(self, signal: str) -> Overlap:
         """It stops short at the next signal either way, where another train may have to stand.
@@ -176,8 +173,8 @@ class Surroundings:
         while heading not in done:
             done.add(heading)
             for head, _ in self._heads(heading, begin_m):
-                if (head.id, heading.reversed()) in self._signal_at:
-                    found.append(self._signal_at[head.id, heading.reversed()])
+                if facing := self._layout.signal_at.get((head.id, heading.reversed())):
+                    found.append(facing)
             passages = self._graph.passages(heading)
             if not passages or passages[0].lies:
                 break
@@ -230,7 +227,7 @@ class Surroundings:
 
     def _limit_at(self, head: Head, start: Head, beyond: Section) -> str:
         for direction in ("up", "down") if head is not start else ():
-            if signal := self._signal_at.get((head.id, Heading(head.track, direction))):
+            if signal := self._layout.signal_at.get((head.id, Heading(head.track, direction))):
                 return f"signal {signal}"
         shared = any(self._graph.nodes[node].kind != "joint" for node in beyond.nodes)
         return f"section {beyond.id}" + (", which another line shares" if shared else "")

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from wayside.routes.clearance import Nearby
 from wayside.routes.control_table import ControlTable
+from wayside.routes.network import section_before
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading
 from wayside.track.vehicles import AXLE_GAP_M, OVERHANG_M
@@ -43,11 +44,7 @@ def _heads_near_junctions(table: ControlTable) -> Iterator[str]:
                     f" {layout.clearance_m(junction):g} m and an overhang of {overhang_m:g} m need:"
                     f" {_so(near, 'routes on the leg beside must take in section')}"
                 )
-    berths = {
-        section.id: signal
-        for signal, (head, heading) in layout.signal_heads.items()
-        if (section := layout.sections.beyond(head.id, heading.reversed()))
-    }
+    berths = {name: signal for signal in layout.signals if (name := section_before(layout, signal))}
     for node in dict.fromkeys(node.id for node in layout.graph.node_of_points.values()):
         for near in clearances.over_the_blades(layout.graph.nodes[node]):
             signal = berths.get(near.section or "")

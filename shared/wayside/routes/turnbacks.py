@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from wayside.routes.finding import plain_line
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading
 from wayside.track.vehicles import LONGEST_TRAIN_M
@@ -26,14 +25,13 @@ def _blocks(layout: Layout, outward: Heading) -> Iterator[list[str]]:
     A long train has its nose past the first signal, so the next ones count too.
     """
     graph = layout.graph
-    starters = {(head.id, way) for head, way in layout.signal_heads.values()}
     block: list[str] = []
     start_m = 0.0
-    for heading, _, _ in plain_line(layout, outward):
+    for heading in graph.plain_line(outward):
         for head in layout.heads_along(heading):
             if (behind := layout.sections.beyond(head.id, heading.reversed())) is not None:
                 block.append(behind.id)
-            if (head.id, heading) in starters:
+            if (head.id, heading) in layout.signal_at:
                 yield block
                 block = []
                 if start_m + graph.along_m(heading, head.at_m) > _NOSE_WITHIN_M:

@@ -47,6 +47,8 @@ class Layout:
         self.sections = SectionMap(self.graph, self.heads_on, site.sections)
         # The head where each signal's routes begin, and the way that a train crosses it.
         self.signal_heads: dict[str, tuple[Head, Heading]] = {}
+        # The reverse: the signal whose routes begin at a head, for a train that crosses it so.
+        self.signal_at: dict[tuple[str, Heading], str] = {}
         self._tie_signals_to_heads()
         check_table(site.table or (), self.graph, self.signals, self.sections.by_id)
         self._let_families_check()
@@ -110,14 +112,13 @@ class Layout:
             self.entry_signals[end.id] = own or end.id
 
     def _tie_signals_to_heads(self) -> None:
-        guarded_by: dict[tuple[str, Heading], str] = {}
         # The file's own signals come first, so an index is also a place in the file.
         for index, signal in enumerate(self.signals.values()):
             found = self._head_ahead(signal)
             if isinstance(found, str):
                 cause = f"signal {signal.id!r} needs a head between it and {found}"
                 raise PlacedError(("signals", index), cause)
-            other = guarded_by.setdefault((found[0].id, found[1]), signal.id)
+            other = self.signal_at.setdefault((found[0].id, found[1]), signal.id)
             if other != signal.id:
                 cause = f"signals {other!r} and {signal.id!r} need a head between them"
                 raise PlacedError(("signals", index), cause)

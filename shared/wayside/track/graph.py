@@ -72,6 +72,16 @@ class TrackGraph:
             yield Heading(track, "up")
             yield Heading(track, "down")
 
+    def plain_line(self, first: Heading) -> Iterator[Heading]:
+        """Each track from this one on, for as long as only joints lie between them."""
+        heading = first
+        yield heading
+        while (node := self.node_ahead.get(heading)) and node.kind == "joint":
+            heading = self.passages(heading)[0].onto
+            if heading == first:
+                return
+            yield heading
+
     def along_m(self, heading: Heading, at_m: float) -> float:
         """Turn a position into the distance along a heading, or that distance into a position."""
         return at_m if heading.direction == "up" else self.tracks[heading.track].length_m - at_m
