@@ -43,7 +43,8 @@ def _open(path: Path) -> BufferedIOBase:
     return path.open("rb")
 
 
-def _chunks(path: Path, size_bytes: int = CHUNK_BYTES) -> Generator[bytes, None, None]:
+def stream_chunks(path: Path, size_bytes: int = CHUNK_BYTES) -> Generator[bytes, None, None]:
+    """A file's bytes, unpacked, with no limit: for a reader that keeps none of them."""
     try:
         with _open(path) as file:
             while chunk := file.read(size_bytes):
@@ -57,23 +58,18 @@ def _chunks(path: Path, size_bytes: int = CHUNK_BYTES) -> Generator[bytes, None,
 
 def read_start(path: Path, size_bytes: int = CHUNK_BYTES) -> bytes:
     """The first bytes of a file, unpacked."""
-    with closing(_chunks(path, size_bytes)) as chunks:
+    with closing(stream_chunks(path, size_bytes)) as chunks:
         return next(chunks, b"")
 
 
 def read_chunks(path: Path, limit_bytes: int, kind: str) -> Iterator[bytes]:
     """A file's bytes, unpacked, up to a limit."""
     total = 0
-    for chunk in _chunks(path):
+    for chunk in stream_chunks(path):
         total += len(chunk)
         if max(total, path.stat().st_size) > limit_bytes:
             raise InputError(f"{path}: {too_large(limit_bytes, kind)}")
         yield chunk
-
-
-def stream_chunks(path: Path) -> Generator[bytes, None, None]:
-    """A file's bytes, unpacked, with no limit: for a reader that keeps none of them."""
-    return _chunks(path)
 
 
 def marked_encoding(start: bytes) -> str | None:

@@ -5,6 +5,7 @@ Every scalar stays text, so the versions of YAML do not differ here: `NO` and `0
 
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -70,11 +71,13 @@ def _line(event: Any) -> int:
     return int(event.start_mark.line) + 1
 
 
+def _members(events: Iterator[Any]) -> Iterator[Any]:
+    return takewhile(lambda event: not isinstance(event, yaml.CollectionEndEvent), events)
+
+
 def _member(events: Iterator[Any], step: str | int, keyed: bool) -> tuple[int, Any] | None:
     """Read on to one member of the open collection: its line, and its value's first event."""
-    for index, event in enumerate(events):
-        if isinstance(event, yaml.CollectionEndEvent):
-            break
+    for index, event in enumerate(_members(events)):
         value = next(events) if keyed else event
         if step == (getattr(event, "value", None) if keyed else index):
             return _line(event), value
@@ -142,7 +145,7 @@ class _Builder:
         elif isinstance(event, yaml.MappingStartEvent):
             value = self._mapping(depth + 1)
         else:
-            value = [self._value(item, depth + 1) for item in self._members()]
+            value = [self._value(item, depth + 1) for item in _members(self._events)]
         if event.anchor:
             size = self._values - before
             self._anchors[event.anchor] = _Anchored(value, size, self._deepest - depth)
@@ -162,17 +165,11 @@ class _Builder:
         self._count(event, anchored.size, depth + anchored.depth)
         return anchored.value
 
-    def _members(self) -> Iterator[Any]:
-        for event in self._events:
-            if isinstance(event, yaml.CollectionEndEvent):
-                return
-            yield event
-
     def _mapping(self, depth: int) -> dict[str, Any]:
         merged: dict[str, Any] = {}
         own: dict[str, Any] = {}
         first_lines: dict[str, int] = {}
-        for event in self._members():
+        for event in _members(self._events):
             if not isinstance(event, yaml.ScalarEvent):
                 raise self._fault(event, "a key must be plain text")
             key = event.value

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from itertools import count
+from typing import Any
 
 from wayside.formats.draft import Draft
 from wayside.formats.line_plan import LinePlan, Post
@@ -21,7 +22,16 @@ def finish(draft: Draft, name: str, generate: bool | None = None) -> Site:
     if not draft.tracks:
         raise draft.fault(f"this {draft.format_name} file holds no track")
     _name_ends(draft)
-    site = _bare_site(draft, name)
+    site = Site(
+        wayside_site=SITE_FORMAT,
+        name=name,
+        description=f"Imported from {draft.format_name}.",
+        tracks=tuple(draft.tracks.values()),
+        joints=tuple(draft.joints),
+        points=tuple(draft.points),
+        crossings=tuple(draft.crossings),
+        ends=tuple(End(id=end, at=at) for at, end in draft.end_names.items()),
+    )
     graph = TrackGraph(site)
     _lengthen_stubs(draft, graph)
     plans = [LinePlan(line, draft.notes) for line in find_lines(graph)]
@@ -42,22 +52,9 @@ def finish(draft: Draft, name: str, generate: bool | None = None) -> Site:
             plan.protect_junctions()
             plan.divide_into_blocks()
     _remove_idle_heads(draft, plans)
-    heads, signals = _Records(draft).of(plans)
+    heads, signals = _heads(draft, plans), _signals(draft, plans)
     return site.model_copy(
         update={"tracks": tuple(graph.tracks.values()), "heads": heads, "signals": signals}
-    )
-
-
-def _bare_site(draft: Draft, name: str) -> Site:
-    return Site(
-        wayside_site=SITE_FORMAT,
-        name=name,
-        description=f"Imported from {draft.format_name}.",
-        tracks=tuple(draft.tracks.values()),
-        joints=tuple(draft.joints),
-        points=tuple(draft.points),
-        crossings=tuple(draft.crossings),
-        ends=tuple(End(id=end, at=at) for at, end in draft.end_names.items()),
     )
 
 
@@ -129,52 +126,39 @@ def _remove_idle_heads(draft: Draft, plans: list[LinePlan]) -> None:
                     draft.notes.add("dropped, as the same section lies on both sides", lost.id)
 
 
-class _Records:
-    """Turns posts into a site's heads and signals, the source's first and in its order."""
+def _heads(draft: Draft, plans: list[LinePlan]) -> tuple[Head, ...]:
+    """The posts as a site's heads, the source's first and in its order."""
+    heads: dict[str, Head | None] = dict.fromkeys(head.id for head in draft.heads)
+    numbers = count(1)
+    for plan in plans:
+        for post in plan.posts:
+            track, at_m = _spot(plan.line, post)
+            if post.head is not None:
+                heads[post.head.id] = post.head.model_copy(update={"track": track, "at_m": at_m})
+            elif not post.boundary:  # `Layout` equips every open end, so the file need not.
+                name = draft.fresh_id(f"GH{next(numbers)}", "heads")
+                draft.notes.add("head generated", name)
+                heads[name] = Head(id=name, track=track, at_m=at_m, generated=True)
+    return tuple(filter(None, heads.values()))
 
-    def __init__(self, draft: Draft) -> None:
-        self._draft = draft
-        self._head_numbers = count(1)
-        self._signal_numbers = count(1)
 
-    def of(self, plans: list[LinePlan]) -> tuple[tuple[Head, ...], tuple[Signal, ...]]:
-        heads = dict.fromkeys((head.id for head in self._draft.heads), None) | {
-            head.id: head
-            for plan in plans
-            for post in plan.posts
-            if (head := self._head(plan, post))
-        }
-        signals = dict.fromkeys((signal.id for signal in self._draft.signals), None) | {
-            signal.id: signal
-            for plan in plans
-            for post in plan.posts
-            for signal in (self._signal(plan.line, post, sense) for sense in post.signals)
-        }
-        return tuple(filter(None, heads.values())), tuple(filter(None, signals.values()))
-
-    def _head(self, plan: LinePlan, post: Post) -> Head | None:
-        track, at_m = _spot(plan.line, post)
-        if post.head is not None:
-            return post.head.model_copy(update={"track": track, "at_m": at_m})
-        if post.boundary:
-            # `Layout` equips every open end, so the file need not.
-            return None
-        name = self._draft.fresh_id(f"GH{next(self._head_numbers)}", "heads")
-        self._draft.notes.add("head generated", name)
-        return Head(id=name, track=track, at_m=at_m, generated=True)
-
-    def _signal(self, line: Line, post: Post, sense: int) -> Signal:
-        distance_m, own = post.signals[sense]
-        if own is not None and abs(distance_m - post.distance_m) > 0.01:
-            return own
+def _signals(draft: Draft, plans: list[LinePlan]) -> tuple[Signal, ...]:
+    """The posts' signals, the source's first and in its order."""
+    signals: dict[str, Signal | None] = dict.fromkeys(signal.id for signal in draft.signals)
+    numbers = count(1)
+    for line, post in ((plan.line, post) for plan in plans for post in plan.posts):
         track, at_m = _spot(line, post)
         heading = line.heading_on(track)
-        direction = (heading if sense > 0 else heading.reversed()).direction
-        if own is not None:
-            return own.model_copy(update={"track": track, "at_m": at_m, "direction": direction})
-        name = self._draft.fresh_id(f"GS{next(self._signal_numbers)}")
-        self._draft.notes.add("signal generated", name)
-        return Signal(id=name, track=track, at_m=at_m, direction=direction, generated=True)
+        for sense, (distance_m, signal) in post.signals.items():
+            direction = (heading if sense > 0 else heading.reversed()).direction
+            at_post: dict[str, Any] = {"track": track, "at_m": at_m, "direction": direction}
+            if signal is None:
+                signal = Signal(id=draft.fresh_id(f"GS{next(numbers)}"), generated=True, **at_post)
+                draft.notes.add("signal generated", signal.id)
+            elif abs(distance_m - post.distance_m) <= 0.01:
+                signal = signal.model_copy(update=at_post)
+            signals[signal.id] = signal
+    return tuple(filter(None, signals.values()))
 
 
 def _spot(line: Line, post: Post) -> tuple[str, float]:

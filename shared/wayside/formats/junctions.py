@@ -34,14 +34,9 @@ def connect(
     if len(ways) == 2 and len(legs) == 3:
         toe = max(legs, key=legs.__getitem__)
         normal, reverse = (_other(way, toe) for way in ways)
+        speed_mps = reverse_speed_mps and round(reverse_speed_mps, 2)
         draft.points.append(
-            Points(
-                id=name,
-                toe=toe,
-                normal=normal,
-                reverse=reverse,
-                reverse_speed_mps=reverse_speed_mps and round(reverse_speed_mps, 2),
-            )
+            Points(id=name, toe=toe, normal=normal, reverse=reverse, reverse_speed_mps=speed_mps)
         )
     elif len(legs) == 4 and max(legs.values()) <= 2:
         draft.crossings.append(_crossing(name, ways, legs))

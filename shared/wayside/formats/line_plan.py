@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left
 from dataclasses import dataclass, field
 from itertools import pairwise
+from operator import attrgetter
 
 from wayside.formats.lines import Limit, Line
 from wayside.formats.notes import Notes
@@ -24,6 +25,7 @@ STANDING_ROOM_M = 100.0
 PROTECTING_M = 500.0
 LONGEST_BLOCK_M = 1500.0
 _SAME_SPOT_M = 0.005
+_distance_m = attrgetter("distance_m")
 
 # Toward `limits[1]` is +1, and toward `limits[0]` is -1.
 SENSES = (1, -1)
@@ -72,14 +74,10 @@ class LinePlan:
                 self._notes.add("detector moved, as it was too near a junction or end", head.id)
 
     def keep_signals(self, signals: list[Signal]) -> None:
-        placed = [
-            (
-                1 if self.line.heading_on(signal.track).direction == signal.direction else -1,
-                self.line.distance_m(signal.track, signal.at_m),
-                signal,
-            )
-            for signal in signals
-        ]
+        placed = []
+        for signal in signals:
+            sense = 1 if self.line.heading_on(signal.track).direction == signal.direction else -1
+            placed.append((sense, self.line.distance_m(signal.track, signal.at_m), signal))
         # The farthest signal each way goes first, since it has first claim on the head past it.
         for sense, distance_m, signal in sorted(placed, key=lambda entry: -entry[0] * entry[1]):
             post = self._post_for_signal(distance_m, sense)
@@ -172,12 +170,9 @@ class LinePlan:
 
     def _nearest(self, distance_m: float, reach_m: float) -> Post | None:
         index = bisect_left(self.posts, distance_m, key=_distance_m)
-        gaps = [
-            (abs(post.distance_m - distance_m), post)
-            for post in self.posts[max(index - 1, 0) : index + 1]
-        ]
-        gap_m, post = min(gaps, key=lambda gap: gap[0], default=(math.inf, None))
-        return post if gap_m < reach_m else None
+        beside = self.posts[max(index - 1, 0) : index + 1]
+        post = min(beside, key=lambda post: abs(post.distance_m - distance_m), default=None)
+        return post if post and abs(post.distance_m - distance_m) < reach_m else None
 
     def _add(self, distance_m: float) -> Post | None:
         """A new head, if there is room for one."""
@@ -194,10 +189,6 @@ class LinePlan:
             if stand and sense * (stand[0] - distance_m) <= _SAME_SPOT_M:
                 post.signals[sense] = ahead.signals.pop(sense)
         return post
-
-
-def _distance_m(post: Post) -> float:
-    return post.distance_m
 
 
 def _margin_m(limit: Limit) -> float:

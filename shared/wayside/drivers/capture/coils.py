@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -27,7 +28,7 @@ def read_coils(capture: Capture, block_s: float = CYCLE_S, boot: int = 0) -> Ite
     rate_hz, pieces = open_signal(capture, COIL_ROLES, FULL_SCALE_DEG)
     frames = min(max(round(block_s * rate_hz), 1), _MOST_BLOCK_FRAMES)
     closing = max(round(_CLOSING_S * rate_hz), _LEAST_CLOSING_FRAMES)
-    common = {"connected": True, "boot": boot, "rate_hz": rate_hz}
+    coils = partial(Coils, connected=True, boot=boot, rate_hz=rate_hz)
     number, end, last_deg = 0, 0, np.empty((0, 2))
     for block in in_blocks(pieces, frames):
         # Skipping a number tells the head that samples were lost.
@@ -36,10 +37,7 @@ def read_coils(capture: Capture, block_s: float = CYCLE_S, boot: int = 0) -> Ite
         counts = np.rint(block.frames * (32768 / FULL_SCALE_DEG)).clip(-32768, 32767)
         last_deg = np.concatenate((last_deg, block.frames[-closing:]))[-closing:]
         samples = counts.astype("<i2").tobytes()
-        fields = {**common, "block": number, "first_sample": block.first, "samples": samples}
-        yield Timed(end / rate_hz, Coils.model_validate(fields))
+        yield Timed(end / rate_hz, coils(block=number, first_sample=block.first, samples=samples))
     a_deg, b_deg = np.median(last_deg, axis=0).clip(-FULL_SCALE_DEG, FULL_SCALE_DEG).tolist()
-    fields = {**common, "block": number + 1, "first_sample": end}
-    yield Timed(
-        end / rate_hz, Coils.model_validate({**fields, "rest_a_deg": a_deg, "rest_b_deg": b_deg})
-    )
+    at_rest = coils(block=number + 1, first_sample=end, rest_a_deg=a_deg, rest_b_deg=b_deg)
+    yield Timed(end / rate_hz, at_rest)

@@ -60,8 +60,10 @@ def find_header(capture: Capture, lines: Sequence[str], roles: Sequence[Role]) -
 def _named_header(
     capture: Capture, lines: Sequence[str], index: int, roles: Sequence[Role], wanted: list[Role]
 ) -> Header | None:
+    # Some programs write the header as a comment.
+    line = lines[index].lstrip("\ufeff#% ")
     for delimiter in _DELIMITERS:
-        cells = [readable(cell) for cell in split(_uncommented(lines[index]), delimiter)]
+        cells = [readable(cell) for cell in split(line, delimiter)]
         matches = {role.key: _matches(capture, role, cells) for role in roles}
         by_name = any(matches[role.key] and _given_place(capture, role) is None for role in wanted)
         if by_name and all(matches[role.key] for role in wanted):
@@ -71,15 +73,9 @@ def _named_header(
                     cause = f"columns {numbers} could each be {key}; say which with --column"
                     raise capture.error(f"{cause} {key}=NUMBER", index + 1)
             chosen = {key: places[0] for key, places in matches.items() if places}
-            return _with_units(
-                capture, lines, Header(delimiter, index + 1, cells, chosen, {}), roles
-            )
+            header = Header(delimiter, index + 1, cells, chosen, {})
+            return _with_units(capture, lines, header, roles)
     return None
-
-
-def _uncommented(line: str) -> str:
-    """Some programs write the header as a comment."""
-    return line.lstrip("\ufeff#% ")
 
 
 def _unnamed_header(
