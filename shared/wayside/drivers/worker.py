@@ -70,8 +70,7 @@ class Worker:
         """Drop what is unread and offer each input's present value, for a reader that is new."""
         with self._lock:
             for wire, value in self._latest.items():
-                self._unread[wire].clear()
-                self._unread[wire].append(value)
+                self._unread[wire] = deque([value], MOST_UNREAD)
 
     def _run(self) -> None:
         while not self._stop.is_set():
@@ -129,8 +128,7 @@ class Worker:
 
     def _make_restrictive(self, wire: Wire) -> None:
         self._good_until_s.pop(wire, None)
-        self._unread[wire].clear()
-        self._unread[wire].append(wire.terminal.restrictive)
+        self._unread[wire] = deque([wire.terminal.restrictive], MOST_UNREAD)
         self._latest[wire] = wire.terminal.restrictive
 
     def _put(self, wire: Wire, value: Message) -> None:

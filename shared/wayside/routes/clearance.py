@@ -210,12 +210,8 @@ class Clearances:
 
     def _trailing_lies(self, heading: Heading, start_m: float, clear_m: float) -> Lies:
         """Of the next junction, if no head comes first and it is at least `clear_m` away."""
-        for _ in self._graph.tracks:
-            start_m += self._graph.tracks[heading.track].length_m
-            passages = self._graph.passages(heading)
-            if not passages or self._graph.node_ahead[heading].kind != "joint":
-                return tuple(shared_lies(passages).items()) if start_m >= clear_m else ()
-            heading = passages[0].onto
-            if self._layout.heads_on[heading.track]:
-                break
-        return ()
+        for way in self._graph.plain_line(heading):
+            if way != heading and self._layout.heads_on[way.track]:
+                return ()
+            start_m += self._graph.tracks[way.track].length_m
+        return tuple(shared_lies(self._graph.passages(way)).items()) if start_m >= clear_m else ()

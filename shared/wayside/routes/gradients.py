@@ -20,10 +20,9 @@ GRAVITY_MPS2 = 9.81
 
 
 class Fall(NamedTuple):
-    """A slope that pulls a train on, and a track where it lies."""
+    """A slope that pulls a train on."""
 
     permille: float = 0.0
-    track: str = ""
 
     @property
     def pull_mps2(self) -> float:
@@ -39,19 +38,19 @@ class Falls:
         self._climbs = cache(self._climbs_along)
 
     def steepest_on(self, spans: Iterable[Span]) -> Fall:
-        steepest = Fall()
+        steepest = 0.0
         for heading, *ends_m in () if self._level else spans:
             from_m, to_m = (self._graph.along_m(heading, at_m) for at_m in ends_m)
             for begin_m, end_m, climb in self._climbs(heading):
-                if begin_m < to_m and end_m > from_m and -climb > steepest.permille:
-                    steepest = Fall(-climb, heading.track)
-        return steepest
+                if begin_m < to_m and end_m > from_m:
+                    steepest = max(steepest, -climb)
+        return Fall(steepest)
 
     def leading_to(self, heading: Heading, at_m: float, within_m: float) -> Fall:
         """The most that a train feels with its nose within a distance of a spot, by any way."""
-        steepest = Fall()
         if self._level:
-            return steepest
+            return Fall()
+        steepest = 0.0
         back, limit_m = heading.reversed(), within_m + LONGEST_TRAIN_M
         # Each way back: how far it has come, and how far it has risen since `within_m`, negated.
         queue = [(-self._graph.along_m(back, at_m), 0.0, back)]
@@ -67,16 +66,15 @@ class Falls:
                 begin_m, end_m = max(start_m + begin_m, 0.0), min(start_m + end_m, limit_m)
                 if end_m <= begin_m:
                     continue
-                felt = climb if begin_m < within_m else 0.0
+                if begin_m < within_m:
+                    steepest = max(steepest, climb)
                 if end_m > within_m:
                     rise += climb * (end_m - max(begin_m, within_m))
-                    felt = max(felt, rise / (end_m - within_m))
-                if felt > steepest.permille:
-                    steepest = Fall(felt, back.track)
+                    steepest = max(steepest, rise / (end_m - within_m))
             far_m = start_m + self._graph.tracks[back.track].length_m
             for passage in self._graph.passages(back) if far_m < limit_m else ():
                 heapq.heappush(queue, (far_m, -rise, passage.onto))
-        return steepest
+        return Fall(steepest)
 
     def _climbs_along(self, heading: Heading) -> list[tuple[float, float, float]]:
         """The whole track as stretches of one slope each. Gradients that overlap add up."""

@@ -42,9 +42,7 @@ class Move:
     """One route, with the turn at its end if it has one, and where that leaves the train."""
 
     link: Link
-    before: Stand
     after: Stand
-    turns: bool
     # The sections that the train runs over; then those with the route's `clear`, and its `needs`.
     sections: frozenset[str]
     clear: frozenset[str]
@@ -159,7 +157,7 @@ class Journey:
         sections = frozenset(route.sections).union(section for section, _ in turn)
         cost_m = link.cost_m + (TURN_COST_M if turn else 0.0)
         clear, needs = link.clear | sections, link.needs | sections
-        return Move(link, stand, after, bool(turn), sections, clear, needs, cost_m)
+        return Move(link, after, sections, clear, needs, cost_m)
 
 
 def _past(via: tuple[str, ...], waypoint: str) -> tuple[str, ...]:
