@@ -27,6 +27,7 @@ class Bench(Protocol):
     key: bytes
     # The program's WAYSIDE_STATE.
     state_folder: Path
+    # Only then may the broker be killed and started.
     owns_broker: bool
 
     def now_s(self) -> float:
@@ -59,13 +60,12 @@ class ProgramBench:
         self, stack: ExitStack, layout: Layout, device: DeviceName, command: str, url: str | None
     ) -> None:
         self.key = new_key()
-        self._broker = None if url else stack.enter_context(PrivateBroker())
-        self.owns_broker = self._broker is not None
-        connection = (
-            connection_to(self._broker.url, self.key, {})
-            if self._broker
-            else connection_to(str(url), self.key)
-        )
+        self.owns_broker = not url
+        if url:
+            connection = connection_to(url, self.key)
+        else:
+            self._broker = stack.enter_context(PrivateBroker())
+            connection = connection_to(self._broker.url, self.key, {})
         self._loop = BusLoop(connection)
         stack.callback(self._loop.close)
         self._folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="wayside-")))
@@ -111,9 +111,7 @@ class ProgramBench:
         return ""
 
     def kill_broker(self) -> None:
-        if self._broker is not None:
-            self._broker.kill()
+        self._broker.kill()
 
     def start_broker(self) -> None:
-        if self._broker is not None:
-            self._broker.start()
+        self._broker.start()

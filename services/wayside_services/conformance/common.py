@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, get_args
 
 from wayside.runtime.site_clock import HOLDOVER_S
-from wayside.wire.terminal import Port
+from wayside.wire.terminal import Port, Terminal
 from wayside.wire.wiring import Wire
 from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.inputs import Defect
@@ -24,6 +24,11 @@ class CommonClauses:
         # The one on which the slower clauses are tried.
         self._first = self._dependencies[0]
         self._first_input = self._rig.wire(*self._first.input)
+        # For each kind of input, the first dependency on it, and what makes that one permissive.
+        self._first_of: dict[Terminal[Any], Arrangement] = {}
+        for permit, dependencies in self._arrangements:
+            for one in dependencies:
+                self._first_of.setdefault(one.input[0], Arrangement(permit, [one]))
 
     def opening(self) -> list[Clause]:
         """The clauses that all the others depend on."""
@@ -34,17 +39,14 @@ class CommonClauses:
             ("is permissive with good inputs", self._contract.permit),
         ]
 
-    def restarts(self) -> list[Clause]:
-        return [
-            ("comes back from a kill with a new boot id", self._restarts),
-            ("is restrictive after a restart until each input is heard", self._restarts_unheard),
-        ]
-
     def failures(self) -> list[Clause]:
+        """Restarts come first, so the rest is asked of a device that has restored its state."""
         # A frame from an earlier boot is also late once its wire is dead, so it is tried live.
         defects = [defect for defect in _DEFECTS if defect != "from an earlier boot"]
         reconnection = [("comes back when the broker does", self._reconnects)]
         return [
+            ("comes back from a kill with a new boot id", self._restarts),
+            ("is restrictive after a restart until each input is heard", self._restarts_unheard),
             ("is restrictive once an input falls silent", self._times_out),
             ("times an input out from its last frame's stamp", self._times_out_from_the_stamp),
             ("is restrictive once an input is invalid", self._fails_on_invalid_values),
@@ -107,10 +109,10 @@ class CommonClauses:
 
     def _restarts_unheard(self) -> None:
         """One kind of input at a time, as the lack of another would hide a permissive default."""
-        rig, dependencies = self._rig, self._dependencies
-        for terminal in dict.fromkeys(one.input[0] for one in dependencies):
-            unheard = [one for one in dependencies if one.input[0] is terminal]
-            next(permit for permit, held in self._arrangements if unheard[0] in held)()
+        rig = self._rig
+        for terminal, first in self._first_of.items():
+            unheard = [one for one in self._dependencies if one.input[0] is terminal]
+            first.permit()
             rig.kill_program()
             rig.inputs.silenced.update(rig.wire(*one.input) for one in unheard)
             when = f"after a restart, with no `{terminal.name}` wire heard"
@@ -148,17 +150,11 @@ class CommonClauses:
     def _fails_on_invalid_values(self) -> None:
         for arrangement in self._arrangements:
             self._send_instead(arrangement, _all_invalid)
-        for terminal in dict.fromkeys(one.input[0] for one in self._dependencies):
-            permit, first = next(
-                (permit, one)
-                for permit, dependencies in self._arrangements
-                for one in dependencies
-                if one.input[0] is terminal
-            )
+        for terminal, first in self._first_of.items():
             # Keys that are left out take their restrictive defaults.
-            self._send_instead(Arrangement(permit, [first]), lambda _: {})
+            self._send_instead(first, lambda _: {})
             for changes in self._contract.invalid_values(terminal):
-                self._send_instead(Arrangement(permit, [first]), partial(self._changed, changes))
+                self._send_instead(first, partial(self._changed, changes))
 
     def _changed(self, changes: dict[str, Any], wire: Wire) -> dict[str, Any]:
         return dict(self._rig.inputs.values[wire]) | changes
@@ -183,17 +179,15 @@ class CommonClauses:
         rig.lift_all()
 
     def _ignores(self, defect: Defect) -> None:
+        """On a dead wire, only a frame that it should refuse can make the device permissive."""
         inputs, wire = self._rig.inputs, self._first_input
-        self._provoke_on_a_dead_wire(lambda: inputs.forge(wire, inputs.values[wire], defect))
+        self._kill_first_input("silent but for such frames")
+        self._provoke(lambda: inputs.forge(wire, inputs.values[wire], defect))
 
     def _ignores_invalid_values(self) -> None:
         wire = self._first_input
-        self._provoke_on_a_dead_wire(lambda: self._rig.inputs.send_keys(wire, _all_invalid(wire)))
-
-    def _provoke_on_a_dead_wire(self, send: Callable[[], None]) -> None:
-        """Only a frame that it should refuse can now make the device permissive."""
         self._kill_first_input("silent but for such frames")
-        self._provoke(send)
+        self._provoke(lambda: self._rig.inputs.send_keys(wire, _all_invalid(wire)))
 
     def _kill_first_input(self, how: str) -> None:
         rig = self._rig

@@ -8,6 +8,7 @@ from wayside.site.layout import Layout
 from wayside.wire.terminal import Port, Terminal
 from wayside.wire.wiring import DeviceName
 from wayside_services.conformance.rig import BreachError, Rig
+from wayside_services.examples.layouts import open_layout
 
 Clause = tuple[str, Callable[[], None]]
 
@@ -31,6 +32,8 @@ class Arrangement(NamedTuple):
 
 class Contract(ABC):
     device: ClassVar[DeviceName]
+    # The bundled site that it is tried on, unless it has a `layout` of its own.
+    site: ClassVar[str]
     # How long the device may rightly take to be permissive once its inputs allow it.
     recovery_s: ClassVar[float] = 0.5
 
@@ -38,8 +41,8 @@ class Contract(ABC):
         self.rig = rig
 
     @classmethod
-    @abstractmethod
-    def layout(cls) -> Layout: ...
+    def layout(cls) -> Layout:
+        return open_layout(cls.site)
 
     @abstractmethod
     def is_permissive(self, value: Any) -> bool:

@@ -62,21 +62,22 @@ class DrivenInputs:
             self._send(wire, payload, age_s)
 
     def repeat(self) -> None:
-        for wire, payload in self._payloads.items():
-            if wire not in self.silenced:
-                self._send(wire, payload)
+        for wire in self._payloads:
+            self._send_again(wire)
 
     def silence(self, wire: Wire) -> None:
         """It ends on a frame, so that its time-out runs from now."""
-        if wire in self._payloads and wire not in self.silenced:
-            self._send(wire, self._payloads[wire])
+        self._send_again(wire)
         self.silenced.add(wire)
 
-    def resume(self, wire: Wire) -> None:
-        if wire in self.silenced:
+    def _send_again(self, wire: Wire) -> None:
+        if wire in self._payloads and wire not in self.silenced:
+            self._send(wire, self._payloads[wire])
+
+    def resume(self) -> None:
+        for wire in sorted(self.silenced, key=lambda wire: wire.name):
             self.silenced.remove(wire)
-            if wire in self._payloads:
-                self._send(wire, self._payloads[wire])
+            self._send_again(wire)
 
     def send_keys(self, wire: Wire, keys: dict[str, Any]) -> None:
         """A good frame around any value, even on a wire that is silenced."""

@@ -80,8 +80,7 @@ class Rig:
 
     def resume(self) -> None:
         """Send on every silenced input again."""
-        for wire in sorted(self.inputs.silenced, key=lambda wire: wire.name):
-            self.inputs.resume(wire)
+        self.inputs.resume()
 
     def read(self, terminal: Terminal[M], subject: str) -> M:
         return cast(M, self.outputs.read(self.wire(terminal, subject), self.now_s))

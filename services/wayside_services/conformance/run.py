@@ -55,13 +55,7 @@ class ConformanceRun:
         self._common = common = CommonClauses(self.contract)
         self.opening = [name for name, _ in common.opening()]
         work = [(name, partial(self._prepared, check)) for name, check in self.contract.work()]
-        # Restarts come early, so that the rest is asked of a device that has restored its state.
-        self.clauses: list[Clause] = [
-            *common.opening(),
-            *common.restarts(),
-            *common.failures(),
-            *work,
-        ]
+        self.clauses: list[Clause] = [*common.opening(), *common.failures(), *work]
         self._is_spoilt = self._has_given_up = False
 
     def run(
@@ -124,15 +118,13 @@ class ConformanceRun:
                 rig.outputs.forget()
                 self._common.start_afresh()
                 if name not in self.opening:
-                    self._restart_with_state()
+                    # So that it has a saved state to restore.
+                    self.contract.permit()
+                    rig.kill_program()
+                    rig.start_program()
                 rig.begin_clause()
             check()
             rig.settle()
         except BreachError as breach:
             return breach
         return None
-
-    def _restart_with_state(self) -> None:
-        self.contract.permit()
-        self._rig.kill_program()
-        self._rig.start_program()

@@ -3,7 +3,6 @@
 from functools import partial
 from typing import Any
 
-from wayside.site.layout import Layout
 from wayside.track.plan import Lie
 from wayside.wire.terminal import Terminal
 from wayside.wire.terminals.signalling import (
@@ -19,7 +18,6 @@ from wayside.wire.terminals.signalling import (
 from wayside.wire.wiring import DeviceName
 from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import APART_S, REACT_S
-from wayside_services.examples.layouts import open_layout
 
 _POINTS = "P1"
 # From and to.
@@ -35,10 +33,7 @@ def _running(to: Lie | None) -> Motor:
 
 class PointControllerContract(Contract):
     device = DeviceName("point-controller", _POINTS)
-
-    @classmethod
-    def layout(cls) -> Layout:
-        return open_layout("junction")
+    site = "junction"
 
     def is_permissive(self, value: Detection | Motor) -> bool:
         return value.lie is not None if isinstance(value, Detection) else value != Motor()

@@ -5,13 +5,11 @@ from functools import partial
 from itertools import permutations
 from typing import Any
 
-from wayside.site.layout import Layout
 from wayside.wire.terminal import Terminal
 from wayside.wire.terminals.signalling import LAMP, SIGNAL_COMMAND, SignalAspect
 from wayside.wire.wiring import DeviceName
 from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import APART_S
-from wayside_services.examples.layouts import open_layout
 
 _SIGNAL = "A"
 _STOP = SignalAspect()
@@ -28,10 +26,7 @@ _STEADY_S = 3.0
 
 class SignalControllerContract(Contract):
     device = DeviceName("signal-controller", _SIGNAL)
-
-    @classmethod
-    def layout(cls) -> Layout:
-        return open_layout("junction")
+    site = "junction"
 
     def is_permissive(self, value: SignalAspect) -> bool:
         return value != _STOP

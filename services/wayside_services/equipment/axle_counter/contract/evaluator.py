@@ -1,9 +1,9 @@
 """The contract of the axle evaluator. The clauses here are on counting."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import partial
 
-from wayside.site.layout import Layout
 from wayside.wire.terminals.axles import AXLE_COUNT, SECTION, SectionState
 from wayside.wire.wiring import DeviceName
 from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
@@ -19,21 +19,17 @@ from wayside_services.equipment.axle_counter.contract.counted_track import (
     Path,
 )
 from wayside_services.equipment.axle_counter.contract.resets import ResetClauses
-from wayside_services.examples.layouts import open_layout
 
 
 class AxleEvaluatorContract(Contract):
     device = DeviceName("axle-evaluator", "E1")
+    site = "junction"
     recovery_s = 1.0
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
         self._track = CountedTrack(rig)
         self._sections = self._track.sections
-
-    @classmethod
-    def layout(cls) -> Layout:
-        return open_layout("junction")
 
     def is_permissive(self, value: SectionState) -> bool:
         return value.clear
@@ -166,20 +162,22 @@ class AxleEvaluatorContract(Contract):
                     track.hold()
                 self.prepare()
 
-    def _while_out(self, heads: Iterable[str], silent: bool, meanwhile: Callable[[], None]) -> None:
+    @contextmanager
+    def _heads_out(self, heads: Iterable[str], silent: bool) -> Iterator[None]:
         track = self._track
         if silent:
             track.silence(heads)
         track.report(*heads, healthy=False)
         self.rig.watch(APART_S)
-        meanwhile()
+        yield
         self.rig.watch(APART_S)
         track.report(*heads, healthy=True)
         track.resume()
 
     def _catches_up(self) -> None:
         for path, silent in ((UP_MAIN, True), (DOWN_BRANCH, False)):
-            self._while_out(path[1], silent, partial(self._track.stretch, path, 2))
+            with self._heads_out(path[1], silent):
+                self._track.stretch(path, 2)
             self._track.hold()
             self._track.draw_out(path, 2)
             self._track.expect("vacant", self._sections, "the train left")
@@ -193,13 +191,10 @@ class AxleEvaluatorContract(Contract):
 
     def _breaks_unseen(self) -> None:
         track, (first, second) = self._track, ("H1", "H4")
-
-        def break_both() -> None:
-            track.break_totals(first, "boot")
-            track.break_totals(second, "upsets")
-
         for silent in (True, False):
-            self._while_out((first, second), silent, break_both)
+            with self._heads_out((first, second), silent):
+                track.break_totals(first, "boot")
+                track.break_totals(second, "upsets")
             self._track.stays_disturbed(track.beside(first, second), "the heads came back")
             self.prepare()
 

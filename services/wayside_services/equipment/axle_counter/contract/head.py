@@ -1,10 +1,10 @@
 """The contract of the axle head."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from wayside.site.layout import Layout
 from wayside.wire.terminals.axles import AXLE_COUNT, COILS, AxleCount
 from wayside.wire.wiring import DeviceName
 from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
@@ -16,11 +16,12 @@ from wayside_services.equipment.axle_counter.contract.coil_source import (
     mirrored,
 )
 from wayside_services.equipment.axle_counter.site import AXLE_HEAD
-from wayside_services.examples.layouts import open_layout
 
 _HEAD = "H2"
 # The coils that are covered, stage by stage: X is both, and - is neither.
 _FORWARD, _BACKWARD = "-AXB-", "-BXA-"
+# With the axles that each is worth, forward and backward.
+_EACH_WAY = ((_FORWARD, 1, 0), (_BACKWARD, 0, 1))
 # The faintest wheel and the strongest.
 _PEAKS_DEG = (32.0, 58.0)
 # Frames from one coil's edge to the other's: at 450 km/h, and at a crawl.
@@ -30,15 +31,12 @@ _STANDS_S = 4.0
 
 class AxleHeadContract(Contract):
     device = DeviceName("axle-head", _HEAD)
+    site = "junction"
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
         self._coils = CoilSource(rig, _HEAD)
         self._settings = AXLE_HEAD.of(rig.layout.settings)
-
-    @classmethod
-    def layout(cls) -> Layout:
-        return open_layout("junction")
 
     def is_permissive(self, value: AxleCount) -> bool:
         # Covered is not enough: totals that may lack an axle must not be trusted at all.
@@ -81,7 +79,8 @@ class AxleHeadContract(Contract):
     def _count(self) -> AxleCount:
         return self.rig.read(AXLE_COUNT, _HEAD)
 
-    def _adds(self, send: Callable[[], None], forward: int, backward: int, what: str) -> None:
+    @contextmanager
+    def _adding(self, forward: int, backward: int, what: str) -> Iterator[None]:
         rig, before = self.rig, self._count()
         wanted = before.forward + forward, before.backward + backward, before.upsets, before.boot
         words = f"{what}, worth {forward} forward and {backward} backward on top of {before}"
@@ -90,7 +89,7 @@ class AxleHeadContract(Contract):
             return now.forward > wanted[0] or now.backward > wanted[1]
 
         rig.ban(AXLE_COUNT, _HEAD, is_over, f"after {words}", name="totals")
-        send()
+        yield
         self._coils.steady()
 
         def is_wrong(now: AxleCount) -> bool:
@@ -104,7 +103,8 @@ class AxleHeadContract(Contract):
 
     def _counts(self, stages: str, forward: int, backward: int, **shape: Any) -> None:
         what = f"`{stages[:20]}`" + " and so on" * (len(stages) > 20)
-        self._adds(partial(self._coils.play, stages, **shape), forward, backward, what)
+        with self._adding(forward, backward, what):
+            self._coils.play(stages, **shape)
 
     def _counts_any_wheel(self) -> None:
         for peak_deg in _PEAKS_DEG:
@@ -134,37 +134,32 @@ class AxleHeadContract(Contract):
         self._counts(f"---{_FORWARD}{_BACKWARD}---", 0, 0, frames=6)
         # Nor may a spike downward end a wheel's visit.
         wheel = "".join(stage * 40 + "--" + stage * 40 for stage in _FORWARD)
-        self._adds(partial(self._coils.play, wheel, frames=1), 1, 0, "a wheel with spikes on it")
+        with self._adding(1, 0, "a wheel with spikes on it"):
+            self._coils.play(wheel, frames=1)
 
     def _ban_free(self, when: str) -> None:
         self.rig.ban(AXLE_COUNT, _HEAD, _is_free, when)
 
     def _counts_levels(self) -> None:
-        def step_through(stages: str) -> None:
-            for stage in stages.strip("-"):
-                self._coils.steady(*levels_deg(stage))
-                self._ban_free(f"with a wheel at `{stage}` of `{stages}`")
-                self.rig.watch(3 * APART_S)
-            self.rig.lift(AXLE_COUNT, _HEAD)
-
-        self._adds(partial(step_through, _FORWARD), 1, 0, "steady levels")
-        self._adds(partial(step_through, _BACKWARD), 0, 1, "steady levels")
+        for stages, forward, backward in _EACH_WAY:
+            with self._adding(forward, backward, "steady levels"):
+                for stage in stages.strip("-"):
+                    self._coils.steady(*levels_deg(stage))
+                    self._ban_free(f"with a wheel at `{stage}` of `{stages}`")
+                    self.rig.watch(3 * APART_S)
+                self.rig.lift(AXLE_COUNT, _HEAD)
 
     def _stays_covered(self) -> None:
-        settings = self._settings
         # Once covered, a coil is so until it falls below the lower threshold.
-        sagged_deg = (settings.covered_deg + settings.free_deg) / 2
-
-        def stand(stages: str) -> None:
-            self._coils.play(stages[:2])
-            self._ban_free(f"with a wheel standing on coil {stages[1]}")
-            self._coils.steady(*levels_deg(stages[1], sagged_deg))
-            self.rig.watch(_STANDS_S)
-            self.rig.lift(AXLE_COUNT, _HEAD)
-            self._coils.play(stages[1:])
-
-        self._adds(partial(stand, _FORWARD), 1, 0, "a wheel that stood")
-        self._adds(partial(stand, _BACKWARD), 0, 1, "a wheel that stood")
+        sagged_deg = (self._settings.covered_deg + self._settings.free_deg) / 2
+        for stages, forward, backward in _EACH_WAY:
+            with self._adding(forward, backward, "a wheel that stood"):
+                self._coils.play(stages[:2])
+                self._ban_free(f"with a wheel standing on coil {stages[1]}")
+                self._coils.steady(*levels_deg(stages[1], sagged_deg))
+                self.rig.watch(_STANDS_S)
+                self.rig.lift(AXLE_COUNT, _HEAD)
+                self._coils.play(stages[1:])
 
     def _holds_after_a_lone_pulse(self) -> None:
         for coil in "AB":
@@ -176,23 +171,22 @@ class AxleHeadContract(Contract):
             self.rig.watch(for_s)
             self.prepare()
 
-    def _upsets(self, send: Callable[[], None], what: str) -> None:
+    @contextmanager
+    def _upsetting(self, what: str) -> Iterator[None]:
         """Until it says so, an evaluator would trust totals that may lack an axle."""
         upsets = self._count().upsets
-        send()
+        yield
         self.rig.ban(AXLE_COUNT, _HEAD, lambda now: now.upsets <= upsets, what, name="upsets")
         self.rig.watch(APART_S)
 
     def _upsets_then_rests(self, send: Callable[[], None], what: str) -> None:
-        def send_and_rest() -> None:
-            send()
-            self._coils.steady()
-
         # A whole wheel first, so that no lone pulse is left over from the case before.
         self._coils.play(_FORWARD)
         self._coils.steady()
         self.rig.pause(2 * APART_S)
-        self._upsets(send_and_rest, what)
+        with self._upsetting(what):
+            send()
+            self._coils.steady()
 
     def _reports_broken_sequence(self) -> None:
         for stages in ("-AB-", "-AX-", "-XB-", "-" + "A" * 10 + "-" + "B" * 10 + "-"):
@@ -206,7 +200,8 @@ class AxleHeadContract(Contract):
         barely_deg = self._settings.loose_deg - 4
         for coil in "AB":
             when = f"with coil {coil} loose"
-            self._upsets(partial(self._coils.steady, *levels_deg(coil, LOOSE_DEG)), when)
+            with self._upsetting(when):
+                self._coils.steady(*levels_deg(coil, LOOSE_DEG))
             self._ban_healthy(when)
             self.rig.watch(1.0 + REACT_S)
             self.prepare()
@@ -254,7 +249,7 @@ class AxleHeadContract(Contract):
             coils.steady()
             rig.lift_all()
             rig.expect(AXLE_COUNT, _HEAD, lambda now: not now.healthy, "its wire fell silent")
-            rig.inputs.resume(rig.wire(COILS, _HEAD))
+            rig.resume()
 
         for steady in (True, False):
             self._upsets_then_rests(partial(skip, blocks=1, steady=steady), "with a block missed")

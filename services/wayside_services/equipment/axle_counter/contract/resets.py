@@ -1,6 +1,7 @@
 """The axle evaluator's clauses on resets and restarts."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import partial
 
 from wayside.wire.terminals.axles import SECTION, SectionState
@@ -99,17 +100,13 @@ class ResetClauses:
         self._strand_axles()
         track.reset("reset_conditional", sections)
 
-    def _await_sweep(self, sections: list[str]) -> None:
-        for head in GROUPS[0]:
-            if set(self._track.beside(head)) <= set(sections):
-                self._track.break_totals(head, "upsets")
-        self._track.reset("reset_preparatory", sections)
-
     def _preparatory(self) -> None:
         track, sections = self._track, self._sections
         # Trains have passed before the reset, and those are no sweep.
         track.run(UP_MAIN, [4] * 5)
-        self._await_sweep(sections)
+        for head in GROUPS[0]:
+            track.break_totals(head, "upsets")
+        track.reset("reset_preparatory", sections)
         track.hold()
         # In and out by the same head is no sweep either: from one end, and then from the other.
         for head, total, back in (
@@ -156,40 +153,38 @@ class ResetClauses:
         self._track.report("H4", covered=True)
         self._rig.watch(_LONG_WAIT_S)
 
-    def _restart(self, meanwhile: Callable[[], None]) -> None:
+    @contextmanager
+    def _program_down(self) -> Iterator[None]:
         self._rig.watch(APART_S)
         self._rig.kill_program()
-        meanwhile()
+        yield
         self._rig.start_program()
         self._track.hold()
 
     def _restarts_with_state(self) -> None:
         track = self._track
         self._mix_states()
-        self._restart(lambda: track.report("H4", covered=True))
+        with self._program_down():
+            track.report("H4", covered=True)
         self._prepare()
         self._track.overdraw([("H7", "forward", 2)])
-
-        def change_unseen() -> None:
+        with self._program_down():
             track.run(UP_MAIN, [4, 2])
             track.break_totals("H6", "boot")
-
-        self._restart(change_unseen)
         # What it counts from must also be right for the next train.
         track.run(UP_MAIN, [0, 1, 2])
         track.hold()
 
+    def _restart_having_lost(self, lose: Callable[[], None], how: str) -> None:
+        with self._program_down():
+            lose()
+            self._track.doubt(self._sections, f"with its saved state {how}, and no reset")
+            self._track.judge(self._sections)
+
     def _restarts_without_state(self) -> None:
-        track = self._track
-
-        def lose(how: Callable[[], None], words: str) -> None:
-            how()
-            track.doubt(self._sections, f"with its saved state {words}, and no reset")
-            track.judge(self._sections)
-
-        self._restart(partial(lose, self._rig.damage_state, "damaged"))
+        self._restart_having_lost(self._rig.damage_state, "damaged")
         self._prepare()
-        self._restart(partial(lose, self._rig.lose_state, "lost"))
+        self._restart_having_lost(self._rig.lose_state, "lost")
         self._try_resets(self._sections, ["reset_conditional"])
         self._track.stays_disturbed(self._sections, "a start with no saved state")
 

@@ -66,8 +66,10 @@ class RetarderContract(Contract):
             self._measure(track, at_m)
         self.rig.drive(HUMP, _YARD, HumpReading())
 
-    def permit(self) -> None:
-        self._permit_into("S1")
+    def permit(self, track: str = "S1") -> None:
+        self.prepare()
+        self._answer(self._reading(_USUAL, track))
+        self.await_permissive([(RELEASE, _YARD)])
 
     def prepare(self) -> None:
         self.rig.lift_all()
@@ -79,7 +81,7 @@ class RetarderContract(Contract):
         inputs: list[tuple[Port, str]] = [((DISTANCE, track), track) for track in _STANDING_M]
         inputs.append(((HUMP, _YARD), "S1"))
         return [
-            Arrangement(partial(self._permit_into, track), [Dependency(port, (RELEASE, _YARD))])
+            Arrangement(partial(self.permit, track), [Dependency(port, (RELEASE, _YARD))])
             for port, track in inputs
         ]
 
@@ -126,11 +128,6 @@ class RetarderContract(Contract):
         after = f"cut {reading.number} was measured"
         rig.expect(RELEASE, _YARD, lambda release: release.number == reading.number, after)
         return rig.read(RELEASE, _YARD)
-
-    def _permit_into(self, track: str) -> None:
-        self.prepare()
-        self._answer(self._reading(_USUAL, track))
-        self.await_permissive([(RELEASE, _YARD)])
 
     def _closing_mps(self, release: Release, ahead: Ahead) -> float | None:
         speed_mps = max(release.speed_mps, self._settings.lowest_speed_mps)
@@ -227,18 +224,15 @@ class RetarderContract(Contract):
         self._measure("S1", 100.0 + OVERHANG_M, 4.1)
         rig.watch(3 * APART_S)
 
-    def _stays_lowest(self, when: str) -> None:
-        self.rig.ban(RELEASE, _YARD, self.is_permissive, when)
-        self.rig.watch(3 * APART_S)
-
     def _sensor_faults(self) -> None:
         faults = [Distance(fault=fault) for fault in get_args(DistanceFault)]
         faults += [Distance(), Distance(fault="broken_rail", distance_m=400.0)]
         for index, distance in enumerate(faults):
             track = list(_STANDING_M)[index % len(_STANDING_M)]
-            self._permit_into(track)
+            self.permit(track)
             self.rig.drive(DISTANCE, track, distance)
-            self._stays_lowest(f"told {distance}")
+            self.rig.ban(RELEASE, _YARD, self.is_permissive, f"told {distance}")
+            self.rig.watch(3 * APART_S)
             # Nor may the next cut go by the last good distance.
             self._answer(self._reading(_USUAL, track))
             self.rig.watch(self.recovery_s)

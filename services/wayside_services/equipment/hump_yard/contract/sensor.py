@@ -11,7 +11,6 @@ from functools import partial
 from random import Random
 from typing import Any
 
-from wayside.site.layout import Layout
 from wayside.wire.terminal import Terminal
 from wayside.wire.terminals.yard import DISTANCE, IMPEDANCE, Distance, Impedance, ImpedancePoint
 from wayside.wire.wiring import DeviceName
@@ -19,7 +18,6 @@ from wayside_services.conformance.contract import Arrangement, Clause, Contract,
 from wayside_services.conformance.rig import REACT_S, Rig
 from wayside_services.equipment.hump_yard.physics.rails import Rails
 from wayside_services.equipment.hump_yard.site import DISTANCE_SENSOR, YARDS
-from wayside_services.examples.layouts import open_layout
 
 _DRY_OHM_KM, _SOAKED_OHM_KM = 100.0, 1.0
 _BRIGHT_OHM, _RUSTY_OHM = 0.01, 0.25
@@ -31,6 +29,7 @@ _ROLLING_MPS = 3.0
 
 class DistanceSensorContract(Contract):
     device = DeviceName("distance-sensor", "Y1")
+    site = "yard"
     recovery_s = 0.5 + _BRIDGE_S
 
     def __init__(self, rig: Rig) -> None:
@@ -39,10 +38,6 @@ class DistanceSensorContract(Contract):
         # A different distance in each, so that one track cannot pass for another.
         self._standing_m = {name: 300.0 - 45 * index for index, name in enumerate(self._tracks)}
         self._round_s = _BRIDGE_S * len(self._tracks) + REACT_S
-
-    @classmethod
-    def layout(cls) -> Layout:
-        return open_layout("yard")
 
     def is_permissive(self, value: Distance) -> bool:
         return value.distance_m is not None

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from wayside.runtime.device import CYCLE_S, Device, Setup
+from wayside.runtime.device import CYCLE_S, Setup
 from wayside.runtime.memory import MemoryBus
 from wayside.runtime.rack import Change
 from wayside.wire.terminal import Message, Port
@@ -29,27 +29,22 @@ class FittedTrain:
         self.withheld: set[Port] = set()
         self._inputs: dict[Port, Message] = {}
         self._changed: set[Port] = set()
-        scenario, simulators = case.scenario(), []
-
-        def simulator(setup: Setup) -> Device:
-            simulators.append(Simulator(Setup(setup.id, setup.layout, boot), scenario, PARTS))
-            return simulators[-1]
-
+        scenario = case.scenario()
+        simulator = Simulator(Setup(SIMULATOR.id, rig.layout, boot), scenario, PARTS)
+        build = builder(scenario, {"simulator": lambda _: simulator})
         devices = [
             SIMULATOR,
             DeviceName("cable-receiver", TRAIN),
             DeviceName("station-marker", PLATFORM),
         ]
-        self._bus = bus = MemoryBus(
-            rig.wiring, devices, builder(scenario, {"simulator": simulator})
-        )
+        self._bus = bus = MemoryBus(rig.wiring, devices, build)
         bus.watchers.append(self._note)
         bus.drive(LAMP, case.origin, SignalAspect(aspect="proceed", speed_mps=2 * case.entry_mps))
         laid = tuple(Fault(kind=kind, target=PLATFORM) for kind in faults)
         bus.drive(FAULTS, "console", Faults(faults=laid))
         bus.drive(DEMAND, TRAIN, Demand(emergency=False))
         bus.run_for(CYCLE_S)
-        self._train = simulators[-1].world.trains[TRAIN]
+        self._train = simulator.world.trains[TRAIN]
         self._due_s: float | None = None
 
     @property

@@ -49,14 +49,20 @@ class StationMarkerContract(Contract):
         """One that has only just joined the bus may miss the empty platform before a train."""
         rig = self.rig
         for _ in range(_TRAINS_TO_PERMIT):
-            self._empty()
+            self.prepare()
             self._report()
             if rig.comes_true(lambda: _sounds_tone_4(rig.read(MARKER_TONES, PLATFORM)), 1.0):
                 return
         raise BreachError(f"after a train entered, {rig.shows(MARKER_TONES, PLATFORM)}")
 
     def prepare(self) -> None:
-        self._empty()
+        """Empty the platform."""
+        rig = self.rig
+        rig.lift(MARKER_TONES, PLATFORM)
+        self.feed()
+        rig.resume()
+        rig.expect(MARKER_TONES, PLATFORM, lambda now: not self.is_permissive(now), "a train left")
+        rig.pause(3 * APART_S)
 
     def arrangements(self) -> list[Arrangement]:
         tones = [Dependency((PLATFORM_DETECTOR, PLATFORM), (MARKER_TONES, PLATFORM))]
@@ -84,14 +90,6 @@ class StationMarkerContract(Contract):
             wheels_s=tuple(self._wheels_s[-_TIMED_WHEELS:]),
         )
         self.rig.drive(PLATFORM_DETECTOR, PLATFORM, detector)
-
-    def _empty(self) -> None:
-        rig = self.rig
-        rig.lift(MARKER_TONES, PLATFORM)
-        self.feed()
-        rig.resume()
-        rig.expect(MARKER_TONES, PLATFORM, lambda now: not self.is_permissive(now), "a train left")
-        rig.pause(3 * APART_S)
 
     def _stand_over_centre(self) -> None:
         self.permit()

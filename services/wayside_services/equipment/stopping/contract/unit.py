@@ -214,7 +214,7 @@ class StopProfileContract(Contract):
             raise BreachError(f"{train.error_m:+.2f} m from the mark, {shown}, and not {what}")
 
     def _stands_off_its_mark(self) -> None:
-        """The rig brakes the train, as a driver might, or a brake that the unit has misjudged."""
+        """The rig brakes the train, as a train driver might, or a brake that the unit misjudged."""
         off_m = self._settings.berth_m + 2 * _MEASURING_M
         train = self._nearing_train(10.0, physics=_EXACT)
 
