@@ -5,6 +5,7 @@ noise are worked out once and then only looked up, since this runs for every whe
 """
 
 import random
+import struct
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -95,15 +96,9 @@ class Background:
         """A new array with the coils at rest."""
         periods = int(chance.random() * (_NOISE_FRAMES // _HUM_FRAMES - 1))
         start = periods * _HUM_FRAMES + first_sample % _HUM_FRAMES
-        offsets: Signal = np.frombuffer(_frame(rest_deg) * frames, "<i2")
+        frame = struct.pack("<2h", *(round(level_deg * COUNTS_PER_DEG) for level_deg in rest_deg))
+        offsets: Signal = np.frombuffer(frame * frames, "<i2")
         return self._recording[2 * start : 2 * (start + frames)] + offsets
-
-
-def _frame(levels_deg: tuple[float, float]) -> bytes:
-    a_deg, b_deg = levels_deg
-    return round(a_deg * COUNTS_PER_DEG).to_bytes(2, "little", signed=True) + round(
-        b_deg * COUNTS_PER_DEG
-    ).to_bytes(2, "little", signed=True)
 
 
 def draw_rest_deg(chance: random.Random) -> tuple[float, float]:

@@ -3,7 +3,7 @@
 import random
 from bisect import bisect_left, bisect_right
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from wayside.runtime.device import CYCLES_PER_S, Inputs, Step
 from wayside.wire.terminals.axles import COILS, Coils
@@ -89,11 +89,16 @@ class _Source:
     """One head's coils."""
 
     def __init__(self, rest_deg: tuple[float, float]) -> None:
-        self.rest_deg = rest_deg
+        self._mounted_deg = rest_deg
         self.block = 0
         self.faults: set[FaultName] = set()
         # The wheels that stood there when a steady value was sent; None after a block.
         self.standing: list[_Pass] | None = None
+
+    @property
+    def rest_deg(self) -> tuple[float, float]:
+        a_deg, b_deg = self._mounted_deg
+        return a_deg, coil_signal.LOOSE_DEG if "loose_coil" in self.faults else b_deg
 
 
 class CoilPart(Part):
@@ -130,9 +135,8 @@ class CoilPart(Part):
         passes: dict[str, list[_Pass]] = {head: [] for head in self._busy}
         self._find_passes(passes)
         struck = self._take_faults() if self.world.faults is not self._faults else []
-        if self._on_test:
-            struck += sorted(self._on_test)
-            self._on_test.clear()
+        struck += sorted(self._on_test)
+        self._on_test.clear()
         for head in struck:
             passes.setdefault(head, [])
         self._busy = []
@@ -167,58 +171,44 @@ class CoilPart(Part):
                 struck.append(head)
         return struck
 
-    def _add_wheels(self, source: _Source, near: list[_Pass], signal: coil_signal.Signal) -> None:
-        frames = len(signal) // 2
-        for wheel, from_m, to_m in near:
-            table = coil_signal.wheel_table(wheel, self._spacing_m)
-            first, last = (from_m + self._reach_m) / GRID_M, (to_m + self._reach_m) / GRID_M
-            wheel_signal = coil_signal.look_up(table, first, last, frames)
-            if "loose_coil" in source.faults:
-                wheel_signal[1::2] = 0
-            signal += wheel_signal
-
-    def _rest_deg(self, source: _Source) -> tuple[float, float]:
-        loose = "loose_coil" in source.faults
-        return (source.rest_deg[0], coil_signal.LOOSE_DEG) if loose else source.rest_deg
+    def _wheel_signal(self, one: _Pass, frames: int) -> coil_signal.Signal:
+        table = coil_signal.wheel_table(one.wheel, self._spacing_m)
+        first, last = (one.from_m + self._reach_m) / GRID_M, (one.to_m + self._reach_m) / GRID_M
+        return coil_signal.look_up(table, first, last, frames)
 
     def _block(self, source: _Source, near: list[_Pass]) -> Coils:
         first_sample = self.world.cycle * _FRAMES
-        rest_deg = self._rest_deg(source)
-        signal = self._background.stretch(self._chance, rest_deg, first_sample, _FRAMES)
-        self._add_wheels(source, near, signal)
+        signal = self._background.stretch(self._chance, source.rest_deg, first_sample, _FRAMES)
+        for one in near:
+            wheel_signal = self._wheel_signal(one, _FRAMES)
+            if "loose_coil" in source.faults:
+                wheel_signal[1::2] = 0
+            signal += wheel_signal
         if "coil_interference" in source.faults:
             self._interference.strike(signal, self._chance)
         if "stuck_coil" in source.faults:
-            signal[0::2] = round(rest_deg[0] * COUNTS_PER_DEG)
-        source.block += 1
+            signal[0::2] = round(source.rest_deg[0] * COUNTS_PER_DEG)
         source.standing = None
-        return Coils(
-            connected=True,
-            boot=self.world.boot,
-            block=source.block,
-            first_sample=first_sample,
-            rate_hz=RATE_HZ,
-            samples=signal.tobytes(),
-        )
+        return self._next_value(source, samples=signal.tobytes())
 
     def _steady(self, source: _Source, near: list[_Pass]) -> Coils:
-        a_deg, b_deg = self._rest_deg(source)
-        for wheel, at_m, _ in near:
-            place = (at_m + self._reach_m) / GRID_M
-            table = coil_signal.wheel_table(wheel, self._spacing_m)
-            a_counts, b_counts = coil_signal.look_up(table, place, place, 1).tolist()
+        a_deg, b_deg = source.rest_deg
+        for one in near:
+            a_counts, b_counts = self._wheel_signal(one, 1).tolist()
             if "stuck_coil" not in source.faults:
                 a_deg += a_counts / COUNTS_PER_DEG
             if "loose_coil" not in source.faults:
                 b_deg += b_counts / COUNTS_PER_DEG
-        source.block += 1
         source.standing = near
+        return self._next_value(source, rest_a_deg=a_deg, rest_b_deg=b_deg)
+
+    def _next_value(self, source: _Source, **signal: Any) -> Coils:
+        source.block += 1
         return Coils(
             connected=True,
             boot=self.world.boot,
             block=source.block,
             first_sample=self.world.cycle * _FRAMES,
             rate_hz=RATE_HZ,
-            rest_a_deg=a_deg,
-            rest_b_deg=b_deg,
+            **signal,
         )

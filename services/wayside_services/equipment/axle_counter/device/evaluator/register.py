@@ -54,25 +54,25 @@ class Register:
         last, self.latest[head] = self.latest[head], totals
         passed = (totals.forward - last.forward) - (totals.backward - last.backward)
         self._coded -= _CODE * self._signs[head] * passed
-        self.entered = self.left = 0
-        for name, sign in self._signs.items():
-            entered, left = in_and_out(sign, self.baseline[name], self.latest[name])
-            self.entered += entered
-            self.left += left
+        moves = self._moves()
+        self.entered = sum(entered for entered, _ in moves)
+        self.left = sum(left for _, left in moves)
 
     def swept(self) -> bool:
         """Whether a vehicle has come in and not just backed out again, where there is a way on."""
-        moves = [
+        moves = self._moves()
+        return any(entered - (left if len(moves) > 1 else 0) >= 2 for entered, left in moves)
+
+    def _moves(self) -> list[tuple[int, int]]:
+        """A head with the section on both sides has sign 0, and moves nothing in or out."""
+        return [
             in_and_out(sign, self.baseline[head], self.latest[head])
             for head, sign in self._signs.items()
             if sign
         ]
-        return any(entered - (left if len(moves) > 1 else 0) >= 2 for entered, left in moves)
 
 
 def in_and_out(sign: int, earlier: Totals, later: Totals) -> tuple[int, int]:
-    """Axles that entered and left at one head. One with the section on both sides has sign 0."""
+    """Axles that entered and left at one head. Its sign must not be 0."""
     forward, backward = later.forward - earlier.forward, later.backward - earlier.backward
-    if sign == 0:
-        return 0, 0
     return (forward, backward) if sign > 0 else (backward, forward)

@@ -26,7 +26,7 @@ class LonePulses:
         self._limit = limit
         # Pulses that began and ended with the head at rest.
         self.from_rest = 0
-        # A coil that gave a flat line while the other saw a wheel, until it stirs again.
+        # A coil that gave a flat line while the other saw a wheel, until its signal changes.
         self.dead_coil: int | None = None
         self._levels: dict[int, set[int]] = {A: set(), B: set()}
         self._dead_level: set[int] = set()
@@ -53,7 +53,7 @@ class LonePulses:
                 self.dead_coil = None
 
     def judge(self, coil: int, began_s: float, ended_s: float, from_rest: bool) -> Cause | None:
-        """Take a finished pulse. Gives the reason to fear a missed axle, or an empty string."""
+        """Take a finished pulse. Gives the reason to fear a missed axle, if there is one."""
         other, length_s = coil ^ (A | B), ended_s - began_s
         paired = False
         if from_rest:
