@@ -1,6 +1,6 @@
 import pytest
 
-from wayside_services.equipment.stopping.device.unit.verdict import stop_result
+from wayside_services.equipment.stopping.device.unit.journey import stop_result
 
 
 @pytest.mark.parametrize(

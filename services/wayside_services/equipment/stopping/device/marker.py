@@ -23,10 +23,8 @@ class StationMarker(Device):
         self._wheels = 0
 
     def step(self, now_s: float, inputs: Inputs) -> Step:
-        step = Step()
         detector = inputs.read(PLATFORM_DETECTOR, self.setup.id)
-        step.set(MARKER_TONES, self.setup.id, self._tones(detector))
-        return step
+        return Step({(MARKER_TONES, self.setup.id): self._tones(detector)})
 
     def _tones(self, detector: PlatformDetector) -> MarkerTones:
         if not detector.connected or detector.wheels < self._wheels:

@@ -103,12 +103,14 @@ class CableAntennas(Part):
         self._settings = settings = CABLE.of(world.layout.settings)
         self._cables: dict[str, list[Cable]] = {}
         for platform in world.layout.site.platforms:
-            length_m = abs(platform.to_m - platform.from_m)
+            length_m = platform.length_m
             if platform.cable and settings.crossings(length_m):
                 cable = Cable(platform, length_m, settings.first_crossing_m(length_m))
                 self._cables.setdefault(platform.track, []).append(cable)
         self._blocks = {unit.id: 0 for unit in world.layout.site.onboard}
-        self._pickups: dict[str, Pickup] = {}
+        self._pickups = {
+            unit: Pickup(settings, world.seed_for("antennas", unit)) for unit in self._blocks
+        }
         # Wires that are due an empty block unless their train is over a cable: at first, all.
         self._sounding = list(self._blocks)
 
@@ -134,17 +136,10 @@ class CableAntennas(Part):
                 to_m = antenna_m - min(leg.line_m(platform.from_m), leg.line_m(platform.to_m))
                 from_m = to_m - (train.nose_m - train.last_nose_m)
                 if max(from_m, to_m) > -reach_m and min(from_m, to_m) < cable.length_m + reach_m:
-                    cut = ("cut_cable", platform.id) in self.world.faults
+                    live = None if ("cut_cable", platform.id) in self.world.faults else cable
                     change_mps = train.speed_mps - train.last_speed_mps
-                    return self._pickup(train.id).block(
-                        None if cut else cable, from_m, to_m, change_mps
-                    )
+                    return self._pickups[train.id].block(live, from_m, to_m, change_mps)
         return b""
-
-    def _pickup(self, unit: str) -> Pickup:
-        if unit not in self._pickups:
-            self._pickups[unit] = Pickup(self._settings, self.world.seed_for("antennas", unit))
-        return self._pickups[unit]
 
     def _send(self, step: Step, unit: str, samples: bytes) -> None:
         self._blocks[unit] += 1

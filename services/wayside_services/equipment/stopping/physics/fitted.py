@@ -30,22 +30,16 @@ _RAN_THROUGH_M = 1_000.0
 _HELD_MPS = 0.05
 
 
-class _FittedPart(Part):
-    def __init__(self, world: World) -> None:
-        super().__init__(world)
-        self.fitted = [unit.id for unit in world.layout.site.onboard]
-
-
-class UnitControls(_FittedPart):
+class UnitControls(Part):
     """Passes each unit's demand to its train."""
 
     stage = Stage.CONTROLS
 
     def tick(self, inputs: Inputs, step: Step) -> None:
-        for name in self.fitted:
-            train = self.world.trains.get(name)
+        for unit in self.world.layout.site.onboard:
+            train = self.world.trains.get(unit.id)
             if train is not None:
-                demand = inputs.read(DEMAND, name)
+                demand = inputs.read(DEMAND, unit.id)
                 train.unit_mps2 = -FULL_BRAKE_MPS2 if demand.emergency else demand.acceleration_mps2
 
 
@@ -63,7 +57,7 @@ class _Sensors:
         return self.train is train and self.reversals == train.reversals and not mended
 
 
-class UnitSensors(_FittedPart):
+class UnitSensors(Part):
     """Axle pulses, rail tones and the speed command. Off the site a train stands, told to stop."""
 
     def __init__(self, world: World) -> None:
@@ -73,7 +67,8 @@ class UnitSensors(_FittedPart):
         self._starts = world.boot % _STARTS_IN_A_BOOT * _STARTS_IN_A_BOOT
 
     def tick(self, inputs: Inputs, step: Step) -> None:
-        for name in self.fitted:
+        for unit in self.world.layout.site.onboard:
+            name = unit.id
             train, sensors = self.world.trains.get(name), self._sensors.get(name)
             if train is None:
                 if sensors is not None or name not in self._sensors:
@@ -126,7 +121,7 @@ class _Call:
         return self.train.nose_m - self.train.length_m / 2 - self.placed.centre_m
 
 
-class StopReporter(_FittedPart):
+class StopReporter(Part):
     """Reports a fitted train's first standstill after it enters a platform.
 
     A wait for a signal short of the mark is not a stop. Running through is reported too.
@@ -138,12 +133,12 @@ class StopReporter(_FittedPart):
         self._calls: dict[str, _Call] = {}
 
     def tick(self, inputs: Inputs, step: Step) -> None:
-        for name in self.fitted:
-            train, call = self.world.trains.get(name), self._calls.get(name)
+        for unit in self.world.layout.site.onboard:
+            train, call = self.world.trains.get(unit.id), self._calls.get(unit.id)
             if call is not None and call.train is not train:
-                self._report(self._calls.pop(name), step)
+                self._report(self._calls.pop(unit.id), step)
             elif call is not None and call.reversals != call.train.reversals:
-                del self._calls[name]
+                del self._calls[unit.id]
             elif train is not None and train.nose_m > train.last_nose_m:
                 self._follow(train, call, step)
 

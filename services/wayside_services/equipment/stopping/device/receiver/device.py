@@ -17,14 +17,10 @@ class CableReceiver(Device):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         cable = CABLE.of(setup.layout.settings)
-        crossings = {
-            cable.crossings(abs(platform.to_m - platform.from_m))
-            for platform in setup.layout.site.platforms
-            if platform.cable
-        }
-        self._receiver = Receiver(
-            cable, [(count - 1) * cable.crossing_spacing_m for count in crossings if count]
-        )
+        platforms = setup.layout.site.platforms
+        crossings = {cable.crossings(one.length_m) for one in platforms if one.cable}
+        last_crossings_m = [(count - 1) * cable.crossing_spacing_m for count in crossings if count]
+        self._receiver = Receiver(cable, last_crossings_m)
         self._block: int | None = None
         self._standing: Reading | None = None
 

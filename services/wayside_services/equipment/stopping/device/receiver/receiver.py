@@ -190,10 +190,8 @@ class Receiver:
         return None
 
     def _judge(self, lock: Lock, distance_m: float) -> tuple[State, Cause]:
-        if lock.entry.verdict == "refused":
+        if self._fault or lock.entry.verdict == "refused":
             return "lost", self._fault or NO_ORIGIN
-        if self._fault:
-            return "lost", self._fault
         on_crossings = distance_m > self._settings.antenna_spacing_m - _EDGE_M and not self._leaving
         tracking = lock.entry.verdict == "entered" and lock.measuring and on_crossings
         return "tracking" if tracking else "off_cable", Cause()

@@ -9,7 +9,6 @@ from wayside.wire.terminals.stopping import (
     SPEED_COMMAND,
     STOP_STATUS,
     AxlePulses,
-    Degradation,
     Demand,
     StopStatus,
 )
@@ -156,7 +155,7 @@ class StopProfileUnit(Device):
     def _report(self, step: Step, inputs: Inputs, blind: bool, tick: int) -> None:
         """The status goes out when its words change, and twice a second for its figures."""
         journey, pilot = self._journey, self.pilot
-        degraded: tuple[Degradation, ...] = journey.degraded
+        degraded = journey.approach.degraded if journey.approach else ()
         if not inputs.read(RAIL_TONES, self.setup.id).connected:
             degraded += ("no_tones",)
         if blind:

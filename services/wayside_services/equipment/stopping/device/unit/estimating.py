@@ -32,9 +32,9 @@ class EstimatingPilot(Pilot):
 
     def advance(self, now_s: float, demand_mps2: float) -> None:
         super().advance(now_s, demand_mps2)
-        reckoner, poor_mps2 = self.navigator.reckoner, self._poor_rail_mps2
-        if reckoner.sliding:
-            self._poor_rail_mps2 = reckoner.sliding_mps2 or poor_mps2
+        slide, poor_mps2 = self.navigator.reckoner.slide, self._poor_rail_mps2
+        if slide is not None:
+            self._poor_rail_mps2 = slide.braking_mps2 or poor_mps2
         elif poor_mps2 is not None:
             better = -self.motion.acceleration_mps2 > poor_mps2 + _OVER_GRIP_MPS2 / 2
             if better or not self.speed_mps:
@@ -46,12 +46,6 @@ class EstimatingPilot(Pilot):
         weakest_mps2 = FULL_BRAKE_MPS2 * min(_WEAKEST_BRAKE, self.motion.gain)
         planned_mps2 = _PLANNED_SHARE * (weakest_mps2 - survey.steepest_pull_mps2)
         self._profile = Profile(min(self.profile_mps2, planned_mps2))
-
-    def position_m(self, wheel_m: float | None = None) -> float:
-        return self.navigator.position_m(wheel_m)
-
-    def tolerance_m(self) -> float:
-        return self.navigator.window_m()
 
     def _steer_mps2(self, command_mps: float) -> float:
         scale = self.navigator.locator.scale

@@ -2,11 +2,10 @@
 
 from wayside.site.layout import Layout
 from wayside.wire.terminals.cable import CablePosition
-from wayside.wire.terminals.stopping import Degradation, RailTones, Sighting, StopPhase, StopResult
+from wayside.wire.terminals.stopping import RailTones, Sighting, StopPhase, StopResult
 from wayside_services.equipment.stopping.device.unit.approach import Approach, passed_markers
 from wayside_services.equipment.stopping.device.unit.pilot import Pilot
 from wayside_services.equipment.stopping.device.unit.survey import Survey
-from wayside_services.equipment.stopping.device.unit.verdict import stop_result
 from wayside_services.equipment.stopping.site import STOP_PROFILE
 
 # A train that stands further back than this is waiting on the approach, and has not stopped short.
@@ -14,6 +13,15 @@ _SHORT_M = 20.0
 _MOST_INCHINGS = 3
 # A unit that starts this far past a mark has that stop behind it.
 _LEFT_M = 5.0
+
+
+def stop_result(error_m: float, doubt_m: float, berth_m: float) -> StopResult | None:
+    """For a train `error_m` past its mark, give or take `doubt_m`. None if it cannot tell."""
+    if abs(error_m) + doubt_m <= berth_m:
+        return "berthed"
+    if abs(error_m) > max(berth_m, doubt_m):
+        return "overrun" if error_m > 0 else "short"
+    return None
 
 
 class Journey:
@@ -38,10 +46,6 @@ class Journey:
     @property
     def approaching(self) -> Approach | None:
         return self.approach if self._pilot.survey is not None else None
-
-    @property
-    def degraded(self) -> tuple[Degradation, ...]:
-        return self.approach.degraded if self.approach else ()
 
     @property
     def phase(self) -> StopPhase:

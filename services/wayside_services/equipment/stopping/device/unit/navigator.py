@@ -45,7 +45,7 @@ class Navigator:
 
     @property
     def sliding(self) -> bool:
-        return self.reckoner.sliding
+        return self.reckoner.slide is not None
 
     @property
     def speed_mps(self) -> float:

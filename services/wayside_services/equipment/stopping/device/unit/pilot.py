@@ -70,13 +70,13 @@ class Pilot(ABC):
         self._slid = False
         return demand_mps2
 
-    @abstractmethod
     def position_m(self, wheel_m: float | None = None) -> float:
         """Where the train is, or where it was at a reading of the odometer."""
+        return self.navigator.position_m(wheel_m)
 
-    @abstractmethod
     def tolerance_m(self) -> float:
         """How wrong the position could be."""
+        return self.navigator.window_m()
 
     @abstractmethod
     def _steer_mps2(self, command_mps: float) -> float:

@@ -44,20 +44,14 @@ class Reckoner:
     def __init__(self, odometer: Odometer) -> None:
         self.motion = Motion()
         self.motion.restart(odometer.wheel_m, 0.0, PULSE_M)
-        # The braking that the present slide has given, once that shows.
-        self.sliding_mps2: float | None = None
         self._odometer = odometer
-        self._slide: Slide | None = None
+        self.slide: Slide | None = None
         self._pulse: Pulse | None = None
         self._dived_s = -math.inf
         self._slipped_m = self._slipped_before_m = self._slid_m = 0.0
         # A marker can be judged long after it was passed, with slides in between.
         self._losses = deque([_Loss(odometer.wheel_m, 0.0, 0.0)], maxlen=_REMEMBERED_LOSSES)
         self._past: deque[Moment] = deque(maxlen=_ONSET_TICKS)
-
-    @property
-    def sliding(self) -> bool:
-        return self._slide is not None
 
     def reading(self, wheel_m: float | None = None) -> Reading:
         """Now, or at a total that was noted between two pulses."""
@@ -78,13 +72,13 @@ class Reckoner:
         motion.advance(demand_mps2, pull_mps2)
         if pulse is self._pulse or (pulse is not None and pulse.time_s >= now_s + TICK_S):
             pulse = None
-        if self._slide is None and pulse is not None and self._shows_a_slide(pulse, now_s):
+        if self.slide is None and pulse is not None and self._shows_a_slide(pulse, now_s):
             gripped = self._past[0]
-            self._slide, was_m = Slide(gripped), gripped.run_m
+            self.slide, was_m = Slide(gripped), gripped.run_m
             self._slipped_before_m = self._slipped_m
             self._note_loss(gripped.run_m - self._slipped_m)
-        if self._slide is not None:
-            self._follow_slide(self._slide, now_s, pulse, was_m)
+        if self.slide is not None:
+            self._follow_slide(self.slide, now_s, pulse, was_m)
         elif pulse is not None:
             self._measure(pulse, now_s - pulse.time_s)
         elif motion.speed_mps and self._odometer.stands(now_s):
@@ -99,15 +93,15 @@ class Reckoner:
 
     def take_speed(self, speed_mps: float, ago_s: float) -> None:
         """Take in a speed that was measured without the wheel."""
-        if self._slide is not None:
-            self._slide.take_speed(speed_mps, ago_s)
-            self._slide.pin()
-            self.motion.follow(self._slide.now._replace(run_m=self.motion.run_m), _RESTART_SPREAD_M)
+        if self.slide is not None:
+            self.slide.take_speed(speed_mps, ago_s)
+            self.slide.pin()
+            self.motion.follow(self.slide.now._replace(run_m=self.motion.run_m), _RESTART_SPREAD_M)
 
     def pin(self) -> None:
         """The run so far has been tied to the platform."""
-        if self._slide is not None:
-            self._slide.pin()
+        if self.slide is not None:
+            self.slide.pin()
 
     def _shows_a_slide(self, pulse: Pulse, now_s: float) -> bool:
         motion = self.motion
@@ -145,25 +139,23 @@ class Reckoner:
             slide.keep_up(pulse.wheel_m + self._slipped_before_m)
         now = slide.now
         self._slid_m += max(now.run_m - was_m, _LEAST_SLID_MPS * TICK_S)
-        self.sliding_mps2 = slide.braking_mps2
         if pulse is not None:
             self._slipped_m = now.at(pulse.time_s).run_m - pulse.wheel_m
             if (wheel := odometer.gripping()) is not None:
-                self._slipped_m, self._slide = slide.end(wheel), None
+                self._slipped_m, self.slide = slide.end(wheel), None
                 self._revise_losses(wheel.run_m)
                 now = wheel._replace(run_m=wheel.run_m + self._slipped_m).at(now_s)
             elif motion.led and motion.effort_mps2 > -_LIGHT_BRAKE_MPS2:
-                self._slide = None
+                self.slide = None
             self._note_loss(pulse.wheel_m)
         elif odometer.stands(now_s):
             # A wheel that slips at a crawl still gives a pulse for every two that it should.
             run_m = min(now.run_m, odometer.wheel_m + self._slipped_m + 2 * PULSE_M)
-            self._slipped_m, self._slide = run_m - odometer.wheel_m - PULSE_M / 2, None
+            self._slipped_m, self.slide = run_m - odometer.wheel_m - PULSE_M / 2, None
             self._note_loss(odometer.wheel_m)
             now = now._replace(run_m=run_m, speed_mps=0.0)
         motion.follow(now, _RESTART_SPREAD_M)
-        if self._slide is None:
-            self.sliding_mps2 = None
+        if self.slide is None:
             self._past.clear()
 
     def _revise_losses(self, gripped_m: float) -> None:
