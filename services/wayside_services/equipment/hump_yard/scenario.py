@@ -1,6 +1,5 @@
 """The cuts that a scenario sends over the hump."""
 
-from collections.abc import Iterable
 from typing import Annotated
 
 from pydantic import Field
@@ -60,17 +59,14 @@ def check_humping(scenario: Record, layout: Layout) -> None:
             cause = unknown("yard", work.yard, yards) if yards else "the site has no yard"
             raise PlacedError(("humping", index, "yard"), cause)
         _check_tracks(("humping", index), work, yards[work.yard])
-    _check_once(
-        "yard", ((("humping", index, "yard"), work.yard) for index, work in enumerate(humping))
-    )
-    _check_once(
-        "cut",
-        (
-            (("humping", index, "cuts", number, "id"), cut.id)
-            for index, work in enumerate(humping)
-            for number, cut in enumerate(work.cuts)
-        ),
-    )
+    worked = [(("humping", index, "yard"), work.yard) for index, work in enumerate(humping)]
+    check_unique(worked, "the yard {!r} is listed twice")
+    cuts = [
+        (("humping", index, "cuts", number, "id"), cut.id)
+        for index, work in enumerate(humping)
+        for number, cut in enumerate(work.cuts)
+    ]
+    check_unique(cuts, "the cut {!r} is listed twice")
 
 
 def _check_tracks(place: Place, work: Humping, yard: Yard) -> None:
@@ -87,14 +83,8 @@ def _check_tracks(place: Place, work: Humping, yard: Yard) -> None:
         check_room((*place, "tracks", number), "id", state.id, "free_m", state.free_m or 0)
     for number, cut in enumerate(work.cuts):
         check_room((*place, "cuts", number), "track", cut.track, "cars", cut.cars * CAR_LENGTH_M)
-    _check_once(
-        "track",
-        (((*place, "tracks", number, "id"), state.id) for number, state in enumerate(work.tracks)),
-    )
-
-
-def _check_once(what: str, names: Iterable[tuple[Place, str]]) -> None:
-    check_unique(names, f"the {what} {{!r}} is listed twice")
+    ids = [((*place, "tracks", number, "id"), state.id) for number, state in enumerate(work.tracks)]
+    check_unique(ids, "the track {!r} is listed twice")
 
 
 HUMPING = ListKey("humping", Humping, check_humping)

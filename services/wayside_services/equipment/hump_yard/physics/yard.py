@@ -94,12 +94,11 @@ class _HumpYard:
                 if kind == "broken_rail" and target in self._tracks:
                     self._to_read[target] = None
             self._faults = world.faults
-        if self._to_read:
-            for name in self._to_read:
-                broken = ("broken_rail", name) in self._faults
-                reading = self._rails[name].read(*self._tracks[name].nearest_axle, broken)
-                step.set(IMPEDANCE, name, reading)
-            self._to_read = {}
+        for name in self._to_read:
+            broken = ("broken_rail", name) in self._faults
+            reading = self._rails[name].read(*self._tracks[name].nearest_axle, broken)
+            step.set(IMPEDANCE, name, reading)
+        self._to_read.clear()
 
     def _start_round(self) -> None:
         """Lay the tracks out as the scenario states them, and bring its cuts up to the crest."""
