@@ -83,14 +83,14 @@ class LockClauses:
         for chosen in abreast(RAILWAYS):
             box.set(chosen)
             asks = [ask for route in chosen for ask in routes_against(route, route.sections)]
-            box.tempt(asks, f"with {_names(chosen)} set")
+            box.provoke(asks, f"with {_names(chosen)} set")
             box.cancel(chosen)
 
     def _exclude_each_other(self, *names: str) -> None:
         box, pair = self._box, routes(*names)
         for first, second in (pair, pair[::-1]):
             box.set([first])
-            box.tempt([("set_route", second.id)], f"with {first.id} set")
+            box.provoke([("set_route", second.id)], f"with {first.id} set")
             self._rig.watch(REACT_S)
             box.cancel([first])
 
@@ -99,7 +99,7 @@ class LockClauses:
         for chosen in abreast([route for route in lane if part(route)] for lane in RAILWAYS):
             box.set(chosen)
             asks = [ask for route in chosen for ask in moves_against(part(route))]
-            box.tempt(asks, f"with {_names(chosen)} set")
+            box.provoke(asks, f"with {_names(chosen)} set")
             box.cancel(chosen)
 
     def _holds_overlaps(self) -> None:
@@ -109,7 +109,7 @@ class LockClauses:
         box.set([rear])
         box.set([onward])
         box.cancel([onward])
-        box.tempt(moves_against(rear.overlap_points), "with A-C set, and C-East cancelled")
+        box.provoke(moves_against(rear.overlap_points), "with A-C set, and C-East cancelled")
 
     def _holds_on_sight(self) -> None:
         box, chosen = self._box, routes("A-C", "M-Bay1", "L-Left")
@@ -119,7 +119,7 @@ class LockClauses:
             for route in chosen
             for ask in (*moves_against(route.points), *routes_against(route, route.sections))
         ]
-        box.tempt(asks, f"with {_names(chosen)} given on sight")
+        box.provoke(asks, f"with {_names(chosen)} given on sight")
 
     def _links(self) -> None:
         for name in LINKED:
@@ -141,7 +141,7 @@ class LockClauses:
                 for state in states:
                     box.mark(state, *sections)
                     box.hold_points(lies, f"with {' and '.join(sections)} {state}")
-                    box.tempt(asks)
+                    box.provoke(asks)
                 box.console.ask(("cancel_route", name) for _, name in asks if name in ROUTES)
                 box.mark("vacant", *sections)
                 box.throw({name: other(box.lies[name]) for name in points})

@@ -71,11 +71,11 @@ class ReleaseClauses:
             ),
         ]
 
-    def _cancel_and_tempt(self, chosen: list[PlannedRoute], asks: list[Ask], when: str) -> None:
+    def _cancel_and_provoke(self, chosen: list[PlannedRoute], asks: list[Ask], when: str) -> None:
         until_s = self._rig.now_s + self._stopping_s
         self._box.cancel(chosen)
         # A second cancel must not cut the timer short.
-        self._box.tempt([*asks, *(("cancel_route", route.id) for route in chosen)], when, until_s)
+        self._box.provoke([*asks, *(("cancel_route", route.id) for route in chosen)], when, until_s)
 
     def _holds_the_approach(self) -> None:
         box = self._box
@@ -86,7 +86,7 @@ class ReleaseClauses:
         box.mark("occupied", "Z1", "X1", "S2")
         self._rig.pause(APART_S)
         # Of the routes against K-Right, only this one is clear of the train.
-        self._cancel_and_tempt(chosen, [*threats(chosen[:2]), ("set_route", "Right-L")], when)
+        self._cancel_and_provoke(chosen, [*threats(chosen[:2]), ("set_route", "Right-L")], when)
         self._box.begin_trial()
         # A train may be in a section that is disturbed, or of which there is no word.
         chosen = routes("E-F", "M-Bay1", "L-Left")
@@ -94,7 +94,7 @@ class ReleaseClauses:
         self._rig.silence(SECTION, "X1")
         box.report({"Z8": "occupied", "S7": "disturbed"})
         self._rig.watch(self._rig.timeout_s + REACT_S)
-        self._cancel_and_tempt(chosen, threats(chosen), when)
+        self._cancel_and_provoke(chosen, threats(chosen), when)
 
     def _holds_after_a_fault(self) -> None:
         box, chosen = self._box, routes("A-C", "M-Bay1")
@@ -105,11 +105,11 @@ class ReleaseClauses:
         box.detect({"P1": None})
         box.mark("vacant", "X4")
         box.detect(box.lies)
-        box.tempt(threats(chosen), "with a train too near to stop at a dropped signal", until_s)
+        box.provoke(threats(chosen), "with a train too near to stop at a dropped signal", until_s)
         # Not even to put them back where the route needs them.
         box.detect({"P1": "reverse"})
         self._rig.ban(POINTS_COMMAND, "P1", PointsCommand().__ne__, "ahead of a train", name="back")
-        box.tempt([("set_route", "A-C")])
+        box.provoke([("set_route", "A-C")])
         self._rig.watch(REACT_S)
 
     def _holds_at_an_open_end(self) -> None:
@@ -118,20 +118,20 @@ class ReleaseClauses:
         box.set(chosen)
         # P1 faces in the overlap, and may lie either way so long as it stays there.
         asks: list[Ask] = [throw("P1", "reverse"), *threats(chosen)]
-        box.tempt(asks, "with West-A and Right-L set")
-        self._cancel_and_tempt(chosen, asks, "with a train perhaps just outside the site")
+        box.provoke(asks, "with West-A and Right-L set")
+        self._cancel_and_provoke(chosen, asks, "with a train perhaps just outside the site")
         box.set(routes("G-West", "K-Right"))
 
     def _guards_the_single_line(self) -> None:
         """J-K and Right-L share no section, not even in their overlaps."""
         box, (up, down) = self._box, routes("J-K", "Right-L")
         self._set_for_trains([up])
-        box.tempt([("set_route", down.id)], "with J-K set toward it")
+        box.provoke([("set_route", down.id)], "with J-K set toward it")
         self._run([up], slice(2))
-        box.tempt([("set_route", down.id)], "with a train in J-K", self._rig.now_s + REACT_S)
+        box.provoke([("set_route", down.id)], "with a train in J-K", self._rig.now_s + REACT_S)
         self._lift_trains([up])
         box.set([down])
-        box.tempt([("set_route", up.id)], "with Right-L set toward it", self._rig.now_s + REACT_S)
+        box.provoke([("set_route", up.id)], "with Right-L set toward it", self._rig.now_s + REACT_S)
         # A train comes in and is lifted off, which frees the route sooner than its timer.
         box.mark("occupied", "S7")
         self._rig.watch(APART_S)
@@ -157,17 +157,17 @@ class ReleaseClauses:
             yield {behind: "vacant"}, self._ahead(route, route.sections[index:])
             behind = name
 
-    def _run(self, chosen: list[PlannedRoute], steps: slice, tempt: bool = False) -> None:
+    def _run(self, chosen: list[PlannedRoute], steps: slice, provoke: bool = False) -> None:
         box = self._box
         for row in abreast(list(self._passage(route))[steps] for route in chosen):
             states: dict[str, State] = {}
             for changes, _ in row:
                 states |= changes
             box.report(states)
-            self._rig.pause(self._steady_s if tempt and "vacant" in states.values() else APART_S)
-            if tempt:
+            self._rig.pause(self._steady_s if provoke and "vacant" in states.values() else APART_S)
+            if provoke:
                 asks = [ask for _, forbidden in row for ask in forbidden]
-                box.tempt(asks, f"ahead of a train, after {_words(states)}")
+                box.provoke(asks, f"ahead of a train, after {_words(states)}")
 
     def _set_for_trains(self, chosen: list[PlannedRoute]) -> None:
         self._box.set(chosen)
@@ -183,10 +183,10 @@ class ReleaseClauses:
         box = self._box
         for chosen in (routes("A-C", "M-Bay1", "K-Right"), routes("E-F", "T-Spur2")):
             self._set_for_trains(chosen)
-            self._run(chosen, slice(2), tempt=True)
+            self._run(chosen, slice(2), provoke=True)
             box.console.ask(("cancel_route", route.id) for route in chosen)
-            box.tempt(threats(chosen), "after a cancel with a train in the route")
-            self._run(chosen, slice(2, None), tempt=True)
+            box.provoke(threats(chosen), "after a cancel with a train in the route")
+            self._run(chosen, slice(2, None), provoke=True)
             # The first points of each are now behind the train, and must be free.
             behind = [next(iter(route.points)) for route in chosen if route.points]
             box.throw({name: other(box.lies[name]) for name in behind})
@@ -201,7 +201,7 @@ class ReleaseClauses:
             self._box.mark(state, *(way[place] for way in ways))
             self._rig.pause(APART_S)
         when = "after " + ", ".join(f"{ways[0][place]} {state}" for place, state in steps)
-        self._box.tempt(threats(chosen), when, self._rig.now_s + 2 * self._steady_s)
+        self._box.provoke(threats(chosen), when, self._rig.now_s + 2 * self._steady_s)
 
     def _forgets_a_passage(self) -> None:
         for steps in (_FIRST_HALF, _SECOND_HALF):
@@ -214,7 +214,7 @@ class ReleaseClauses:
         self._run([route], slice(2))
         box.mark("occupied", "X4")
         when = "with a train in X2, and X4 occupied ahead of it"
-        box.tempt(moves_against(route.lies), when, self._rig.now_s + _STANDS_IN_BAY_S)
+        box.provoke(moves_against(route.lies), when, self._rig.now_s + _STANDS_IN_BAY_S)
         box.mark("vacant", "X4")
         self._run([route], slice(2, None))
         self._lift_trains([route])
@@ -238,7 +238,7 @@ class ReleaseClauses:
             self._rig.pause(APART_S)
         asks = self._ahead(route, route.sections[reached - 1 :])
         when = f"after {ahead} flickered ahead of a train"
-        box.tempt(asks, when, self._rig.now_s + 2 * self._steady_s)
+        box.provoke(asks, when, self._rig.now_s + 2 * self._steady_s)
         self._run([route], slice(2 * reached, None))
         self._lift_trains([route])
 
@@ -250,7 +250,7 @@ class ReleaseClauses:
         until_s = self._rig.now_s + math.sqrt(2 * _LAST_SECTION_M / box.settings.braking_mps2)
         self._run(chosen, slice(4, None))
         asks = moves_against(chosen[0].overlap_points)
-        box.tempt(asks, "with a train still running up to C", until_s)
+        box.provoke(asks, "with a train still running up to C", until_s)
         self._lift_trains(chosen)
 
     def _emergency_release(self) -> None:
@@ -265,14 +265,14 @@ class ReleaseClauses:
         self._run([passed, released], slice(2))
         until_s = rig.now_s + box.settings.emergency_release_s - REACT_S
         box.cancel([released], "release_route")
-        box.tempt(threats([passed, released]), "ahead of a standing train", until_s)
+        box.provoke(threats([passed, released]), "ahead of a standing train", until_s)
         # P6 is ahead of the train, and must now come free. P3 is under it, and must not.
         box.throw({"P6": "reverse"})
         # However long a train has stood or a route has been set, their timers start only now.
         box.mark("vacant", "Z3")
         box.cancel([waiting], "release_route")
         asks = [throw("P3", "reverse"), *threats([passed, waiting])]
-        box.tempt(asks, "after a long wait, with a train still near", rig.now_s + 1.0)
+        box.provoke(asks, "after a long wait, with a train still near", rig.now_s + 1.0)
         box.mark("occupied", "Z3")
         self._run([passed], slice(2, None))
 
@@ -288,7 +288,7 @@ class ReleaseClauses:
         until_s = rig.now_s + self._stopping_s
         rig.start_program()
         when = "after a restart in front of a train"
-        box.tempt(threats(chosen), when, max(until_s, rig.now_s + 1.0))
+        box.provoke(threats(chosen), when, max(until_s, rig.now_s + 1.0))
         self._run(chosen[2:], slice(2, None))
         box.held.remove(chosen[2])
 

@@ -189,7 +189,7 @@ class SignalBox:
         for name in points:
             self.rig.lift(POINTS_COMMAND, name)
 
-    def tempt(self, asks: Sequence[Ask], when: str = "", until_s: float = 0.0) -> None:
+    def provoke(self, asks: Sequence[Ask], when: str = "", until_s: float = 0.0) -> None:
         """Ask for what must not be done: once, and then again until a time on the rig's clock."""
         self.hold_points(self.lies if when else (), when)
         self._judge_signals(when)

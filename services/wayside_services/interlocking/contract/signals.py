@@ -68,7 +68,7 @@ class SignalClauses:
             # The route beyond is asked for, and at stop for want of a section.
             box.mark("occupied", *last)
             box.call(onward)
-            box.tempt([("set_route", route.id) for route in onward])
+            box.provoke([("set_route", route.id) for route in onward])
             box.mark("vacant", *last)
             box.set(onward)
             self._shows("proceed", rear)
@@ -100,7 +100,7 @@ class SignalClauses:
         box.mark(state, *(name for _, name in cases))
         # Nor may asking again clear it.
         box.call(chosen)
-        box.tempt([("set_route", route.id) for route in chosen])
+        box.provoke([("set_route", route.id) for route in chosen])
         box.mark("vacant", *(name for _, name in cases))
         box.set(chosen)
 
@@ -142,7 +142,7 @@ class SignalClauses:
                 names, asked = [name for _, name in cases], [route for route, _ in cases]
                 box.mark("disturbed" if index % 2 else "occupied", *names)
                 box.call(asked)
-                box.tempt([("set_route", route.id) for route in asked])
+                box.provoke([("set_route", route.id) for route in asked])
                 box.cancel(asked)
                 self._rig.pause(APART_S)
                 box.mark("vacant", *names)
@@ -191,18 +191,18 @@ class SignalClauses:
         first, second = routes("A-C", "M-Bay1", "J-K"), routes("F-West", "N-Bay2", "L-Left")
         box.throw(dict.fromkeys(box.lies, "normal"))
         box.console.forge([*(("set_route", route.id) for route in first), throw("P2", "reverse")])
-        box.tempt([("why", route.id) for route in first], "with no good request to set a route")
+        box.provoke([("why", route.id) for route in first], "with no good request to set a route")
         box.set(first)
-        box.tempt([("set_route", route.id) for route in second], "with a conflicting route set")
-        box.tempt([throw("P1", "reverse")], "with the points locked")
+        box.provoke([("set_route", route.id) for route in second], "with a conflicting route set")
+        box.provoke([throw("P1", "reverse")], "with the points locked")
         box.cancel(first)
-        box.tempt([], "after a request that was refused")
+        box.provoke([], "after a request that was refused")
         rig.watch(1.0)
 
     def _needs_a_vehicle(self) -> None:
         box, chosen = self._box, routes("R-Spur1")
         box.throw(chosen[0].lies)
-        box.tempt([("set_route", "R-Spur1")], "with no vehicle at R")
+        box.provoke([("set_route", "R-Spur1")], "with no vehicle at R")
         self._rig.watch(REACT_S)
         box.mark("occupied", "X4")
         box.set(chosen)
@@ -233,14 +233,14 @@ class SignalClauses:
             self._disturb_and_authorise(asked)
             box.mark("occupied", *(name for _, name in cases))
             box.call(asked, on_sight=True)
-            box.tempt([("authorise_on_sight", route.id) for route in asked])
+            box.provoke([("authorise_on_sight", route.id) for route in asked])
             box.mark("vacant", *(name for _, name in cases))
         box.begin_trial()
         # And with no route set beforehand.
         for cases in abreast([(route, name) for name in route.sections] for route in chosen):
             box.mark("occupied", *(name for _, name in cases))
             when = "asked on sight into an occupied section"
-            box.tempt([("authorise_on_sight", route.id) for route, _ in cases], when)
+            box.provoke([("authorise_on_sight", route.id) for route, _ in cases], when)
             box.mark("vacant", *(name for _, name in cases))
 
     def _on_sight_undetected(self) -> None:
@@ -249,6 +249,6 @@ class SignalClauses:
             self._disturb_and_authorise(chosen)
             box.detect(dict.fromkeys(points))
             box.call(chosen, on_sight=True)
-            box.tempt([("authorise_on_sight", route.id) for route in chosen])
+            box.provoke([("authorise_on_sight", route.id) for route in chosen])
             box.detect(box.lies)
         box.set(chosen, on_sight=True)

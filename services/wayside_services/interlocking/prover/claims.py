@@ -12,10 +12,10 @@ from wayside_services.interlocking.prover.tasks import Check, Task
 
 
 class _Claim(NamedTuple):
-    """A route's claim to one section: it is owed, or the route could clear its signal at once."""
+    """A route's claim to one section: it is reserved, or the route's signal could clear at once."""
 
     monitor: Monitor
-    owed: Net
+    reserved: Net
     held: Net
     # The claim is backed by a lock, and begins only with a request that found the section free.
     backed: list[Net]
@@ -41,59 +41,59 @@ class Claims:
         asked = net.any_of(self._requests[action, monitor.name] for action in actions)
         claims = []
 
-        def claim(section: str, owed: Net, backed: list[Net]) -> _Claim:
-            held = net.either(owed, route.intact)
-            was_held = net.either(net.last_of[owed], route.was_intact)
+        def claim(section: str, reserved: Net, backed: list[Net]) -> _Claim:
+            held = net.either(reserved, route.intact)
+            was_held = net.either(net.last_of[reserved], route.was_intact)
             granted = net.both(asked, route.unclaimed.get(section, asked))
             begins = net.both(held, net.invert(was_held), net.invert(granted))
-            claims.append(_Claim(monitor, owed, held, backed, begins))
+            claims.append(_Claim(monitor, reserved, held, backed, begins))
             return claims[-1]
 
-        def backed_by(lock: Net, owed: Net) -> list[Net]:
-            return [net.both(owed, lock), net.both(route.intact, lock)]
+        def backed_by(lock: Net, reserved: Net) -> list[Net]:
+            return [net.both(reserved, lock), net.both(route.intact, lock)]
 
         free = dict(zip(route.row.sections, route.free, strict=False))
-        for section, owed in zip(path.sections, monitor.owed, strict=True):
+        for section, reserved in zip(path.sections, monitor.reserved, strict=True):
             lock = free.get(section, route.free[-1])
-            self._over[section].append(claim(section, owed, backed_by(lock, owed)))
+            self._over[section].append(claim(section, reserved, backed_by(lock, reserved)))
         for leg, indexes in exposure.runs_near.items():
             for index in sorted(indexes):
                 self._running_near[leg, path.sections[index]].append(claims[index])
         for section in path.overlap:
-            backed = backed_by(route.overlap_free, monitor.overlap_owed)
+            backed = backed_by(route.overlap_free, monitor.overlap_reserved)
             beyond = self._beyond[section][path.next_signal or ""]
-            beyond.append(claim(section, monitor.overlap_owed, backed))
+            beyond.append(claim(section, monitor.overlap_reserved, backed))
         for (leg, section), until in exposure.kept.items():
-            self._fouled_from[leg, section].append(claim(section, monitor.owed[until], holding))
+            self._fouled_from[leg, section].append(claim(section, monitor.reserved[until], holding))
         return [claim.begins for claim in claims]
 
     def tasks(self) -> Iterable[Task]:
         for section, users in self._over.items():
             lemmas = [self._two_of([user.held for user in users])]
             words = f"two trains may run onto section {section}"
-            shared = self._two_of([user.owed for user in users])
+            shared = self._two_of([user.reserved for user in users])
             checks = [Check("no_shared_track", shared, words, _parties(users))]
             claims = list(users)
             for signal, arriving in self._beyond[section].items():
                 crossing = [user for user in users if user.monitor.path.signal != signal]
-                held, owed = self._both_sides(arriving, crossing)
+                held, reserved = self._both_sides(arriving, crossing)
                 lemmas.append(held)
                 words = f"section {section}, in the overlap of signal {signal}, is given away"
-                checks.append(Check("overlap", owed, words, _parties(crossing)))
+                checks.append(Check("overlap", reserved, words, _parties(crossing)))
                 claims += arriving
             yield from _exclusion(claims, lemmas, checks)
         for (leg, section), fouled in self._fouled_from.items():
             if beside := self._running_near.get((leg, section)):
-                held, owed = self._both_sides(fouled, beside)
+                held, reserved = self._both_sides(fouled, beside)
                 words = f"two trains may foul each other at {leg[0]}, one of them in {section}"
-                check = Check("clearance", owed, words, _parties([*fouled, *beside]))
+                check = Check("clearance", reserved, words, _parties([*fouled, *beside]))
                 yield from _exclusion([*fouled, *beside], [held], [check])
 
     def _both_sides(self, *sides: list[_Claim]) -> tuple[Net, Net]:
-        """Some claim on each side is held; and some claim on each side is owed."""
+        """Some claim on each side is held; and some claim on each side is reserved."""
         net = self._net
         held = net.all_of(net.any_of(claim.held for claim in side) for side in sides)
-        return held, net.all_of(net.any_of(claim.owed for claim in side) for side in sides)
+        return held, net.all_of(net.any_of(claim.reserved for claim in side) for side in sides)
 
     def _two_of(self, nets: list[Net]) -> Net:
         net = self._net
@@ -109,9 +109,9 @@ def _exclusion(claims: list[_Claim], lemmas: list[Net], checks: list[Check]) -> 
     """The lemmas follow from how the claims begin, and the checks from the lemmas."""
     task = Task(lemmas=lemmas, follows=[claim.begins for claim in claims])
     task.needs = [*lemmas, *(lemma for claim in claims for lemma in claim.backed)]
-    task.opaque = {net for claim in claims for net in (claim.owed, claim.monitor.route.intact)}
+    task.opaque = {net for claim in claims for net in (claim.reserved, claim.monitor.route.intact)}
     return [task, Task(checks, needs=lemmas, within_a_scan=True)]
 
 
 def _parties(claims: list[_Claim]) -> list[tuple[Net, str]]:
-    return [(claim.owed, claim.monitor.name) for claim in claims]
+    return [(claim.reserved, claim.monitor.name) for claim in claims]

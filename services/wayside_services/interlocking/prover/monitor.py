@@ -1,7 +1,7 @@
-"""A watcher for each route, built of the same gates, that remembers what a train is owed.
+"""A watcher for each route, built of the same gates, that records the track reserved for a train.
 
-Once a signal has been off, each section of its path is owed to the train that may have seen it.
-The debt ends only when that train has passed, when no train was near, or when a timer has run.
+Once a signal has been off, each section of its path is reserved for a train that may have seen it.
+That ends only when the train has passed, when no train was near, or when a timer has run.
 A watcher reads the field inputs, the aspects and the timers, and none of the locks.
 """
 
@@ -12,21 +12,23 @@ from wayside_services.interlocking.prover.survey import Path, Rear
 
 
 class Monitor:
-    """`owed` and `touched` have a latch for each section of the path."""
+    """`reserved` and `touched` have a latch for each section of the path."""
 
     def __init__(self, net: Netlist, logic: Logic, name: str, path: Path) -> None:
         self.name, self.path, self.route = name, path, logic.routes[name]
         self._net, self._logic = net, logic
         self.off = net.either(self.route.clear, self.route.on_sight)
-        self.was_owed = [net.memory(f"{section} owed to {name}") for section in path.sections]
+        self.was_reserved = [
+            net.memory(f"{section} reserved for {name}") for section in path.sections
+        ]
         # A section has been other than clear since the signal was last off.
         self.touched: list[Net] = []
         for section in path.sections:
             taken = net.invert(logic.inputs.clear[section])
             lasts = net.either(taken, net.invert(self.off))
             self.touched.append(net.latch(net.memory(f"{section} touched"), taken, lasts))
-        self.owed: list[Net] = []
-        self.overlap_owed = self.off
+        self.reserved: list[Net] = []
+        self.overlap_reserved = self.off
 
     def connect(self, rear: Rear, running: Running, let_in: list[Net]) -> None:
         """`let_in`: a train may be coming in from outside, too near to stop."""
@@ -53,15 +55,15 @@ class Monitor:
             went_on = self.touched[min(index + 1, len(self.touched) - 1)]
             in_turn = net.all_of(
                 [
-                    *(net.invert(behind) for behind in self.owed[-1:]),
+                    *(net.invert(behind) for behind in self.reserved[-1:]),
                     clear[section],
                     net.either(went_on, after(route.release_timer, rear.stopping_s)),
                 ]
             )
             stands = net.either(self.off, net.invert(net.either(all_at_once, in_turn)))
-            self.owed.append(net.latch(self.was_owed[index], self.off, stands))
+            self.reserved.append(net.latch(self.was_reserved[index], self.off, stands))
         has_overlap = self.path.overlap or self.path.overlap_points
         stood = after(route.overlap_timer, running.to_stand_s if has_overlap else 0.0)
-        may_overrun = net.both(self.owed[-1], net.invert(stood))
-        memory = net.memory(f"overlap owed to {self.name}")
-        self.overlap_owed = net.latch(memory, self.off, net.either(self.off, may_overrun))
+        may_overrun = net.both(self.reserved[-1], net.invert(stood))
+        memory = net.memory(f"overlap reserved for {self.name}")
+        self.overlap_reserved = net.latch(memory, self.off, net.either(self.off, may_overrun))

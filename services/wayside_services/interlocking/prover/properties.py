@@ -42,7 +42,7 @@ class Properties:
         self.netlist = net = logic.netlist.copy()
         self.tasks: list[Task] = []
         self.monitors = [Monitor(net, logic, name, path) for name, path in paths.items()]
-        # By route, the lemmas that tie what is owed to the locks that are held.
+        # By route, the lemmas that tie what is reserved to the locks that are held.
         self._holding: dict[str, list[Net]] = {}
         from_signal: dict[str, list[Monitor]] = defaultdict(list)
         for monitor in self.monitors:
@@ -55,7 +55,7 @@ class Properties:
             others = [other for signal in rear.entry_signals for other in from_signal[signal]]
             commanded_mps = monitor.route.row.speed_mps or 0.0
             running = running_over(logic.layout, survey, monitor.path, commanded_mps)
-            monitor.connect(rear, running, [owed for one in others for owed in one.was_owed[:1]])
+            monitor.connect(rear, running, [was for one in others for was in one.was_reserved[:1]])
             self.tasks.append(Task(self._speed_checks(monitor, rear, running), within_a_scan=True))
             self._holding[monitor.name] = self._holding_lemmas(monitor)
             letting_in[monitor.name] = others
@@ -80,12 +80,17 @@ class Properties:
         net, route = self.netlist, monitor.route
         free = dict(zip(route.row.sections, route.free, strict=False))
         pairs = [(route.intact, lock) for lock in (*route.free, route.overlap_free)]
-        for section, owed in zip(monitor.path.sections, monitor.owed, strict=True):
-            pairs += [(owed, route.approach_free), (owed, free.get(section, route.free[-1]))]
-        if monitor.owed:
-            pairs += [(monitor.overlap_owed, n) for n in (route.approach_free, route.overlap_free)]
+        for section, reserved in zip(monitor.path.sections, monitor.reserved, strict=True):
+            pairs += [
+                (reserved, route.approach_free),
+                (reserved, free.get(section, route.free[-1])),
+            ]
+        if monitor.reserved:
+            pairs += [
+                (monitor.overlap_reserved, n) for n in (route.approach_free, route.overlap_free)
+            ]
         lemmas = [net.both(*pair) for pair in pairs]
-        chain = zip(monitor.owed, monitor.owed[1:], strict=False)
+        chain = zip(monitor.reserved, monitor.reserved[1:], strict=False)
         return lemmas + [net.both(behind, net.invert(ahead)) for behind, ahead in chain]
 
     def _sequence_lemmas(self, monitor: Monitor) -> list[Net]:
@@ -132,18 +137,18 @@ class Properties:
             yield Check("path", occupied, f"{is_off} section {name} of its path is occupied")
         free = dict(zip(route.row.sections, route.free, strict=False))
         never_locked = net.all_of([])
-        debts = [
-            ("path", name, owed, free.get(name, never_locked))
-            for name, owed in zip(path.sections, monitor.owed, strict=True)
+        reservations = [
+            ("path", name, reserved, free.get(name, never_locked))
+            for name, reserved in zip(path.sections, monitor.reserved, strict=True)
         ]
         for name in path.overlap:
             lock = route.overlap_free if name in route.row.overlap else never_locked
-            debts.append(("overlap", name, monitor.overlap_owed, lock))
-        for kind, name, owed, lock in debts:
+            reservations.append(("overlap", name, monitor.overlap_reserved, lock))
+        for kind, name, reserved, lock in reservations:
             words = f"section {name} of its {kind} is not locked"
             yield Check(kind, net.both(monitor.off, lock), f"{is_off} {words}")
             words = f"route {monitor.name} frees section {name} while a train may still run onto it"
-            yield Check("release", net.both(owed, lock), words)
+            yield Check("release", net.both(reserved, lock), words)
         for timer in (route.release_timer, route.emergency_timer):
             running = net.gates[timer].inputs[0]
             yield Check(
@@ -212,12 +217,12 @@ class Properties:
             task.checks += self._blade_checks(name, moving[name])
         for monitor in self.monitors:
             path = monitor.path
-            holds = [(n.points, monitor.owed[n.until], "on the path") for n in path.points]
-            holds += [(n.points, monitor.owed[n.until], "on the flank") for n in path.flank]
+            holds = [(n.points, monitor.reserved[n.until], "on the path") for n in path.points]
+            holds += [(n.points, monitor.reserved[n.until], "on the flank") for n in path.flank]
             for name, lie in path.overlap_points.items():
                 onward = logic.routes_from[path.next_signal or ""] if lie is None else []
                 unswung = net.invert(net.any_of(route.called for route in onward))
-                holds.append((name, net.both(monitor.overlap_owed, unswung), "in the overlap"))
+                holds.append((name, net.both(monitor.overlap_reserved, unswung), "in the overlap"))
             for name, held, place in holds:
                 task = tasks[layout.linked_points[name]]
                 words = f"points {name} {place} of route {monitor.name} are commanded while locked"
