@@ -2,6 +2,7 @@
 
 import heapq
 from collections import deque
+from functools import cached_property
 from itertools import count
 
 from wayside.errors import InputError
@@ -22,9 +23,9 @@ from wayside.wire.terminals.operator import NEW_TRAIN, NewTrain
 from wayside.wire.terminals.signalling import LAMP
 from wayside.wire.terminals.traffic import RADIO, Call, Radio
 from wayside.wire.terminals.truth import TRAIN_TRUTH, TrainState, TrainTruth
-from wayside_services.simulator.movement import is_way_in_blocked
+from wayside_services.simulator.movement import is_way_in_blocked, sections_under
 from wayside_services.simulator.outlook import speed_past_mps
-from wayside_services.simulator.placement import TrainPlacer
+from wayside_services.simulator.placement import put_on
 from wayside_services.simulator.traffic import TrafficSource
 from wayside_services.simulator.train import Leg, Train
 from wayside_services.simulator.train_driver import STOP_SHORT_M
@@ -52,9 +53,7 @@ class Admission(Part):
         # Trains that drew back out of the site, and so start again from rest.
         self._drawn_back: set[str] = set()
         self._booked: set[str] = set()
-        self._source: TrafficSource | None = None
         self._names = (f"T{number}" for number in count(1))
-        self._placer = TrainPlacer(world)
         self._book_the_scenario()
 
     @property
@@ -63,16 +62,14 @@ class Admission(Part):
 
     def tick(self, inputs: Inputs, step: Step) -> None:
         world = self.world
-        if world.ended:
-            for name, state in world.ended.items():
-                if state == "waiting":
-                    self._draw_back(world.trains.pop(name), step)
-                else:
-                    self._take_away(world.trains.pop(name), state, step)
-            world.ended.clear()
-        if inputs.changed:
-            for _, asked in inputs.changes(NEW_TRAIN):
-                self._book_extra(asked)
+        for name, state in world.ended.items():
+            if state == "waiting":
+                self._draw_back(world.trains.pop(name), step)
+            else:
+                self._take_away(world.trains.pop(name), state, step)
+        world.ended.clear()
+        for _, asked in inputs.changes(NEW_TRAIN):
+            self._book_extra(asked)
         while self._timetable and self._timetable[0][0] <= world.now_s:
             self._offer(heapq.heappop(self._timetable)[2], step)
         for origin, train in list(self._entering.items()):
@@ -89,17 +86,16 @@ class Admission(Part):
         fitted = [unit for unit in layout.site.onboard if unit.id not in self._booked]
         for index in range(scenario.traffic.trains if scenario.traffic else 0):
             if index < len(fitted):
-                runs.append(self._traffic().draw(fitted[index].id, fitted[index].cars))
+                runs.append(self._traffic.draw(fitted[index].id, fitted[index].cars))
             else:
-                runs.append(self._traffic().draw(self._fresh_name()))
+                runs.append(self._traffic.draw(self._fresh_name()))
             self._booked.add(runs[-1].id)
         for run in runs:
             self._book(run, run.at_s)
 
+    @cached_property
     def _traffic(self) -> TrafficSource:
-        if self._source is None:
-            self._source = TrafficSource(self.world.layout, self.world.seed_for("traffic"))
-        return self._source
+        return TrafficSource(self.world.layout, self.world.seed_for("traffic"))
 
     def _fresh_name(self) -> str:
         taken = self._booked | self._unfinished | {u.id for u in self.world.layout.site.onboard}
@@ -117,14 +113,11 @@ class Admission(Part):
             if name in self._unfinished:
                 raise InputError(f"train {name!r} has not finished its journey")
             if asked.origin and asked.destination:
-                ends = {
-                    "from": asked.origin,
-                    "to": asked.destination,
-                    "dispatched": asked.dispatched,
-                }
-                run = TrainRun.model_validate({"id": name, "cars": cars, **ends})
+                ends = {"from": asked.origin, "to": asked.destination}
+                given = {"id": name, "cars": cars, "dispatched": asked.dispatched}
+                run = TrainRun.model_validate(given | ends)
             else:
-                run = self._traffic().draw(name, cars, asked.origin, asked.destination)
+                run = self._traffic.draw(name, cars, asked.origin, asked.destination)
             check_trains([run], layout)
         except (InputError, ValueError) as error:
             reason = getattr(error, "cause", str(error))
@@ -145,7 +138,7 @@ class Admission(Part):
         if run.id not in world.calls:
             world.calls[run.id] = self._first_call(run)
         if is_put_on(run, world.layout):
-            train = self._placer.place(run, inputs)
+            train = put_on(world, run, inputs)
         else:
             train = self._let_in(run, inputs)
         if train is not None:
@@ -193,7 +186,7 @@ class Admission(Part):
         self._unfinished.discard(train.id)
         if self._entering.get(train.run.origin) is train:
             del self._entering[train.run.origin]
-        self._placer.remove(train)
+        world.miscounted |= sections_under(world, train)
         truth = TrainTruth(
             state=state,
             time_s=world.now_s,
@@ -203,9 +196,8 @@ class Admission(Part):
         )
         step.set(TRAIN_TRUTH, train.id, truth)
         if world.scenario.repeat and train.id in self._booked:
-            self._book(
-                _later(train.run, world.now_s + REPEAT_AFTER_S), world.now_s + REPEAT_AFTER_S
-            )
+            due_s = world.now_s + REPEAT_AFTER_S
+            self._book(_later(train.run, due_s), due_s)
 
 
 class RadioLink(Part):

@@ -46,8 +46,7 @@ class Simulator(Device):
         world = self.world
         world.cycle, world.now_s = self._next_cycle, self._next_cycle / CYCLES_PER_S
         self._next_cycle += 1
-        if self._queued_events:
-            self._release_events()
+        self._release_events()
         for operator, faults in self._inputs.changes(FAULTS):
             self._faults[operator] = faults
             world.injected = frozenset(

@@ -23,7 +23,6 @@ class Handling:
         self._brake_factor = physics.brake_factor
         self.delay_s = physics.dead_time_s + physics.lag_s + 0.1
         self._gain_per_s = min(0.5 / self.delay_s, 0.7)
-        self.braking_mps2 = PLANNED_BRAKING_MPS2
         self.allow_for(0.0)
 
     def allow_for(self, fall: float) -> None:

@@ -30,14 +30,11 @@ class Maintainer(Part):
         self._not_vacant: set[str] = set()
         self._empty_since_s: dict[str, float] = {}
         self._look_at_s = 0.0
-        # Sections where a train was put on or taken off uncounted, so that they need a reset.
-        self.miscounted: set[str] = set()
 
     def tick(self, inputs: Inputs, step: Step) -> None:
         world = self.world
-        if inputs.changed:
-            for section, state in inputs.changes(SECTION):
-                self._note(section, state.clear)
+        for section, state in inputs.changes(SECTION):
+            self._note(section, state.clear)
         due: list[str] = []
         if self._never_vacant and world.now_s >= self._try_at_s:
             self._try_at_s = world.now_s + self._wait_s
@@ -62,7 +59,7 @@ class Maintainer(Part):
             self._never_vacant.pop(section, None)
             self._not_vacant.discard(section)
             self._empty_since_s.pop(section, None)
-            self.miscounted.discard(section)
+            self.world.miscounted.discard(section)
         elif section not in self._never_vacant:
             self._not_vacant.add(section)
 
@@ -70,7 +67,7 @@ class Maintainer(Part):
         world = self.world
         suspects = self._not_vacant
         if not world.scenario.maintainer:
-            suspects = suspects & self.miscounted
+            suspects = suspects & world.miscounted
         if not suspects:
             return []
         empty = sorted(suspects - self._busy_sections())

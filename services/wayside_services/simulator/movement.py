@@ -21,19 +21,13 @@ class Movement(Part):
 
     stage = Stage.MOVEMENT
 
-    def __init__(self, world: World) -> None:
-        super().__init__(world)
-        self._hilly = any(track.gradients for track in world.layout.graph.tracks.values())
-
     def tick(self, inputs: Inputs, step: Step) -> None:
         world = self.world
         for train in world.trains.values():
             train.last_nose_m, train.last_speed_mps = train.nose_m, train.speed_mps
-            if self._hilly:
-                train.slope = slope_under(world.layout, train.legs, train.nose_m, train.length_m)
-            train.speed_mps, run_m = train.dynamics.advance(
-                train.speed_mps, _asked_mps2(train), train.slope
-            )
+            slope = slope_under(world.layout, train.legs, train.nose_m, train.length_m)
+            asked_mps2 = _asked_mps2(train)
+            train.speed_mps, run_m = train.dynamics.advance(train.speed_mps, asked_mps2, slope)
             if run_m:
                 train.nose_m += run_m
                 train.distance_m += run_m
@@ -71,9 +65,7 @@ def leg_after(world: World, leg: Leg) -> tuple[Passage, Leg] | None:
     passages = graph.passages(leg.heading)
     if not passages:
         return None
-    passage = passages[0]
-    if len(passages) > 1:
-        passage = max(passages, key=lambda way: sum(world.lies.get(p) == x for p, x in way.lies))
+    passage = max(passages, key=lambda way: sum(world.lies.get(p) == x for p, x in way.lies))
     length_m = graph.tracks[passage.onto.track].length_m
     return passage, Leg(passage.onto, leg.end_m, leg.end_m + length_m)
 
@@ -114,16 +106,12 @@ def slope_under(layout: Layout, legs: Iterable[Leg], nose_m: float, length_m: fl
     rise_m = 0.0
     tail_m = nose_m - length_m
     for leg in legs:
-        gradients = layout.graph.tracks[leg.heading.track].gradients
-        if gradients:
-            up = leg.heading.direction == "up"
-            low_m, high_m = leg.track_m(tail_m), leg.track_m(nose_m)
-            if not up:
-                low_m, high_m = high_m, low_m
-            for gradient in gradients:
-                if gradient.from_m < high_m and gradient.to_m > low_m:
-                    under_m = min(high_m, gradient.to_m) - max(low_m, gradient.from_m)
-                    rise_m += under_m * gradient.permille * (0.001 if up else -0.001)
+        for gradient in layout.graph.tracks[leg.heading.track].gradients:
+            low_m, high_m = sorted((leg.track_m(tail_m), leg.track_m(nose_m)))
+            if gradient.from_m < high_m and gradient.to_m > low_m:
+                under_m = min(high_m, gradient.to_m) - max(low_m, gradient.from_m)
+                scale = 0.001 if leg.heading.direction == "up" else -0.001
+                rise_m += under_m * gradient.permille * scale
     return rise_m / length_m
 
 

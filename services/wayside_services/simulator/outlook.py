@@ -2,7 +2,6 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from wayside.routes.network import Trail, section_before, trail_along
@@ -33,127 +32,112 @@ class Sighting(NamedTuple):
     lamp: SignalAspect
 
 
-@dataclass
 class Outlook:
-    """It holds until the nose passes `renew_at_m`, or one of its signals or points changes."""
-
-    legs: list[Leg]
-    renew_at_m: float
-    limits: list[Limit] = field(default_factory=list)
-    signals: list[Sighting] = field(default_factory=list)
-    points: set[str] = field(default_factory=set)
-    # The first signal that the train may not pass, or a buffer stop.
-    stop_m: float = math.inf
-    # The first points that do not lie for the train. Only a train driver on sight heeds them.
-    wrong_points_m: float = math.inf
-    # The end of the track, if the outlook reaches it.
-    end: str | None = None
-    steepest_fall: float = 0.0
-    # The legs that have gradients.
-    graded: list[Leg] = field(default_factory=list)
-
-
-def look_ahead(
-    world: World,
-    inputs: Inputs,
-    train: Train,
-    reach_m: float,
-    to_stop: deque[str],
-    held_by: str | None = None,
-) -> Outlook:
-    """Follow the true lie of the points past the next signal, and on for `reach_m` if allowed.
+    """Follows the true lie of the points past the next signal, and on for `reach_m` if allowed.
 
     `to_stop` names signals in order: those to pass, then one to stop at even if it is clear.
-    `held_by` is a signal behind the nose that must clear before the train may move.
+    It holds until the nose passes `renew_at_m`, or one of its signals or points changes.
     """
-    outlook = Outlook(list(train.legs), train.nose_m + GOOD_FOR_M)
-    horizon_m = outlook.renew_at_m + reach_m
-    if held_by is not None:
-        _read_signal(inputs, outlook, held_by, train.nose_m, to_stop)
-    for leg in train.legs:
-        _read_leg(world, inputs, train, outlook, leg, to_stop)
-    graph = world.layout.graph
-    # A loop with no signal on it has no next signal to find.
-    for _ in range(2 * len(graph.tracks) + 1):
-        last = outlook.legs[-1]
-        if outlook.stop_m != math.inf or (outlook.signals and last.end_m > horizon_m):
-            break
-        onward = leg_after(world, last)
-        if onward is None:
-            end = graph.end_ahead[last.heading]
-            outlook.end, outlook.stop_m = end.id, math.inf if end.open else last.end_m
-            break
-        outlook.legs.append(onward[1])
-        _read_node(world, outlook, onward[0], last.end_m)
-        _read_leg(world, inputs, train, outlook, onward[1], to_stop)
-    if outlook.signals:
-        outlook.renew_at_m = min(outlook.renew_at_m, outlook.signals[0].line_m)
-    return outlook
+
+    def __init__(
+        self, world: World, inputs: Inputs, train: Train, reach_m: float, to_stop: deque[str]
+    ) -> None:
+        self._world, self._inputs, self._train, self._to_stop = world, inputs, train, to_stop
+        self.legs = list(train.legs)
+        self.renew_at_m = train.nose_m + GOOD_FOR_M
+        self.limits: list[Limit] = []
+        self.signals: list[Sighting] = []
+        self.points: set[str] = set()
+        # The first signal that the train may not pass, or a buffer stop.
+        self.stop_m = math.inf
+        # The first points that do not lie for the train. Only a train driver on sight heeds them.
+        self.wrong_points_m = math.inf
+        # The end of the track, if the outlook reaches it.
+        self.end: str | None = None
+        self.steepest_fall = 0.0
+        # The legs that have gradients.
+        self.graded: list[Leg] = []
+        self._read_to(self.renew_at_m + reach_m)
+
+    def trail(self) -> Trail:
+        """The sections from the tail to the next signal or end."""
+        layout, last = self._world.layout, self.legs[-1]
+        if self.signals:
+            to_m, section = self.signals[0].line_m, section_before(layout, self.signals[0].signal)
+        else:
+            length_m = layout.graph.tracks[last.heading.track].length_m
+            at_m = layout.graph.along_m(last.heading, length_m)
+            to_m, section = last.end_m, layout.sections.at(last.heading.track, at_m).id
+        return trail_along(layout, spans_between(self.legs, self._train.tail_m, to_m), section)
+
+    def _read_to(self, horizon_m: float) -> None:
+        train, graph = self._train, self._world.layout.graph
+        if train.held_by is not None:
+            # It is behind the nose, and must clear before the train may move.
+            self._read_signal(train.held_by, train.nose_m)
+        for leg in train.legs:
+            self._read_leg(leg)
+        # A loop with no signal on it has no next signal to find.
+        for _ in range(2 * len(graph.tracks) + 1):
+            last = self.legs[-1]
+            if self.stop_m != math.inf or (self.signals and last.end_m > horizon_m):
+                break
+            onward = leg_after(self._world, last)
+            if onward is None:
+                end = graph.end_ahead[last.heading]
+                self.end, self.stop_m = end.id, math.inf if end.open else last.end_m
+                break
+            self.legs.append(onward[1])
+            self._read_node(onward[0], last.end_m)
+            self._read_leg(onward[1])
+        if self.signals:
+            self.renew_at_m = min(self.renew_at_m, self.signals[0].line_m)
+
+    def _read_node(self, passage: Passage, line_m: float) -> None:
+        for points, lie in passage.lies:
+            self.points.add(points)
+            if self._world.lies.get(points) != lie:
+                self.wrong_points_m = min(self.wrong_points_m, line_m)
+
+    def _read_leg(self, leg: Leg) -> None:
+        layout, train = self._world.layout, self._train
+        track = layout.graph.tracks[leg.heading.track]
+        # A limit holds until the tail has left it.
+        line_mps = layout.speed_limit_mps(track.id)
+        self.limits.append(Limit(leg.start_m, leg.end_m + train.length_m, line_mps))
+        for heading, line_m in ((leg.heading.reversed(), leg.start_m), (leg.heading, leg.end_m)):
+            turnout_mps = self._world.turnout_speeds_mps.get(heading)
+            if turnout_mps is not None:
+                self.limits.append(Limit(line_m, line_m + train.length_m, turnout_mps))
+        if track.gradients:
+            self.graded.append(leg)
+        for gradient in track.gradients:
+            fall = gradient.permille * (-0.001 if leg.heading.direction == "up" else 0.001)
+            self.steepest_fall = max(self.steepest_fall, fall)
+        for head in layout.heads_on[track.id]:
+            # The train driver calls in as the tail clears each head.
+            clear_m = leg.line_m(head.at_m) + train.length_m
+            if train.nose_m <= clear_m < self.renew_at_m:
+                self.renew_at_m = clear_m
+        for signal in layout.signals_on[leg.heading]:
+            line_m = leg.line_m(signal.at_m)
+            if line_m >= train.nose_m and self.stop_m == math.inf:
+                self._read_signal(signal.id, line_m)
+
+    def _read_signal(self, signal: str, line_m: float) -> None:
+        lamp = self._inputs.read(LAMP, signal)
+        self.signals.append(Sighting(signal, line_m, lamp))
+        speed_mps = speed_past_mps(lamp)
+        if self._to_stop and self._to_stop[0] == signal:
+            self._to_stop.popleft()
+            speed_mps = speed_mps if self._to_stop else 0.0
+        if speed_mps == 0:
+            self.stop_m = line_m
+        else:
+            self.limits.append(Limit(line_m, math.inf, speed_mps))
 
 
 def speed_past_mps(lamp: SignalAspect) -> float:
     if lamp.aspect == "on_sight":
         return min(lamp.speed_mps or ON_SIGHT_MPS, ON_SIGHT_MPS)
     return 0.0 if lamp.aspect == "stop" else lamp.speed_mps
-
-
-def trail_of(world: World, train: Train, outlook: Outlook) -> Trail:
-    """The sections from the tail to the next signal or end."""
-    layout, last = world.layout, outlook.legs[-1]
-    if outlook.signals:
-        to_m, section = outlook.signals[0].line_m, section_before(layout, outlook.signals[0].signal)
-    else:
-        length_m = layout.graph.tracks[last.heading.track].length_m
-        at_m = layout.graph.along_m(last.heading, length_m)
-        to_m, section = last.end_m, layout.sections.at(last.heading.track, at_m).id
-    return trail_along(layout, spans_between(outlook.legs, train.tail_m, to_m), section)
-
-
-def _read_node(world: World, outlook: Outlook, passage: Passage, line_m: float) -> None:
-    for points, lie in passage.lies:
-        outlook.points.add(points)
-        if world.lies.get(points) != lie:
-            outlook.wrong_points_m = min(outlook.wrong_points_m, line_m)
-
-
-def _read_leg(
-    world: World, inputs: Inputs, train: Train, outlook: Outlook, leg: Leg, to_stop: deque[str]
-) -> None:
-    layout = world.layout
-    track = layout.graph.tracks[leg.heading.track]
-    # A limit holds until the tail has left it.
-    line_mps = layout.speed_limit_mps(track.id)
-    outlook.limits.append(Limit(leg.start_m, leg.end_m + train.length_m, line_mps))
-    for heading, line_m in ((leg.heading.reversed(), leg.start_m), (leg.heading, leg.end_m)):
-        turnout_mps = world.turnout_speeds_mps.get(heading)
-        if turnout_mps is not None:
-            outlook.limits.append(Limit(line_m, line_m + train.length_m, turnout_mps))
-    if track.gradients:
-        outlook.graded.append(leg)
-    for gradient in track.gradients:
-        fall = gradient.permille * (-0.001 if leg.heading.direction == "up" else 0.001)
-        outlook.steepest_fall = max(outlook.steepest_fall, fall)
-    for head in layout.heads_on[track.id]:
-        # The train driver calls in as the tail clears each head.
-        clear_m = leg.line_m(head.at_m) + train.length_m
-        if train.nose_m <= clear_m < outlook.renew_at_m:
-            outlook.renew_at_m = clear_m
-    for signal in layout.signals_on[leg.heading]:
-        line_m = leg.line_m(signal.at_m)
-        if line_m >= train.nose_m and outlook.stop_m == math.inf:
-            _read_signal(inputs, outlook, signal.id, line_m, to_stop)
-
-
-def _read_signal(
-    inputs: Inputs, outlook: Outlook, signal: str, line_m: float, to_stop: deque[str]
-) -> None:
-    lamp = inputs.read(LAMP, signal)
-    outlook.signals.append(Sighting(signal, line_m, lamp))
-    speed_mps = speed_past_mps(lamp)
-    if to_stop and to_stop[0] == signal:
-        to_stop.popleft()
-        speed_mps = speed_mps if to_stop else 0.0
-    if speed_mps == 0:
-        outlook.stop_m = line_m
-    else:
-        outlook.limits.append(Limit(line_m, math.inf, speed_mps))

@@ -1,4 +1,4 @@
-"""Putting a train on the track inside the site, and taking one off there."""
+"""Putting a train on the track inside the site."""
 
 from wayside.runtime.device import Inputs
 from wayside.scenario.trains import TrainRun, cars_of
@@ -7,55 +7,39 @@ from wayside.track.graph import Heading
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.traffic import BERTHS
-from wayside_services.simulator.maintainer import Maintainer
 from wayside_services.simulator.movement import sections_under
 from wayside_services.simulator.train import Leg, Train
 from wayside_services.simulator.train_driver import STOP_SHORT_M
 from wayside_services.simulator.world import World
 
 
-class TrainPlacer:
-    """No head counts such a train in, so its sections must be disturbed before it is there.
+def put_on(world: World, run: TrainRun, inputs: Inputs) -> Train | None:
+    """Call this in each cycle, until it gives the train.
 
+    No head counts such a train in, so its sections must be disturbed before it is there.
     As on a real railway, the crew takes the heads out of use first. The sections then stay
     disturbed until the train has left them and the maintainer has reset them.
     """
-
-    def __init__(self, world: World) -> None:
-        self._world = world
-
-    def place(self, run: TrainRun, inputs: Inputs) -> Train | None:
-        """Call this in each cycle, until it gives the train."""
-        world = self._world
-        if run.id not in inputs.read(BERTHS, SITE).trains:
-            self._restore_heads(run.id)
-            return None
-        train = _standing_at(world.layout, run)
-        sections = sections_under(world, train)
-        if run.id not in world.heads_out_of_use:
-            if all(inputs.read(SECTION, section).clear for section in sections):
-                world.heads_out_of_use[run.id] = _heads_to_disable(world.layout, train)
-                world.gather_faults()
-            return None
-        if any(inputs.read(SECTION, section).state != "disturbed" for section in sections):
-            return None
-        self._restore_heads(run.id)
-        return train
-
-    def _restore_heads(self, train: str) -> None:
-        world = self._world
-        for head in world.heads_out_of_use.pop(train, ()):
-            beside = world.layout.sections.beside[head]
-            self._ask_for_reset({section.id for section in beside if section})
+    if run.id not in inputs.read(BERTHS, SITE).trains:
+        _restore_heads(world, run.id)
+        return None
+    train = _standing_at(world.layout, run)
+    sections = sections_under(world, train)
+    if run.id not in world.heads_out_of_use:
+        if all(inputs.read(SECTION, section).clear for section in sections):
+            world.heads_out_of_use[run.id] = _heads_to_disable(world.layout, train)
             world.gather_faults()
+        return None
+    if any(inputs.read(SECTION, section).state != "disturbed" for section in sections):
+        return None
+    _restore_heads(world, run.id)
+    return train
 
-    def remove(self, train: Train) -> None:
-        self._ask_for_reset(sections_under(self._world, train))
 
-    def _ask_for_reset(self, sections: set[str]) -> None:
-        for part in self._world.parts:
-            if isinstance(part, Maintainer):
-                part.miscounted |= sections
+def _restore_heads(world: World, train: str) -> None:
+    for head in world.heads_out_of_use.pop(train, ()):
+        world.miscounted |= {one.id for one in world.layout.sections.beside[head] if one}
+        world.gather_faults()
 
 
 def _standing_at(layout: Layout, run: TrainRun) -> Train:

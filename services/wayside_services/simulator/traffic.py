@@ -1,6 +1,7 @@
 """Seeded traffic: trains that fit the layout, on journeys that cross a good part of it."""
 
 import heapq
+from itertools import islice
 from random import Random
 from typing import NamedTuple
 
@@ -89,15 +90,8 @@ class TrafficSource:
     def _trips_from(self, origins: list[str], inside: bool) -> list[Trip]:
         if len(origins) > MOST_ORIGINS:
             origins = self._random.sample(origins, len(origins))
-        trips: list[Trip] = []
-        explored = 0
-        for origin in origins:
-            found = _explore(self._network, origin, inside)
-            trips += found
-            explored += bool(found)
-            if explored == MOST_ORIGINS:
-                break
-        return trips
+        found = (_explore(self._network, origin, inside) for origin in origins)
+        return [trip for trips in islice(filter(None, found), MOST_ORIGINS) for trip in trips]
 
 
 def _explore(network: Network, origin: str, inside: bool) -> list[Trip]:

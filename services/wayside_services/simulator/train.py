@@ -56,8 +56,6 @@ class Train:
         self.speed_command_mps = 0.0
         # A signal that its nose is past and its first axle short of. It must see that one clear.
         self.held_by: str | None = None
-        # The mean rise for each metre under the train.
-        self.slope = 0.0
         self.reversals = 0
         self.distance_m = 0.0
         self.moving_s = 0.0

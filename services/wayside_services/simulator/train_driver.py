@@ -18,9 +18,7 @@ from wayside_services.simulator.outlook import (
     Limit,
     Outlook,
     Sighting,
-    look_ahead,
     speed_past_mps,
-    trail_of,
 )
 from wayside_services.simulator.train import Train
 from wayside_services.simulator.world import Part, Stage, World
@@ -44,18 +42,14 @@ class TrainDrivers(Part):
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
-        self._drivers: dict[str, TrainDriver] = {}
+        self._train_drivers: dict[Train, TrainDriver] = {}
 
     def tick(self, inputs: Inputs, step: Step) -> None:
-        world = self.world
-        changed = {signal for signal, _ in inputs.changes(LAMP)} if inputs.changed else None
-        for train in world.trains.values():
-            driver = self._drivers.get(train.id)
-            if driver is None or driver.train is not train:
-                driver = self._drivers[train.id] = TrainDriver(world, train, inputs)
-            driver.drive(inputs, changed)
-        if len(self._drivers) > len(world.trains):
-            self._drivers = {name: self._drivers[name] for name in world.trains}
+        changed = {signal for signal, _ in inputs.changes(LAMP)}
+        known, self._train_drivers = self._train_drivers, {}
+        for train in self.world.trains.values():
+            self._train_drivers[train] = known.get(train) or TrainDriver(self.world, train, inputs)
+            self._train_drivers[train].drive(inputs, changed)
 
 
 class TrainDriver:
@@ -79,12 +73,12 @@ class TrainDriver:
         self._ready = False
         self._ceiling_mps = 0.0
         self._ahead: list[Limit] = []
-        self._outlook = self._look(inputs)
+        self._look(inputs)
         if train.distance_m == 0:
             # It has come up to the site under the same rules as it will obey on it.
             train.speed_mps = train.last_speed_mps = min(train.speed_mps, self._allowed_mps())
 
-    def drive(self, inputs: Inputs, changed_signals: set[str] | None) -> None:
+    def drive(self, inputs: Inputs, changed_signals: set[str]) -> None:
         train, outlook = self.train, self._outlook
         stale = train.nose_m > outlook.renew_at_m
         if stale:
@@ -100,7 +94,7 @@ class TrainDriver:
             or (changed_signals and any(s.signal in changed_signals for s in outlook.signals))
             or not outlook.points.isdisjoint(self._world.moved_points)
         ):
-            self._outlook = self._look(inputs)
+            self._look(inputs)
         self._work_the_controls()
 
     def _pass(self, sighting: Sighting) -> None:
@@ -207,19 +201,15 @@ class TrainDriver:
             if waypoint.timed:
                 return places
         destination = self.train.run.destination
-        return (
-            deque()
-            if destination in self._world.layout.graph.ends
-            else deque([*places, destination])
-        )
+        if destination in self._world.layout.graph.ends:
+            return deque()
+        return deque([*places, destination])
 
-    def _look(self, inputs: Inputs) -> Outlook:
+    def _look(self, inputs: Inputs) -> None:
         world, train = self._world, self.train
         top_mps = max(train.run.top_speed_mps, train.speed_mps)
         reach_m = self._handling.reach_m(top_mps) + STOP_SHORT_M
-        outlook = self._outlook = look_ahead(
-            world, inputs, train, reach_m, self._to_next_stop(), train.held_by
-        )
+        outlook = self._outlook = Outlook(world, inputs, train, reach_m, self._to_next_stop())
         for sighting in outlook.signals:
             if shown_mps := speed_past_mps(sighting.lamp):
                 self._shown_mps[sighting.signal] = shown_mps
@@ -239,7 +229,6 @@ class TrainDriver:
             self._ceiling_mps = min(self._ceiling_mps, outlook.limits[0].speed_mps)
         self._ahead = [limit for limit in self._ahead if limit.speed_mps < self._ceiling_mps]
         self._call(outlook)
-        return outlook
 
     def _call(self, outlook: Outlook) -> None:
         train = self.train
@@ -250,7 +239,7 @@ class TrainDriver:
             next_signal=outlook.signals[0].signal if outlook.signals else None,
             next_end=None if outlook.signals else outlook.end,
             via=tuple(waypoint.at for waypoint in self._via),
-            trail=trail_of(self._world, train, outlook),
+            trail=outlook.trail(),
             held_at=None if self._ready else next((w.at for w in self._via if w.timed), None),
             dispatched=train.run.dispatched,
         )
@@ -278,11 +267,9 @@ class TrainDriver:
                 allowed_mps = min(allowed_mps, handling.allowed_mps(distance_m, limit_mps))
         if speed_mps == 0 and stop_m - nose_m < STOP_SHORT_M + NEAR_ENOUGH_M:
             allowed_mps = 0.0
-        slope = 0.0
-        if graded := self._outlook.graded:
-            # What is asked now acts on the gradient that the train will by then be on.
-            acts_at_m = nose_m + speed_mps * handling.delay_s
-            slope = slope_under(self._world.layout, graded, acts_at_m, train.length_m)
+        # What is asked now acts on the gradient that the train will by then be on.
+        acts_at_m = nose_m + speed_mps * handling.delay_s
+        slope = slope_under(self._world.layout, self._outlook.graded, acts_at_m, train.length_m)
         train.manual_mps2 = handling.control_mps2(wanted_mps2, speed_mps, slope)
         train.speed_command_mps = allowed_mps
 
