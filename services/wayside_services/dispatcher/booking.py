@@ -1,6 +1,6 @@
 """One train as the dispatcher knows it: its last call, and the routes that are kept for it."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container
 
 from wayside.routes.journeys import Journey, Move, Stand
 from wayside.routes.network import berth_behind, network_of
@@ -21,7 +21,6 @@ class Booking:
         self._layout = layout
         journey = Journey(network_of(layout), call.length_m, call.destination)
         self.reachability = Reachability(journey)
-        self.call = call
         # None for a train that is not ours, or that can go nowhere from where it is heading.
         self.stand: Stand | None = None
         self.moves: list[Move] = []
@@ -91,9 +90,9 @@ class Booking:
         stands = [self.stand, *(move.after for move in self.moves)] if self.on_site else []
         return {held for stand in stands if stand for held in stand.holds}
 
-    def due_moves(self) -> Iterator[Move]:
+    def due_moves(self) -> list[Move]:
         """The moves whose routes should be set now."""
-        return iter(self.moves[: self._due_count()])
+        return self.moves[: self._due_count()]
 
     def wants_more(self) -> bool:
         end = self.end
@@ -109,9 +108,8 @@ class Booking:
         for count, move in enumerate(self.moves, 1):
             ahead_m += move.link.length_m
             speed_mps = max(speed_mps, min(move.link.row.speed_mps or 0.0, FASTEST_MPS))
-            enough = count > 1 and ahead_m > speed_mps * (
-                SETTING_TIME_S + speed_mps / 2 / braking_mps2
-            )
+            needed_m = speed_mps * (SETTING_TIME_S + speed_mps / 2 / braking_mps2)
+            enough = count > 1 and ahead_m > needed_m
             if enough or move.link.route.to_end or move.after.signal == call.held_at:
                 return count
         return len(self.moves) + 1

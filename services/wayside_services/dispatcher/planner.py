@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from wayside.routes.journeys import Journey, Move, Stand, Way
+from wayside.routes.journeys import Journey, Move, Stand
 from wayside.routes.network import network_of
 from wayside.site.layout import Layout
 from wayside.wire.terminals.traffic import Call
@@ -83,22 +83,14 @@ class Planner:
         }
 
     def _extend(self, booking: Booking, stuck: frozenset[str] | None = None) -> bool:
-        way = self._next_way(booking, stuck)
-        if way is None:
-            return False
-        booking.moves += way
-        booking.wanting_since_s = None
-        return True
-
-    def _next_way(self, booking: Booking, stuck: frozenset[str] | None) -> Way | None:
         journey, end, name = booking.journey, booking.end, booking.call.train
         if end is None or journey.best_way(end) is None:
-            return None
+            return False
         others = [other for other in self.bookings.values() if other is not booking]
         claimed = self.claimed_by_others(booking)
         needed = set[str]().union(*(move.needs for other in others for move in other.moves))
         if not booking.on_site and not (claimed | needed).isdisjoint(end.holds):
-            return None
+            return False
         held = set[str]().union(*(other.holds() for other in others))
         standing = self._standing()
         # Trains can be stuck only after something that was not planned. That must get no worse.
@@ -116,8 +108,12 @@ class Planner:
             return stuck_trains(after) <= stuck - {name}
 
         most_m = math.inf if name in stuck else journey.cost_m(end) + DETOUR_M
-        ways = journey.beginnings(end, is_free, most_m)
-        return next((way for way in ways if is_safe(way[-1].after)), None)
+        for way in journey.beginnings(end, is_free, most_m):
+            if is_safe(way[-1].after):
+                booking.moves += way
+                booking.wanting_since_s = None
+                return True
+        return False
 
 
 def _since_s(booking: Booking) -> float:
