@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from itertools import pairwise
+from itertools import pairwise, product
 
 from wayside.track.graph import Heading
 from wayside.track.vehicles import CAR_LENGTH_M, axle_offsets_m
@@ -87,14 +87,9 @@ class Body:
 
     def overlaps(self, other: "Body") -> str | None:
         """A track on which the two bodies overlap."""
-        for track, one_m, two_m in self.spans:
-            for other_track, three_m, four_m in other.spans:
-                if track == other_track:
-                    low_m, high_m = (one_m, two_m) if one_m < two_m else (two_m, one_m)
-                    if (low_m < three_m or low_m < four_m) and (
-                        three_m < high_m or four_m < high_m
-                    ):
-                        return track
+        for (track, *ours_m), (other_track, *theirs_m) in product(self.spans, other.spans):
+            if track == other_track and min(ours_m) < max(theirs_m) and min(theirs_m) < max(ours_m):
+                return track
         return None
 
     def _survey(self) -> None:

@@ -22,9 +22,8 @@ class Contact:
         for train, body in bodies.items():
             for track, _, _ in body.spans:
                 on_track.setdefault(track, []).append(train)
-            if len(body.spans) > 1:
-                for node in body.nodes():
-                    on_node.setdefault(node, []).append(train)
+            for node in body.nodes():
+                on_node.setdefault(node, []).append(train)
         for node, trains in on_node.items():
             for one, other in combinations(sorted(set(trains)), 2) if len(trains) > 1 else ():
                 self._collide(now_s, one, other, f"at {node}")

@@ -44,12 +44,8 @@ class Signals:
             rivals = {signalled_by.setdefault(section, signal) for section in path.sections}
             if cause := self._why_unlocked(path, sorted(rivals - {signal})):
                 # Locks come on a wire of their own, which may be behind the lamp's.
-                left_s = (
-                    max(moved_s.get(name, -math.inf) for name in path.points)
-                    if path.broken_at
-                    else now_s
-                )
-                grace = grace_s(now_s, left_s, self._reaction_s)
+                moves_s = (moved_s.get(name, -math.inf) for name in path.points)
+                grace = grace_s(now_s, max(moves_s) if path.broken_at else now_s, self._reaction_s)
                 yield Discrepancy("proceed_into_unlocked", (signal,), f"{shows} {cause}", grace)
             yield from self._wrong_aspects(now_s, signal, shows)
 
