@@ -1,7 +1,7 @@
 """The hints that a source's coordinates give. They may be absent, or all the same."""
 
 import math
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from wayside.track.graph import Heading, TrackGraph
 from wayside.track.plan import Track
@@ -12,8 +12,7 @@ SAME_BEARING_RAD = 0.002
 
 def course(track: Track) -> list[tuple[float, float]]:
     """A track's coordinates without repeats."""
-    points = track.geometry
-    return [*points[:1], *(after for before, after in pairwise(points) if after != before)]
+    return [point for point, _ in groupby(track.geometry)]
 
 
 def leaving_rad(graph: TrackGraph, arriving: Heading, reach: int = 1) -> float | None:

@@ -38,10 +38,9 @@ def _knots(edge: Edge) -> list[Knot]:
     start = Knot(left.at_m, left.vertex.x, left.vertex.row * ROW)
     stop = Knot(right.at_m, right.vertex.x, right.vertex.row * ROW)
     if edge.row is None:
-        shares = [(n + 1) / (len(edge.stops) + 1) for n in range(len(edge.stops))]
         spots = [
-            between(start, stop, share)._replace(at_m=at_m)
-            for (at_m, _), share in zip(edge.stops, shares, strict=True)
+            between(start, stop, number / (len(edge.stops) + 1))._replace(at_m=at_m)
+            for number, (at_m, _) in enumerate(edge.stops, 1)
         ]
         return [start, *spots, stop]
     y = edge.row * ROW

@@ -39,6 +39,10 @@ class _Strand:
     low_x: float = 0.0
     high_x: float = 0.0
 
+    def tips(self) -> list[tuple[Tip, int]]:
+        """Both ends of each edge, with 1 where the edge leaves its vertex to the right."""
+        return [pair for edge in self.edges for pair in ((edge.left, 1), (edge.right, -1))]
+
     def overlaps(self, other: "_Strand") -> bool:
         return self.low_x < other.high_x and other.low_x < self.high_x
 
@@ -125,8 +129,7 @@ def _strands(edges: list[Edge]) -> tuple[list[_Strand], list[_Link], list[_Stran
         strand_of(edge).edges.append(edge)
     strands, links, crossovers = [], [], []
     for strand in list(found.values()):
-        tips = [(tip, way) for e in strand.edges for tip, way in ((e.left, 1), (e.right, -1))]
-        slants = [(tip, way, strand_of(tip.vertex)) for tip, way in tips if not tip.level]
+        slants = [(tip, way, strand_of(tip.vertex)) for tip, way in strand.tips() if not tip.level]
         stems = [stem for tip, _, stem in slants if tip.role == "branch"]
         bare = all(edge.bare for edge in strand.edges)
         if bare and len(set(stems)) == 2 and all(v.kind == "joint" for v in strand.vertices):
@@ -146,8 +149,7 @@ def _strands(edges: list[Edge]) -> tuple[list[_Strand], list[_Link], list[_Stran
 
 def _slant(crossover: _Strand) -> None:
     """Put a crossover's joints on the straight line between its points."""
-    tips = (tip for edge in crossover.edges for tip in (edge.left, edge.right))
-    one, other = (tip.vertex for tip in tips if not tip.level)
+    one, other = (tip.vertex for tip, _ in crossover.tips() if not tip.level)
     for joint in crossover.vertices:
         joint.row = one.row + (other.row - one.row) * (joint.x - one.x) / (other.x - one.x)
 
@@ -172,7 +174,12 @@ def _tie(links: list[_Link]) -> None:
 def _spread(edges: list[Edge], strands: list[_Strand]) -> None:
     spread(edges)
     for strand in strands:
-        _measure(strand)
+        reach = [x for vertex in strand.vertices for x in (vertex.x - 12, vertex.x + 12)]
+        for tip, way in strand.tips():
+            x = tip.vertex.x + way * tip.run / 2
+            room = {"end": text_width(tip.vertex.id) + 26, "bend": 24.0}.get(tip.vertex.kind, 0.0)
+            reach += [x, x - way * room]
+        strand.low_x, strand.high_x = min(reach), max(reach)
 
 
 def _crossings(links: list[_Link], rows: dict[_Strand, int]) -> int:
@@ -186,16 +193,6 @@ def _crossings(links: list[_Link], rows: dict[_Strand, int]) -> int:
             x = link.tip.vertex.x + link.way * link.tip.run * (row - start) / (stop - start)
             crossed += sum(strand.low_x < x < strand.high_x for strand in on_row[row])
     return crossed
-
-
-def _measure(strand: _Strand) -> None:
-    reach = [(vertex.x - 12, vertex.x + 12) for vertex in strand.vertices]
-    for edge in strand.edges:
-        for tip, way in ((edge.left, 1), (edge.right, -1)):
-            x = tip.vertex.x + way * tip.run / 2
-            room = {"end": text_width(tip.vertex.id) + 26, "bend": 24.0}.get(tip.vertex.kind, 0.0)
-            reach.append((min(x, x - way * room), max(x, x - way * room)))
-    strand.low_x, strand.high_x = min(low for low, _ in reach), max(high for _, high in reach)
 
 
 def _best_order(strands: list[_Strand], links: list[_Link]) -> list[_Strand]:

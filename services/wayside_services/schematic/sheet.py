@@ -1,6 +1,7 @@
 """Fits the parts of a railway to a screen: folds long ones into bands, and packs them."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -102,7 +103,7 @@ def _fold_places(part: Lines, keep_clear: dict[str, list[float]]) -> list[tuple[
     """Each x where only level, bare line would be cut, and how many lines that is."""
     step = 8.0
     blocked: set[int] = set()
-    crossing: dict[int, int] = {}
+    crossing: Counter[int] = Counter()
 
     def cells(low_x: float, high_x: float) -> range:
         return range(math.ceil(low_x / step), math.ceil(high_x / step))
@@ -112,8 +113,7 @@ def _fold_places(part: Lines, keep_clear: dict[str, list[float]]) -> list[tuple[
             low_x, high_x = sorted((one.x, other.x))
             if one.y != other.y:
                 blocked.update(cells(low_x - 30, high_x + 30))
-            for cell in cells(low_x, high_x):
-                crossing[cell] = crossing.get(cell, 0) + 1
+            crossing.update(cells(low_x, high_x))
         for line in lines:
             for knot in line:
                 room = 24 if knot.at_m in keep_clear.get(track, ()) else 2

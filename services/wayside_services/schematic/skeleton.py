@@ -37,6 +37,8 @@ class Tip:
     role: Literal["plain", "beside_branch", "branch", "bend"] = "plain"
     # Seen from the vertex: 1 if the branch leaves to the left, -1 to the right, 0 if unknown.
     hand: int = 0
+    # Whether it is on the far side of its vertex.
+    onward: bool = False
     # The width kept for the slant.
     run: float = 0.0
 
@@ -62,11 +64,11 @@ class Edge:
 
 @dataclass
 class _Strip:
-    """A whole track. `onward` tells for each tip whether it is on the far side of its vertex."""
+    """A whole track."""
 
     track: str
-    tips: tuple[Tip, Tip]
-    onward: tuple[bool, bool]
+    begin: Tip
+    end: Tip
 
 
 def skeleton(layout: Layout) -> list[list[Edge]]:
@@ -76,38 +78,34 @@ def skeleton(layout: Layout) -> list[list[Edge]]:
     # The last track to be joined is the one that bends, so main lines go first.
     strips.sort(key=lambda strip: _readiness_to_bend(layout, strip))
     for strip in strips:
-        begin, end = strip.tips
-        groups.join(begin.vertex, end.vertex, opposed=strip.onward[0] == strip.onward[1])
+        begin, end = strip.begin, strip.end
+        groups.join(begin.vertex, end.vertex, opposed=begin.onward == end.onward)
     parts: dict[Vertex, list[_Strip]] = defaultdict(list)
     for strip in strips:
-        parts[groups.leader(strip.tips[0].vertex)].append(strip)
+        parts[groups.leader(strip.begin.vertex)].append(strip)
     return [_edges(layout, part, groups) for part in parts.values()]
 
 
 def _strips(layout: Layout) -> list[_Strip]:
     graph = layout.graph
-    found: dict[Heading, tuple[Tip, bool]] = {}
+    found: dict[Heading, Tip] = {}
 
     def far_m(heading: Heading) -> float:
         length_m = graph.tracks[heading.track].length_m
         return length_m + OVERHANG_M if heading.direction == "up" else -OVERHANG_M
 
     for heading, end in graph.end_ahead.items():
-        found[heading] = Tip(Vertex("end", end.id), far_m(heading)), False
+        found[heading] = Tip(Vertex("end", end.id), far_m(heading))
     for node in graph.nodes.values():
         vertex = Vertex(node.kind, node.id)
-        for onward, legs in enumerate(_sides(layout, node)):
+        for onward, legs in zip((False, True), _sides(layout, node), strict=True):
             straight, *branches = (node.ports[leg] for leg in legs)
-            tip = Tip(vertex, far_m(straight), "beside_branch" if branches else "plain")
-            found[straight] = tip, bool(onward)
+            found[straight] = Tip(vertex, far_m(straight), onward=onward)
             for branch in branches:
                 hand = bearings.hand(graph, straight, branch)
-                found[branch] = Tip(vertex, far_m(branch), "branch", hand), bool(onward)
-    strips = []
-    for track in graph.tracks:
-        begin, finish = found[Heading(track, "down")], found[Heading(track, "up")]
-        strips.append(_Strip(track, (begin[0], finish[0]), (begin[1], finish[1])))
-    return strips
+                found[branch] = Tip(vertex, far_m(branch), "branch", hand, onward)
+                found[straight].role = "beside_branch"
+    return [_Strip(t, found[Heading(t, "down")], found[Heading(t, "up")]) for t in graph.tracks]
 
 
 def _sides(layout: Layout, node: Node) -> tuple[list[str], list[str]]:
@@ -125,26 +123,26 @@ def _sides(layout: Layout, node: Node) -> tuple[list[str], list[str]]:
 
 def _readiness_to_bend(layout: Layout, strip: _Strip) -> tuple[int, int, float]:
     track = layout.graph.tracks[strip.track]
-    branches = sum(not tip.level for tip in strip.tips)
+    branches = sum(not tip.level for tip in (strip.begin, strip.end))
     return int(bearings.winding_rad(track) / 2), branches, track.length_m
 
 
 def _edges(layout: Layout, part: list[_Strip], groups: Groups[Vertex]) -> list[Edge]:
-    def leaves_right(strip: _Strip, side: int) -> bool:
-        return strip.onward[side] ^ groups.find(strip.tips[side].vertex)[1]
+    def leaves_right(tip: Tip) -> bool:
+        return tip.onward ^ groups.find(tip.vertex)[1]
 
     # West goes on the left; without coordinates, most of the track runs up to the right.
-    signed = [(layout.graph.tracks[s.track], 1 if leaves_right(s, 0) else -1) for s in part]
+    signed = [(layout.graph.tracks[s.track], 1 if leaves_right(s.begin) else -1) for s in part]
     lean = sum(bearings.eastward(track) * sign for track, sign in signed)
     mirrored = (lean or sum(track.length_m * sign for track, sign in signed)) < 0
 
     edges: list[Edge] = []
     rightward: dict[Vertex, list[Vertex]] = defaultdict(list)
     for strip in part:
-        begin, end = strip.tips
-        heads_right = leaves_right(strip, 0) ^ mirrored
+        begin, end = strip.begin, strip.end
+        heads_right = leaves_right(begin) ^ mirrored
         left, right = (begin, end) if heads_right else (end, begin)
-        if leaves_right(strip, 0) == leaves_right(strip, 1):
+        if leaves_right(begin) == leaves_right(end):
             bends_m = [_free_spots_m(layout, strip.track)[1]]
         elif _reaches(rightward, right.vertex, left.vertex):
             bends_m = _free_spots_m(layout, strip.track)[::2]
@@ -189,11 +187,11 @@ def _free_spots_m(layout: Layout, track: str) -> list[float]:
 
 
 def _bent(strip: _Strip, bends_m: list[float], heads_right: bool) -> list[Edge]:
-    tips = [strip.tips[0]]
+    tips = [strip.begin]
     for at_m in bends_m:
         bend = Vertex("bend", strip.track)
         tips += [Tip(bend, at_m), Tip(bend, at_m, "bend")]
-    tips.append(strip.tips[1])
+    tips.append(strip.end)
     edges = []
     for near, far in zip(tips[::2], tips[1::2], strict=True):
         edges.append(Edge(strip.track, near, far) if heads_right else Edge(strip.track, far, near))
