@@ -43,6 +43,7 @@ class Interlocking(Device):
     def step(self, now_s: float, inputs: Inputs) -> Step:
         scanner, field = self._scanner, self.logic.inputs
         if not self._started:
+            self._started = True
             scanner.pulse(field.restart, now_s)
         for name, section in inputs.changes(SECTION):
             scanner.put(field.clear[name], section.clear)
@@ -61,11 +62,7 @@ class Interlocking(Device):
         step = Step(wake_at_s=scanner.next_expiry_s(), save=self._retention.record(changed))
         if answers:
             step.set(ROUTE_ANSWERS, SITE, Answers(answers=tuple(answers)))
-        if self._started:
-            self._outputs.write(step, inputs, changed)
-        else:
-            self._outputs.write_all(step, inputs)
-            self._started = True
+        self._outputs.write(step, inputs, changed)
         return step
 
     def _netlist_without_allowances(self) -> Netlist:

@@ -32,6 +32,7 @@ class Locks:
         self._netlist, self._field, self._layout = netlist, field, table.layout
         self._table = table
         self._track_locking = cache(table.clearances.track_locking)
+        self.free_for_lie = cache(self._free_for_lie)
         # By route: a lock for each section in turn, one for the overlap, and the approach lock.
         self.sections: dict[str, list[Net]] = {}
         self.overlap: dict[str, Net] = {}
@@ -43,7 +44,6 @@ class Locks:
         # section, the one that it ends at.
         self._routes_over: dict[str, dict[str, list[Net]]] = defaultdict(lambda: defaultdict(list))
         self._overlaps_on: dict[str, dict[str, list[Net]]] = defaultdict(lambda: defaultdict(list))
-        self._free_for: dict[tuple[Group, Lie], Net] = {}
         for row in table.rows.values():
             self._add(row)
 
@@ -55,16 +55,6 @@ class Locks:
     def free_for_overlap(self, section: str, beyond: str | None) -> Net:
         """An overlap or a fouling section may be shared with the onward route, and its own kind."""
         return self._all_free(self._routes_over[section], beyond)
-
-    def free_for_lie(self, group: Group, lie: Lie) -> Net:
-        """Nothing holds these points the other way."""
-        if (group, lie) not in self._free_for:
-            self._free_for[group, lie] = self._netlist.all_of(
-                self._lock_free(lock, group)
-                for lock in self.on_points[group]
-                if lock.lie == other_lie(lie)
-            )
-        return self._free_for[group, lie]
 
     def obtainable(self, group: Group, lie: Lie, entry: str | None) -> Net:
         """The points lie this way, or a route from this signal could move them."""
@@ -84,6 +74,11 @@ class Locks:
     def sections_under(self, group: Group) -> list[str]:
         """Track locking: the sections that must be clear for the points to move."""
         return [section for name in group for section in self._track_locking(name)]
+
+    def _free_for_lie(self, group: Group, lie: Lie) -> Net:
+        """Nothing holds these points the other way."""
+        against = (lock for lock in self.on_points[group] if lock.lie == other_lie(lie))
+        return self._netlist.all_of(self._lock_free(lock, group) for lock in against)
 
     def _lock_free(self, lock: PointLock, group: Group) -> Net:
         how = "in the overlap of" if lock.lie == "either" else f"{lock.lie} by"
@@ -118,10 +113,9 @@ class Locks:
         fouled, onward = self._table.fouled_sections(row), self._table.exit_signal(row)
         for name in row.fouling:
             why_off = f"section {name} is kept clear, as it fouls route {row.id}"
-            free = by_section.get(fouled.get(name, ""), route_locks[-1])
-            self._overlaps_on[name][onward or ""].append(
-                self._netlist.all_of([free], why_off=why_off)
-            )
+            until = by_section.get(fouled.get(name, ""), route_locks[-1])
+            free = self._netlist.all_of([until], why_off=why_off)
+            self._overlaps_on[name][onward or ""].append(free)
         linked, guarded = self._layout.linked_points, self._table.guarded_sections(row)
         for name, lie in row.points.items():
             free = by_section.get(self.sections_under((name,))[0], route_locks[-1])

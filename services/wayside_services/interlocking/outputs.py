@@ -38,16 +38,14 @@ class Outputs:
             for net in (*route.free, route.overlap_free, *shown):
                 self._routes_of[net].append(name)
         self._states: dict[str, RouteState] = {}
-        self._held: dict[str, list[str]] = {}
-        self._overlaps: dict[str, tuple[str, ...]] = {}
         self._status: InterlockingStatus | None = None
 
-    def write_all(self, step: Step, inputs: Inputs) -> None:
-        for signal in self._logic.layout.signals:
-            step.set(SIGNAL_COMMAND, signal, SignalAspect())
-        self.write(step, inputs, [*self._points_of, *self._signal_of, *self._routes_of])
-
     def write(self, step: Step, inputs: Inputs, changed: Iterable[Net]) -> None:
+        """The first call writes every wire."""
+        if self._status is None:
+            for signal in self._logic.layout.signals:
+                step.set(SIGNAL_COMMAND, signal, SignalAspect())
+            changed = [*self._points_of, *self._signal_of, *self._routes_of]
         routes: dict[str, None] = {}
         for net in changed:
             if net in self._points_of:
@@ -57,7 +55,10 @@ class Outputs:
             if net in self._routes_of:
                 routes.update(dict.fromkeys(self._routes_of[net]))
         for name in routes:
-            self._note(self._logic.routes[name])
+            if state := self.state(self._logic.routes[name]):
+                self._states[name] = state
+            else:
+                self._states.pop(name, None)
         self._report(step, inputs, bool(routes))
 
     def state(self, route: RouteGates) -> RouteState | None:
@@ -87,17 +88,6 @@ class Outputs:
                 return aspect_of(on_sight, proceed, route.row.speed_mps or 0.0, on_sight_mps)
         return SignalAspect()
 
-    def _note(self, route: RouteGates) -> None:
-        name, state = route.row.id, self.state(route)
-        if state is None:
-            for record in (self._states, self._held, self._overlaps):
-                record.pop(name, None)
-            return
-        self._states[name] = state
-        locks = zip(route.row.sections, route.free, strict=False)
-        self._held[name] = [section for section, free in locks if not self._values[free]]
-        self._overlaps[name] = () if self._values[route.overlap_free] else route.row.overlap
-
     def _report(self, step: Step, inputs: Inputs, routes_changed: bool) -> None:
         ready = self._values[self._logic.ready]
         reasons = {
@@ -108,11 +98,16 @@ class Outputs:
         last = self._status
         if last and not routes_changed and (last.ready, last.reasons) == (ready, reasons):
             return
+        routes = dict(self._states)
+        locked: dict[str, str] = {}
+        overlaps: dict[str, str] = {}
+        for name in routes:
+            route = self._logic.routes[name]
+            locks = zip(route.row.sections, route.free, strict=False)
+            locked |= {section: name for section, free in locks if not self._values[free]}
+            if not self._values[route.overlap_free]:
+                overlaps |= dict.fromkeys(route.row.overlap, name)
         self._status = InterlockingStatus.model_construct(
-            ready=ready,
-            routes=dict(self._states),
-            locked={section: name for name, held in self._held.items() for section in held},
-            overlaps={section: name for name, held in self._overlaps.items() for section in held},
-            reasons=reasons,
+            ready=ready, routes=routes, locked=locked, overlaps=overlaps, reasons=reasons
         )
         step.set(INTERLOCKING_STATUS, SITE, self._status)

@@ -43,9 +43,7 @@ def test_they_agree_scan_by_scan(seed, faults):
     gates = logic.netlist.gates
     scanner, signals_cleared = Scanner(logic.netlist), 0
     failing = draw.choice(list(logic.routes.values())).free[0]
-    with Encoding(
-        Model(logic.netlist, logic.inputs, len(gates)), faults, start=logic.netlist.on_at_rest
-    ) as encoding:
+    with Encoding(Model(logic.netlist, logic), faults, start=logic.netlist.on_at_rest) as encoding:
         for scan in range(1, SCANS + 1):
             wander(logic, scanner, draw)
             dead = faults == "one" and draw.random() < 0.3

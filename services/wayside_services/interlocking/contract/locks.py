@@ -16,7 +16,6 @@ from wayside_services.interlocking.contract.plan import (
     PlannedRoute,
     abreast,
     other,
-    over,
     routes,
 )
 from wayside_services.interlocking.contract.signal_box import SignalBox, State, throw
@@ -36,11 +35,12 @@ def moves_against(lies: Mapping[str, Lie]) -> list[Ask]:
     return asks
 
 
-def routes_against(route: PlannedRoute, sections: Iterable[str]) -> list[Ask]:
+def routes_against(route: PlannedRoute, sections: tuple[str, ...]) -> list[Ask]:
     """Each way of asking for another route through some of this one's sections."""
     asks: list[Ask] = []
-    for rival in over(sections, but=route):
-        asks += [("set_route", rival.id), ("authorise_on_sight", rival.id)]
+    for rival in ROUTES.values():
+        if rival is not route and any(name in sections for name in rival.sections):
+            asks += [("set_route", rival.id), ("authorise_on_sight", rival.id)]
     return asks
 
 

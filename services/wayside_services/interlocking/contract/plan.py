@@ -100,12 +100,6 @@ def other(lie: Lie) -> Lie:
     return "reverse" if lie == "normal" else "normal"
 
 
-def over(sections: Iterable[str], but: PlannedRoute) -> list[PlannedRoute]:
-    """The other routes that run through any of these sections."""
-    wanted = set(sections)
-    return [route for route in ROUTES.values() if route is not but and wanted & {*route.sections}]
-
-
 def abreast(lanes: Iterable[Sequence[T]]) -> Iterator[list[T]]:
     """The first of each lane, then the second of each, and so on."""
     for row in zip_longest(*lanes):

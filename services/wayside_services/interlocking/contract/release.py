@@ -160,9 +160,7 @@ class ReleaseClauses:
     def _run(self, chosen: list[PlannedRoute], steps: slice, provoke: bool = False) -> None:
         box = self._box
         for row in abreast(list(self._passage(route))[steps] for route in chosen):
-            states: dict[str, State] = {}
-            for changes, _ in row:
-                states |= changes
+            states = {name: state for changes, _ in row for name, state in changes.items()}
             box.report(states)
             self._rig.pause(self._steady_s if provoke and "vacant" in states.values() else APART_S)
             if provoke:

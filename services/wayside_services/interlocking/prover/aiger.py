@@ -16,9 +16,7 @@ _FALSE, _TRUE = 0, 1
 
 def aiger_file(properties: Properties, single_faults: bool, binary: bool = True) -> bytes:
     """With `single_faults`, each of the interlocking's gates has an input that makes it dead."""
-    logic = properties.logic
-    model = Model(properties.netlist, logic.inputs, len(logic.netlist.gates))
-    circuit = _Circuit(model, single_faults)
+    circuit = _Circuit(Model(properties.netlist, properties.logic), single_faults)
     broken = (circuit.literals[check.broken] for task in properties.tasks for check in task.checks)
     output = circuit.any_of(dict.fromkeys(broken))
     inputs, latches, ands = circuit.inputs, circuit.next_values(), circuit.ands

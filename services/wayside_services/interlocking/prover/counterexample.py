@@ -40,7 +40,6 @@ class Counterexample:
 
 
 def find_counterexample(
-    logic: Logic,
     model: Model,
     checks: Sequence[Check],
     single_faults: bool,
@@ -48,14 +47,14 @@ def find_counterexample(
     in_time: Callable[[], bool],
 ) -> Counterexample | None:
     """The fewest scans that break any of the checks, with no event that could be left out."""
-    with Encoding(model, "one" if single_faults else "none", start=_idle(logic)) as encoding:
+    with Encoding(model, "one" if single_faults else "none", start=_idle(model.logic)) as encoding:
         for scans in range(1, most_scans + 1):
             for check in checks:
                 if not in_time():
                     return None
                 broken = encoding.literal(scans, check.broken)
                 if broken != FALSE and encoding.possible([broken]):
-                    return _Story(logic, model, encoding, scans).tell(check)
+                    return _Story(model, encoding, scans).tell(check)
     return None
 
 
@@ -65,10 +64,10 @@ def _idle(logic: Logic) -> set[Net]:
 
 
 class _Story:
-    def __init__(self, logic: Logic, model: Model, encoding: Encoding, scans: int) -> None:
-        self._logic, self._model, self._encoding = logic, model, encoding
+    def __init__(self, model: Model, encoding: Encoding, scans: int) -> None:
+        self._logic, self._model, self._encoding = model.logic, model, encoding
         self._scans = range(1, scans + 1)
-        inputs, gates = logic.inputs, model.netlist.gates
+        inputs, gates = model.logic.inputs, model.netlist.gates
         self._usual = {net for (_, lie), net in inputs.detected.items() if lie == LIES[0]}
         self._usual.update(inputs.clear.values())
         # A section is taken to have been clear for long enough, unless that matters.
@@ -94,9 +93,8 @@ class _Story:
             faults = []
             for net in dead ^ was_dead:
                 scanner.fail(net, net in dead)
-                faults.append(
-                    f"{self._gate(net)} {'gives no output' if net in dead else 'recovers'}"
-                )
+                change = "gives no output" if net in dead else "recovers"
+                faults.append(f"{self._gate(net)} {change}")
             scanner.scan()
             events = [*faults, *self._events(before, scanner.values)]
             steps.append(Moment(events, list(self._effects(before, scanner.values, scan == 1))))
@@ -165,12 +163,9 @@ class _Story:
         if now[inputs.restart]:
             yield "the interlocking restarts"
         for timer, delay_s in netlist.delays_s.items():
-            if (
-                now[timer]
-                and not before[timer]
-                and netlist.gates[timer].inputs[1] not in self._settled
-            ):
-                yield f"the {netlist.gates[timer].name} runs out ({delay_s:.0f} s)"
+            gate = netlist.gates[timer]
+            if now[timer] and not before[timer] and gate.inputs[1] not in self._settled:
+                yield f"the {gate.name} runs out ({delay_s:.0f} s)"
 
     def _effects(self, before: list[bool], now: list[bool], first: bool) -> Iterator[str]:
         for name, route in self._logic.routes.items():

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pysat.solvers import Minisat22
 
-from wayside_services.interlocking.field_inputs import LIES, FieldInputs
+from wayside_services.interlocking.logic import Logic
 from wayside_services.interlocking.netlist import Net, Netlist
 
 TRUE, FALSE = 1, -1
@@ -16,23 +16,21 @@ Faults = Literal["none", "one", "any"]
 
 
 class Model:
-    """A netlist, and the only things that are assumed of its inputs.
+    """The logic's netlist with any watchers, and the only things that are assumed of its inputs.
 
     A section is not both clear and occupied, points are not detected both ways, and a scan has
     at most one request. Timers may expire at any moment while they run.
     """
 
-    def __init__(self, netlist: Netlist, inputs: FieldInputs, fallible_gates: int) -> None:
-        self.netlist = netlist
+    def __init__(self, netlist: Netlist, logic: Logic) -> None:
+        self.netlist, self.logic = netlist, logic
+        inputs = logic.inputs
         # The gates past this many are the watchers', which never fail.
-        self.fallible_gates = fallible_gates
+        self.fallible_gates = len(logic.netlist.gates)
         self.latch_of = {last: latch for latch, last in netlist.last_of.items()}
         pairs = [(net, inputs.occupied[name]) for name, net in inputs.clear.items()]
-        pairs += [
-            (net, inputs.detected[name, LIES[1]])
-            for (name, lie), net in inputs.detected.items()
-            if lie == LIES[0]
-        ]
+        for name in logic.layout.graph.node_of_points:
+            pairs.append((inputs.detected[name, "normal"], inputs.detected[name, "reverse"]))
         self.excludes = dict(pairs) | {other: one for one, other in pairs}
         self.requests = {inputs.restart, *inputs.requests.values()}
 

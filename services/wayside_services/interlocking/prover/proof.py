@@ -67,8 +67,8 @@ def prove(
     """
     started_s = time.monotonic()
     survey = Survey(logic.layout)
-    witnesses = find_witnesses(logic, survey)
-    properties = Properties(logic, survey, witnesses.paths)
+    paths, unusable = find_witnesses(logic, survey)
+    properties = Properties(logic, survey, paths)
     on_model(properties)
     run = _Induction(properties, single_faults, started_s + time_limit_s)
     found = run.decide(on_progress)
@@ -83,26 +83,18 @@ def prove(
         for name, statement in STATEMENTS.items()
     ]
     usable = "every route can be set and its signal cleared"
-    claims.append(
-        Claim("usable", usable, len(logic.routes), "failed" if witnesses.unusable else "proved")
-    )
+    claims.append(Claim("usable", usable, len(logic.routes), "failed" if unusable else "proved"))
     undecided = [] if found else [f"whether {check.words}" for check in left_open[:MOST_LISTED]]
     if undecided and not run.in_time():
         undecided = [f"{len(left_open)} cases, as the limit of {time_limit_s:g} s was reached"]
     return Proof(
-        "unsafe"
-        if found
-        else "unusable"
-        if witnesses.unusable
-        else "undecided"
-        if undecided
-        else "proved",
+        "unsafe" if found else "unusable" if unusable else "undecided" if undecided else "proved",
         single_faults,
         len(logic.routes),
         sum(gate.kind not in ("input", "last") for gate in logic.netlist.gates),
         claims,
         found,
-        witnesses.unusable,
+        unusable,
         undecided,
         assumptions(logic.layout),
         assumed_figures(logic.layout),
@@ -114,9 +106,8 @@ class _Induction:
     """Drops each lemma that fails, and proves again whatever leaned on it."""
 
     def __init__(self, properties: Properties, single_faults: bool, deadline_s: float) -> None:
-        logic = properties.logic
-        self._logic, self._tasks = logic, properties.tasks
-        self._model = Model(properties.netlist, logic.inputs, len(logic.netlist.gates))
+        self._tasks = properties.tasks
+        self._model = Model(properties.netlist, properties.logic)
         self._single_faults, self._deadline_s = single_faults, deadline_s
         self._faults: Faults = "any" if single_faults else "none"
         # Checks and lemmas that were not shown, and whether the rest have been.
@@ -161,7 +152,7 @@ class _Induction:
         if not checks:
             return None
         return find_counterexample(
-            self._logic, self._model, checks, self._single_faults, most_scans, self.in_time
+            self._model, checks, self._single_faults, most_scans, self.in_time
         )
 
     def _attempt(self, task: Task) -> set[Net]:

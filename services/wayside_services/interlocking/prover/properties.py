@@ -55,7 +55,8 @@ class Properties:
             others = [other for signal in rear.entry_signals for other in from_signal[signal]]
             commanded_mps = monitor.route.row.speed_mps or 0.0
             running = running_over(logic.layout, survey, monitor.path, commanded_mps)
-            monitor.connect(rear, running, [was for one in others for was in one.was_reserved[:1]])
+            let_in = [reserved for one in others for reserved in one.was_reserved[:1]]
+            monitor.connect(rear, running, let_in)
             self.tasks.append(Task(self._speed_checks(monitor, rear, running), within_a_scan=True))
             self._holding[monitor.name] = self._holding_lemmas(monitor)
             letting_in[monitor.name] = others
@@ -66,29 +67,24 @@ class Properties:
             exposure = self._fouling.exposure(monitor.path)
             checks = [*self._route_checks(monitor), *self._clearance_checks(monitor, exposure)]
             task = Task(checks, lemmas, claims.add(monitor, exposure, self._holding[monitor.name]))
-            task.needs = [*lemmas, *self._needs(letting_in[monitor.name])]
+            borrowed = [n for other in letting_in[monitor.name] for n in self._holding[other.name]]
+            task.needs = [*lemmas, *borrowed]
             task.opaque = {*monitor.route.unclaimed.values(), *monitor.route.obtainable} - own_locks
             self.tasks.append(task)
         self._add_aspects()
         self._add_points()
         self.tasks += claims.tasks()
 
-    def _needs(self, monitors: Iterable[Monitor]) -> list[Net]:
-        return [lemma for monitor in monitors for lemma in self._holding[monitor.name]]
-
     def _holding_lemmas(self, monitor: Monitor) -> list[Net]:
         net, route = self.netlist, monitor.route
         free = dict(zip(route.row.sections, route.free, strict=False))
         pairs = [(route.intact, lock) for lock in (*route.free, route.overlap_free)]
         for section, reserved in zip(monitor.path.sections, monitor.reserved, strict=True):
-            pairs += [
-                (reserved, route.approach_free),
-                (reserved, free.get(section, route.free[-1])),
-            ]
+            lock = free.get(section, route.free[-1])
+            pairs += [(reserved, route.approach_free), (reserved, lock)]
         if monitor.reserved:
-            pairs += [
-                (monitor.overlap_reserved, n) for n in (route.approach_free, route.overlap_free)
-            ]
+            overlap = monitor.overlap_reserved
+            pairs += [(overlap, route.approach_free), (overlap, route.overlap_free)]
         lemmas = [net.both(*pair) for pair in pairs]
         chain = zip(monitor.reserved, monitor.reserved[1:], strict=False)
         return lemmas + [net.both(behind, net.invert(ahead)) for behind, ahead in chain]
@@ -150,10 +146,8 @@ class Properties:
             words = f"route {monitor.name} frees section {name} while a train may still run onto it"
             yield Check("release", net.both(reserved, lock), words)
         for timer in (route.release_timer, route.emergency_timer):
-            running = net.gates[timer].inputs[0]
-            yield Check(
-                "release", net.both(running, monitor.off), f"{is_off} its release is timing"
-            )
+            timing = net.both(net.gates[timer].inputs[0], monitor.off)
+            yield Check("release", timing, f"{is_off} its release is timing")
         for name in path.sections[-1:] if path.overlap else ():
             early = net.both(net.gates[route.overlap_timer].inputs[0], inputs.clear[name])
             yield Check("release", early, f"the overlap of {monitor.name} times out with no train")
@@ -202,9 +196,8 @@ class Properties:
             if not path.leaves_site:
                 ahead = f"signal {path.next_signal} at stop" if path.next_signal else "a dead end"
                 words = f"signal {path.signal} shows proceed toward {ahead}"
-                tasks[path.next_signal].checks.append(
-                    Check("aspect", net.both(proceed, stops), words)
-                )
+                check = Check("aspect", net.both(proceed, stops), words)
+                tasks[path.next_signal].checks.append(check)
         self.tasks += tasks.values()
 
     def _add_points(self) -> None:

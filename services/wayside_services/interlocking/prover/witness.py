@@ -1,7 +1,6 @@
 """Sets each route in turn on the running evaluator, to show that the properties are not empty."""
 
-from dataclasses import dataclass, field
-
+from wayside.routes.network import section_before
 from wayside.track.plan import Lie
 from wayside_services.interlocking.field_inputs import LIES
 from wayside_services.interlocking.logic import Logic
@@ -10,32 +9,25 @@ from wayside_services.interlocking.route_logic import RouteGates
 from wayside_services.interlocking.scanner import TimedScanner
 
 
-@dataclass
-class Witnesses:
-    """The path that each route's signal cleared over, or why it would not clear.
+def find_witnesses(logic: Logic, survey: Survey) -> tuple[dict[str, Path], list[str]]:
+    """The path that each route's signal cleared over, and why any would not clear.
 
     The proof then shows that the signal clears over that path and no other.
     """
-
-    paths: dict[str, Path] = field(default_factory=dict)
-    unusable: list[str] = field(default_factory=list)
-
-
-def find_witnesses(logic: Logic, survey: Survey) -> Witnesses:
-    bench, found = _Bench(logic), Witnesses()
+    bench, paths, unusable = _Bench(logic), {}, []
     for name, route in logic.routes.items():
-        refusal = bench.clear_signal(route)
-        if refusal:
-            found.unusable.append(f"route {name} never clears its signal: {refusal}")
+        berth = section_before(logic.layout, route.row.entry)
+        if refusal := bench.clear_signal(route, berth):
+            unusable.append(f"route {name} never clears its signal: {refusal}")
         else:
-            found.paths[name] = survey.path(route.row.entry, bench.lying)
-            if (berth := bench.berth(route)) in (*route.row.fouling, *route.row.turnback):
-                found.unusable.append(
+            paths[name] = survey.path(route.row.entry, bench.lying)
+            if berth in (*route.row.fouling, *route.row.turnback):
+                unusable.append(
                     f"route {name} never clears its signal for a train: it needs section {berth}"
                     f" clear against fouling, and that is where a train waits at {route.row.entry}"
                 )
         bench.cancel(route)
-    return found
+    return paths, unusable
 
 
 class _Bench:
@@ -53,7 +45,7 @@ class _Bench:
             self._scanner.put(net, True)
         self._wait()
 
-    def clear_signal(self, route: RouteGates) -> str:
+    def clear_signal(self, route: RouteGates, berth: str | None) -> str:
         """Why the signal stayed at stop; empty if it cleared."""
         logic, scanner, row = self._logic, self._scanner, route.row
         # Points that the row forgets lie the way that it seems to mean, for a clearer story.
@@ -61,7 +53,6 @@ class _Bench:
         for name, lie in meant.points.items() if meant else ():
             if name not in row.points:
                 self._lay(name, lie)
-        berth = self.berth(route)
         waiting_in = [berth] if berth and logic.layout.signals[row.entry].needs_vehicle else []
         self._occupy(waiting_in, True)
         permitted = scanner.values[route.may_set]
@@ -73,11 +64,6 @@ class _Bench:
             return ""
         causes = scanner.why_off(route.conditions) if permitted else causes
         return "; ".join(logic.netlist.gates[net].why_off for net in causes) or "no reason found"
-
-    def berth(self, route: RouteGates) -> str | None:
-        head, heading = self._logic.layout.signal_heads[route.row.entry]
-        section = self._logic.layout.sections.beyond(head.id, heading.reversed())
-        return None if section is None else section.id
 
     def cancel(self, route: RouteGates) -> None:
         self._scanner.pulse(self._logic.inputs.requests["cancel_route", route.row.id], self._now_s)
