@@ -37,17 +37,17 @@ class _Field:
 
     def __init__(self, stack: ExitStack, launch: Launch) -> None:
         self._launch, self._wiring = launch, launch.wiring
-        self._board = board = BusLoop(launch.connection)
-        wiring, key, publish = launch.wiring, launch.connection.key, board.publish
+        self._loop = loop = BusLoop(launch.connection)
+        wiring, key, publish = launch.wiring, launch.connection.key, loop.publish
         self._endpoint = Endpoint(
             wiring, "field", key, new_boot(), publish, lambda _: True, self._see
         )
         lamps = [wire for wire in wiring.wires.values() if wire.terminal is LAMP]
         self.filters = self._endpoint.filters + filters_for(wiring, lamps)
         settings, now = wiring.layout.settings.wires, (time.time(), time.monotonic())
-        board.nodes += [self, ClockKeeper(wiring.prefix, settings, key, new_boot(), publish, *now)]
-        board.connect()
-        stack.callback(board.close)
+        loop.nodes += [self, ClockKeeper(wiring.prefix, settings, key, new_boot(), publish, *now)]
+        loop.connect()
+        stack.callback(loop.close)
         self.clear: set[str] = set()
         self.dropped_s = 0.0
         self._blocks = dict.fromkeys(wiring.layout.heads, 0)
@@ -75,7 +75,7 @@ class _Field:
             if (left_s := until_s - time.monotonic()) <= 0:
                 self._launch.check()
                 return False
-            self._board.turn(left_s)
+            self._loop.turn(left_s)
         return True
 
     def _send(self, terminal: Terminal[M], subject: str, value: M) -> None:

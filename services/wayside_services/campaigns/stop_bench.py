@@ -89,7 +89,7 @@ class StopCase:
         site = {
             "wayside_site": SITE_FORMAT,
             "name": "stops",
-            # Drivers keep just under a limit, so this one holds the train at its entry speed.
+            # Train drivers keep just under a limit, so this one holds the train at its entry speed.
             "settings": {"line_speed_mps": self.entry_mps / LIMIT_SHARE, "stop_profile": unit},
             "tracks": [{"id": "line", "length_m": 2 * CENTRE_M, "gradients": [slope]}],
             "platforms": [{"id": PLATFORM, "track": "line", "cable": cable, **ends_m}],

@@ -97,7 +97,7 @@ class NetworkRailway:
     ) -> Node:
         boot = self._new_boot()
         rack = TappedRack(self.wiring, devices, self._build, self._stores[host], boot)
-        # A lamp is judged as the drivers see it.
+        # A lamp is judged as the train drivers see it.
         rack.tap, rack.as_read = self._show, (LAMP,)
         self._racks[host] = rack
         node = RealtimeHost(rack, host, KEY, boot, publish)

@@ -14,7 +14,7 @@ from wayside_services.simulator.dynamics import FULL_BRAKE_MPS2
 from wayside_services.simulator.traffic import TrafficSource
 from wayside_services.simulator.train_driver import STOP_SHORT_M
 
-# Of `reaction_s`, this much is spent on the wires before a driver sees a signal change.
+# Of `reaction_s`, this much is spent on the wires before a train driver sees a signal change.
 _WIRES_S = 0.4
 
 
