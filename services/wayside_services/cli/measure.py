@@ -236,7 +236,7 @@ def _finish(
     from wayside_services.reports.plots import figure
 
     if plot is not None:
-        write_whole(plot, figure(*result.charts, width=1100))
+        write_whole(plot, figure(*result.charts, width=1100) + "\n")
     if json:
         print_json({**result.report, "warnings": capture.warnings})
         return

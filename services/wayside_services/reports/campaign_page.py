@@ -16,7 +16,7 @@ def campaign_page(
     """`report` is what the campaign prints with `--json`."""
     facts = [(_cell(report[key]), key) for key in _HEADLINES if key in report]
     rest = {key: value for key, value in report.items() if key not in (*_HEADLINES, "verdict")}
-    drawn = [Markup(plots.figure(chart, width=540, chart_height=270)) for chart in charts]
+    drawn = [plots.figure(chart, width=540, chart_height=270) for chart in charts]
     return page(
         f"campaign {kind}",
         report["verdict"],

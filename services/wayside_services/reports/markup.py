@@ -1,4 +1,4 @@
-"""Builds the page. Every plain string is escaped, so a name from a layout stays text."""
+"""Builds HTML and SVG. Every plain string is escaped, so a name from a layout stays text."""
 
 import re
 from collections.abc import Iterable, Sequence

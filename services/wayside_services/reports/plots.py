@@ -9,11 +9,11 @@ Charts are stacked from the top. All text is escaped, so names from a user's fil
 """
 
 import math
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from html import escape
 from typing import Literal, NamedTuple
+
+from wayside_services.reports.markup import Markup, tag
 
 Point = tuple[float, float]
 
@@ -21,7 +21,7 @@ Point = tuple[float, float]
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _LEFT, _RIGHT, _TOP, _BOTTOM = 70, 24, 52, 46
 _LETTER_WIDTH = 6.8
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_LETTERING = {"font_family": "sans-serif", "font_size": "12", "fill": "#222"}
 
 
 @dataclass(frozen=True)
@@ -76,20 +76,18 @@ def histogram(
     )
 
 
-def figure(*charts: Chart, width: int = 900, chart_height: int = 300) -> str:
+def figure(*charts: Chart, width: int = 900, chart_height: int = 300) -> Markup:
     """An `<svg>` element, fit to be a file of its own or to stand in a web page."""
     height = chart_height * len(charts)
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" '
-        f'height="{height}" role="img" font-family="sans-serif" font-size="12" fill="#222">',
-        f"<title>{_safe('; '.join(chart.title for chart in charts))}</title>",
-        f'<rect width="{width}" height="{height}" fill="#fff"/>',
+        tag("title", "; ".join(chart.title for chart in charts)),
+        tag("rect", width=width, height=height, fill="#fff"),
     ]
     for index, chart in enumerate(charts):
-        parts.append(f'<g transform="translate({_LEFT} {index * chart_height + _TOP})">')
-        parts += _chart(chart, width - _LEFT - _RIGHT, chart_height - _TOP - _BOTTOM)
-        parts.append("</g>")
-    return "\n".join([*parts, "</svg>", ""])
+        drawn = _chart(chart, width - _LEFT - _RIGHT, chart_height - _TOP - _BOTTOM)
+        parts.append(tag("g", drawn, transform=f"translate({_LEFT} {index * chart_height + _TOP})"))
+    size = {"viewBox": f"0 0 {width} {height}", "width": str(width), "height": str(height)}
+    return tag("svg", parts, xmlns="http://www.w3.org/2000/svg", **size, role="img", **_LETTERING)
 
 
 def _chart(chart: Chart, width: int, height: int) -> Iterator[str]:
@@ -102,51 +100,47 @@ def _chart(chart: Chart, width: int, height: int) -> Iterator[str]:
     def place(point: Point) -> Point:
         return (point[0] - left) / (right - left) * width, (high - point[1]) / (high - low) * height
 
-    yield _text(0, -32, chart.title, 'font-size="14" font-weight="bold"')
+    yield _text(0, -32, chart.title, font_size="14", font_weight="bold")
     for value, label in _ticks(left, right, width // 90):
         x = place((value, 0))[0]
-        yield f'<path d="M{x:.1f} 0V{height}" stroke="#e4e4e4"/>'
-        yield _text(x, height + 16, label, 'text-anchor="middle"')
+        yield tag("path", d=f"M{x:.1f} 0V{height}", stroke="#e4e4e4")
+        yield _text(x, height + 16, label, text_anchor="middle")
     for value, label in _ticks(low, high, height // 36):
         y = place((0, value))[1]
-        yield f'<path d="M0 {y:.1f}H{width}" stroke="#e4e4e4"/>'
-        yield _text(-6, y + 4, label, 'text-anchor="end"')
-    yield _text(width / 2, height + 34, chart.x_label, 'text-anchor="middle"')
-    yield _text(-height / 2, -54, chart.y_label, 'text-anchor="middle" transform="rotate(-90)"')
+        yield tag("path", d=f"M0 {y:.1f}H{width}", stroke="#e4e4e4")
+        yield _text(-6, y + 4, label, text_anchor="end")
+    yield _text(width / 2, height + 34, chart.x_label, text_anchor="middle")
+    yield _text(-height / 2, -54, chart.y_label, text_anchor="middle", transform="rotate(-90)")
 
-    # A nested element clips the data with no id, which could clash in a page of several figures.
-    yield f'<svg width="{width}" height="{height}">'
-    colours = [
-        _safe(line.colour or COLOURS[index % len(COLOURS)])
-        for index, line in enumerate(chart.lines)
-    ]
-    for line, colour in zip(chart.lines, colours, strict=True):
-        yield _series(line, colour, place)
+    data: list[str] = []
+    legend_x = 0.0
+    for index, line in enumerate(chart.lines):
+        colour = line.colour or COLOURS[index % len(COLOURS)]
+        data.append(_series(line, colour, place))
+        if line.label:
+            yield tag("rect", x=legend_x, y=-18, width=14, height=6, fill=colour)
+            yield _text(legend_x + 18, -11, line.label)
+            legend_x += 36 + _LETTER_WIDTH * len(line.label)
     for mark in chart.marks:
         x = place((mark.x, 0))[0]
-        yield f'<path d="M{x:.1f} 0V{height}" stroke="#555" stroke-dasharray="3 3"/>'
-        flip = x > width / 2
-        yield _text(x + (-4 if flip else 4), 13, mark.label, 'text-anchor="end"' if flip else "")
-    yield f'</svg><rect width="{width}" height="{height}" fill="none" stroke="#888"/>'
-
-    x = 0.0
-    for line, colour in zip(chart.lines, colours, strict=True):
-        if line.label:
-            yield f'<rect x="{x:.1f}" y="-18" width="14" height="6" fill="{colour}"/>'
-            yield _text(x + 18, -11, line.label)
-            x += 36 + _LETTER_WIDTH * len(line.label)
+        data.append(tag("path", d=f"M{x:.1f} 0V{height}", stroke="#555", stroke_dasharray="3 3"))
+        label_x, anchor = (x - 4, "end") if x > width / 2 else (x + 4, "start")
+        data.append(_text(label_x, 13, mark.label, text_anchor=anchor))
+    # A nested element clips the data with no id, which could clash in a page of several figures.
+    yield tag("svg", data, width=width, height=height)
+    yield tag("rect", width=width, height=height, fill="none", stroke="#888")
 
 
-def _series(line: Line, colour: str, place: Callable[[Point], Point]) -> str:
+def _series(line: Line, colour: str, place: Callable[[Point], Point]) -> Markup:
     spots = [place(point) for point in line.points if _finite(point)]
     if line.style == "dots":
         dots = "".join(f"M{x:.1f} {y:.1f}h0" for x, y in spots)
-        return f'<path d="{dots}" stroke="{colour}" stroke-width="5" stroke-linecap="round"/>'
+        return tag("path", d=dots, stroke=colour, stroke_width=5, stroke_linecap="round")
     if line.style == "bars":
         thickness = 0.9 * abs(spots[1][0] - spots[0][0]) if len(spots) > 1 else 20.0
         base = place((0, 0))[1]
         bars = "".join(f"M{x:.1f} {base:.1f}V{y:.1f}" for x, y in spots)
-        return f'<path d="{bars}" stroke="{colour}" stroke-width="{thickness:.1f}"/>'
+        return tag("path", d=bars, stroke=colour, stroke_width=thickness)
     moves = []
     onward = "H{:.1f}V{:.1f}" if line.style == "steps" else "L{:.1f} {:.1f}"
     drawing = False
@@ -154,11 +148,9 @@ def _series(line: Line, colour: str, place: Callable[[Point], Point]) -> str:
         if _finite(point):
             moves.append((onward if drawing else "M{:.1f} {:.1f}").format(*place(point)))
         drawing = _finite(point)
-    dashes = ' stroke-dasharray="6 4"' if line.style == "dashed" else ""
-    return (
-        f'<path d="{"".join(moves)}" fill="none" stroke="{colour}" stroke-width="1.3" '
-        f'stroke-linejoin="round"{dashes}/>'
-    )
+    pen = {"stroke": colour, "stroke_width": "1.3", "stroke_linejoin": "round"}
+    dashes = {"stroke_dasharray": "6 4"} if line.style == "dashed" else {}
+    return tag("path", d="".join(moves), fill="none", **pen, **dashes)
 
 
 def _ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:
@@ -183,9 +175,5 @@ def _finite(point: Point) -> bool:
     return math.isfinite(point[0]) and math.isfinite(point[1])
 
 
-def _text(x: float, y: float, text: str, attributes: str = "") -> str:
-    return f'<text x="{x:.1f}" y="{y:.1f}" {attributes}>{_safe(text)}</text>' if text else ""
-
-
-def _safe(text: str) -> str:
-    return escape(_NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", text))
+def _text(x: float, y: float, text: str, **attributes: str) -> str:
+    return tag("text", text, x=x, y=y, **attributes) if text else ""

@@ -97,7 +97,7 @@ def _chart(title: str, unit: str, item: str, values: list[float]) -> Markup:
         bars = [plots.Line("", list(enumerate(values, 1)), "bars")]
         low, high = min([0, *values]) * 1.1, max([0, *values]) * 1.1
         chart = plots.Chart(title, item, unit, bars, (), (0, max(len(values) + 1, 5)), (low, high))
-    return Markup(plots.figure(chart, width=540, chart_height=260))
+    return plots.figure(chart, width=540, chart_height=260)
 
 
 def _stops(outcome: Outcome) -> list[str]:
