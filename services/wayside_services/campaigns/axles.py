@@ -98,15 +98,14 @@ class Tally:
 
 
 def run_campaign(
-    runs: range, seed: int, jobs: int | None, advance: Callable[[int], None] | None = None
+    runs: range, seed: int, jobs: int | None, show: Callable[[int], None] = lambda done: None
 ) -> Tally:
     """Each run has a seed of its own, so it comes out the same alone or among others."""
     batches = [Batch(seed, runs[at : at + _BATCH_RUNS]) for at in range(0, len(runs), _BATCH_RUNS)]
     total = Tally()
     for tally in run_cases(run_batch, batches, jobs):
         total.add(tally)
-        if advance is not None:
-            advance(tally.runs)
+        show(total.runs)
     return total
 
 

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from wayside_services.cli.campaign_steps import Report
+from wayside_services.campaigns.axles import run_campaign
+from wayside_services.cli.campaign import Report
 from wayside_services.cli.common import (
     JobsOption,
     JsonOption,
@@ -35,11 +36,9 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Count axles at every speed and wheel size, with reversals and interference."""
-    from wayside_services.campaigns.axles import run_campaign
-
     reports = Reports(report_file, junit)
-    with progress_bar("Counting axles", runs) as advance:
-        tally = run_campaign(range(first_run, first_run + runs), seed, jobs, advance)
+    with progress_bar("Counting axles", runs) as show:
+        tally = run_campaign(range(first_run, first_run + runs), seed, jobs, show)
     errors = (100 * run.speed_error for run in tally.samples if run.speed_error is not None)
     charts = [
         histogram("Worst speed error of each passage", "%", errors),

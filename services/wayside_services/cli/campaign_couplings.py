@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 from rich.table import Table
 
-from wayside_services.cli.campaign_steps import Report, run_all
+from wayside_services.campaigns import couplings
+from wayside_services.cli.campaign import Report, run_all
 from wayside_services.cli.common import JobsOption, JsonOption, SeedOption, conclude, console
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.reports.plots import Mark, histogram
@@ -20,27 +21,24 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Hump the same cuts with the distance from the fit, the bridge, the eye and the truth."""
-    from wayside_services.campaigns.couplings import GOOD_MPS, METHODS, run_trial, summarise
-
     reports = Reports(report_file, junit)
-    trials = run_all("Humping cuts", run_trial, [(seed, run) for run in range(runs)], jobs)
-    report = summarise(trials, seed)
+    cases = [(seed, run) for run in range(runs)]
+    trials = list(run_all("Humping cuts", couplings.run_trial, cases, jobs))
+    report = couplings.summarise(trials, seed)
     charts = [
         histogram(
             f"Coupling speed, with the distance by {method}",
             "m/s; zero is stopping short",
             (trial.endings[method].speed_mps or 0.0 for trial in trials),
-            marks=[Mark(GOOD_MPS, "limit")],
+            marks=[Mark(couplings.GOOD_MPS, "limit")],
         )
-        for method in METHODS
+        for method in couplings.METHODS
     ]
     reports.write_campaign("couplings", report, charts)
     conclude(report, as_json, _print_text)
 
 
 def _print_text(report: Report) -> None:
-    from wayside_services.campaigns import couplings
-
     table = Table("Distance by", box=None, pad_edge=False)
     for heading in ("Good", "Too fast", "Short", "Good if wet", "Hardest", "95 % within"):
         table.add_column(heading, justify="right")

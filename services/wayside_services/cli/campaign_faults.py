@@ -3,7 +3,7 @@
 import shlex
 from collections import Counter
 from dataclasses import asdict
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -11,19 +11,11 @@ from wayside.equipment.logbook import narrator
 from wayside_services.campaigns.faults.plan import KINDS
 from wayside_services.campaigns.faults.run import Case, FaultRun, check_uses, run_case
 from wayside_services.cli.bus_options import UseOption
-from wayside_services.cli.campaign_steps import run_all
-from wayside_services.cli.common import (
-    JobsOption,
-    JsonOption,
-    SeedOption,
-    conclude,
-    console,
-)
+from wayside_services.cli.campaign import MOST_FAILURES_SHOWN, Report, run_all
+from wayside_services.cli.common import JobsOption, JsonOption, SeedOption, conclude, console
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.cli.watching import tell, tell_at
 from wayside_services.reports.plots import histogram
-
-MOST_FAILURES_SHOWN = 10
 
 
 def command(
@@ -52,7 +44,7 @@ def command(
         results = [run_case(cases[0], [narrator(tell_at)])]
         tell("\n".join(["", "Faults:", *(f"  {fault}" for fault in results[0].faults), ""]))
     else:
-        results = run_all("Fault runs", run_case, cases, jobs)
+        results = list(run_all("Fault runs", run_case, cases, jobs))
     figures = _figures(results, seed)
     charts = [
         histogram(
@@ -67,7 +59,7 @@ def command(
     conclude(figures, as_json, _print)
 
 
-def _figures(results: list[FaultRun], seed: int) -> dict[str, Any]:
+def _figures(results: list[FaultRun], seed: int) -> Report:
     injected = sum((result.injected for result in results), Counter[str]())
     failed = [result for result in results if result.hazards or result.unrecovered]
     return {
@@ -98,7 +90,7 @@ def _repeat_command(case: Case) -> str:
     return f"wayside campaign faults --seed {case.seed} --only {case.index}{site}{uses}"
 
 
-def _print(figures: dict[str, Any]) -> None:
+def _print(figures: Report) -> None:
     console.print("Injected (the first seven count frames)", style="bold")
     for kind, number in figures["injected"].items():
         console.print(f"  {kind.replace('_', ' '):<14}{number:>10,}")

@@ -10,22 +10,12 @@ import typer
 from wayside.equipment.logbook import narrator
 from wayside.files.output import check_outputs, write_whole
 from wayside.site.writer import site_text
-from wayside_services.campaigns.pool import run_cases
 from wayside_services.campaigns.sites.run import Case, Rule, SiteRun, run_case
-from wayside_services.cli.campaign_steps import Report
-from wayside_services.cli.common import (
-    JobsOption,
-    JsonOption,
-    SeedOption,
-    conclude,
-    console,
-    progress_bar,
-)
+from wayside_services.cli.campaign import MOST_FAILURES_SHOWN, Report, run_all
+from wayside_services.cli.common import JobsOption, JsonOption, SeedOption, conclude, console
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.cli.watching import tell_at
 from wayside_services.reports.plots import histogram
-
-MOST_FAILURES_SHOWN = 10
 
 
 def command(
@@ -53,13 +43,11 @@ def command(
     cases = [Case(seed, number, without) for number in numbers]
     check_outputs([save / f"{cases[0].name}.yaml"], [])
     results = []
-    with progress_bar("Sites", len(cases)) as advance:
-        told = None if only is None else [run_case(cases[0], [narrator(tell_at)])]
-        for result in told or run_cases(run_case, cases, jobs):
-            if told or _is_failure(result):
-                _save(result, save)
-            results.append(replace(result, files={}))
-            advance(1)
+    told = None if only is None else [run_case(cases[0], [narrator(tell_at)])]
+    for result in told or run_all("Sites", run_case, cases, jobs):
+        if told or _is_failure(result):
+            _save(result, save)
+        results.append(replace(result, files={}))
     figures = _figures(results, seed, save)
     charts = [
         histogram("Distance that trains ran on each site", "m", (r.distance_m for r in results)),
@@ -83,6 +71,7 @@ def _save(result: SiteRun, folder: Path) -> None:
 def _figures(results: list[SiteRun], seed: int, folder: Path) -> Report:
     failed = list(filter(_is_failure, results))
     refused = [result for result in results if result.refused_for]
+    kinds = Counter(kind for r in failed for kind in sorted({h.kind for h in r.hazards}))
     return {
         "runs": len(results),
         "verdict": "fail" if failed else "pass",
@@ -93,11 +82,7 @@ def _figures(results: list[SiteRun], seed: int, folder: Path) -> Report:
         "proved_but_unsafe": len(failed),
         "unsafe_when_refused": sum(bool(result.hazards) for result in refused),
         "refused_for": dict(Counter(result.refused_for for result in refused).most_common()),
-        "hazard_kinds": dict(
-            Counter(
-                kind for r in failed for kind in sorted({h.kind for h in r.hazards})
-            ).most_common()
-        ),
+        "hazard_kinds": dict(kinds.most_common()),
         "accepted": dict(sum((r.accepted for r in results), Counter[str]()).most_common()),
         "overruns": sum(result.overruns for result in results),
         "distance_m": round(sum(result.distance_m for result in results)),

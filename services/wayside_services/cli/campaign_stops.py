@@ -1,15 +1,17 @@
 """`wayside campaign stops`."""
 
+from collections.abc import Iterable
 from typing import Annotated
 
 import typer
 from rich.table import Table
 
-from wayside_services.cli.campaign_steps import Report, run_all
+from wayside_services.campaigns.stops import draw_case, run_case, summarise
+from wayside_services.cli.campaign import Report, run_all
 from wayside_services.cli.common import JobsOption, JsonOption, SeedOption, conclude, console
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.equipment.stopping.site import StopMode
-from wayside_services.reports.plots import Mark, histogram
+from wayside_services.reports.plots import Chart, Mark, histogram
 
 _ROWS = (
     ("median_m", "Error, median", "{:.3f} m"),
@@ -33,25 +35,20 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Stop drawn trains at a platform, and measure how near to the mark they come to rest."""
-    from wayside_services.campaigns.stops import draw_case, run_case, summarise
-
     reports = Reports(report_file, junit)
     cases = [draw_case(seed, run, mode) for run in range(runs)]
-    stops = run_all("Stopping trains", run_case, cases, jobs)
+    stops = list(run_all("Stopping trains", run_case, cases, jobs))
     report = summarise(cases, stops, seed)
 
-    def limit(key: str) -> list[Mark]:
-        return [Mark(report["limits"][key], "99 % limit")] if key in report["limits"] else []
+    def chart(title: str, unit: str, values: Iterable[float], key: str = "") -> Chart:
+        marks = [Mark(report["limits"][key], "99 % limit")] if key in report["limits"] else []
+        return histogram(title, unit, values, marks=marks)
 
     charts = [
-        histogram("Stop error; an overrun is positive", "cm", (s.error_m * 100 for s in stops)),
-        histogram("Size of the error", "m", (abs(s.error_m) for s in stops), marks=limit("p99_m")),
-        histogram(
-            "Extra time", "s", (s.extra_time_s for s in stops), marks=limit("extra_time_p99_s")
-        ),
-        histogram(
-            "Greatest jerk", "m/s³", (s.jerk_mps3 for s in stops), marks=limit("jerk_p99_mps3")
-        ),
+        chart("Stop error; an overrun is positive", "cm", (s.error_m * 100 for s in stops)),
+        chart("Size of the error", "m", (abs(s.error_m) for s in stops), "p99_m"),
+        chart("Extra time", "s", (s.extra_time_s for s in stops), "extra_time_p99_s"),
+        chart("Greatest jerk", "m/s³", (s.jerk_mps3 for s in stops), "jerk_p99_mps3"),
     ]
     reports.write_campaign("stops", report, charts)
     conclude(report, as_json, _print_text)

@@ -39,15 +39,15 @@ def unwind_when_stopped() -> None:
 
 
 @contextmanager
-def progress_bar(label: str, total: int) -> Iterator[Callable[[int], None]]:
-    """A bar on standard error, when that is a terminal. Call what it yields to advance it."""
+def progress_bar(label: str, total: int) -> Iterator[Callable[[float], None]]:
+    """A bar on standard error, when that is a terminal. Tell what it yields how much is done."""
     from rich.progress import Progress
 
     with Progress(
         console=error_console, transient=True, disable=not error_console.is_terminal
     ) as progress:
         task = progress.add_task(label, total=total)
-        yield lambda done: progress.advance(task, done)
+        yield lambda done: progress.update(task, completed=done)
 
 
 def conclude(

@@ -23,8 +23,6 @@ from wayside_services.interlocking.prover.aiger import aiger_file
 from wayside_services.interlocking.prover.proof import TIME_LIMIT_S, Proof, prove
 from wayside_services.interlocking.prover.properties import Properties
 
-_PROGRESS_STEPS = 100
-
 
 def command(
     layout: LayoutArgument,
@@ -58,14 +56,7 @@ def command(
         if aiger is not None:
             write_whole(aiger, aiger_file(properties, single_faults, aiger.suffix != ".aag"))
 
-    with progress_bar("Proving", _PROGRESS_STEPS) as advance:
-        shown = 0
-
-        def show(share: float) -> None:
-            nonlocal shown
-            advance(round(share * _PROGRESS_STEPS) - shown)
-            shown = round(share * _PROGRESS_STEPS)
-
+    with progress_bar("Proving", 1) as show:
         proof = prove(Logic(opened), single_faults, time_limit, show, write_model)
     if as_json:
         print_json({"proved": proof.proved, "site": opened.site.name, **asdict(proof)})
