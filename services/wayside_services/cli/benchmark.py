@@ -2,8 +2,8 @@
 
 import os
 import platform
-from contextlib import ExitStack
-from importlib import import_module
+from contextlib import nullcontext
+from pkgutil import resolve_name
 from typing import Annotated, Any
 
 import typer
@@ -67,11 +67,9 @@ def command(
     unwind_when_stopped()
     report = {}
     for part in parts or USUAL_PARTS:
-        module, _, name = PARTS[part][0].partition(":")
-        measure = getattr(import_module(f"wayside_services.benchmarks.{module}"), name)
-        with ExitStack() as stack:
-            if error_console.is_terminal:
-                stack.enter_context(error_console.status(f"Measuring {part}"))
+        measure = resolve_name(f"wayside_services.benchmarks.{PARTS[part][0]}")
+        status = error_console.status(f"Measuring {part}")
+        with status if error_console.is_terminal else nullcontext():
             report[part] = measure(broker, _QUICK_SHARE if quick else 1.0)
         if not as_json:
             console.print(f"{part:<9} {_words(part, report[part])}")

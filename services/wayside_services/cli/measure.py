@@ -3,19 +3,19 @@
 import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from wayside.drivers.capture.source import Capture
 from wayside.errors import InputError, unknown
 from wayside.files.output import write_whole
+from wayside.site.layout import Layout
 from wayside_services.cli.common import JsonOption, console, error_console, print_json
 from wayside_services.equipment.hump_yard.site import DistanceMethod
-
-if TYPE_CHECKING:
-    from wayside.site.layout import Layout
-    from wayside_services.measure.bench import Measurement
+from wayside_services.examples.layouts import open_layout
+from wayside_services.measure.bench import Measurement, default_layout
+from wayside_services.reports.plots import figure
 
 command = typer.Typer(
     no_args_is_help=True,
@@ -223,18 +223,13 @@ def _positive(flag: str, value: float | None) -> float | None:
     return value
 
 
-def _layout(site: str | None) -> "Layout":
-    from wayside_services.examples.layouts import open_layout
-    from wayside_services.measure.bench import default_layout
-
+def _layout(site: str | None) -> Layout:
     return default_layout() if site is None else open_layout(site)
 
 
 def _finish(
-    capture: Capture, result: "Measurement", plot: Path | None, json: bool, lines: list[str]
+    capture: Capture, result: Measurement, plot: Path | None, json: bool, lines: list[str]
 ) -> None:
-    from wayside_services.reports.plots import figure
-
     if plot is not None:
         write_whole(plot, figure(*result.charts, width=1100) + "\n")
     if json:

@@ -7,7 +7,6 @@ from typing import Annotated, Any
 import typer
 
 from wayside.errors import InputError
-from wayside.wire.terminal import Message
 from wayside.wire.wiring import DRIVER, SIMULATOR, Wiring
 from wayside_services.cli.bus_options import UseOption
 from wayside_services.cli.common import JsonOption, console, print_json
@@ -72,13 +71,10 @@ def command(
 
 
 def _fields(difference: Difference) -> dict[str, Any]:
-    def plain(value: Message | None) -> dict[str, Any] | None:
-        return None if value is None else value.model_dump()
-
     return {
         "time_s": round(difference.time_s, 3),
         "wire": difference.wire.name,
         "device": str(difference.wire.source),
-        "recorded": plain(difference.recorded),
-        "replayed": plain(difference.replayed),
+        "recorded": difference.recorded and difference.recorded.model_dump(),
+        "replayed": difference.replayed and difference.replayed.model_dump(),
     }

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from wayside.errors import InputError
+from wayside.routes.table_file import with_table
 from wayside.wire.wiring import SIMULATOR, Wiring
 from wayside_services.cli.bus_options import (
     Clock,
@@ -84,8 +85,6 @@ def command(
     if seed is not None:
         scenario = scenario.model_copy(update={"seed": seed})
     if table is not None:
-        from wayside.routes.table_file import with_table
-
         layout = with_table(layout, table)
     reports = Reports(report, junit, target, table, record)
     clock = clock or (Clock.realtime if external or layout.site.drivers else Clock.lockstep)

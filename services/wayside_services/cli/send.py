@@ -1,6 +1,7 @@
 """`wayside send`."""
 
 import time
+from contextlib import closing
 from typing import Annotated
 
 import typer
@@ -11,13 +12,7 @@ from wayside.runtime.connection import DEFAULT_BROKER, connection_to, site_key
 from wayside.runtime.observer import Observer
 from wayside.runtime.rack import Change
 from wayside.scenario.checks import Names
-from wayside.wire.terminals.operator import (
-    REQUESTS,
-    Answer,
-    Answers,
-    Request,
-    Requests,
-)
+from wayside.wire.terminals.operator import REQUESTS, Answer, Answers, Request, Requests
 from wayside.wire.wiring import Wiring
 from wayside_services.cli.bus_options import BrokerOption, SiteOption
 from wayside_services.cli.common import JsonOption, console, print_json
@@ -42,12 +37,9 @@ def command(
     """
     wiring = Wiring(open_layout(site))
     request = Names(wiring).request(action, target)
-    observer = Observer(wiring, connection_to(broker, site_key()), OPERATOR)
-    observer.connect()
-    try:
+    with closing(Observer(wiring, connection_to(broker, site_key()), OPERATOR)) as observer:
+        observer.connect()
         answer = _ask(observer, request)
-    finally:
-        observer.close()
     if as_json:
         print_json(answer.model_dump())
     else:

@@ -5,7 +5,7 @@ import os
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from fnmatch import fnmatchcase
 from itertools import islice
 from pathlib import Path
@@ -89,9 +89,8 @@ def _recorded(recording: Recording, seconds: float | None) -> Iterator[Line]:
 
 def _live(broker: str, prefix: str, everything: bool, seconds: float | None) -> Iterator[Line]:
     connection = connection_to(broker, site_key())
-    link = MqttLink(connection, [(f"{prefix}#", 0)])
     shown: dict[str, Any] = {}
-    try:
+    with closing(MqttLink(connection, [(f"{prefix}#", 0)])) as link:
         link.wait_until_ready(3.0)
         began_s = time.monotonic()
         while seconds is None or time.monotonic() < began_s + seconds:
@@ -100,8 +99,6 @@ def _live(broker: str, prefix: str, everything: bool, seconds: float | None) -> 
                 line |= _decoded(delivery, connection.key)
                 if everything or _is_news(line, shown):
                     yield line
-    finally:
-        link.close()
 
 
 def _decoded(delivery: Delivery, key: bytes) -> Line:

@@ -1,6 +1,5 @@
 """`wayside up`."""
 
-from functools import partial
 from typing import Annotated
 
 import typer
@@ -72,14 +71,13 @@ def command(
     )
     options.check(layout)
     scenario = scenario.model_copy(update=changes)
-    introduce = partial(_introduce, panel=panel, listen=listen)
+
+    def introduce(launch: Launch) -> None:
+        tell(f"Broker: {launch.connection.url}, topics {launch.wiring.prefix}#")
+        if panel:
+            start_panel(launch, listen)
+
     outcome = watch(
         scenario, layout, options, narrate=True, for_ever=True, record=record, on_launch=introduce
     )
     conclude_run(outcome, as_json)
-
-
-def _introduce(launch: Launch, panel: bool, listen: str | None) -> None:
-    tell(f"Broker: {launch.connection.url}, topics {launch.wiring.prefix}#")
-    if panel:
-        start_panel(launch, listen)

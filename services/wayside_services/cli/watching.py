@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from rich.text import Text
@@ -23,9 +23,7 @@ from wayside_services.recording.writer import Recorder
 
 REDRAW_S = 0.2
 
-
-def tell(line: str) -> None:
-    error_console.print(line)
+tell = error_console.print
 
 
 def external_devices(layout: Layout, names: Sequence[str] | None) -> tuple[DeviceName, ...]:
@@ -40,7 +38,6 @@ def watch(
     narrate: bool = False,
     for_ever: bool = False,
     record: Path | None = None,
-    watchers: Sequence[Watcher] = (),
     on_launch: Callable[[Launch], None] | None = None,
     on_judge: Callable[[Judge], None] | None = None,
 ) -> Outcome:
@@ -48,7 +45,6 @@ def watch(
     began_s = time.monotonic()
     unwind_when_stopped()
     judge = Judge(scenario, layout, float("inf") if for_ever else None)
-    judge.watchers += watchers
     if on_judge is not None:
         on_judge(judge)
     if narrate:
@@ -56,8 +52,7 @@ def watch(
     with ExitStack() as stack:
         if record is not None:
             recorder = Recorder(record, scenario, layout, options.clock)
-            stack.callback(recorder.close)
-            judge.watchers.append(recorder)
+            judge.watchers.append(stack.enter_context(closing(recorder)))
         stack.enter_context(_progress(judge, scenario.name))
         railway = stack.enter_context(open_railway(scenario, layout, options, [judge], on_launch))
         if for_ever:
