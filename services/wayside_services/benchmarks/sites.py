@@ -4,7 +4,7 @@ from typing import Any
 
 from wayside.scenario.model import SCENARIO_FORMAT, Scenario
 from wayside.site.layout import Layout
-from wayside.site.model import SITE_FORMAT, Site
+from wayside_services.measure.bench import made_up_layout
 
 BUSY_LINES = 5
 BLOCK_M = 1000
@@ -34,12 +34,13 @@ def main_lines(count: int) -> Layout:
             site["points"].append({"id": f"P{line}{side}", "toe": toe, **legs})
         site["ends"] += [{"id": f"W{line}", "at": f"{west}.begin"}]
         site["ends"] += [{"id": f"E{line}", "at": f"{east}.end"}]
-    site |= {
-        "platforms": [{"id": "Halt", "track": "west0", "from_m": 3400, "to_m": 3620}],
-        "onboard": [{"id": "T0", "cars": 4}],
-        "yards": [{"id": "Yard", "tracks": [{"id": "S1"}, {"id": "S2"}]}],
-    }
-    return Layout(Site.model_validate({"wayside_site": SITE_FORMAT, "name": "lines", **site}))
+    return made_up_layout(
+        "lines",
+        **site,
+        platforms=[{"id": "Halt", "track": "west0", "from_m": 3400, "to_m": 3620}],
+        onboard=[{"id": "T0", "cars": 4}],
+        yards=[{"id": "Yard", "tracks": [{"id": "S1"}, {"id": "S2"}]}],
+    )
 
 
 def ten_trains() -> Scenario:
@@ -64,16 +65,14 @@ def ten_trains() -> Scenario:
 
 def short_lines(count: int) -> Layout:
     """Lines with one head each between their two ends, and timers that free a route quickly."""
-    site = {
-        "wayside_site": SITE_FORMAT,
-        "name": "latency",
-        "settings": {"interlocking": {"steady_clear_s": 0.05}},
-        "tracks": [{"id": f"line{line}", "length_m": 1000} for line in range(count)],
-        "ends": [
+    return made_up_layout(
+        "latency",
+        settings={"interlocking": {"steady_clear_s": 0.05}},
+        tracks=[{"id": f"line{line}", "length_m": 1000} for line in range(count)],
+        ends=[
             {"id": f"{end}{line}", "at": f"line{line}.{side}"}
             for line in range(count)
             for end, side in (("W", "begin"), ("E", "end"))
         ],
-        "heads": [{"id": f"H{line}", "track": f"line{line}", "at_m": 500} for line in range(count)],
-    }
-    return Layout(Site.model_validate(site))
+        heads=[{"id": f"H{line}", "track": f"line{line}", "at_m": 500} for line in range(count)],
+    )

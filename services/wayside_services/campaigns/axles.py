@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 from wayside.runtime.device import Device, Setup
 from wayside.site.layout import Layout
-from wayside.site.model import Site
 from wayside.wire.terminals.axles import AXLE_COUNT, COILS, SECTION, AxleCount, SectionState
 from wayside.wire.terminals.operator import REQUESTS, Request, Requests
 from wayside_services.campaigns.axle_passage import SECTION_M, Passage
@@ -22,7 +21,7 @@ from wayside_services.equipment.axle_counter.physics.coil_signal import (
     Interference,
 )
 from wayside_services.equipment.axle_counter.site import AXLE_HEAD
-from wayside_services.measure.bench import Bench
+from wayside_services.measure.bench import Bench, made_up_layout
 
 DISTURBED_LIMIT = 1 / 10_000
 
@@ -30,7 +29,7 @@ _BATCH_RUNS = 25
 _FAILURES_LISTED = 20
 _SAMPLES_KEPT = 50_000
 _SECTION = "S"
-_HEADS = ("low", "high")
+_HEADS = {"low": 0.0, "high": SECTION_M}
 
 Make = Callable[[Setup], Device]
 
@@ -118,17 +117,13 @@ def run_batch(batch: Batch) -> Tally:
 
 @lru_cache(maxsize=1)
 def _bench(seed: int) -> tuple[Layout, Background, Interference]:
-    site = {
-        "wayside_site": 1,
-        "name": "bench",
-        "tracks": [{"id": "line", "length_m": SECTION_M}],
-        "heads": [
-            {"id": head, "track": "line", "at_m": at_m}
-            for head, at_m in zip(_HEADS, (0.0, SECTION_M), strict=True)
-        ],
-        "sections": [{"id": _SECTION, "track": "line", "at_m": SECTION_M / 2}],
-    }
-    return Layout(Site.model_validate(site)), Background(seed), Interference(seed)
+    layout = made_up_layout(
+        "bench",
+        tracks=[{"id": "line", "length_m": SECTION_M}],
+        heads=[{"id": head, "track": "line", "at_m": at_m} for head, at_m in _HEADS.items()],
+        sections=[{"id": _SECTION, "track": "line", "at_m": SECTION_M / 2}],
+    )
+    return layout, Background(seed), Interference(seed)
 
 
 class _Run:
@@ -143,7 +138,7 @@ class _Run:
 
     def judge(self) -> Tally:
         passage = self._passage
-        entry, exit_ = _HEADS[:: passage.way]
+        entry, exit_ = list(_HEADS)[:: passage.way]
         reports = [*self._reports(entry, 0.0), *self._reports(exit_, SECTION_M)]
         reports.sort(key=lambda report: report[0])
         shown = list(self._states(reports))

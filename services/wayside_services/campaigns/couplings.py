@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 
 from wayside.runtime.device import Device, Inputs, Setup
 from wayside.site.layout import Layout
-from wayside.site.model import SITE_FORMAT, Site
 from wayside.wire.terminal import M, Terminal
 from wayside.wire.terminals.yard import DISTANCE, HUMP, IMPEDANCE, RELEASE, CouplingTruth, Distance
 from wayside_services.equipment.hump_yard.device.retarder import Retarder
@@ -28,6 +27,7 @@ from wayside_services.equipment.hump_yard.site import (
     YARDS,
     DistanceMethod,
 )
+from wayside_services.measure.bench import made_up_layout
 
 METHODS = ("fit", "bridge", "eye", "oracle")
 GOOD_MPS = 1.8
@@ -120,13 +120,9 @@ def run_trial(case: tuple[int, int]) -> Trial:
 
 @cache
 def _layout(method: DistanceMethod) -> Layout:
-    site = {
-        "wayside_site": SITE_FORMAT,
-        "name": "couplings",
-        "settings": {"distance_sensor": {"method": method}},
-        "yards": [{"id": _YARD, "tracks": [{"id": _TRACK, "lead_ohm": 0.1}]}],
-    }
-    return Layout(Site.model_validate(site))
+    yard = {"id": _YARD, "tracks": [{"id": _TRACK, "lead_ohm": 0.1}]}
+    settings = {"distance_sensor": {"method": method}}
+    return made_up_layout("couplings", settings=settings, yards=[yard])
 
 
 def _settled(device: Device, inputs: Inputs, terminal: Terminal[M], subject: str) -> M:

@@ -13,7 +13,6 @@ from wayside.scenario.model import SCENARIO_FORMAT, Scenario
 from wayside.scenario.physics import Physics
 from wayside.scenario.trains import TrainRun
 from wayside.site.layout import Layout
-from wayside.site.model import SITE_FORMAT, Site
 from wayside.track.plan import Direction
 from wayside.track.platforms import SZM_BEFORE_CENTRE_M
 from wayside.track.vehicles import CAR_LENGTH_M
@@ -28,6 +27,7 @@ from wayside_services.equipment.stopping.physics.fitted import (
 from wayside_services.equipment.stopping.physics.platforms import PlatformDetectors
 from wayside_services.equipment.stopping.site import STOP_PROFILE, StopMode
 from wayside_services.host.build import builder
+from wayside_services.measure.bench import made_up_layout
 from wayside_services.simulator.admission import Admission
 from wayside_services.simulator.device import Simulator
 from wayside_services.simulator.handling import LIMIT_SHARE
@@ -86,16 +86,14 @@ class StopCase:
         unit = {"mode": self.mode, "profile_mps2": PROFILE_MPS2, **(settings or {})}
         # The patent's mode reads no cable, and simulating one is a good part of the cost.
         cable = self.mode != "patent"
-        site = {
-            "wayside_site": SITE_FORMAT,
-            "name": "stops",
+        return made_up_layout(
+            "stops",
             # Train drivers keep just under a limit, so this one holds the train at its entry speed.
-            "settings": {"line_speed_mps": self.entry_mps / LIMIT_SHARE, "stop_profile": unit},
-            "tracks": [{"id": "line", "length_m": 2 * CENTRE_M, "gradients": [slope]}],
-            "platforms": [{"id": PLATFORM, "track": "line", "cable": cable, **ends_m}],
-            "onboard": [{"id": TRAIN, "cars": self.cars}],
-        }
-        return Layout(Site.model_validate(site))
+            settings={"line_speed_mps": self.entry_mps / LIMIT_SHARE, "stop_profile": unit},
+            tracks=[{"id": "line", "length_m": 2 * CENTRE_M, "gradients": [slope]}],
+            platforms=[{"id": PLATFORM, "track": "line", "cable": cable, **ends_m}],
+            onboard=[{"id": TRAIN, "cars": self.cars}],
+        )
 
     def scenario(self) -> Scenario:
         run = TrainRun.model_validate(

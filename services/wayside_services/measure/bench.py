@@ -22,12 +22,14 @@ class Measurement:
     charts: list[Chart]
 
 
+def made_up_layout(name: str, **keys: Any) -> Layout:
+    """A site from the keys that its file would have."""
+    return Layout(Site.model_validate({"wayside_site": SITE_FORMAT, "name": name, **keys}))
+
+
 def default_layout() -> Layout:
     """A site with the usual settings and nothing on it."""
-    tracks = [{"id": BENCH, "length_m": 1}]
-    return Layout(
-        Site.model_validate({"wayside_site": SITE_FORMAT, "name": BENCH, "tracks": tracks})
-    )
+    return made_up_layout(BENCH, tracks=[{"id": BENCH, "length_m": 1}])
 
 
 class Bench(Generic[M]):

@@ -7,9 +7,9 @@ from wayside.errors import InputError, PlacedError
 from wayside.scenario.physics import Physics
 from wayside.scenario.trains import TrainRun
 from wayside.site.layout import Layout
-from wayside.site.model import SITE_FORMAT, Site
 from wayside.track.vehicles import CAR_LENGTH_M
 from wayside_services.campaigns.sites.track_plan import Entry, TrackPlan
+from wayside_services.measure.bench import made_up_layout
 from wayside_services.simulator.dynamics import FULL_BRAKE_MPS2
 from wayside_services.simulator.traffic import TrafficSource
 from wayside_services.simulator.train_driver import STOP_SHORT_M
@@ -27,7 +27,7 @@ def draw_cars(draws: Random) -> list[int]:
 def draw_layout(draws: Random, name: str, cars: list[int]) -> Layout:
     while True:
         try:
-            return Layout(_Drawing(draws, cars).site(name))
+            return _Drawing(draws, cars).layout(name)
         except PlacedError:
             # `wayside check` would have sent such a file back to its author.
             continue
@@ -80,7 +80,7 @@ class _Drawing:
         self._heads: dict[tuple[str, float], Entry] = {}
         self._signals: dict[tuple[str, float, str], Entry] = {}
 
-    def site(self, name: str) -> Site:
+    def layout(self, name: str) -> Layout:
         draws, plan = self._draws, self._plan
         for track in plan.tracks:
             self._lay_out(track)
@@ -95,14 +95,13 @@ class _Drawing:
             "emergency_release_s": draws.choice((20, 120, 120)),
         }
         speed_mps = draws.choice((8, 12, 16, 20, 25, 33))
-        return Site.model_validate(
-            {"wayside_site": SITE_FORMAT, "name": name}
-            | {"settings": {"line_speed_mps": speed_mps, "interlocking": interlocking}}
-            | {
-                key: getattr(plan, key)
-                for key in ("tracks", "joints", "points", "crossings", "ends")
-            }
-            | {"heads": list(self._heads.values()), "signals": list(self._signals.values())}
+        laid = ("tracks", "joints", "points", "crossings", "ends")
+        return made_up_layout(
+            name,
+            settings={"line_speed_mps": speed_mps, "interlocking": interlocking},
+            **{key: getattr(plan, key) for key in laid},
+            heads=list(self._heads.values()),
+            signals=list(self._signals.values()),
         )
 
     def _slips_up(self) -> bool:
