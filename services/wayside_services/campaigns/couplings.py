@@ -11,9 +11,8 @@ from functools import cache
 from random import Random
 from typing import Any, NamedTuple
 
-from wayside.runtime.device import Device, Inputs, Setup
+from wayside.runtime.device import Setup
 from wayside.site.layout import Layout
-from wayside.wire.terminal import M, Terminal
 from wayside.wire.terminals.yard import DISTANCE, HUMP, IMPEDANCE, RELEASE, CouplingTruth, Distance
 from wayside_services.equipment.hump_yard.device.retarder import Retarder
 from wayside_services.equipment.hump_yard.device.sensor.device import DistanceSensor
@@ -27,7 +26,7 @@ from wayside_services.equipment.hump_yard.site import (
     YARDS,
     DistanceMethod,
 )
-from wayside_services.measure.bench import made_up_layout
+from wayside_services.measure.bench import Bench, made_up_layout
 
 METHODS = ("fit", "bridge", "eye", "oracle")
 GOOD_MPS = 1.8
@@ -99,21 +98,19 @@ def run_trial(case: tuple[int, int]) -> Trial:
         "oracle": Distance(distance_m=true_m),
     }
     for sensed in _SENSED:
-        inputs = Inputs()
-        inputs.put(IMPEDANCE, _TRACK, impedance)
-        sensor = DistanceSensor(Setup(_YARD, _layout(sensed)))
-        distances[sensed] = _settled(sensor, inputs, DISTANCE, _TRACK)
+        sensor = Bench(DistanceSensor(Setup(_YARD, _layout(sensed))), IMPEDANCE, DISTANCE)
+        sensor.feed(0.0, impedance, (IMPEDANCE, _TRACK))
+        distances[sensed] = sensor.settled()
 
     endings = {}
     for method in METHODS:
-        inputs = Inputs()
-        inputs.put(HUMP, _YARD, descent.reading)
-        inputs.put(DISTANCE, _TRACK, distances[method])
-        release = _settled(Retarder(Setup(_YARD, layout)), inputs, RELEASE, _YARD)
+        retarder = Bench(Retarder(Setup(_YARD, layout)), HUMP, RELEASE)
+        retarder.feed(0.0, distances[method], (DISTANCE, _TRACK))
+        retarder.feed(0.0, descent.reading, (HUMP, _YARD))
         sorting = SortingTrack(track, work.headwind_mps)
         sorting.stand(true_m, shunt_ohm)
         lowest_mps = RETARDER.of(layout.settings).lowest_speed_mps
-        sorting.bodies.append(descent.leave(release, lowest_mps, true_m))
+        sorting.bodies.append(descent.leave(retarder.settled(), lowest_mps, true_m))
         (endings[method],) = _roll_out(sorting)
     return Trial(work.ballast_ohm_km, endings)
 
@@ -123,19 +120,6 @@ def _layout(method: DistanceMethod) -> Layout:
     yard = {"id": _YARD, "tracks": [{"id": _TRACK, "lead_ohm": 0.1}]}
     settings = {"distance_sensor": {"method": method}}
     return made_up_layout("couplings", settings=settings, yards=[yard])
-
-
-def _settled(device: Device, inputs: Inputs, terminal: Terminal[M], subject: str) -> M:
-    """A device's output once it asks to be woken no more."""
-    wire = Inputs()
-    now_s: float | None = 0.0
-    while now_s is not None:
-        step = device.step(now_s, inputs)
-        inputs.settle()
-        for port, value in step.outputs.items():
-            wire.put(*port, value)
-        now_s = step.wake_at_s
-    return wire.read(terminal, subject)
 
 
 def _roll_out(track: SortingTrack) -> Iterator[CouplingTruth]:

@@ -122,11 +122,10 @@ class StopBench:
     def __init__(self, case: StopCase, layout: Layout | None = None) -> None:
         scenario, layout = case.scenario(), layout or case.layout()
         self.berth_m = STOP_PROFILE.of(layout.settings).berth_m
-        self._simulators: list[Simulator] = []
 
         def simulator(setup: Setup) -> Device:
-            self._simulators.append(Simulator(setup, scenario, PARTS))
-            return self._simulators[-1]
+            self._simulator = Simulator(setup, scenario, PARTS)
+            return self._simulator
 
         devices = [
             SIMULATOR,
@@ -138,4 +137,4 @@ class StopBench:
         proceed = SignalAspect(aspect="proceed", speed_mps=2 * case.entry_mps)
         self.bus.drive(LAMP, case.origin, proceed)
         self.bus.run_for(CYCLE_S)
-        self.train: Train = self._simulators[-1].world.trains[TRAIN]
+        self.train: Train = self._simulator.world.trains[TRAIN]

@@ -1,5 +1,6 @@
 """One device on its own, with its inputs given and one terminal watched."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Generic, cast
@@ -53,6 +54,11 @@ class Bench(Generic[M]):
         """Each value that the device sends meanwhile, and when."""
         while self._wake_at_s is not None and self._wake_at_s < time_s:
             yield from self._step(self._wake_at_s)
+
+    def settled(self) -> M:
+        """The output once the device asks to be woken no more."""
+        list(self.wait_until(math.inf))
+        return self.output
 
     def _step(self, now_s: float) -> Iterator[tuple[float, M]]:
         step = self._device.step(now_s, self._inputs)

@@ -4,6 +4,7 @@ import heapq
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 
 from paho.mqtt.client import topic_matches_sub
 
@@ -62,10 +63,7 @@ class Network:
 
     def start(self, name: str) -> None:
         machine = self.machines[name]
-
-        def publish(topic: str, data: bytes, _qos: int) -> None:
-            self._publish(name, topic, data)
-
+        publish = partial(self._publish, name)
         machine.node, machine.backlog = machine.make(publish, machine.local_s(self.now_s)), None
         if not machine.filters:
             machine.filters = [pattern for pattern, _ in machine.node.filters]
@@ -130,7 +128,7 @@ class Network:
             heapq.heappush(self._ticks, tick)
         return moment
 
-    def _publish(self, sender: str, topic: str, data: bytes) -> None:
+    def _publish(self, sender: str, topic: str, data: bytes, _qos: int) -> None:
         readers = self._readers.get(topic)
         if readers is None:
             readers = self._readers[topic] = [
@@ -142,9 +140,7 @@ class Network:
                 )
             ]
         for reader in readers:
-            if self.tamper is None:
-                self._moment(self._tick + 1).frames.append((reader, topic, data))
-                continue
-            for delay_s, frame in self.tamper(sender, reader.name, topic, data):
+            frames = self.tamper(sender, reader.name, topic, data) if self.tamper else [(0.0, data)]
+            for delay_s, frame in frames:
                 tick = self._tick + 1 + round(delay_s * TICKS_PER_S)
                 self._moment(tick).frames.append((reader, topic, frame))

@@ -121,9 +121,7 @@ def _opened(site: str) -> tuple[Scenario, Wiring]:
 def _with_faults(base: Scenario, faults: list[PlannedFault], seed: int) -> Scenario:
     """Faults upset a timetable, so all that is asked is that no hazard arises and trains arrive."""
     in_field = [
-        TimedFault.model_validate(
-            {"at_s": f.at_s, "until_s": f.until_s, "fault": f.kind, "target": f.target}
-        )
+        TimedFault(at_s=f.at_s, until_s=f.until_s, fault=f.kind, target=f.target or "")
         for f in faults
         if f.kind in FIELD_FAULTS
     ]

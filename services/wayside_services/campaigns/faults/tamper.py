@@ -98,11 +98,9 @@ class Tamperer:
             case "inserted":
                 # A good frame of another wire, as a crossed pair of cores would bring.
                 others = [t for t in self._topics_by_ending[self._family(topic)] if t != topic]
+                stray = self._seen[draws.choice(others)][-1] if others else draws.randbytes(60)
                 yield delay_s, data
-                yield (
-                    delay_s,
-                    self._seen[draws.choice(others)][-1] if others else draws.randbytes(60),
-                )
+                yield delay_s, stray
             case "forged":
                 yield delay_s, data
                 yield delay_s, self._forgery(topic, original)

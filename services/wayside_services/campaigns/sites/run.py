@@ -20,7 +20,7 @@ from wayside.wire.terminals.operator import REQUESTS, Requests
 from wayside_services.campaigns.sites.drawing import draw_cars, draw_layout, draw_trains
 from wayside_services.campaigns.sites.signaller import TURN_S, Signaller
 from wayside_services.interlocking.logic import Logic
-from wayside_services.interlocking.prover.proof import Proof, prove
+from wayside_services.interlocking.prover.proof import prove
 from wayside_services.judge.judge import Judge
 from wayside_services.launch.run import memory_railway
 from wayside_services.referee.findings import Hazard
@@ -52,9 +52,8 @@ class SiteRun:
 
     case: Case
     files: dict[str, Record]
-    # The property that could not be proved, and why; both empty if the site was proved.
+    # The property that could not be proved; empty if the site was proved.
     refused_for: str
-    refusal: str
     hazards: list[Hazard]
     accepted: Counter[str]
     overruns: int
@@ -70,6 +69,7 @@ def run_case(case: Case, watchers: Sequence[Watcher] = ()) -> SiteRun:
         believed = Layout(_BLINDED[case.without](layout.site))
         layout = _with_table_of(believed, layout)
     proof = prove(Logic(believed))
+    refused_for = proof.counterexample.property if proof.counterexample else proof.result
     trains = draw_trains(draws, layout, cars)
     scenario = Scenario(
         wayside_scenario=SCENARIO_FORMAT,
@@ -87,7 +87,7 @@ def run_case(case: Case, watchers: Sequence[Watcher] = ()) -> SiteRun:
     return SiteRun(
         case,
         {".site.yaml": layout.site, ".yaml": scenario.model_copy(update={"requests": tuple(made)})},
-        *_refusal(proof),
+        "" if proof.proved else refused_for,
         outcome.hazards,
         signaller.accepted,
         sum("at stop; it dropped" in event.description for event in outcome.events),
@@ -120,9 +120,3 @@ def _work_railway(
             at_s = round(bus.now_s + CYCLE_S, 2)
             made += [TimedRequest(at_s=at_s, do=one.action, target=one.target) for one in requests]
     return made
-
-
-def _refusal(proof: Proof) -> tuple[str, str]:
-    if found := proof.counterexample:
-        return found.property, found.violation
-    return ("", "") if proof.proved else (proof.result, [*proof.unusable, *proof.undecided][0])
