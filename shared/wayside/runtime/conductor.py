@@ -10,7 +10,7 @@ from wayside.runtime.guard import Guard, Publish, Sender, message_in
 from wayside.runtime.rack import Change
 from wayside.runtime.stepper import NEVER, cycle_stamp_ms, stamp_cycle
 from wayside.wire.control import BEACON_TOPIC, CLOCK, Ask, Beacon, Done, Tick, tick_topic
-from wayside.wire.frame import Frame, RejectedError, pack_payload
+from wayside.wire.frame import Frame, RejectedError
 from wayside.wire.terminal import Message
 from wayside.wire.terminals.operator import FAULTS
 from wayside.wire.wiring import DeviceName, Wire, Wiring
@@ -153,6 +153,5 @@ class Conductor:
                 self._driven.append((wire, value))
                 continue
             sent.add(wire)
-            stamp_ms = cycle_stamp_ms(self.cycle)
-            self._sender.send(wire.topic, str(wire.source), stamp_ms, pack_payload(value))
+            self._sender.say(wire.topic, str(wire.source), cycle_stamp_ms(self.cycle), value)
             self._note(self.cycle, wire, value)

@@ -86,7 +86,8 @@ class Endpoint:
                 frame = self.guard.open(topic, data, retained, CLOCK)
                 beacon = message_in(frame, Beacon)
                 if beacon.clock == "realtime":
-                    self._hear_beacon(beacon, frame, now_s)
+                    self.guard.check_order(topic, frame, self._settings.timeout_s)
+                    self.clock.hear(beacon, frame.stamp_ms, now_s)
             elif topic == self._alive_topic:
                 self._hear_echo(self.guard.open(topic, data, retained, self.name))
         except RejectedError as error:
@@ -114,9 +115,9 @@ class Endpoint:
         if now_s >= self._alive_due_s:
             self._send_alive(now_s)
         due_s = self._alive_due_s
-        if now_s < self.clock.good_until_s:
+        if (stamp_ms := self.stamp_ms(now_s)) is not None:
             if now_s >= self.outputs.due_s:
-                self.outputs.repeat(now_s, int(1000 * self.clock.site_s(now_s)))
+                self.outputs.repeat(now_s, stamp_ms)
             due_s = min(due_s, self.outputs.due_s)
         if self._trusting:
             due_s = min(due_s, self._echo_good_until_s, self.clock.good_until_s)
@@ -162,10 +163,6 @@ class Endpoint:
         if held.payload is not None:
             held.payload = None
             self._on_change(held.wire, held.wire.terminal.restrictive, now_s, now_s)
-
-    def _hear_beacon(self, beacon: Beacon, frame: Frame, now_s: float) -> None:
-        self.guard.check_order(self._beacon_topic, frame, self._settings.timeout_s)
-        self.clock.hear(beacon, frame.stamp_ms, now_s)
 
     def _hear_echo(self, frame: Frame) -> None:
         sent_s = self._alive_sent_s.get(frame.sequence)

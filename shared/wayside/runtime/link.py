@@ -185,12 +185,10 @@ class MqttLink:
             client.subscribe(self._filters)
 
     def _on_subscribe(self, _client: Client, _data: Any, _id: int, codes: Any, _more: Any) -> None:
-        refused = [
-            pair for pair, code in zip(self._filters, codes, strict=False) if code.is_failure
-        ]
-        if refused:
-            self._drop(f"it refused a subscription to {refused[0][0]}")
-            return
+        for (pattern, _), code in zip(self._filters, codes, strict=False):
+            if code.is_failure:
+                self._drop(f"it refused a subscription to {pattern}")
+                return
         self.ready, self._logged_trouble = True, ""
         log.info("connected", broker=self.connection.url)
 

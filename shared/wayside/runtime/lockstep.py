@@ -7,7 +7,7 @@ from wayside.runtime.rack import Change, Rack
 from wayside.runtime.stepper import Stepper, cycle_stamp_ms, is_read, stamp_cycle
 from wayside.runtime.subscriptions import filters_for
 from wayside.wire.control import CLOCK, Alive, Done, Tick, host_topic, tick_topic
-from wayside.wire.frame import RejectedError, pack_payload
+from wayside.wire.frame import RejectedError
 
 
 class LockstepHost:
@@ -61,7 +61,7 @@ class LockstepHost:
             changes = self._stepper.run(cycle, self._arrivals.pop(cycle - 1, []))
             stamp_ms = cycle_stamp_ms(cycle)
             for wire, value in changes:
-                self._sender.send(wire.topic, str(wire.source), stamp_ms, pack_payload(value))
+                self._sender.say(wire.topic, str(wire.source), stamp_ms, value)
             self._frames_sent += len(changes)
             next_cycle = self._stepper.next_cycle()
             if next_cycle > tick.until or any(is_read(wire) for wire, _ in changes):

@@ -85,9 +85,7 @@ class Observer:
 
     def read(self, terminal: Terminal[M], subject: str) -> M:
         wire = self.wiring.wires.get((terminal, subject))
-        return cast(
-            M, self.values.get(wire, terminal.restrictive) if wire else terminal.restrictive
-        )
+        return cast(M, self.values[wire]) if wire in self.values else terminal.restrictive
 
     def send(self, terminal: Terminal[M], subject: str, value: M) -> None:
         """Drive a wire, such as `REQUESTS` of the operator `panel`. Send only while `live`."""

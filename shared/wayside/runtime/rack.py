@@ -64,7 +64,8 @@ class Rack:
         self._build = build
         self._store = store or MemoryStore()
         self._first_boot = first_boot
-        self._slots = {name: _Slot(name) for name in sorted(devices)}
+        self.devices = sorted(set(devices))
+        self._slots = {name: _Slot(name) for name in self.devices}
         self._readers: dict[Wire, list[_Slot]] = {}
         self._due: dict[DeviceName, _Slot] = {}
         self._wakes: list[tuple[float, DeviceName]] = []
@@ -79,14 +80,7 @@ class Rack:
         for wire in wiring.wires.values():
             if wire.terminal is FAULTS:
                 self._readers.setdefault(wire, [])
-
-    @property
-    def devices(self) -> list[DeviceName]:
-        return list(self._slots)
-
-    @property
-    def input_wires(self) -> list[Wire]:
-        return list(self._readers)
+        self.input_wires = list(self._readers)
 
     def reads(self, wire: Wire) -> bool:
         return wire in self._readers

@@ -60,7 +60,7 @@ class Stepper:
         sent_s = cycle_time_s(cycle - 1)
         if len(arrivals) > 1:
             # MQTT keeps no order across topics, and a device must not see the difference.
-            arrivals = sorted(arrivals, key=_topic)
+            arrivals = sorted(arrivals, key=lambda change: change[0].topic)
         for wire, value in arrivals:
             self.rack.deliver(wire, value, sent_s)
         changes = self.rack.step(cycle_time_s(cycle))
@@ -85,7 +85,3 @@ class Stepper:
                 sent[wire] = wire.terminal.restrictive
         self._silenced = set(silenced)
         return list(sent.items())
-
-
-def _topic(change: Change) -> str:
-    return change[0].topic
