@@ -53,8 +53,6 @@ def measure_axles(
         "covered": count.covered,
         "duration_s": round(time_s, 6),
     }
-    if not plot:
-        return Measurement(report, [])
     marks, span = [fault] if fault else [], (0.0, time_s)
     signals = [
         Line("coil A", coil_a.points()),
@@ -63,10 +61,8 @@ def measure_axles(
     ]
     counted = Line("", [(0, 0), *net.points(), (time_s, count.forward - count.backward)], "steps")
     title = f"Axles counted: {count.forward} forward, {count.backward} backward"
-    return Measurement(
-        report,
-        [
-            Chart(capture.path.name, "time (s)", "phase shift (°)", signals, marks, span),
-            Chart(title, "time (s)", "net axles", [counted], marks, span),
-        ],
-    )
+    charts = [
+        Chart(capture.path.name, "time (s)", "phase shift (°)", signals, marks, span),
+        Chart(title, "time (s)", "net axles", [counted], marks, span),
+    ]
+    return Measurement(report, charts if plot else [])

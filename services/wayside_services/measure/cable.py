@@ -54,19 +54,12 @@ def measure_cable(
         "carrier_hz": round(carrier.frequency_hz) if heard else None,
         "duration_s": round(time_s, 3),
     }
-    if not plot:
-        return Measurement(report, [])
+    marks, span = [loss] if loss else [], (0.0, time_s)
+    signals = [Line("leading", leading.points()), Line("trailing", trailing.points())]
+    title = f"Distance: {position.travelled_m:.2f} m"
     charts = [
-        (
-            capture.path.name,
-            "carrier strength (counts)",
-            [Line("leading", leading.points()), Line("trailing", trailing.points())],
-        ),
-        (f"Distance: {position.travelled_m:.2f} m", "distance (m)", [Line("", distance.points())]),
-        ("Speed", "speed (m/s)", [Line("", speed.points())]),
+        Chart(capture.path.name, "time (s)", "carrier strength (counts)", signals, marks, span),
+        Chart(title, "time (s)", "distance (m)", [Line("", distance.points())], marks, span),
+        Chart("Speed", "time (s)", "speed (m/s)", [Line("", speed.points())], marks, span),
     ]
-    marks = [loss] if loss else []
-    return Measurement(
-        report,
-        [Chart(title, "time (s)", y, lines, marks, (0.0, time_s)) for title, y, lines in charts],
-    )
+    return Measurement(report, charts if plot else [])

@@ -30,11 +30,8 @@ def campaign_page(
 
 def _words(key: object) -> str:
     stem, _, unit = str(key).rpartition("_")
-    return (
-        f"{stem.replace('_', ' ')}, {_UNITS[unit]}"
-        if stem and unit in _UNITS
-        else str(key).replace("_", " ")
-    )
+    words = f"{stem}, {_UNITS[unit]}" if stem and unit in _UNITS else str(key)
+    return words.replace("_", " ")
 
 
 def _cell(value: Any) -> str:

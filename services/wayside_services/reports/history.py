@@ -67,8 +67,8 @@ class Journey:
 class History:
     """A watcher. It must be called after the referee that fills `hazards`."""
 
-    def __init__(self, hazards: Sequence[Hazard] = ()) -> None:
-        self.hazards = hazards
+    def __init__(self) -> None:
+        self.hazards: Sequence[Hazard] = ()
         self.states: deque[State] = deque()
         # What each thing showed before the oldest of `states`, which then begin at `from_s`.
         self.earlier: dict[Thing, str] = {}
@@ -77,7 +77,6 @@ class History:
         self.lines: deque[Line] = deque(maxlen=MOST_LINES)
         self.faults: deque[Line] = deque(maxlen=100)
         self._lead_ups: dict[Hazard, list[Line]] = {}
-        self._hazards_seen = 0
         self._latest: dict[Thing, str] = {}
         self._counted: dict[str, str] = {}
         self._status = InterlockingStatus()
@@ -102,10 +101,8 @@ class History:
                     self._see_section(now_s, section)
             elif view and view.state and view.usual:
                 self._note(now_s, (view.element, name), view.state(name, value))
-        while self._hazards_seen < min(len(self.hazards), MOST_LEAD_UPS):
-            hazard = self.hazards[self._hazards_seen]
+        for hazard in self.hazards[len(self._lead_ups) : MOST_LEAD_UPS]:
             self._lead_ups[hazard] = self.lead_up(hazard)
-            self._hazards_seen += 1
 
     def lead_up(self, hazard: Hazard) -> list[Line]:
         """The last lines before a hazard, the last about its subjects, and the last faults."""

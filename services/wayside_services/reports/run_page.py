@@ -131,12 +131,7 @@ def _couplings(outcome: Outcome) -> list[str]:
 
 def _trains(outcome: Outcome) -> list[str]:
     rows = [
-        (
-            train.id,
-            mark(train.arrived, _fate(train)),
-            f"{train.distance_m:,.0f} m",
-            clock(train.moving_s),
-        )
+        (train.id, _fate(train), f"{train.distance_m:,.0f} m", clock(train.moving_s))
         for train in outcome.trains
     ]
     return [table(("Train", "At the end", "Distance", "Moving"), rows)] if rows else []
@@ -160,7 +155,6 @@ def _log(outcome: Outcome, history: History) -> list[str]:
     return list(parts)
 
 
-def _fate(train: TrainResult) -> str:
-    if train.arrived:
-        return "arrived"
-    return f"left at {train.left_at}" if train.left_at else f"on {train.where or 'no track'}"
+def _fate(train: TrainResult) -> Markup:
+    astray = f"left at {train.left_at}" if train.left_at else f"on {train.where or 'no track'}"
+    return mark(train.arrived, "arrived" if train.arrived else astray)
