@@ -1,16 +1,9 @@
 """Options of the commands that use a broker."""
 
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
-
-
-class Clock(StrEnum):
-    lockstep = "lockstep"
-    realtime = "realtime"
-
 
 BrokerOption = Annotated[
     str,

@@ -1,6 +1,5 @@
 """`wayside run`."""
 
-from enum import StrEnum
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -9,9 +8,9 @@ import typer
 
 from wayside.errors import InputError
 from wayside.routes.table_file import with_table
+from wayside.wire.control import ClockMode
 from wayside.wire.wiring import SIMULATOR, Wiring
 from wayside_services.cli.bus_options import (
-    Clock,
     DriversOption,
     ExternalOption,
     OwnBrokerOption,
@@ -29,12 +28,7 @@ from wayside_services.cli.watching import external_devices, tell, watch
 from wayside_services.examples import SCENARIOS
 from wayside_services.examples.scenario_files import open_run
 from wayside_services.host.build import substitutes_from
-from wayside_services.launch.plan import Options
-
-
-class Bus(StrEnum):
-    mqtt = "mqtt"
-    memory = "memory"
+from wayside_services.launch.plan import Bus, Options
 
 
 def command(
@@ -47,9 +41,9 @@ def command(
     ],
     traffic: TrafficOption = None,
     seed: Annotated[int | None, typer.Option(min=0, help="In place of the scenario's.")] = None,
-    bus: Annotated[Bus, typer.Option(help="`memory` runs every device in one process.")] = Bus.mqtt,
+    bus: Annotated[Bus, typer.Option(help="`memory` runs every device in one process.")] = "mqtt",
     clock: Annotated[
-        Clock | None, typer.Option(help="Lockstep, unless a device needs real time.")
+        ClockMode | None, typer.Option(help="Lockstep, unless a device needs real time.")
     ] = None,
     speed: Annotated[
         float | None, typer.Option(min=0.01, help="Lockstep at this many times real time.")
@@ -87,14 +81,14 @@ def command(
     if table is not None:
         layout = with_table(layout, table)
     reports = Reports(report, junit, target, table, record)
-    clock = clock or (Clock.realtime if external or layout.site.drivers else Clock.lockstep)
-    if panel and bus is Bus.memory:
+    clock = clock or ("realtime" if external or layout.site.drivers else "lockstep")
+    if panel and bus == "memory":
         raise InputError("the panel follows a broker; leave out --bus memory")
-    if panel and speed is None and clock is Clock.lockstep:
+    if panel and speed is None and clock == "lockstep":
         speed = 1.0
     options = Options(
-        bus=bus.value,
-        clock=clock.value,
+        bus=bus,
+        clock=clock,
         broker=broker,
         per_device=per_device,
         external=external_devices(layout, external),
@@ -104,7 +98,7 @@ def command(
         tell=tell,
     )
     options.check(layout)
-    paced = options.clock == "realtime" or speed is not None
+    paced = clock == "realtime" or speed is not None
     outcome = watch(
         scenario,
         layout,
