@@ -2,13 +2,12 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from wayside.errors import InputError
 from wayside.routes.table_file import with_table
-from wayside.wire.control import ClockMode
 from wayside.wire.wiring import SIMULATOR, Wiring
 from wayside_services.cli.bus_options import (
     DriversOption,
@@ -43,7 +42,8 @@ def command(
     seed: Annotated[int | None, typer.Option(min=0, help="In place of the scenario's.")] = None,
     bus: Annotated[Bus, typer.Option(help="`memory` runs every device in one process.")] = "mqtt",
     clock: Annotated[
-        ClockMode | None, typer.Option(help="Lockstep, unless a device needs real time.")
+        Literal["lockstep", "realtime"] | None,
+        typer.Option(help="Lockstep, unless a device needs real time."),
     ] = None,
     speed: Annotated[
         float | None, typer.Option(min=0.01, help="Lockstep at this many times real time.")
