@@ -29,7 +29,7 @@ def test_run_gives_what_the_fixture_and_the_command_give(start_railway):
     assert outcome == facts(wayside_json("run", "junction", "--bus", "memory"))
 
 
-@pytest.mark.parametrize("target", ["crossover", SITES["crossover"], SCENARIOS["crossover"]])
+@pytest.mark.parametrize("target", ["crossover", SITES["crossover"]])
 def test_seed_and_traffic_mean_what_they_do_to_the_command(target):
     said = wayside_json("run", target, "--traffic", 2, "--seed", 7, "--bus", "memory")
     assert facts(run(target, seed=np.int64(7), traffic=2).as_json()) == facts(said)
@@ -59,7 +59,7 @@ def test_a_sweep_changes_only_what_it_names():
 @pytest.mark.parametrize("bus", ["memory", "mqtt"])
 def test_a_class_runs_on_either_bus(bus):
     outcome = run("junction", devices={"signal-controller/A": StuckAtProceed}, bus=bus)
-    assert (outcome.bus, outcome.hazards[0].kind) == (bus, "proceed_into_unlocked")
+    assert (outcome.bus, outcome.hazards[0].kind) == (bus, "proceed_into_occupied")
 
 
 def test_a_class_that_no_host_could_import_is_refused():

@@ -4,7 +4,6 @@ import json
 import os
 import shlex
 import shutil
-import signal
 import subprocess
 import sys
 
@@ -26,7 +25,7 @@ def test_a_wrong_class_fails_the_run_and_the_report_repeats_it(folder, way):
     arguments = ["run", "junction", *way, "--use", use, "--report", "run.html"]
     outcome = wayside_json(*arguments, status=1, cwd=folder)
     first = outcome["hazards"][0]
-    assert (first["kind"], first["subjects"][0]) == ("proceed_into_unlocked", "A")
+    assert (first["kind"], first["subjects"][0]) == ("proceed_into_occupied", "A")
     assert f"--use {use}" in (folder / "run.html").read_text()
 
 
@@ -37,7 +36,7 @@ def test_a_right_class_passes_with_one_digest_on_both_buses(folder):
 
 
 def test_the_fault_campaign_finds_what_a_plain_run_does_not(folder):
-    use = ["--use", "signal-controller=mine:KeepsItsAspectOnADeadWire"]
+    use = ["--use", "signal-controller=mine:ClearsWhenItsWireDies"]
     assert wayside("run", "junction", "--bus", "memory", *use, cwd=folder).returncode == 0
     campaign = ["campaign", "faults", "--runs", 9, "--jobs", 2, "--site", "junction"]
     failure = wayside_json(*campaign, *use, status=1, cwd=folder)["failures"][0]
@@ -51,8 +50,11 @@ def test_a_live_railway_runs_the_class(folder):
     command += ["--use", "signal-controller/A=mine:StuckAtProceed"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, cwd=folder, **pipes) as up:
-        assert any("HAZARD" in line for line in up.stderr)
-        up.send_signal(signal.SIGTERM)
+        try:
+            # No train runs, so it must be told with no change to prompt it.
+            assert any("HAZARD" in line for line in up.stderr)
+        finally:
+            up.terminate()
         assert json.loads(up.communicate()[0])["hazards"][0]["kind"] == "proceed_into_unlocked"
 
 

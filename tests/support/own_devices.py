@@ -14,13 +14,18 @@ class StuckAtProceed(Device):
         return Step({(LAMP, self.setup.id): SignalAspect(aspect="proceed", speed_mps=20)})
 
 
-class KeepsItsAspectOnADeadWire(Device):
+class ClearsWhenItsWireDies(Device):
     """Right until something breaks, so only a fault campaign finds it."""
 
+    has_heard = False
+
     def step(self, now_s, inputs):
-        command = inputs.read(SIGNAL_COMMAND, self.setup.id)
-        is_dead = command is SIGNAL_COMMAND.restrictive
-        return Step({} if is_dead else {(LAMP, self.setup.id): command})
+        aspect = inputs.read(SIGNAL_COMMAND, self.setup.id)
+        if aspect is not SIGNAL_COMMAND.restrictive:
+            self.has_heard = True
+        elif self.has_heard:
+            aspect = SignalAspect(aspect="proceed", speed_mps=20)
+        return Step({(LAMP, self.setup.id): aspect})
 
 
 class NoStep(Device):

@@ -94,6 +94,8 @@ def test_the_maintainer_revives_a_dead_coil(change, recovers):
         "axle-evaluator": rewording(AxleEvaluator, change),
     }
     stuck = {"at_s": 2, "until_s": 45, "fault": "stuck_coil", "target": "H2"}
-    changes = {"faults": [stuck], "maintainer": True, "expect": [], "limit_s": 400}
+    # So that the head does not see the coil come back by itself.
+    cut = {"at_s": 43, "until_s": 48, "fault": "cut_wire", "target": "field/H2/coils"}
+    changes = {"faults": [stuck, cut], "maintainer": True, "expect": [], "limit_s": 400}
     outcome = run("junction", devices=devices, changes=changes)
     assert (outcome.passed, outcome.hazards) == (recovers, [])

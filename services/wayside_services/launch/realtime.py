@@ -124,6 +124,9 @@ class RealtimeRailway:
 
     def _supervise(self, now_s: float) -> None:
         self._check_at_s = now_s + CHECK_EVERY_S
+        # A hazard can fall due while nothing changes.
+        for watcher in self.watchers:
+            watcher(self.observer.now_s, [])
         launch, link = self.launch, self.observer.bus_loop.link
         for name, how in launch.processes.dead().items():
             if name not in self._died_s:

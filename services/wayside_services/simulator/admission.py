@@ -23,6 +23,7 @@ from wayside.wire.terminals.operator import NEW_TRAIN, NewTrain
 from wayside.wire.terminals.signalling import LAMP
 from wayside.wire.terminals.traffic import RADIO, Call, Radio
 from wayside.wire.terminals.truth import TRAIN_TRUTH, TrainState, TrainTruth
+from wayside_services.simulator.maintainer import ask_for_reset
 from wayside_services.simulator.movement import is_way_in_blocked, sections_under
 from wayside_services.simulator.outlook import speed_past_mps
 from wayside_services.simulator.placement import put_on
@@ -186,7 +187,7 @@ class Admission(Part):
         self._unfinished.discard(train.id)
         if self._entering.get(train.run.origin) is train:
             del self._entering[train.run.origin]
-        world.miscounted |= sections_under(world, train)
+        ask_for_reset(world, sections_under(world, train))
         truth = TrainTruth(
             state=state,
             time_s=world.now_s,

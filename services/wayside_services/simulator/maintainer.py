@@ -30,6 +30,7 @@ class Maintainer(Part):
         self._not_vacant: set[str] = set()
         self._empty_since_s: dict[str, float] = {}
         self._look_at_s = 0.0
+        self.miscounted: set[str] = set()
 
     def tick(self, inputs: Inputs, step: Step) -> None:
         world = self.world
@@ -59,7 +60,7 @@ class Maintainer(Part):
             self._never_vacant.pop(section, None)
             self._not_vacant.discard(section)
             self._empty_since_s.pop(section, None)
-            self.world.miscounted.discard(section)
+            self.miscounted.discard(section)
         elif section not in self._never_vacant:
             self._not_vacant.add(section)
 
@@ -67,7 +68,7 @@ class Maintainer(Part):
         world = self.world
         suspects = self._not_vacant
         if not world.scenario.maintainer:
-            suspects = suspects & world.miscounted
+            suspects = suspects & self.miscounted
         if not suspects:
             return []
         empty = sorted(suspects - self._busy_sections())
@@ -95,3 +96,10 @@ class Maintainer(Part):
                 ahead_m = -train.axle_offsets_m[0]
             busy |= sections_under(world, train, ahead_m)
         return busy
+
+
+def ask_for_reset(world: World, sections: set[str]) -> None:
+    """A train was put on or taken off there uncounted, so each needs one once it is empty."""
+    for part in world.parts:
+        if isinstance(part, Maintainer):
+            part.miscounted |= sections

@@ -7,6 +7,7 @@ from wayside.track.graph import Heading
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.traffic import BERTHS
+from wayside_services.simulator.maintainer import ask_for_reset
 from wayside_services.simulator.movement import sections_under
 from wayside_services.simulator.train import Leg, Train
 from wayside_services.simulator.train_driver import STOP_SHORT_M
@@ -38,7 +39,7 @@ def put_on(world: World, run: TrainRun, inputs: Inputs) -> Train | None:
 
 def _restore_heads(world: World, train: str) -> None:
     for head in world.heads_out_of_use.pop(train, ()):
-        world.miscounted |= {one.id for one in world.layout.sections.beside[head] if one}
+        ask_for_reset(world, {one.id for one in world.layout.sections.beside[head] if one})
         world.gather_faults()
 
 

@@ -42,8 +42,6 @@ class World:
     calls: dict[str, Call] = field(default_factory=dict)
     # For each train that is being put on the track, the heads that its crew has loosened.
     heads_out_of_use: dict[str, list[str]] = field(default_factory=dict)
-    # Sections where a train was put on or taken off uncounted, so that they need a reset.
-    miscounted: set[str] = field(default_factory=set)
     parts: list["Part"] = field(default_factory=list)
 
     @cached_property

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest
 
 from tests.support.yard import yard_layout
@@ -23,5 +25,5 @@ CUT = {"id": "C", "track": "S1"}
 def test_names_the_place_and_the_cause(entries, place, cause):
     humping = [Humping.model_validate({"yard": "Y", **entry}) for entry in entries]
     with pytest.raises(PlacedError, match=cause) as raised:
-        check_humping(humping, yard_layout(length_m=200))
+        check_humping(SimpleNamespace(humping=humping), yard_layout(length_m=200))
     assert raised.value.place == ("humping", *place)

@@ -29,7 +29,7 @@ def free(free_m, **more):
 def test_the_bundled_yard_couples_every_cut_gently():
     layout = open_layout("yard")
     scenario = Scenario.model_validate(read_document(SCENARIOS["yard"]).data)
-    check_humping(scenario.humping, layout)
+    check_humping(scenario, layout)
     reports = YardRun(layout, scenario).finish()
     assert len(reports) == 5
     for report in reports.values():
