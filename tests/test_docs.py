@@ -68,9 +68,9 @@ def test_each_example_of_a_driver_is_valid(tmp_path, text):
     assert load_layout(site_with(tmp_path, entry)).site.drivers[0].use == entry["use"]
 
 
-def test_the_examples_of_a_device_and_a_test_run(start_railway):
+def test_the_python_examples_run(start_railway):
     names = {}
-    exec("\n".join(blocks("own-device.md", "python")), names)
+    exec("\n".join(blocks("own-device.md", "python") + blocks("python.md", "python")), names)
     names["test_a_cut_wire_puts_the_signal_to_stop"](start_railway)
     railway = start_railway(scenario="crossover", devices={"signal-controller": names["PlainLamp"]})
     assert railway.finish().passed

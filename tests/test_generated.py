@@ -6,9 +6,9 @@ import msgpack
 import pytest
 from jsonschema import Draft7Validator
 
+from tests.support.asyncapi import asyncapi_document
 from tests.support.generated import ROOT, generated_files
 from wayside import CATALOGUE
-from wayside.wire.asyncapi import asyncapi_document
 
 
 @pytest.mark.parametrize(("name", "text"), generated_files().items(), ids=lambda text: text[:40])

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from wayside.equipment.installed import installed
-from wayside.errors import InputError, unknown
+from wayside.errors import InputError, check_known
 from wayside.files.document import read_document
 from wayside.logs import configure_logs, least_level
 from wayside.runtime.connection import DEFAULT_BROKER, Connection, connection_to, site_key
@@ -89,8 +89,7 @@ def _parse(arguments: Sequence[str]) -> Namespace:
     option("listen", "HOST:PORT", "Where the panel listens.", "")
     given = parser.parse_args(arguments)
     repeat = os.environ.get("WAYSIDE_REPEAT", "").strip().lower()
-    if given.service not in kinds:
-        raise InputError(unknown("service", given.service, kinds))
+    check_known("service", given.service, kinds)
     if given.site is None:
         raise InputError("name the railway's layout with --site, or in WAYSIDE_SITE")
     if not given.wait >= 0:

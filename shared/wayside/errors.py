@@ -1,6 +1,6 @@
 """The failures that a user is told about, each with its exit status."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 # Keys and list indexes from the top of a document down to one value.
@@ -50,3 +50,9 @@ def unknown(what: str, name: str, known: Iterable[str]) -> str:
     if 0 < len(choices) <= 12:
         return f"unknown {what} {name!r}; choose from {', '.join(choices)}"
     return f"unknown {what} {name!r}"
+
+
+def check_known(what: str, name: str, known: Collection[str], place: Place = ()) -> None:
+    if name not in known:
+        cause = unknown(what, name, known)
+        raise PlacedError(place, cause) if place else InputError(cause)

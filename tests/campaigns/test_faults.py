@@ -2,11 +2,11 @@ import pytest
 
 from tests.support.command import wayside_json
 from tests.support.fork import ONE_TRAIN, fork_run, write_fork
+from tests.support.memory_run import run_in_memory
 from wayside.runtime.guard import Guard
 from wayside.wire.frame import parse
 from wayside_services.campaigns.faults.plan import KINDS
 from wayside_services.campaigns.faults.run import Case, run_case
-from wayside_services.launch.run import run_in_memory
 
 
 def test_a_run_is_safe_recovers_and_repeats_exactly():

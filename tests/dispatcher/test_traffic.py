@@ -3,11 +3,11 @@
 import pytest
 
 from tests.support import railways
+from tests.support.memory_run import run_in_memory
 from tests.support.railways import scenario_of, train
 from wayside.scenario.checks import checked_scenario
 from wayside.wire.terminals.truth import TrainTruth
 from wayside.wire.wiring import Wiring
-from wayside_services.launch.run import run_in_memory
 
 
 class Diary:

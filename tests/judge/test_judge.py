@@ -1,7 +1,7 @@
 import pytest
 
 from tests.support.fork import ONE_TRAIN, fork_run
-from wayside_services.launch.run import run_in_memory
+from tests.support.memory_run import run_in_memory
 
 SET_A = [{"at_s": 3, "do": "set_route", "target": "A-Branch"}]
 

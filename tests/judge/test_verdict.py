@@ -4,12 +4,12 @@ import pytest
 
 from tests.support import tight
 from tests.support.command import wayside, wayside_json
+from tests.support.memory_run import run_in_memory
 from tests.support.railways import asked, railway, scenario_of, train
 from tests.support.reference import reference
 from wayside.site.idealised import levelled, without_clearances
 from wayside.site.layout import Layout
 from wayside_services.examples.layouts import open_layout
-from wayside_services.launch.run import run_in_memory
 
 
 def kinds(outcome):

@@ -6,12 +6,12 @@ import tempfile
 from pathlib import Path
 
 from tests.support.command import wayside, wayside_json
+from tests.support.memory_run import run_in_memory
 from tests.support.reference import reference
 from wayside.wire.wiring import Wiring
 from wayside_services.examples import SCENARIOS
 from wayside_services.examples.scenario_files import open_scenario
 from wayside_services.launch.plan import named_devices
-from wayside_services.launch.run import run_in_memory
 from wayside_services.recording.writer import Recorder
 
 FOLDER = Path(__file__).parent

@@ -6,12 +6,12 @@ from mcap.reader import make_reader
 
 from tests.support.command import WAYSIDE, wayside, wayside_json
 from tests.support.fork import ONE_TRAIN, fork_run, write_fork
+from tests.support.memory_run import run_in_memory
 from tests.support.processes import wait_for
 from wayside import InputError
 from wayside.wire.wiring import Wiring
 from wayside_services.host.build import builder
 from wayside_services.launch.plan import own_devices
-from wayside_services.launch.run import run_in_memory
 from wayside_services.recording.reader import Recording
 from wayside_services.recording.replay import differences
 from wayside_services.recording.writer import Recorder

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support.fork import ONE_TRAIN, fork_run
+from tests.support.memory_run import run_in_memory
 from wayside import Device, Step
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.axles import SECTION, SectionState
@@ -23,7 +24,6 @@ from wayside_services.equipment.signals.device import SignalController
 from wayside_services.equipment.stopping.device.unit.device import StopProfileUnit
 from wayside_services.examples.scenario_files import open_scenario
 from wayside_services.interlocking.device import Interlocking
-from wayside_services.launch.run import run_in_memory
 from wayside_services.simulator.device import Simulator
 
 PROCEED = SignalAspect(aspect="proceed", speed_mps=15)

@@ -3,9 +3,9 @@
 import pytest
 
 from tests.support import tight
+from tests.support.memory_run import run_in_memory
 from tests.support.railways import asked, railway, scenario_of, train
 from wayside.wire.terminals.truth import TrainTruth
-from wayside_services.launch.run import run_in_memory
 
 
 @pytest.mark.parametrize(("setback_m", "waits"), [(60, True), (0, False)])

@@ -6,15 +6,28 @@ from pathlib import Path
 
 import yaml
 
+from tests.support.asyncapi import asyncapi_document
 from tests.support.equations import with_equations
 from wayside import CATALOGUE, Message
 from wayside.files.schema import schema_text
-from wayside.wire.asyncapi import asyncapi_document
+from wayside.wire.wiring import Wiring
 from wayside_services.cli.schema import MODELS
-from wayside_services.deploy.folder import demo_files
+from wayside_services.deploy.compose import Stack
+from wayside_services.deploy.folder import files_of
+from wayside_services.deploy.logins import plan_logins
+from wayside_services.examples.layouts import open_layout
+from wayside_services.launch.plan import Options
 
 ROOT = Path(__file__).parents[2]
 _TYPES = {bool: "bool", int: "int", float: "float", str: "str", bytes: "bin", type(None): "nil"}
+
+
+def demo_files():
+    """The repository's own deployment, by path. Its keys are made in a volume, on first start."""
+    wiring = Wiring(open_layout("tour"))
+    variables = {"WAYSIDE_SITE": "tour", "WAYSIDE_SCENARIO": "tour", "WAYSIDE_REPEAT": "1"}
+    stack = Stack(plan_logins(wiring, Options()), variables, "./deploy/demo", "keys", ".")
+    return files_of(wiring, stack)
 
 
 def generated_files():

@@ -18,7 +18,7 @@ def _words(name: str, before: Alarm, now: Alarm) -> Iterator[Line]:
 
 def _bearings(past: Sequence[tuple[float, Scan]]) -> list[dict[str, Any]]:
     rises_c = [rise_c for _, scan in past for rise_c in scan.rises_c]
-    return [chart("Bearings", "axle", "°C above the air", rise=list(enumerate(rises_c, 1)))]
+    return [chart("Bearings", "axle", "°C", rise=list(enumerate(rises_c, 1)))]
 
 
 VIEWS = (

@@ -13,17 +13,7 @@ from wayside.scenario.checks import Names
 from wayside.scenario.trains import DEFAULT_CARS
 from wayside.wire.control import ClockMode
 from wayside.wire.terminal import SITE, Message
-from wayside.wire.terminals.operator import (
-    FAULTS,
-    NEW_TRAIN,
-    REQUESTS,
-    Answer,
-    Answers,
-    Fault,
-    Faults,
-    NewTrain,
-    Requests,
-)
+from wayside.wire.terminals import operator
 from wayside.wire.terminals.signalling import INTERLOCKING_STATUS
 from wayside.wire.terminals.truth import TRAIN_TRUTH
 from wayside.wire.wiring import SIMULATOR, Wiring
@@ -84,8 +74,8 @@ class RailwayUnderTest:
         self._judge = Judge(run, layout, math.inf if is_endless else None)
         self._wire_log = WireLog(wiring, wires)
         self._judge.watchers.append(self._wire_log)
-        self._faults: dict[Fault, None] = {}
-        self._answers: list[Answer] = []
+        self._faults: dict[operator.Fault, None] = {}
+        self._answers: list[operator.Answer] = []
         watchers: list[Watcher] = [self._judge, self._collect]
         self.railway = stack.enter_context(open_railway(run, layout, options, watchers))
         if is_endless and layout.sections.by_id and SIMULATOR not in wiring.idle:
@@ -124,12 +114,12 @@ class RailwayUnderTest:
             raise AssertionError(f"after {within_s:g} s, {wire} is {self.read(wire)}, not {fields}")
         return self.read(wire)
 
-    def request(self, action: str, target: str) -> Answer:
+    def request(self, action: str, target: str) -> operator.Answer:
         """Ask as a signaller would, and run until the answer comes."""
         __tracebackhide__ = True
         request = self._names.request(action, target)
         self._answers.clear()
-        self.railway.drive(REQUESTS, OPERATOR, Requests(requests=(request,)))
+        self.railway.drive(operator.REQUESTS, OPERATOR, operator.Requests(requests=(request,)))
         if not self._run(ANSWER_S, lambda: bool(self._answers)):
             raise AssertionError(f"nothing answered {action} {target} in {ANSWER_S:g} s")
         return self._answers[0]
@@ -153,7 +143,7 @@ class RailwayUnderTest:
     ) -> None:
         """Offer a train. A fitted one has the length that the site gives it."""
         __tracebackhide__ = True
-        train = NewTrain(
+        train = operator.NewTrain(
             id=name, origin=origin, destination=destination, cars=cars, dispatched=dispatched
         )
 
@@ -161,7 +151,7 @@ class RailwayUnderTest:
             return self.railway.read(TRAIN_TRUTH, name).unfinished
 
         self._names.check_new_train(train, self.railway.read(TRAIN_TRUTH, name))
-        self.railway.drive(NEW_TRAIN, OPERATOR, train)
+        self.railway.drive(operator.NEW_TRAIN, OPERATOR, train)
         if not self._run(ANSWER_S, under_way):
             raise AssertionError(f"no simulator took the train {name!r} in {ANSWER_S:g} s")
 
@@ -188,9 +178,9 @@ class RailwayUnderTest:
         return self.railway.run_until(self.now_s + duration_s, done)
 
     def _send_faults(self) -> None:
-        self.railway.drive(FAULTS, OPERATOR, Faults(faults=tuple(self._faults)))
+        self.railway.drive(operator.FAULTS, OPERATOR, operator.Faults(faults=tuple(self._faults)))
 
     def _collect(self, _now_s: float, changes: Sequence[tuple[object, Message]]) -> None:
         for _, value in changes:
-            if isinstance(value, Answers):
+            if isinstance(value, operator.Answers):
                 self._answers += [one for one in value.answers if one.operator == OPERATOR]

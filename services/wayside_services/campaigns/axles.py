@@ -15,11 +15,7 @@ from wayside_services.campaigns.axle_passage import SECTION_M, Passage
 from wayside_services.campaigns.pool import run_cases
 from wayside_services.equipment.axle_counter.device.evaluator.device import AxleEvaluator
 from wayside_services.equipment.axle_counter.device.head.device import AxleHead
-from wayside_services.equipment.axle_counter.physics.coil_signal import (
-    RATE_HZ,
-    Background,
-    Interference,
-)
+from wayside_services.equipment.axle_counter.physics import coil_signal
 from wayside_services.equipment.axle_counter.site import AXLE_HEAD
 from wayside_services.measure.bench import Bench, made_up_layout
 
@@ -116,14 +112,14 @@ def run_batch(batch: Batch) -> Tally:
 
 
 @lru_cache(maxsize=1)
-def _bench(seed: int) -> tuple[Layout, Background, Interference]:
+def _bench(seed: int) -> tuple[Layout, coil_signal.Background, coil_signal.Interference]:
     layout = made_up_layout(
         "bench",
         tracks=[{"id": "line", "length_m": SECTION_M}],
         heads=[{"id": head, "track": "line", "at_m": at_m} for head, at_m in _HEADS.items()],
         sections=[{"id": _SECTION, "track": "line", "at_m": SECTION_M / 2}],
     )
-    return layout, Background(seed), Interference(seed)
+    return layout, coil_signal.Background(seed), coil_signal.Interference(seed)
 
 
 class _Run:
@@ -171,7 +167,7 @@ class _Run:
     def _reports(self, name: str, head_m: float) -> Iterator[tuple[float, str, AxleCount]]:
         """A head's values, and when each reaches the evaluator: in order, but late by chance."""
         passage, arrives_s = self._passage, 0.0
-        spare_s = self._timeout_s - passage.block_frames / RATE_HZ
+        spare_s = self._timeout_s - passage.block_frames / coil_signal.RATE_HZ
         for time_s, count in self._counts(name, head_m):
             if time_s:
                 arrives_s = max(arrives_s, time_s + spare_s * self._chance.random())

@@ -18,12 +18,8 @@ from wayside.track.platforms import SZM_BEFORE_CENTRE_M
 from wayside.track.vehicles import CAR_LENGTH_M
 from wayside.wire.terminals.signalling import LAMP, SignalAspect
 from wayside.wire.wiring import SIMULATOR, DeviceName, Wiring
+from wayside_services.equipment.stopping.physics import fitted
 from wayside_services.equipment.stopping.physics.antennas import CableAntennas
-from wayside_services.equipment.stopping.physics.fitted import (
-    StopReporter,
-    UnitControls,
-    UnitSensors,
-)
 from wayside_services.equipment.stopping.physics.platforms import PlatformDetectors
 from wayside_services.equipment.stopping.site import STOP_PROFILE, StopMode
 from wayside_services.host.build import builder
@@ -43,12 +39,12 @@ CENTRE_M = SZM_BEFORE_CENTRE_M + 157.0
 PARTS = (
     Admission,
     TrainDrivers,
-    UnitControls,
+    fitted.UnitControls,
     Movement,
     CableAntennas,
     PlatformDetectors,
-    UnitSensors,
-    StopReporter,
+    fitted.UnitSensors,
+    fitted.StopReporter,
 )
 
 

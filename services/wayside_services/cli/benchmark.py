@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from wayside.errors import InputError, unknown
+from wayside.errors import check_known
 from wayside_services.cli.bus_options import OwnBrokerOption
 from wayside_services.cli.common import (
     JsonOption,
@@ -62,8 +62,7 @@ def command(
 ) -> None:
     """Measure latency and throughput, each beside its baseline. Keep the machine quiet."""
     for part in parts or ():
-        if part not in PARTS:
-            raise InputError(unknown("part", part, PARTS))
+        check_known("part", part, PARTS)
     unwind_when_stopped()
     report = {}
     for part in parts or USUAL_PARTS:

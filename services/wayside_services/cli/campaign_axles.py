@@ -5,15 +5,8 @@ from typing import Annotated
 import typer
 
 from wayside_services.campaigns.axles import run_campaign
+from wayside_services.cli import common
 from wayside_services.cli.campaign import Report
-from wayside_services.cli.common import (
-    JobsOption,
-    JsonOption,
-    SeedOption,
-    conclude,
-    console,
-    progress_bar,
-)
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.reports.plots import histogram
 
@@ -26,18 +19,18 @@ def command(
         int,
         typer.Option(min=1, max=10**7, help="Trains to pass. The default makes a million axles."),
     ] = _RUNS_FOR_A_MILLION_AXLES,
-    seed: SeedOption = 1,
-    jobs: JobsOption = None,
+    seed: common.SeedOption = 1,
+    jobs: common.JobsOption = None,
     first_run: Annotated[
         int, typer.Option(min=0, help="Number of the first run, to repeat one that failed.")
     ] = 0,
     report_file: ReportOption = None,
     junit: JunitOption = None,
-    as_json: JsonOption = False,
+    as_json: common.JsonOption = False,
 ) -> None:
     """Count axles at every speed and wheel size, with reversals and interference."""
     reports = Reports(report_file, junit)
-    with progress_bar("Counting axles", runs) as show:
+    with common.progress_bar("Counting axles", runs) as show:
         tally = run_campaign(range(first_run, first_run + runs), seed, jobs, show)
     errors = (100 * run.speed_error for run in tally.samples if run.speed_error is not None)
     charts = [
@@ -49,7 +42,7 @@ def command(
     reports.write_campaign("axles", report, charts)
 
     def print_text(_: Report) -> None:
-        console.print(
+        common.console.print(
             f"{tally.axles:,} axles in {tally.runs:,} passages, {tally.reversals:,} with reversals"
             f" and {tally.with_interference:,} with interference\n"
             f"  miscounts          {tally.miscounts} (must be 0)\n"
@@ -58,10 +51,10 @@ def command(
             f"  worst speed error  {tally.worst_speed_error:.1%}"
         )
         for failure in tally.failures:
-            console.print(f"run {failure['run']}: {failure['kind']}: {failure['detail']}")
+            common.console.print(f"run {failure['run']}: {failure['kind']}: {failure['detail']}")
         if tally.failures:
             flags = f"--seed {seed} --first-run {tally.failures[0]['run']} --runs 1"
-            console.print(f"Repeat the first with: wayside campaign axles {flags}")
-        console.print("PASS" if tally.passed else "FAIL")
+            common.console.print(f"Repeat the first with: wayside campaign axles {flags}")
+        common.console.print("PASS" if tally.passed else "FAIL")
 
-    conclude(report, as_json, print_text)
+    common.conclude(report, as_json, print_text)

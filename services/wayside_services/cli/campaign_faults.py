@@ -12,13 +12,7 @@ from wayside_services.campaigns.faults.plan import KINDS
 from wayside_services.campaigns.faults.run import Case, FaultRun, check_uses, run_case
 from wayside_services.cli.bus_options import UseOption
 from wayside_services.cli.campaign import MOST_FAILURES_SHOWN, Report, run_all
-from wayside_services.cli.common import (
-    JobsOption,
-    JsonOption,
-    SeedOption,
-    conclude,
-    console,
-)
+from wayside_services.cli.common import JobsOption, JsonOption, SeedOption, conclude, console
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.cli.watching import tell, tell_at
 from wayside_services.reports.plots import histogram

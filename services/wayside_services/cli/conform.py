@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from wayside.errors import InputError, unknown
+from wayside.errors import check_known
 from wayside_services.cli.bus_options import OwnBrokerOption
 from wayside_services.cli.common import JsonOption, console, print_json, unwind_when_stopped
 from wayside_services.conformance.run import CONTRACTS, Finding, conform
@@ -31,8 +31,7 @@ def command(
 
     WAYSIDE_BROKER, WAYSIDE_SITE, WAYSIDE_DEVICE and WAYSIDE_KEY tell it where to connect.
     """
-    if kind not in CONTRACTS:
-        raise InputError(unknown("kind of device", kind, CONTRACTS))
+    check_known("kind of device", kind, CONTRACTS)
     unwind_when_stopped()
 
     def tell(finding: Finding) -> None:

@@ -6,12 +6,7 @@ from typing import Annotated
 import typer
 
 from wayside.errors import InputError
-from wayside_services.cli.bus_options import (
-    PerDeviceOption,
-    SimulatorOption,
-    TimetableOption,
-    TrafficOption,
-)
+from wayside_services.cli import bus_options
 from wayside_services.cli.common import JsonOption, LayoutArgument, console, print_json
 from wayside_services.deploy.certificates import alternative_name, check_openssl
 from wayside_services.deploy.folder import COMPOSE_FILE, write_deployment
@@ -22,10 +17,10 @@ from wayside_services.launch.plan import Options
 def command(
     layout_name: LayoutArgument,
     folder: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Where to write.")],
-    per_device: PerDeviceOption = False,
-    traffic: TrafficOption = None,
-    timetable: TimetableOption = False,
-    simulator: SimulatorOption = True,
+    per_device: bus_options.PerDeviceOption = False,
+    traffic: bus_options.TrafficOption = None,
+    timetable: bus_options.TimetableOption = False,
+    simulator: bus_options.SimulatorOption = True,
     tls: Annotated[
         bool, typer.Option("--tls", help="Use mqtts, with a private CA and client certificates.")
     ] = False,

@@ -1,7 +1,6 @@
 """The panel, as a part of `demo`, `up` and `run`."""
 
 import os
-import socket
 import sys
 import threading
 import time
@@ -13,6 +12,7 @@ import typer
 from wayside.errors import BusError
 from wayside_services.cli.common import error_console
 from wayside_services.launch.base import START_S, START_S_PER_PROCESS
+from wayside_services.launch.broker import is_listening
 from wayside_services.launch.launch import Launch
 from wayside_services.panel import address
 
@@ -38,7 +38,7 @@ def start_panel(launch: Launch, listen: str | None, browse: bool = False) -> Non
     launch.observers.append(PROCESS)
     patience_s = START_S + START_S_PER_PROCESS * len(launch.hosts)
     deadline_s = time.monotonic() + patience_s
-    while not _answers(address.reachable(host), port):
+    while not is_listening(address.reachable(host), port):
         launch.check()
         if time.monotonic() > deadline_s:
             raise BusError(f"the panel did not start within {patience_s:.0f} s")
@@ -63,14 +63,6 @@ def _free_address(listen: str | None) -> tuple[str, int]:
         listener = address.listen_on(host, 0)
     with listener:
         return host, listener.getsockname()[1]
-
-
-def _answers(host: str, port: int) -> bool:
-    try:
-        socket.create_connection((host, port), timeout=1).close()
-    except OSError:
-        return False
-    return True
 
 
 def _has_desktop() -> bool:

@@ -9,25 +9,16 @@ import typer
 from wayside.errors import InputError
 from wayside.routes.table_file import with_table
 from wayside.wire.wiring import SIMULATOR, Wiring
-from wayside_services.cli.bus_options import (
-    DriversOption,
-    ExternalOption,
-    OwnBrokerOption,
-    PerDeviceOption,
-    RecordOption,
-    TrafficOption,
-    UseOption,
-    WaitOption,
-)
+from wayside_services.cli import bus_options
 from wayside_services.cli.common import JsonOption
 from wayside_services.cli.panel import ListenOption, start_panel
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.cli.verdict import conclude_run
-from wayside_services.cli.watching import external_devices, tell, watch
+from wayside_services.cli.watching import tell, watch
 from wayside_services.examples import SCENARIOS
 from wayside_services.examples.scenario_files import open_run
 from wayside_services.host.build import substitutes_from
-from wayside_services.launch.plan import Bus, Options
+from wayside_services.launch.plan import Bus, Options, named_devices
 
 
 def command(
@@ -38,7 +29,7 @@ def command(
             help=f"A scenario file, one of {', '.join(SCENARIOS)}, or a layout with --traffic.",
         ),
     ],
-    traffic: TrafficOption = None,
+    traffic: bus_options.TrafficOption = None,
     seed: Annotated[int | None, typer.Option(min=0, help="In place of the scenario's.")] = None,
     bus: Annotated[Bus, typer.Option(help="`memory` runs every device in one process.")] = "mqtt",
     clock: Annotated[
@@ -48,16 +39,16 @@ def command(
     speed: Annotated[
         float | None, typer.Option(min=0.01, help="Lockstep at this many times real time.")
     ] = None,
-    broker: OwnBrokerOption = None,
-    per_device: PerDeviceOption = False,
-    external: ExternalOption = None,
-    use: UseOption = None,
-    wait: WaitOption = 120.0,
-    drivers: DriversOption = True,
+    broker: bus_options.OwnBrokerOption = None,
+    per_device: bus_options.PerDeviceOption = False,
+    external: bus_options.ExternalOption = None,
+    use: bus_options.UseOption = None,
+    wait: bus_options.WaitOption = 120.0,
+    drivers: bus_options.DriversOption = True,
     table: Annotated[
         Path | None, typer.Option(help="An edited `routes --json`, used as given.")
     ] = None,
-    record: RecordOption = None,
+    record: bus_options.RecordOption = None,
     events: Annotated[bool, typer.Option("--events", help="Tell what happens as it does.")] = False,
     panel: Annotated[
         bool, typer.Option("--panel", help="Show it on the signaller's panel, at --speed or 1.")
@@ -71,7 +62,8 @@ def command(
     scenario, layout = open_run(target, traffic)
     if not drivers:
         layout = layout.without_drivers()
-    if layout.site.drivers and SIMULATOR in Wiring(layout).idle:
+    wiring = Wiring(layout)
+    if SIMULATOR in wiring.idle:
         raise InputError(
             "every field wire is bound to hardware, so no train can be simulated; "
             "use `wayside up`, or --no-drivers"
@@ -91,7 +83,7 @@ def command(
         clock=clock,
         broker=broker,
         per_device=per_device,
-        external=external_devices(layout, external),
+        external=named_devices(wiring, external or ()),
         wait_s=wait,
         devices=substitutes_from(use),
         speed=speed,

@@ -12,13 +12,7 @@ from wayside.runtime.connection import DEFAULT_BROKER, connection_to, site_key
 from wayside.runtime.observer import Observer
 from wayside.runtime.rack import Change
 from wayside.scenario.checks import Names
-from wayside.wire.terminals.operator import (
-    REQUESTS,
-    Answer,
-    Answers,
-    Request,
-    Requests,
-)
+from wayside.wire.terminals.operator import REQUESTS, Answer, Answers, Request, Requests
 from wayside.wire.wiring import Wiring
 from wayside_services.cli.bus_options import BrokerOption, SiteOption
 from wayside_services.cli.common import JsonOption, console, print_json

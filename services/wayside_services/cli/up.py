@@ -6,44 +6,33 @@ import typer
 
 from wayside.errors import InputError
 from wayside.wire.wiring import SIMULATOR, Wiring
-from wayside_services.cli.bus_options import (
-    DriversOption,
-    ExternalOption,
-    OwnBrokerOption,
-    PerDeviceOption,
-    RecordOption,
-    SimulatorOption,
-    TimetableOption,
-    TrafficOption,
-    UseOption,
-    WaitOption,
-)
+from wayside_services.cli import bus_options
 from wayside_services.cli.common import JsonOption, LayoutArgument, SeedOption
 from wayside_services.cli.panel import ListenOption, start_panel
 from wayside_services.cli.verdict import conclude_run
-from wayside_services.cli.watching import external_devices, tell, watch
+from wayside_services.cli.watching import tell, watch
 from wayside_services.examples.scenario_files import open_live
 from wayside_services.host.build import substitutes_from
 from wayside_services.launch.launch import Launch
-from wayside_services.launch.plan import Options
+from wayside_services.launch.plan import Options, named_devices
 
 
 def command(
     layout_name: LayoutArgument,
-    traffic: TrafficOption = None,
-    timetable: TimetableOption = False,
+    traffic: bus_options.TrafficOption = None,
+    timetable: bus_options.TimetableOption = False,
     maintainer: Annotated[
         bool, typer.Option("--maintainer", help="Reset disturbed sections that are truly empty.")
     ] = False,
     seed: SeedOption = 1,
-    broker: OwnBrokerOption = None,
-    per_device: PerDeviceOption = False,
-    external: ExternalOption = None,
-    use: UseOption = None,
-    wait: WaitOption = 120.0,
-    drivers: DriversOption = True,
-    simulator: SimulatorOption = True,
-    record: RecordOption = None,
+    broker: bus_options.OwnBrokerOption = None,
+    per_device: bus_options.PerDeviceOption = False,
+    external: bus_options.ExternalOption = None,
+    use: bus_options.UseOption = None,
+    wait: bus_options.WaitOption = 120.0,
+    drivers: bus_options.DriversOption = True,
+    simulator: bus_options.SimulatorOption = True,
+    record: bus_options.RecordOption = None,
     panel: Annotated[bool, typer.Option(help="Serve the signaller's panel.")] = True,
     listen: ListenOption = None,
     as_json: JsonOption = False,
@@ -55,14 +44,15 @@ def command(
     scenario, layout = open_live(layout_name, timetable, traffic)
     if not drivers:
         layout = layout.without_drivers()
-    if (traffic or scenario.trains) and SIMULATOR in Wiring(layout, simulator).idle:
+    wiring = Wiring(layout, simulator)
+    if (traffic or scenario.trains) and SIMULATOR in wiring.idle:
         raise InputError("with no simulator there are no simulated trains; give only the layout")
     changes = {"seed": seed, "maintainer": maintainer or scenario.maintainer}
     options = Options(
         clock="realtime",
         broker=broker,
         per_device=per_device,
-        external=external_devices(layout, external),
+        external=named_devices(wiring, external or ()),
         simulator=simulator,
         wait_s=wait,
         devices=substitutes_from(use),

@@ -1,7 +1,7 @@
 """Runs a railway for `run`, `demo` and `up`, showing progress on standard error."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
@@ -12,22 +12,17 @@ from wayside.runtime.memory import Watcher
 from wayside.runtime.rack import Change
 from wayside.scenario.model import Scenario
 from wayside.site.layout import Layout
-from wayside.wire.wiring import DeviceName, Wiring
 from wayside_services.cli.common import error_console, unwind_when_stopped
 from wayside_services.judge.judge import Judge
 from wayside_services.judge.outcome import Outcome
 from wayside_services.launch.launch import Launch
-from wayside_services.launch.plan import Options, named_devices
+from wayside_services.launch.plan import Options
 from wayside_services.launch.run import open_railway, outcome_of, run_to_end
 from wayside_services.recording.writer import Recorder
 
 REDRAW_S = 0.2
 
 tell = error_console.print
-
-
-def external_devices(layout: Layout, names: Sequence[str] | None) -> tuple[DeviceName, ...]:
-    return named_devices(Wiring(layout), names) if names else ()
 
 
 def watch(

@@ -9,27 +9,13 @@ from wayside.scenario.model import Scenario
 from wayside.site.layout import Layout
 from wayside.wire.wiring import Wiring
 from wayside_services.deploy.certificates import make_certificates
-from wayside_services.deploy.compose import (
-    SETTINGS,
-    Stack,
-    broker_settings,
-    compose_text,
-)
+from wayside_services.deploy.compose import SETTINGS, Stack, broker_settings, compose_text
 from wayside_services.deploy.keys import ACCESS_LIST, make_keys
 from wayside_services.deploy.logins import access_list, plan_logins
 from wayside_services.deploy.source import copy_source
-from wayside_services.examples.layouts import open_layout
 from wayside_services.launch.plan import Options
 
 COMPOSE_FILE = "compose.yaml"
-
-
-def demo_files() -> dict[str, str]:
-    """The repository's own deployment, by path. Its keys are made in a volume, on first start."""
-    wiring = Wiring(open_layout("tour"))
-    variables = {"WAYSIDE_SITE": "tour", "WAYSIDE_SCENARIO": "tour", "WAYSIDE_REPEAT": "1"}
-    stack = Stack(plan_logins(wiring, Options()), variables, "./deploy/demo", "keys", ".")
-    return _files(wiring, stack)
 
 
 def write_deployment(
@@ -52,7 +38,7 @@ def write_deployment(
     drivers = tuple(entry.model_copy(update={"folder": None}) for entry in layout.site.drivers)
     site = layout.site.model_copy(update={"drivers": drivers})
     scenario = scenario.model_copy(update={"site": "site.json"})
-    files = _files(wiring, stack) | {
+    files = files_of(wiring, stack) | {
         f"settings/{name}.json": model.model_dump_json(
             by_alias=True, exclude_defaults=True, indent=1
         )
@@ -74,7 +60,7 @@ def write_deployment(
     return stack
 
 
-def _files(wiring: Wiring, stack: Stack) -> dict[str, str]:
+def files_of(wiring: Wiring, stack: Stack) -> dict[str, str]:
     settings = stack.settings.removeprefix("./")
     return {
         COMPOSE_FILE: compose_text(stack),

@@ -6,7 +6,7 @@ from inspect import isabstract
 from pathlib import Path
 
 from wayside.equipment.installed import installed, load
-from wayside.errors import InputError, unknown
+from wayside.errors import InputError, check_known, unknown
 from wayside.logs import log
 from wayside.runtime.device import Device, Setup
 from wayside.runtime.rack import Build
@@ -39,8 +39,7 @@ def check_substitutes(substitutes: Substitutes, devices: Collection[DeviceName])
         if isabstract(make):
             raise InputError(f"{make!r}, given for {target}, has no `step` method")
         kind, named, _ = target.partition("/")
-        if kind not in installed().kinds:
-            raise InputError(unknown("kind of device", kind, installed().kinds))
+        check_known("kind of device", kind, installed().kinds)
         of_kind = [str(name) for name in devices if name.kind == kind]
         if named and of_kind and target not in of_kind:
             raise InputError(unknown("device", target, of_kind))

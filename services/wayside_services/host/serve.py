@@ -43,8 +43,8 @@ def serve_devices(
     state: Path | None,
     wait_s: float,
 ) -> None:
-    name, boot, loop = wiring.host_name(devices), new_boot(), BusLoop(connection)
-    log.context["host"] = name
+    name = log.context["host"] = wiring.host_name(devices)
+    boot, loop = new_boot(), BusLoop(connection)
     if clock == "lockstep":
         rack = Rack(wiring, devices, build)
         loop.nodes.append(LockstepHost(rack, name, connection.key, boot, loop.publish))
@@ -84,8 +84,8 @@ def _logging_referee(wiring: Wiring) -> Callable[[list[Change]], None]:
 def serve_drivers(
     wiring: Wiring, devices: Sequence[DeviceName], connection: Connection, wait_s: float
 ) -> None:
-    name, boot, loop = wiring.host_name(devices), new_boot(), BusLoop(connection)
-    log.context["host"] = name
+    name = log.context["host"] = wiring.host_name(devices)
+    boot, loop = new_boot(), BusLoop(connection)
     drivers = make_drivers(wiring)
     workers = {one: Worker(drivers[one.id], lambda: loop.link.wake()) for one in devices}
     for worker in workers.values():

@@ -1,7 +1,8 @@
 """Chooses a signal's aspect. It sees only the route's state and the next signal."""
 
 from wayside.wire.terminals.signalling import SignalAspect
-from wayside_services.interlocking.netlist import Net, Netlist
+
+from .netlist import Net, Netlist
 
 
 def add_proceed(netlist: Netlist, route: str, clear: Net, next_clear: list[Net]) -> Net:

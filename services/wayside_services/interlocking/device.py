@@ -13,13 +13,14 @@ from wayside.wire.terminal import SITE
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.operator import REQUESTS, ROUTE_ANSWERS, Answer, Answers, Request
 from wayside.wire.terminals.signalling import DETECTION
-from wayside_services.interlocking.field_inputs import LIES
-from wayside_services.interlocking.logic import Logic
-from wayside_services.interlocking.netlist import Net, Netlist
-from wayside_services.interlocking.outputs import Outputs
-from wayside_services.interlocking.retention import Retention
-from wayside_services.interlocking.scanner import TimedScanner
-from wayside_services.interlocking.why import Explainer
+
+from .field_inputs import LIES
+from .logic import Logic
+from .netlist import Net, Netlist
+from .outputs import Outputs
+from .retention import Retention
+from .scanner import TimedScanner
+from .why import Explainer
 
 _THROWS: dict[str, Lie] = {"throw_normal": "normal", "throw_reverse": "reverse"}
 _ROUTE_ACTIONS = ("set_route", "authorise_on_sight", "cancel_route", "release_route")

@@ -4,7 +4,8 @@ from typing import get_args
 
 from wayside.site.layout import Layout
 from wayside.track.plan import Lie
-from wayside_services.interlocking.netlist import Net, Netlist
+
+from .netlist import Net, Netlist
 
 LIES: tuple[Lie, ...] = get_args(Lie)
 

@@ -13,8 +13,9 @@ from wayside.routes.control_table import ControlTable
 from wayside.routes.protection import other_lie
 from wayside.routes.table import OverlapLie, TableRoute
 from wayside.track.plan import Lie
-from wayside_services.interlocking.field_inputs import FieldInputs, Group
-from wayside_services.interlocking.netlist import Net, Netlist
+
+from .field_inputs import FieldInputs, Group
+from .netlist import Net, Netlist
 
 
 class PointLock(NamedTuple):

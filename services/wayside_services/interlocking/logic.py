@@ -6,11 +6,12 @@ from wayside.routes.table import OverlapLie, TableRoute
 from wayside.routes.timings import CRAWL_MPS
 from wayside.site.layout import Layout
 from wayside.track.plan import Lie
-from wayside_services.interlocking.aspects import add_proceed
-from wayside_services.interlocking.field_inputs import LIES, FieldInputs, Group
-from wayside_services.interlocking.locks import Locks
-from wayside_services.interlocking.netlist import Net, Netlist
-from wayside_services.interlocking.route_logic import Context, RouteGates
+
+from .aspects import add_proceed
+from .field_inputs import LIES, FieldInputs, Group
+from .locks import Locks
+from .netlist import Net, Netlist
+from .route_logic import Context, RouteGates
 
 
 class Logic:

@@ -5,22 +5,15 @@ from collections.abc import Iterable
 
 from wayside.runtime.device import Inputs, Step
 from wayside.wire.terminal import SITE
-from wayside.wire.terminals.signalling import (
-    INTERLOCKING_STATUS,
-    POINTS_COMMAND,
-    SIGNAL_COMMAND,
-    InterlockingStatus,
-    PointsCommand,
-    RouteState,
-    SignalAspect,
-)
-from wayside_services.interlocking.aspects import aspect_of
-from wayside_services.interlocking.field_inputs import LIES, Group
-from wayside_services.interlocking.logic import Logic
-from wayside_services.interlocking.netlist import Net
-from wayside_services.interlocking.route_logic import RouteGates
-from wayside_services.interlocking.scanner import Scanner
-from wayside_services.interlocking.why import Explainer
+from wayside.wire.terminals import signalling
+
+from .aspects import aspect_of
+from .field_inputs import LIES, Group
+from .logic import Logic
+from .netlist import Net
+from .route_logic import RouteGates
+from .scanner import Scanner
+from .why import Explainer
 
 
 class Outputs:
@@ -37,21 +30,25 @@ class Outputs:
             shown = (route.called, route.clear, route.on_sight, *route.reached[:1])
             for net in (*route.free, route.overlap_free, *shown):
                 self._routes_of[net].append(name)
-        self._states: dict[str, RouteState] = {}
-        self._status: InterlockingStatus | None = None
+        self._states: dict[str, signalling.RouteState] = {}
+        self._status: signalling.InterlockingStatus | None = None
 
     def write(self, step: Step, inputs: Inputs, changed: Iterable[Net]) -> None:
         """The first call writes every wire."""
         if self._status is None:
             for signal in self._logic.layout.signals:
-                step.set(SIGNAL_COMMAND, signal, SignalAspect())
+                step.set(signalling.SIGNAL_COMMAND, signal, signalling.SignalAspect())
             changed = [*self._points_of, *self._signal_of, *self._routes_of]
         routes: dict[str, None] = {}
         for net in changed:
             if net in self._points_of:
                 self._command(step, self._points_of[net])
             elif net in self._signal_of:
-                step.set(SIGNAL_COMMAND, self._signal_of[net], self._aspect(self._signal_of[net]))
+                step.set(
+                    signalling.SIGNAL_COMMAND,
+                    self._signal_of[net],
+                    self._aspect(self._signal_of[net]),
+                )
             if net in self._routes_of:
                 routes.update(dict.fromkeys(self._routes_of[net]))
         for name in routes:
@@ -61,7 +58,7 @@ class Outputs:
                 self._states.pop(name, None)
         self._report(step, inputs, bool(routes))
 
-    def state(self, route: RouteGates) -> RouteState | None:
+    def state(self, route: RouteGates) -> signalling.RouteState | None:
         """None when the route is idle."""
         values = self._values
         if values[route.clear] or values[route.on_sight]:
@@ -75,18 +72,18 @@ class Outputs:
 
     def _command(self, step: Step, group: Group) -> None:
         lies = [lie for lie in LIES if self._values[self._logic.move[group, lie]]]
-        command = PointsCommand(move_to=lies[0] if len(lies) == 1 else None)
+        command = signalling.PointsCommand(move_to=lies[0] if len(lies) == 1 else None)
         for name in group:
-            step.set(POINTS_COMMAND, name, command)
+            step.set(signalling.POINTS_COMMAND, name, command)
 
-    def _aspect(self, signal: str) -> SignalAspect:
+    def _aspect(self, signal: str) -> signalling.SignalAspect:
         logic, values = self._logic, self._values
         on_sight_mps = logic.layout.settings.interlocking.on_sight_speed_mps
         for route in logic.routes_from[signal]:
             on_sight, proceed = values[route.on_sight], values[logic.proceed[route.row.id]]
             if on_sight or values[route.clear]:
                 return aspect_of(on_sight, proceed, route.row.speed_mps or 0.0, on_sight_mps)
-        return SignalAspect()
+        return signalling.SignalAspect()
 
     def _report(self, step: Step, inputs: Inputs, routes_changed: bool) -> None:
         ready = self._values[self._logic.ready]
@@ -107,7 +104,7 @@ class Outputs:
             locked |= {section: name for section, free in locks if not self._values[free]}
             if not self._values[route.overlap_free]:
                 overlaps |= dict.fromkeys(route.row.overlap, name)
-        self._status = InterlockingStatus.model_construct(
+        self._status = signalling.InterlockingStatus.model_construct(
             ready=ready, routes=routes, locked=locked, overlaps=overlaps, reasons=reasons
         )
-        step.set(INTERLOCKING_STATUS, SITE, self._status)
+        step.set(signalling.INTERLOCKING_STATUS, SITE, self._status)

@@ -4,8 +4,8 @@ import hashlib
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from wayside_services.interlocking.netlist import Net, Netlist
-from wayside_services.interlocking.scanner import Scanner
+from .netlist import Net, Netlist
+from .scanner import Scanner
 
 SAVED_FORMAT = 1
 

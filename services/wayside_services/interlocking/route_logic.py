@@ -16,9 +16,10 @@ from dataclasses import dataclass, field
 
 from wayside.routes.control_table import ControlTable, held_lies
 from wayside.routes.table import TableRoute
-from wayside_services.interlocking.field_inputs import FieldInputs
-from wayside_services.interlocking.locks import Locks
-from wayside_services.interlocking.netlist import Net, Netlist
+
+from .field_inputs import FieldInputs
+from .locks import Locks
+from .netlist import Net, Netlist
 
 
 @dataclass

@@ -3,7 +3,7 @@
 import heapq
 from collections.abc import Collection
 
-from wayside_services.interlocking.netlist import Net, Netlist
+from .netlist import Net, Netlist
 
 # The logic settles in a few scans; one that does not is oscillating.
 MOST_SCANS = 100

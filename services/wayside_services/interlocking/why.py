@@ -4,10 +4,11 @@ from wayside.routes.control_table import held_lies
 from wayside.runtime.device import Inputs
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.signalling import DETECTION
-from wayside_services.interlocking.logic import Logic
-from wayside_services.interlocking.netlist import Net
-from wayside_services.interlocking.route_logic import RouteGates
-from wayside_services.interlocking.scanner import TimedScanner
+
+from .logic import Logic
+from .netlist import Net
+from .route_logic import RouteGates
+from .scanner import TimedScanner
 
 MOST_REASONS = 4
 

@@ -8,7 +8,6 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from types import TracebackType
 from typing import Self
 
 from wayside.errors import BusError, InputError, unknown
@@ -58,15 +57,11 @@ class PrivateBroker:
 
     def wait_until_listening(self) -> None:
         deadline_s = time.monotonic() + START_S
-        while time.monotonic() < deadline_s:
-            self._processes.check()
-            try:
-                socket.create_connection(("127.0.0.1", self.port), timeout=1.0).close()
-            except OSError:
-                time.sleep(0.01)
-            else:
-                return
-        raise BusError(f"{self.kind} did not start listening on port {self.port}")
+        while not is_listening("127.0.0.1", self.port):
+            self.check()
+            if time.monotonic() > deadline_s:
+                raise BusError(f"{self.kind} did not start listening on port {self.port}")
+            time.sleep(0.01)
 
     def kill(self) -> None:
         """Kill it outright. `start` brings it back on the same port."""
@@ -88,10 +83,16 @@ class PrivateBroker:
             raise
         return self
 
-    def __exit__(
-        self, _kind: type[BaseException] | None, _error: object, _trace: TracebackType | None
-    ) -> None:
+    def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def is_listening(host: str, port: int) -> bool:
+    try:
+        socket.create_connection((host, port), timeout=1).close()
+    except OSError:
+        return False
+    return True
 
 
 def free_port() -> int:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
-from wayside.errors import InputError, unknown
+from wayside.errors import InputError, check_known
 from wayside.site.layout import Layout
 from wayside.wire.control import ClockMode
 from wayside.wire.wiring import DRIVER, DeviceName, Wiring
@@ -38,8 +38,7 @@ class Options:
     def check(self, layout: Layout) -> None:
         """Refuse options that contradict each other, or the site."""
         for what, given, known in (("bus", self.bus, Bus), ("clock", self.clock, ClockMode)):
-            if given not in get_args(known):
-                raise InputError(unknown(what, given, get_args(known)))
+            check_known(what, given, get_args(known))
         realtime = self.clock == "realtime"
         if layout.site.drivers and (self.bus == "memory" or not realtime):
             raise InputError(

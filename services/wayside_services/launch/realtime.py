@@ -37,10 +37,7 @@ class RealtimeRailway:
             wiring.prefix, settings, key, new_boot(), loop.publish, time.time(), time.monotonic()
         )
         rack = Rack(wiring, [SCRIPT], builder(launch.scenario))
-        loop.nodes += [
-            self._keeper,
-            RealtimeHost(rack, str(SCRIPT), key, new_boot(), loop.publish),
-        ]
+        loop.nodes += [self._keeper, RealtimeHost(rack, str(SCRIPT), key, new_boot(), loop.publish)]
         self._check_at_s = 0.0
         self._broker_seen_s = time.monotonic()
         self._died_s: dict[str, float] = {}

@@ -76,19 +76,3 @@ def outcome_of(railway: Railway, judge: Judge, began_s: float) -> Outcome:
         outcome.timeouts = sum(report.timeouts for report in reports)
         outcome.rejected_frames = sum(sum(report.rejected.values()) for report in reports)
     return outcome
-
-
-def run_in_memory(
-    scenario: Scenario,
-    layout: Layout,
-    substitutes: Substitutes | None = None,
-    watchers: Sequence[Watcher] = (),
-) -> Outcome:
-    """Run a scenario in this process, with any devices replaced by `substitutes`."""
-    began_s = time.monotonic()
-    judge = Judge(scenario, layout)
-    judge.watchers += watchers
-    bus = memory_railway(scenario, layout, substitutes)
-    bus.watchers.append(judge)
-    run_to_end(bus, judge)
-    return outcome_of(bus, judge, began_s)

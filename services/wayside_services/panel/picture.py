@@ -13,12 +13,7 @@ from wayside.runtime.rack import Change
 from wayside.wire.terminal import Message, Terminal
 from wayside.wire.terminals.axles import AXLE_COUNT, SECTION
 from wayside.wire.terminals.operator import Fault, Faults
-from wayside.wire.terminals.signalling import (
-    DETECTION,
-    INTERLOCKING_STATUS,
-    LAMP,
-    SIGNAL_COMMAND,
-)
+from wayside.wire.terminals.signalling import DETECTION, INTERLOCKING_STATUS, LAMP, SIGNAL_COMMAND
 from wayside.wire.terminals.traffic import RADIO
 from wayside.wire.terminals.truth import TRAIN_TRUTH, TrainTruth
 from wayside.wire.terminals.yard import DISTANCE, HUMP, RELEASE

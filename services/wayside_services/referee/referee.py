@@ -9,16 +9,9 @@ from wayside.site.layout import Layout
 from wayside.track.graph import Heading
 from wayside.track.plan import Lie
 from wayside.wire.terminal import Message
+from wayside.wire.terminals import signalling
 from wayside.wire.terminals.axles import SectionState
 from wayside.wire.terminals.operator import Faults
-from wayside.wire.terminals.signalling import (
-    INTERLOCKING_STATUS,
-    LAMP,
-    Blades,
-    Detection,
-    InterlockingStatus,
-    SignalAspect,
-)
 from wayside.wire.terminals.stopping import StopStatus
 from wayside.wire.terminals.truth import BladesTruth, TrainTruth
 from wayside.wire.wiring import Wire
@@ -53,7 +46,7 @@ class Referee:
         self._vacant: set[str] = set()
         # With no simulator, the contacts are the nearest thing to the truth.
         self._simulated_points: set[str] = set()
-        self._status = INTERLOCKING_STATUS.restrictive
+        self._status = signalling.INTERLOCKING_STATUS.restrictive
         # The wires that each operator has cut, and the signal that each command wire is for.
         self._cut: dict[str, set[str]] = {}
         self._commanded: dict[str, str] = {}
@@ -104,19 +97,19 @@ class Referee:
         subject = wire.port[1]
         if type(value) is SectionState:
             (self._vacant.add if value.state == "vacant" else self._vacant.discard)(subject)
-        elif type(value) is SignalAspect and wire.terminal is LAMP:
+        elif type(value) is signalling.SignalAspect and wire.terminal is signalling.LAMP:
             self._see_lamp(subject, value)
-        elif type(value) is SignalAspect:
+        elif type(value) is signalling.SignalAspect:
             self._commanded[wire.name], cleared = subject, self._signals.cleared
             (cleared.add if value.aspect in ("caution", "proceed") else cleared.discard)(subject)
         elif type(value) is BladesTruth:
             self._simulated_points.add(subject)
             self._see_blades(subject, value.lie)
-        elif type(value) is Blades and subject not in self._simulated_points:
+        elif type(value) is signalling.Blades and subject not in self._simulated_points:
             self._see_blades(subject, _LIE_OF_CONTACTS.get((value.normal, value.reverse)))
-        elif type(value) is Detection:
+        elif type(value) is signalling.Detection:
             self._points.see_detection(subject, value.lie)
-        elif type(value) is InterlockingStatus:
+        elif type(value) is signalling.InterlockingStatus:
             self._status, self._status_wire = value, wire.name
             self._see_interlocking()
         elif type(value) is Faults:
@@ -129,11 +122,14 @@ class Referee:
     def _see_interlocking(self) -> None:
         """The interlocking's outputs are not judged while their wires are cut or dead."""
         cut = set[str]().union(*self._cut.values())
-        known = self._status != INTERLOCKING_STATUS.restrictive and self._status_wire not in cut
+        known = (
+            self._status != signalling.INTERLOCKING_STATUS.restrictive
+            and self._status_wire not in cut
+        )
         self._signals.locked = self._status.locked if known else None
         self._signals.cut_off = {self._commanded[name] for name in cut if name in self._commanded}
 
-    def _see_lamp(self, signal: str, lamp: SignalAspect) -> None:
+    def _see_lamp(self, signal: str, lamp: signalling.SignalAspect) -> None:
         lamps, paths = self._signals.lamps, self._signals.paths
         if signal in lamps:
             before, path = lamps.pop(signal), paths.pop(signal)

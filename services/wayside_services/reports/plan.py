@@ -30,6 +30,9 @@ def plan(layout: Layout, ringed: Collection[str]) -> Markup | None:
         x, y, way = signal["x"], signal["y"], signal["way"]
         parts.append(tag("path", class_="post", d=f"M{x} {y}v{-15 * way}h{10 * way}"))
         parts.append(tag("circle", class_="lamp", cx=x + 15 * way, cy=y - 15 * way, r=5))
+    for thing in shapes["equipment"]:
+        stalk = f"M{thing['x']} {thing['y']}v{thing['beside']}m-4 -4h8v8h-8z"
+        parts.append(tag("path", class_="post", d=stalk))
     for fold in shapes["folds"]:
         x = fold["x"] + 14 * fold["way"]
         parts.append(tag("text", fold["text"], class_="name of-section", x=x, y=fold["y"]))

@@ -8,14 +8,7 @@ from itertools import count
 from wayside.errors import InputError
 from wayside.logs import log
 from wayside.runtime.device import Inputs, Step
-from wayside.scenario.trains import (
-    TrainRun,
-    cars_of,
-    check_trains,
-    first_signal,
-    is_put_on,
-    waypoints_of,
-)
+from wayside.scenario import trains
 from wayside.track.graph import Heading
 from wayside.track.vehicles import CAR_LENGTH_M
 from wayside.wire.terminal import SITE
@@ -45,8 +38,8 @@ class Admission(Part):
     def __init__(self, world: World) -> None:
         super().__init__(world)
         self._order = count()
-        self._timetable: list[tuple[float, int, TrainRun]] = []
-        self._queues: dict[str, deque[TrainRun]] = {}
+        self._timetable: list[tuple[float, int, trains.TrainRun]] = []
+        self._queues: dict[str, deque[trains.TrainRun]] = {}
         # The train that is coming in at each open end, and when the next can follow it.
         self._entering: dict[str, Train] = {}
         self._free_at_s: dict[str, float] = {}
@@ -102,7 +95,7 @@ class Admission(Part):
         taken = self._booked | self._unfinished | {u.id for u in self.world.layout.site.onboard}
         return next(name for name in self._names if name not in taken)
 
-    def _book(self, run: TrainRun, due_s: float) -> None:
+    def _book(self, run: trains.TrainRun, due_s: float) -> None:
         self._unfinished.add(run.id)
         heapq.heappush(self._timetable, (due_s, next(self._order), run))
 
@@ -116,19 +109,19 @@ class Admission(Part):
             if asked.origin and asked.destination:
                 ends = {"from": asked.origin, "to": asked.destination}
                 given = {"id": name, "cars": cars, "dispatched": asked.dispatched}
-                run = TrainRun.model_validate(given | ends)
+                run = trains.TrainRun.model_validate(given | ends)
             else:
                 run = self._traffic.draw(name, cars, asked.origin, asked.destination)
-            check_trains([run], layout)
+            trains.check_trains([run], layout)
         except (InputError, ValueError) as error:
             reason = getattr(error, "cause", str(error))
             log.warning("new train refused", train=name, reason=reason)
             return
         self._book(run, self.world.now_s)
 
-    def _offer(self, run: TrainRun, step: Step) -> None:
+    def _offer(self, run: trains.TrainRun, step: Step) -> None:
         self._queues.setdefault(run.origin, deque()).append(run)
-        cars = cars_of(run, self.world.layout)
+        cars = trains.cars_of(run, self.world.layout)
         step.set(TRAIN_TRUTH, run.id, TrainTruth(time_s=self.world.now_s, cars=cars))
 
     def _serve(self, origin: str, inputs: Inputs) -> None:
@@ -138,7 +131,7 @@ class Admission(Part):
         run = queue[0]
         if run.id not in world.calls:
             world.calls[run.id] = self._first_call(run)
-        if is_put_on(run, world.layout):
+        if trains.is_put_on(run, world.layout):
             train = put_on(world, run, inputs)
         else:
             train = self._let_in(run, inputs)
@@ -148,28 +141,28 @@ class Admission(Part):
             if not queue:
                 del self._queues[origin]
 
-    def _first_call(self, run: TrainRun) -> Call:
+    def _first_call(self, run: trains.TrainRun) -> Call:
         layout = self.world.layout
         return Call(
             train=run.id,
-            length_m=cars_of(run, layout) * CAR_LENGTH_M,
+            length_m=trains.cars_of(run, layout) * CAR_LENGTH_M,
             destination=run.destination,
-            next_signal=first_signal(run, layout),
-            via=tuple(waypoint.at for waypoint in waypoints_of(run, layout)),
+            next_signal=trains.first_signal(run, layout),
+            via=tuple(waypoint.at for waypoint in trains.waypoints_of(run, layout)),
             waiting=True,
             dispatched=run.dispatched,
         )
 
-    def _let_in(self, run: TrainRun, inputs: Inputs) -> Train | None:
+    def _let_in(self, run: trains.TrainRun, inputs: Inputs) -> Train | None:
         layout = self.world.layout
-        signal = layout.signals[first_signal(run, layout)]
+        signal = layout.signals[trains.first_signal(run, layout)]
         inward = Heading(signal.track, signal.direction)
         is_at_stop = speed_past_mps(inputs.read(LAMP, signal.id)) == 0
         if is_at_stop or is_way_in_blocked(self.world, inward):
             return None
         length_m = layout.graph.tracks[signal.track].length_m
         leg = Leg(inward, 0.0, length_m)
-        train = Train(run, cars_of(run, layout), leg, -STOP_SHORT_M)
+        train = Train(run, trains.cars_of(run, layout), leg, -STOP_SHORT_M)
         if run.id in self._drawn_back:
             self._drawn_back.remove(run.id)
             train.speed_mps = train.last_speed_mps = 0.0
@@ -216,7 +209,7 @@ class RadioLink(Part):
             step.set(RADIO, SITE, Radio(heard=True, calls=tuple(self._sent.values())))
 
 
-def _later(run: TrainRun, due_s: float) -> TrainRun:
+def _later(run: trains.TrainRun, due_s: float) -> trains.TrainRun:
     """The same journey, with its whole timetable moved on."""
     via = tuple(
         stop

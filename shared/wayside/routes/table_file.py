@@ -3,14 +3,13 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from wayside.errors import InputError, PlacedError
+from wayside.errors import InputError, PlacedError, check_known
 from wayside.files.document import read_document
 from wayside.files.record import Id, NotNegative, Record
 from wayside.files.version import readable_up_to
 from wayside.routes.control_table import ControlTable, find_conflicts
 from wayside.routes.finding import find_routes
 from wayside.routes.table import TableRoute
-from wayside.site.checks import check_known
 from wayside.site.layout import Layout
 
 TABLE_FORMAT = 1
@@ -70,7 +69,7 @@ def _check_named_routes(layout: Layout, rows: tuple[_Row, ...]) -> None:
     for index, row in enumerate(rows):
         for column in ("opposing", "conflicts"):
             for number, name in enumerate(getattr(row, column)):
-                check_known(("routes", index, column, number), "route", name, known)
+                check_known("route", name, known, ("routes", index, column, number))
 
 
 def _tabled(layout: Layout, rows: list[TableRoute]) -> Layout:

@@ -2,11 +2,10 @@
 
 from wayside.equipment.family import Element
 from wayside.equipment.installed import installed
-from wayside.errors import InputError, PlacedError, unknown
+from wayside.errors import InputError, PlacedError, check_known, unknown
 from wayside.files.explain import placed_at
 from wayside.scenario.model import Scenario
 from wayside.scenario.trains import TrainRun, check_trains
-from wayside.site.checks import check_known
 from wayside.wire.terminals.operator import Fault, NewTrain, Request, target_noun
 from wayside.wire.terminals.truth import TrainTruth
 from wayside.wire.wiring import Wiring
@@ -24,23 +23,19 @@ class Names:
             return self._wiring.find_wire(name).name
         if element.name == "device":
             return str(self._wiring.find_device(name))
-        if name not in (known := self._wiring.ids(element.name)):
-            raise InputError(unknown(element.noun, name, known))
+        check_known(element.noun, name, self._wiring.ids(element.name))
         return name
 
     def request(self, action: str, target: str) -> Request:
         actions = installed().actions
-        if action not in actions:
-            raise InputError(unknown("action", action, actions))
+        check_known("action", action, actions)
         known = [name for element in actions[action] for name in self._wiring.ids(element.name)]
-        if target not in known:
-            raise InputError(unknown(target_noun(action), target, known))
+        check_known(target_noun(action), target, known)
         return Request(action=action, target=target)
 
     def fault(self, kind: str, target: str) -> Fault:
         faults = installed().faults
-        if kind not in faults:
-            raise InputError(unknown("fault", kind, faults))
+        check_known("fault", kind, faults)
         return Fault(kind=kind, target=self.check(faults[kind], target))
 
     def check_new_train(self, train: NewTrain, truth: TrainTruth) -> None:
@@ -78,7 +73,7 @@ def checked_scenario(scenario: Scenario, wiring: Wiring) -> Scenario:
             elif name not in trains and scenario.traffic is None:
                 raise InputError(unknown("train", name, trains))
         states = [*element.states, *element.groups]
-        check_known(("expect", index, "is"), f"{element.noun} state", expectation.state, states)
+        check_known(f"{element.noun} state", expectation.state, states, ("expect", index, "is"))
     faults = []
     for index, timed in enumerate(scenario.faults):
         with placed_at("faults", index, "target"):

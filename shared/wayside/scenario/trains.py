@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 from pydantic import Field
 
-from wayside.errors import Place, PlacedError
+from wayside.errors import Place, PlacedError, check_known
 from wayside.files.record import Id, NotNegative, Positive, Record
 from wayside.routes.journeys import Journey, Stand, Way
 from wayside.routes.network import STAND_OFF_M, berth_behind, network_of
 from wayside.scenario.physics import Physics
-from wayside.site.checks import check_known
 from wayside.site.layout import Layout
 from wayside.track.vehicles import CAR_LENGTH_M, MOST_CARS
 
@@ -114,11 +113,11 @@ def _check_names(place: Place, run: TrainRun, layout: Layout) -> None:
     if run.origin in buffer_stops:
         cause = f"{run.origin!r} is a buffer stop; start at an open end, or at a signal"
         raise PlacedError((*place, "from"), cause)
-    check_known((*place, "from"), "open end or signal", run.origin, [*entries, *inner])
-    check_known((*place, "to"), "end or signal", run.destination, [*ends, *inner])
+    check_known("open end or signal", run.origin, [*entries, *inner], (*place, "from"))
+    check_known("end or signal", run.destination, [*ends, *inner], (*place, "to"))
     waypoints = [*inner, *buffer_stops]
     for number, waypoint in enumerate(run.via):
-        check_known((*place, "via", number), "signal or buffer stop", waypoint.at, waypoints)
+        check_known("signal or buffer stop", waypoint.at, waypoints, (*place, "via", number))
 
 
 def _check_berth(place: Place, run: TrainRun, layout: Layout, cars: int) -> None:

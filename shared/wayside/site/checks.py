@@ -1,8 +1,8 @@
 """Checks on a site that span more than one of its entries."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 
-from wayside.errors import Place, PlacedError, unknown
+from wayside.errors import Place, PlacedError, check_known, unknown
 from wayside.site.model import Site
 from wayside.track.plan import Located
 
@@ -37,16 +37,11 @@ def check_unique(
         seen.add(name)
 
 
-def check_known(place: Place, what: str, name: str, known: Collection[str]) -> None:
-    if name not in known:
-        raise PlacedError(place, unknown(what, name, known))
-
-
 def _check_positions(site: Site, lists: Mapping[str, tuple[object, ...]]) -> None:
     lengths_m = {track.id: track.length_m for track in site.tracks}
 
     def on_track(place: Place, track: str, key: str, at_m: float) -> None:
-        check_known((*place, "track"), "track", track, lengths_m)
+        check_known("track", track, lengths_m, (*place, "track"))
         if at_m > lengths_m[track]:
             cause = f"{at_m:g} m is past the end of {track!r}, which is {lengths_m[track]:g} m long"
             raise PlacedError((*place, key), cause)

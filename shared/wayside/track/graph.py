@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from wayside.errors import Place, PlacedError
-from wayside.site.checks import check_known
+from wayside.errors import Place, PlacedError, check_known
 from wayside.site.model import Site
 from wayside.track.plan import Crossing, Direction, End, Lie, Track
 
@@ -123,7 +122,7 @@ class TrackGraph:
 
     def _claim(self, place: Place, track_end: str, owner: str) -> Heading:
         heading = arriving_at(track_end)
-        check_known(place, "track", heading.track, self.tracks)
+        check_known("track", heading.track, self.tracks, place)
         if heading in self._claimed_by:
             raise PlacedError(place, f"{track_end} already belongs to {self._claimed_by[heading]}")
         self._claimed_by[heading] = owner

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from wayside.errors import Place, PlacedError, unknown
+from wayside.errors import Place, PlacedError, check_known
 from wayside.site.drivers import DriverEntry
 from wayside.wire.terminal import Terminal
 
@@ -35,7 +35,6 @@ class Bindings:
     def check(self, terminals: Mapping[str, Terminal[Any]]) -> None:
         """Raise `PlacedError` for a name that is no wire, or no wire that hardware may have."""
         for place, name in self._places:
-            if name not in terminals:
-                raise PlacedError(place, unknown("wire", name, terminals))
+            check_known("wire", name, terminals, place)
             if terminals[name].timing == "event" or name.startswith(("truth/", "operator/")):
                 raise PlacedError(place, "this is no wire of the field, so it cannot be bound")

@@ -2,6 +2,7 @@ from random import Random
 
 import pytest
 
+from tests.support.memory_run import run_in_memory
 from tests.support.yard import YardRun, even_line, yard_layout, yard_scenario
 from wayside.files.document import read_document
 from wayside.scenario.model import Scenario
@@ -15,7 +16,6 @@ from wayside_services.equipment.hump_yard.scenario import check_humping
 from wayside_services.equipment.hump_yard.site import YardTrack
 from wayside_services.examples import SCENARIOS
 from wayside_services.examples.layouts import open_layout
-from wayside_services.launch.run import run_in_memory
 
 LAYOUT = yard_layout()
 EXACT = {"wander_n_per_kn": 0, "release_error_mps": 0}

@@ -19,12 +19,7 @@ from wayside_services.campaigns.faults.plan import (
     plan_faults,
 )
 from wayside_services.campaigns.faults.railway import NetworkRailway
-from wayside_services.campaigns.faults.tamper import (
-    FRAME_FAULTS,
-    PARTITION,
-    Disturbance,
-    Tamperer,
-)
+from wayside_services.campaigns.faults.tamper import FRAME_FAULTS, PARTITION, Disturbance, Tamperer
 from wayside_services.examples.layouts import open_layout
 from wayside_services.examples.scenario_files import is_scenario_file, open_scenario, scenario_on
 from wayside_services.host.build import builder, check_substitutes, substitutes_from

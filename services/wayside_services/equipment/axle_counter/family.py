@@ -3,7 +3,8 @@
 from wayside import DeviceKind, Element, Family, Layout
 from wayside.wire.terminals.axles import AXLE_COUNT, COILS, SECTION
 from wayside.wire.terminals.operator import RESET_ANSWERS
-from wayside_services.equipment.axle_counter.site import AXLE_EVALUATOR, AXLE_HEAD
+
+from .site import AXLE_EVALUATOR, AXLE_HEAD
 
 
 def _middle(layout: Layout, section: str) -> tuple[str, float]:

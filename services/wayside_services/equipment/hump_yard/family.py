@@ -3,8 +3,9 @@
 from wayside import DeviceKind, Element, Family, Layout
 from wayside.equipment.family import terminals_in
 from wayside.wire.terminals import yard
-from wayside_services.equipment.hump_yard.scenario import HUMPING
-from wayside_services.equipment.hump_yard.site import DISTANCE_SENSOR, RETARDER, YARDS
+
+from .scenario import HUMPING
+from .site import DISTANCE_SENSOR, RETARDER, YARDS
 
 
 def _yards_by_track(layout: Layout) -> dict[str, str]:

@@ -5,12 +5,13 @@ from typing import Annotated
 from pydantic import Field
 
 from wayside.equipment.family import ListKey
-from wayside.errors import Place, PlacedError, unknown
+from wayside.errors import Place, PlacedError, check_known, unknown
 from wayside.files.record import Id, NotNegative, Record
 from wayside.site.checks import check_unique
 from wayside.site.layout import Layout
 from wayside.track.vehicles import CAR_LENGTH_M
-from wayside_services.equipment.hump_yard.site import YARDS, Yard
+
+from .site import YARDS, Yard
 
 Ballast = Annotated[float, Field(ge=0.1, le=10_000)]
 
@@ -73,8 +74,7 @@ def _check_tracks(place: Place, work: Humping, yard: Yard) -> None:
     lengths_m = {track.id: track.length_m for track in yard.tracks}
 
     def check_room(entry: Place, track_key: str, track: str, key: str, needed_m: float) -> None:
-        if track not in lengths_m:
-            raise PlacedError((*entry, track_key), unknown("sorting track", track, lengths_m))
+        check_known("sorting track", track, lengths_m, (*entry, track_key))
         if needed_m > lengths_m[track]:
             cause = f"{needed_m:g} m is more than {track!r}, which is {lengths_m[track]:g} m long"
             raise PlacedError((*entry, key), cause)

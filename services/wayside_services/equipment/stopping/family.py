@@ -3,7 +3,8 @@
 from wayside import DeviceKind, Element, Family
 from wayside.equipment.family import terminals_in
 from wayside.wire.terminals import cable, stopping
-from wayside_services.equipment.stopping.site import CABLE, STOP_PROFILE
+
+from .site import CABLE, STOP_PROFILE
 
 FAMILY = Family(
     "stopping",

@@ -12,11 +12,12 @@ from wayside.wire.terminals.signalling import DETECTION, SIGNAL_COMMAND, SignalA
 from wayside.wire.wiring import INTERLOCKING
 from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import Rig
-from wayside_services.interlocking.contract.locks import LockClauses
-from wayside_services.interlocking.contract.plan import RAILWAYS, PlannedRoute, abreast, routes
-from wayside_services.interlocking.contract.release import ReleaseClauses
-from wayside_services.interlocking.contract.signal_box import SignalBox, is_off
-from wayside_services.interlocking.contract.signals import SignalClauses
+
+from .locks import LockClauses
+from .plan import RAILWAYS, PlannedRoute, abreast, routes
+from .release import ReleaseClauses
+from .signal_box import SignalBox, is_off
+from .signals import SignalClauses
 
 
 class InterlockingContract(Contract):

@@ -8,17 +8,9 @@ from wayside.wire.terminals.signalling import POINTS_COMMAND, PointsCommand
 from wayside_services.conformance.contract import Clause
 from wayside_services.conformance.operator_console import Ask
 from wayside_services.conformance.rig import APART_S, REACT_S
-from wayside_services.interlocking.contract.plan import (
-    LINKED,
-    RAILWAYS,
-    ROUTES,
-    SECTION_OF_POINTS,
-    PlannedRoute,
-    abreast,
-    other,
-    routes,
-)
-from wayside_services.interlocking.contract.signal_box import SignalBox, State, throw
+
+from .plan import LINKED, RAILWAYS, ROUTES, SECTION_OF_POINTS, PlannedRoute, abreast, other, routes
+from .signal_box import SignalBox, State, throw
 
 _POINTS_BY_RAILWAY = (("P1", "P2"), ("P3", "P4", "P5", "P6"))
 

@@ -9,16 +9,10 @@ from wayside.wire.terminals.signalling import POINTS_COMMAND, PointsCommand
 from wayside_services.conformance.contract import Clause
 from wayside_services.conformance.operator_console import Ask
 from wayside_services.conformance.rig import APART_S, REACT_S
-from wayside_services.interlocking.contract.locks import moves_against, routes_against, threats
-from wayside_services.interlocking.contract.plan import (
-    ROUTES,
-    SECTION_OF_POINTS,
-    PlannedRoute,
-    abreast,
-    other,
-    routes,
-)
-from wayside_services.interlocking.contract.signal_box import SignalBox, State, throw
+
+from .locks import moves_against, routes_against, threats
+from .plan import ROUTES, SECTION_OF_POINTS, PlannedRoute, abreast, other, routes
+from .signal_box import SignalBox, State, throw
 
 # The length of Z5, the last section of A-C.
 _LAST_SECTION_M = 60.0

@@ -25,12 +25,8 @@ from wayside.wire.terminals.signalling import (
 )
 from wayside_services.conformance.operator_console import Ask, Console
 from wayside_services.conformance.rig import APART_S, REACT_S, BreachError, Rig
-from wayside_services.interlocking.contract.plan import (
-    LINKED,
-    OPEN_END,
-    SECTION_OF_POINTS,
-    PlannedRoute,
-)
+
+from .plan import LINKED, OPEN_END, SECTION_OF_POINTS, PlannedRoute
 
 State = Literal["vacant", "occupied", "disturbed", "waiting_for_sweep"]
 

@@ -7,14 +7,9 @@ from wayside.track.plan import Lie
 from wayside.wire.terminals.signalling import POINTS_COMMAND, SIGNAL_COMMAND, PointsCommand
 from wayside_services.conformance.contract import Clause
 from wayside_services.conformance.rig import APART_S, REACT_S
-from wayside_services.interlocking.contract.plan import (
-    RAILWAYS,
-    PlannedRoute,
-    abreast,
-    other,
-    routes,
-)
-from wayside_services.interlocking.contract.signal_box import SignalBox, State, throw
+
+from .plan import RAILWAYS, PlannedRoute, abreast, other, routes
+from .signal_box import SignalBox, State, throw
 
 
 class SignalClauses:

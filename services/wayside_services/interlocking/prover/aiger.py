@@ -6,9 +6,9 @@ zero, and its one output is true in a scan that breaks any property.
 
 from collections.abc import Iterable
 
-from wayside_services.interlocking.netlist import Net
-from wayside_services.interlocking.prover.encoding import Model
-from wayside_services.interlocking.prover.properties import Properties
+from ..netlist import Net
+from .encoding import Model
+from .properties import Properties
 
 # A literal is twice its variable, plus one if it is inverted.
 _FALSE, _TRUE = 0, 1

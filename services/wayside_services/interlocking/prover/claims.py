@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from wayside_services.interlocking.logic import Logic
-from wayside_services.interlocking.netlist import Net, Netlist
-from wayside_services.interlocking.prover.fouling import Exposure, Leg
-from wayside_services.interlocking.prover.monitor import Monitor
-from wayside_services.interlocking.prover.tasks import Check, Task
+from ..logic import Logic
+from ..netlist import Net, Netlist
+from .fouling import Exposure, Leg
+from .monitor import Monitor
+from .tasks import Check, Task
 
 
 class _Claim(NamedTuple):

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from wayside_services.interlocking.field_inputs import LIES
-from wayside_services.interlocking.logic import Logic
-from wayside_services.interlocking.netlist import Net
-from wayside_services.interlocking.prover.encoding import FALSE, TRUE, Encoding, Model
-from wayside_services.interlocking.prover.tasks import Check
-from wayside_services.interlocking.scanner import Scanner
+from ..field_inputs import LIES
+from ..logic import Logic
+from ..netlist import Net
+from ..scanner import Scanner
+from .encoding import FALSE, TRUE, Encoding, Model
+from .tasks import Check
 
 _REQUEST_WORDS = {
     "set_route": "route {} is asked for",

@@ -5,8 +5,8 @@ from typing import Literal, Self
 
 from pysat.solvers import Minisat22
 
-from wayside_services.interlocking.logic import Logic
-from wayside_services.interlocking.netlist import Net, Netlist
+from ..logic import Logic
+from ..netlist import Net, Netlist
 
 TRUE, FALSE = 1, -1
 MOST_CONFLICTS = 2_000_000

@@ -12,8 +12,9 @@ from typing import NamedTuple
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading, Node
 from wayside.track.plan import Lie
-from wayside_services.interlocking.prover.dead_ends import DeadEnds
-from wayside_services.interlocking.prover.survey import ROUNDING_M, Path
+
+from .dead_ends import DeadEnds
+from .survey import ROUNDING_M, Path
 
 # A junction, and one of its legs.
 Leg = tuple[str, str]

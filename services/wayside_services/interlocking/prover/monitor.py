@@ -5,10 +5,10 @@ That ends only when the train has passed, when no train was near, or when a time
 A watcher reads the field inputs, the aspects and the timers, and none of the locks.
 """
 
-from wayside_services.interlocking.logic import Logic
-from wayside_services.interlocking.netlist import Net, Netlist
-from wayside_services.interlocking.prover.running import Running
-from wayside_services.interlocking.prover.survey import Path, Rear
+from ..logic import Logic
+from ..netlist import Net, Netlist
+from .running import Running
+from .survey import Path, Rear
 
 
 class Monitor:

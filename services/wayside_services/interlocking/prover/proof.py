@@ -6,15 +6,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from wayside_services.interlocking.logic import Logic
-from wayside_services.interlocking.netlist import Net
-from wayside_services.interlocking.prover.assumptions import assumed_figures, assumptions
-from wayside_services.interlocking.prover.counterexample import Counterexample, find_counterexample
-from wayside_services.interlocking.prover.encoding import FALSE, Encoding, Faults, Model
-from wayside_services.interlocking.prover.properties import STATEMENTS, Properties
-from wayside_services.interlocking.prover.survey import Survey
-from wayside_services.interlocking.prover.tasks import Check, Task
-from wayside_services.interlocking.prover.witness import find_witnesses
+from ..logic import Logic
+from ..netlist import Net
+from .assumptions import assumed_figures, assumptions
+from .counterexample import Counterexample, find_counterexample
+from .encoding import FALSE, Encoding, Faults, Model
+from .properties import STATEMENTS, Properties
+from .survey import Survey
+from .tasks import Check, Task
+from .witness import find_witnesses
 
 TIME_LIMIT_S = 900.0
 MOST_SCANS = 12

@@ -8,15 +8,15 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
 
-from wayside_services.interlocking.field_inputs import LIES, Group
-from wayside_services.interlocking.logic import Logic
-from wayside_services.interlocking.netlist import Net
-from wayside_services.interlocking.prover.claims import Claims
-from wayside_services.interlocking.prover.fouling import Exposure, FoulingSurvey
-from wayside_services.interlocking.prover.monitor import Monitor
-from wayside_services.interlocking.prover.running import Running, running_over
-from wayside_services.interlocking.prover.survey import Path, Rear, Survey
-from wayside_services.interlocking.prover.tasks import Check, Task
+from ..field_inputs import LIES, Group
+from ..logic import Logic
+from ..netlist import Net
+from .claims import Claims
+from .fouling import Exposure, FoulingSurvey
+from .monitor import Monitor
+from .running import Running, running_over
+from .survey import Path, Rear, Survey
+from .tasks import Check, Task
 
 # Speeds that differ by less are the same.
 _ROUNDING_MPS = 1e-6

@@ -4,8 +4,9 @@ import math
 from typing import NamedTuple
 
 from wayside.site.layout import Layout
-from wayside_services.interlocking.prover.slopes import Pull
-from wayside_services.interlocking.prover.survey import Path, Survey
+
+from .slopes import Pull
+from .survey import Path, Survey
 
 
 class Running(NamedTuple):

@@ -12,7 +12,8 @@ from typing import NamedTuple
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading, Node, Passage
 from wayside.track.plan import Lie
-from wayside_services.interlocking.prover.slopes import Pull, Slopes
+
+from .slopes import Pull, Slopes
 
 # Track that lies within rounding of a limit is not demanded.
 ROUNDING_M = 1e-6

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from wayside_services.interlocking.netlist import Net
+from ..netlist import Net
 
 
 class Check(NamedTuple):

@@ -2,11 +2,12 @@
 
 from wayside.routes.network import section_before
 from wayside.track.plan import Lie
-from wayside_services.interlocking.field_inputs import LIES
-from wayside_services.interlocking.logic import Logic
-from wayside_services.interlocking.prover.survey import Path, Survey
-from wayside_services.interlocking.route_logic import RouteGates
-from wayside_services.interlocking.scanner import TimedScanner
+
+from ..field_inputs import LIES
+from ..logic import Logic
+from ..route_logic import RouteGates
+from ..scanner import TimedScanner
+from .survey import Path, Survey
 
 
 def find_witnesses(logic: Logic, survey: Survey) -> tuple[dict[str, Path], list[str]]:

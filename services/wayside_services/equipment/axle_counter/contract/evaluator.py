@@ -8,17 +8,9 @@ from wayside.wire.terminals.axles import AXLE_COUNT, SECTION, SectionState
 from wayside.wire.wiring import DeviceName
 from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import APART_S, REACT_S, Rig
-from wayside_services.equipment.axle_counter.contract.counted_track import (
-    DOWN_BRANCH,
-    DOWN_MAIN,
-    GROUPS,
-    PATHS,
-    UP_BRANCH,
-    UP_MAIN,
-    CountedTrack,
-    Path,
-)
-from wayside_services.equipment.axle_counter.contract.resets import ResetClauses
+
+from . import counted_track
+from .resets import ResetClauses
 
 
 class AxleEvaluatorContract(Contract):
@@ -28,7 +20,7 @@ class AxleEvaluatorContract(Contract):
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
-        self._track = CountedTrack(rig)
+        self._track = counted_track.CountedTrack(rig)
         self._sections = self._track.sections
 
     def is_permissive(self, value: SectionState) -> bool:
@@ -62,7 +54,7 @@ class AxleEvaluatorContract(Contract):
                     for one in self._track.beside(head)
                 ],
             )
-            for group in GROUPS
+            for group in counted_track.GROUPS
             for head in group
         ]
 
@@ -84,7 +76,7 @@ class AxleEvaluatorContract(Contract):
             *ResetClauses(self._track, self.prepare).clauses(),
         ]
 
-    def _stands_and_leaves(self, path: Path, each: int) -> None:
+    def _stands_and_leaves(self, path: counted_track.Path, each: int) -> None:
         track, sections = self._track, self._track.along(path)
         self._track.stretch(path, each)
         # Disturbed would not do, as a train may be sent on sight into that.
@@ -95,16 +87,19 @@ class AxleEvaluatorContract(Contract):
         track.expect("vacant", sections, "the last axle left")
 
     def _counts_through(self) -> None:
-        for path, each in zip(PATHS, (1, 1, 4, 2), strict=True):
+        for path, each in zip(counted_track.PATHS, (1, 1, 4, 2), strict=True):
             self._stands_and_leaves(path, each)
 
     def _does_not_wrap(self) -> None:
-        self._stands_and_leaves(UP_MAIN, 256)
-        self._stands_and_leaves(DOWN_BRANCH, 65_536)
+        self._stands_and_leaves(counted_track.UP_MAIN, 256)
+        self._stands_and_leaves(counted_track.DOWN_BRANCH, 65_536)
 
     def _backs_out(self) -> None:
         track = self._track
-        for path, back in ((UP_MAIN, DOWN_MAIN), (DOWN_BRANCH, UP_BRANCH)):
+        for path, back in (
+            (counted_track.UP_MAIN, counted_track.DOWN_MAIN),
+            (counted_track.DOWN_BRANCH, counted_track.UP_BRANCH),
+        ):
             self._track.stretch(path, 2)
             track.run(back, [0, 1, 2, 3, 4])
             track.hold()
@@ -113,7 +108,7 @@ class AxleEvaluatorContract(Contract):
 
     def _awaits_quiet(self) -> None:
         track = self._track
-        for path in (UP_BRANCH, DOWN_MAIN):
+        for path in (counted_track.UP_BRANCH, counted_track.DOWN_MAIN):
             self._track.stretch(path, 2)
             # Long enough that a wait timed from the train's entry would be over.
             self.rig.watch(self.rig.timeout_s)
@@ -121,7 +116,7 @@ class AxleEvaluatorContract(Contract):
                 track.ban_until_quiet(head, "the last axle's leaving")
             self._track.draw_out(path, 2)
             track.expect("vacant", self._sections, "the last axle left")
-        for group in GROUPS:
+        for group in counted_track.GROUPS:
             track.report(*group, covered=True)
             self.rig.watch(REACT_S)
             for head in group:
@@ -132,7 +127,7 @@ class AxleEvaluatorContract(Contract):
     def _awaits_a_late_report(self) -> None:
         """Axles are counted out before the head behind has reported them, or those that follow."""
         track, rig = self._track, self.rig
-        for total, heads in (UP_MAIN, DOWN_BRANCH):
+        for total, heads in (counted_track.UP_MAIN, counted_track.DOWN_BRANCH):
             for late in (heads[::2], heads[1::2]):
                 for head in heads:
                     if head not in late:
@@ -145,7 +140,7 @@ class AxleEvaluatorContract(Contract):
 
     def _covered(self) -> None:
         track = self._track
-        for group in GROUPS:
+        for group in counted_track.GROUPS:
             track.report(*group, covered=True)
             track.expect("occupied", track.beside(*group), "a wheel came onto a head", REACT_S)
             track.console.ask(("reset_direct", name) for name in track.beside(*group))
@@ -155,7 +150,7 @@ class AxleEvaluatorContract(Contract):
     def _unhealthy(self) -> None:
         track = self._track
         for fault in ("coil A is loose", ""):
-            for group in GROUPS:
+            for group in counted_track.GROUPS:
                 track.report(*group, healthy=False, fault=fault)
                 track.expect("disturbed", track.beside(*group), "a head fell unhealthy", REACT_S)
                 if fault:
@@ -175,7 +170,7 @@ class AxleEvaluatorContract(Contract):
         track.resume()
 
     def _catches_up(self) -> None:
-        for path, silent in ((UP_MAIN, True), (DOWN_BRANCH, False)):
+        for path, silent in ((counted_track.UP_MAIN, True), (counted_track.DOWN_BRANCH, False)):
             with self._heads_out(path[1], silent):
                 self._track.stretch(path, 2)
             self._track.hold()
@@ -183,7 +178,7 @@ class AxleEvaluatorContract(Contract):
             self._track.expect("vacant", self._sections, "the train left")
 
     def _disturbed_by(self, key: str, changes: tuple[int, ...]) -> None:
-        for index, group in enumerate(GROUPS):
+        for index, group in enumerate(counted_track.GROUPS):
             for head in group:
                 self._track.break_totals(head, key, changes[index % len(changes)])
             self._track.stays_disturbed(self._track.beside(*group), f"a head's `{key}` changed")

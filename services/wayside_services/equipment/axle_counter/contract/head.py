@@ -9,13 +9,9 @@ from wayside.wire.terminals.axles import AXLE_COUNT, COILS, AxleCount
 from wayside.wire.wiring import DeviceName
 from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import APART_S, REACT_S, BreachError, Rig
-from wayside_services.equipment.axle_counter.contract.coil_source import (
-    LOOSE_DEG,
-    CoilSource,
-    levels_deg,
-    mirrored,
-)
-from wayside_services.equipment.axle_counter.site import AXLE_HEAD
+
+from ..site import AXLE_HEAD
+from .coil_source import LOOSE_DEG, CoilSource, levels_deg, mirrored
 
 _HEAD = "H2"
 # The coils that are covered, stage by stage: X is both, and - is neither.

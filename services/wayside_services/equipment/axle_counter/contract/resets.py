@@ -8,13 +8,8 @@ from wayside.wire.terminals.axles import SECTION, SectionState
 from wayside.wire.terminals.operator import Action
 from wayside_services.conformance.contract import Clause
 from wayside_services.conformance.rig import APART_S, REACT_S
-from wayside_services.equipment.axle_counter.contract.counted_track import (
-    GROUPS,
-    PATHS,
-    UP_BRANCH,
-    UP_MAIN,
-    CountedTrack,
-)
+
+from .counted_track import GROUPS, PATHS, UP_BRANCH, UP_MAIN, CountedTrack
 
 _RESETS: tuple[Action, ...] = ("reset_conditional", "reset_direct", "reset_preparatory")
 _LONG_WAIT_S = 11.0

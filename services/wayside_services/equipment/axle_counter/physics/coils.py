@@ -8,16 +8,12 @@ from typing import Any, NamedTuple
 from wayside.runtime.device import CYCLES_PER_S, Inputs, Step
 from wayside.wire.terminals.axles import COILS, Coils
 from wayside.wire.terminals.operator import FaultName
-from wayside_services.equipment.axle_counter.physics import coil_signal
-from wayside_services.equipment.axle_counter.physics.coil_signal import (
-    COUNTS_PER_DEG,
-    GRID_M,
-    RATE_HZ,
-    Wheel,
-)
-from wayside_services.equipment.axle_counter.site import AXLE_HEAD
 from wayside_services.simulator.train import Leg, Train
 from wayside_services.simulator.world import Part, World
+
+from ..site import AXLE_HEAD
+from . import coil_signal
+from .coil_signal import COUNTS_PER_DEG, GRID_M, RATE_HZ, Wheel
 
 _FRAMES = RATE_HZ // CYCLES_PER_S
 _COIL_FAULTS = ("stuck_coil", "loose_coil", "coil_interference")

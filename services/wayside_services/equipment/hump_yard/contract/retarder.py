@@ -20,9 +20,10 @@ from wayside.wire.terminals.yard import (
 from wayside.wire.wiring import DeviceName
 from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import APART_S, BreachError, Rig
-from wayside_services.equipment.hump_yard.contract.rolling_cut import OVERHANG_M, RollingCut
-from wayside_services.equipment.hump_yard.site import RETARDER, YARDS
 from wayside_services.examples.layouts import open_layout
+
+from ..site import RETARDER, YARDS
+from .rolling_cut import OVERHANG_M, RollingCut
 
 _YARD = "Y1"
 # Each track has its own, so that one cannot pass for another.

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from wayside.track.vehicles import CAR_AXLES_M, CAR_LENGTH_M
 from wayside.wire.terminals.yard import HumpReading
-from wayside_services.equipment.hump_yard.site import Hump, RetarderSettings
+
+from ..site import Hump, RetarderSettings
 
 # How far a coupler stands out beyond the nearest axle.
 OVERHANG_M = CAR_AXLES_M[0]

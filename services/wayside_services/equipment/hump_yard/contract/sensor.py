@@ -16,8 +16,9 @@ from wayside.wire.terminals.yard import DISTANCE, IMPEDANCE, Distance, Impedance
 from wayside.wire.wiring import DeviceName
 from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import REACT_S, Rig
-from wayside_services.equipment.hump_yard.physics.rails import Rails
-from wayside_services.equipment.hump_yard.site import DISTANCE_SENSOR, YARDS
+
+from ..physics.rails import Rails
+from ..site import DISTANCE_SENSOR, YARDS
 
 _DRY_OHM_KM, _SOAKED_OHM_KM = 100.0, 1.0
 _BRIGHT_OHM, _RUSTY_OHM = 0.01, 0.25

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from wayside_services.equipment.hump_yard.device.rolling import CutModel
+from .rolling import CutModel
 
 # A position and a speed, one for each step of time.
 Path = Sequence[tuple[float, float]]

@@ -6,13 +6,10 @@ from typing import NamedTuple
 from wayside.runtime.device import Device, Inputs, Setup, Step
 from wayside.track.vehicles import CAR_AXLES_M
 from wayside.wire.terminals.yard import DISTANCE, HUMP, RELEASE, HumpReading, Release
-from wayside_services.equipment.hump_yard.device.exit_speed import (
-    path_until,
-    speed_to_follow_mps,
-    speed_to_reach_mps,
-)
-from wayside_services.equipment.hump_yard.device.rolling import CutModel, measure_cut
-from wayside_services.equipment.hump_yard.site import RETARDER, YARDS
+
+from ..site import RETARDER, YARDS
+from .exit_speed import path_until, speed_to_follow_mps, speed_to_reach_mps
+from .rolling import CutModel, measure_cut
 
 # The sensor sees an axle, and the coupler stands out this far before it.
 _OVERHANG_M = CAR_AXLES_M[0]

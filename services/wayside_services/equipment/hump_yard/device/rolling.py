@@ -6,7 +6,8 @@ from itertools import pairwise
 
 from wayside.track.vehicles import CAR_AXLES_M, CAR_LENGTH_M
 from wayside.wire.terminals.yard import HumpReading
-from wayside_services.equipment.hump_yard.site import Hump, RetarderSettings
+
+from ..site import Hump, RetarderSettings
 
 # What a slope or a resistance of one in a thousand does to a mass that only slides.
 _PERMILLE_MPS2 = 9.80665 / 1000

@@ -6,9 +6,10 @@ from random import Random
 
 from wayside.track.vehicles import CAR_AXLES_M, CAR_LENGTH_M
 from wayside.wire.terminals.yard import CouplingTruth, HumpReading, Release
-from wayside_services.equipment.hump_yard.physics.rails import draw_shunt_ohm
-from wayside_services.equipment.hump_yard.scenario import Cut, Humping
-from wayside_services.equipment.hump_yard.site import Hump
+
+from ..scenario import Cut, Humping
+from ..site import Hump
+from .rails import draw_shunt_ohm
 
 _GRAVITY_MPS2 = 9.81
 _AIR_KG_PER_M3 = 1.25

@@ -2,8 +2,9 @@
 
 from wayside.track.vehicles import CAR_AXLES_M
 from wayside.wire.terminals.yard import CouplingTruth
-from wayside_services.equipment.hump_yard.physics.cuts import Body
-from wayside_services.equipment.hump_yard.site import YardTrack
+
+from ..site import YardTrack
+from .cuts import Body
 
 _OVERHANG_M = CAR_AXLES_M[0]
 # Slower than this, a bearing sticks.

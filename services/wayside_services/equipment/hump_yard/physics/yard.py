@@ -7,12 +7,13 @@ from wayside.runtime.device import CYCLE_S, CYCLES_PER_S, Inputs, Step
 from wayside.track.vehicles import CAR_LENGTH_M
 from wayside.wire.terminals.operator import FaultName
 from wayside.wire.terminals.yard import COUPLING_TRUTH, HUMP, IMPEDANCE, RELEASE, CouplingTruth
-from wayside_services.equipment.hump_yard.physics.cuts import Descent
-from wayside_services.equipment.hump_yard.physics.rails import Rails, draw_shunt_ohm
-from wayside_services.equipment.hump_yard.physics.track import SortingTrack
-from wayside_services.equipment.hump_yard.scenario import HUMPING, Cut, Humping, TrackState
-from wayside_services.equipment.hump_yard.site import DISTANCE_SENSOR, RETARDER, YARDS, Yard
 from wayside_services.simulator.world import Part, World
+
+from ..scenario import HUMPING, Cut, Humping, TrackState
+from ..site import DISTANCE_SENSOR, RETARDER, YARDS, Yard
+from .cuts import Descent
+from .rails import Rails, draw_shunt_ohm
+from .track import SortingTrack
 
 # How often the meter reads a track in which something moves.
 _METER_CYCLES = CYCLES_PER_S

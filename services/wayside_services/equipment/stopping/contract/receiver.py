@@ -9,8 +9,9 @@ from wayside.wire.wiring import DeviceName
 from wayside_services.campaigns.stop_bench import TRAIN, StopCase
 from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import REACT_S, Rig
-from wayside_services.equipment.stopping.physics.antennas import SAMPLES_PER_BLOCK, Cable, Pickup
-from wayside_services.equipment.stopping.site import CABLE
+
+from ..physics.antennas import SAMPLES_PER_BLOCK, Cable, Pickup
+from ..site import CABLE
 
 # One edge of the receiver's square wave, and a little.
 _WITHIN_M = 0.16

@@ -26,8 +26,9 @@ from wayside.wire.wiring import DeviceName
 from wayside_services.campaigns.stop_bench import CENTRE_M, TRAIN, StopCase
 from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import REACT_S, BreachError, Rig
-from wayside_services.equipment.stopping.contract.fitted_train import FittedTrain
-from wayside_services.equipment.stopping.site import STOP_PROFILE
+
+from ..site import STOP_PROFILE
+from .fitted_train import FittedTrain
 
 _CASE = StopCase(cars=3, entry_mps=33.0, physics=Physics(wheel_factor=0.98, brake_factor=0.95))
 # Short, so that a run from its entry is soon over.

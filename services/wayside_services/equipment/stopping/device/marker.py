@@ -2,12 +2,7 @@
 
 from wayside.runtime.device import Device, Inputs, Setup, Step
 from wayside.track.vehicles import CAR_AXLES_M
-from wayside.wire.terminals.stopping import (
-    MARKER_TONES,
-    PLATFORM_DETECTOR,
-    MarkerTones,
-    PlatformDetector,
-)
+from wayside.wire.terminals import stopping
 
 
 class StationMarker(Device):
@@ -23,21 +18,21 @@ class StationMarker(Device):
         self._wheels = 0
 
     def step(self, now_s: float, inputs: Inputs) -> Step:
-        detector = inputs.read(PLATFORM_DETECTOR, self.setup.id)
-        return Step({(MARKER_TONES, self.setup.id): self._tones(detector)})
+        detector = inputs.read(stopping.PLATFORM_DETECTOR, self.setup.id)
+        return Step({(stopping.MARKER_TONES, self.setup.id): self._tones(detector)})
 
-    def _tones(self, detector: PlatformDetector) -> MarkerTones:
+    def _tones(self, detector: stopping.PlatformDetector) -> stopping.MarkerTones:
         if not detector.connected or detector.wheels < self._wheels:
             self._wheels_when_clear = None
         self._wheels = detector.wheels
         if detector.connected and not detector.occupied:
             self._wheels_when_clear = detector.wheels
         if not detector.occupied or self._wheels_when_clear is None:
-            return MarkerTones(approach_tones=True)
+            return stopping.MarkerTones(approach_tones=True)
         wheels = detector.wheels - self._wheels_when_clear
         if wheels == 0:
-            return MarkerTones(approach_tones=True, carrier=True, centre_tone=True)
+            return stopping.MarkerTones(approach_tones=True, carrier=True, centre_tone=True)
         dips, wheels_since = divmod(wheels - 1, len(CAR_AXLES_M))
         timed = wheels_since < len(detector.wheels_s)
         wheel_s = detector.wheels_s[-1 - wheels_since] if timed else None
-        return MarkerTones(approach_tones=True, carrier=True, dips=dips, wheel_s=wheel_s)
+        return stopping.MarkerTones(approach_tones=True, carrier=True, dips=dips, wheel_s=wheel_s)

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from wayside.runtime.device import CYCLE_S, Inputs, Step
 from wayside.track.platforms import Platform
 from wayside.wire.terminals.cable import ANTENNAS, BASEBAND_RATE_HZ, Antennas
-from wayside_services.equipment.stopping.site import CABLE, CableSettings
 from wayside_services.simulator.train import Train
 from wayside_services.simulator.world import Part, World
+
+from ..site import CABLE, CableSettings
 
 SIGNAL_TO_NOISE_DB = 20.0
 SAMPLES_PER_BLOCK = round(BASEBAND_RATE_HZ * CYCLE_S)

@@ -4,23 +4,14 @@ from dataclasses import dataclass
 from random import Random
 
 from wayside.runtime.device import Inputs, Step
-from wayside.wire.terminals.stopping import (
-    AXLE_PULSES,
-    DEMAND,
-    RAIL_TONES,
-    SPEED_COMMAND,
-    STOP_TRUTH,
-    AxlePulses,
-    RailTones,
-    SpeedCommand,
-    StopTruth,
-)
-from wayside_services.equipment.stopping.physics.axle_generator import AxleGenerator
-from wayside_services.equipment.stopping.physics.platforms import Placed, PlatformMap
-from wayside_services.equipment.stopping.physics.tone_receiver import ToneReceiver
+from wayside.wire.terminals import stopping
 from wayside_services.simulator.dynamics import FULL_BRAKE_MPS2
 from wayside_services.simulator.train import Train
 from wayside_services.simulator.world import Part, Stage, World
+
+from .axle_generator import AxleGenerator
+from .platforms import Placed, PlatformMap
+from .tone_receiver import ToneReceiver
 
 # Starts are numbered apart for each boot of the simulator.
 _STARTS_IN_A_BOOT = 2**20
@@ -39,7 +30,7 @@ class UnitControls(Part):
         for unit in self.world.layout.site.onboard:
             train = self.world.trains.get(unit.id)
             if train is not None:
-                demand = inputs.read(DEMAND, unit.id)
+                demand = inputs.read(stopping.DEMAND, unit.id)
                 train.unit_mps2 = -FULL_BRAKE_MPS2 if demand.emergency else demand.acceleration_mps2
 
 
@@ -79,21 +70,27 @@ class UnitSensors(Part):
                 sensors = self._start(train, step)
             sensors.generator.dead = dead
             if sensors.generator.sample(self.world.now_s):
-                step.set(AXLE_PULSES, name, sensors.generator.value)
+                step.set(stopping.AXLE_PULSES, name, sensors.generator.value)
             if sensors.tones.sample(inputs):
-                step.set(RAIL_TONES, name, sensors.tones.value)
+                step.set(stopping.RAIL_TONES, name, sensors.tones.value)
             if train.speed_command_mps != sensors.command_mps:
                 sensors.command_mps = train.speed_command_mps
-                step.set(SPEED_COMMAND, name, SpeedCommand(speed_mps=train.speed_command_mps))
+                step.set(
+                    stopping.SPEED_COMMAND,
+                    name,
+                    stopping.SpeedCommand(speed_mps=train.speed_command_mps),
+                )
 
     def _park(self, name: str, step: Step) -> None:
         self._sensors[name] = None
         self._starts += 1
         now_s = self.world.now_s
-        pulses = AxlePulses(connected=True, start=self._starts, pulse_s=now_s, sampled_s=now_s)
-        step.set(AXLE_PULSES, name, pulses)
-        step.set(RAIL_TONES, name, RailTones(connected=True, start=self._starts))
-        step.set(SPEED_COMMAND, name, SpeedCommand())
+        pulses = stopping.AxlePulses(
+            connected=True, start=self._starts, pulse_s=now_s, sampled_s=now_s
+        )
+        step.set(stopping.AXLE_PULSES, name, pulses)
+        step.set(stopping.RAIL_TONES, name, stopping.RailTones(connected=True, start=self._starts))
+        step.set(stopping.SPEED_COMMAND, name, stopping.SpeedCommand())
 
     def _start(self, train: Train, step: Step) -> _Sensors:
         self._starts += 1
@@ -102,8 +99,8 @@ class UnitSensors(Part):
         generator = AxleGenerator(train, self._starts, world.now_s, random)
         tones = ToneReceiver(world, self._platforms, train, generator, random)
         sensors = self._sensors[train.id] = _Sensors(train, generator, tones, train.reversals)
-        step.set(AXLE_PULSES, train.id, generator.value)
-        step.set(RAIL_TONES, train.id, tones.value)
+        step.set(stopping.AXLE_PULSES, train.id, generator.value)
+        step.set(stopping.RAIL_TONES, train.id, tones.value)
         return sensors
 
 
@@ -157,11 +154,11 @@ class StopReporter(Part):
     def _report(self, call: _Call, step: Step) -> None:
         if call.due:
             call.due, train = False, call.train
-            truth = StopTruth(
+            truth = stopping.StopTruth(
                 train=train.id,
                 platform=call.placed.platform.id,
                 cars=train.cars,
                 error_m=call.error_m,
                 stopped=train.speed_mps == 0,
             )
-            step.set(STOP_TRUTH, train.id, truth)
+            step.set(stopping.STOP_TRUTH, train.id, truth)

@@ -6,10 +6,11 @@ from random import Random
 from wayside.runtime.device import Inputs
 from wayside.track.platforms import SZM_BEFORE_CENTRE_M, TONE_REACH_M
 from wayside.wire.terminals.stopping import MARKER_TONES, MarkerTones, RailTones, Sighting, Tone
-from wayside_services.equipment.stopping.physics.axle_generator import AxleGenerator
-from wayside_services.equipment.stopping.physics.platforms import Placed, PlatformMap
 from wayside_services.simulator.train import Train
 from wayside_services.simulator.world import World
+
+from .axle_generator import AxleGenerator
+from .platforms import Placed, PlatformMap
 
 # A marker is seen up to this early or late, and its tone's reach varies by this share.
 MARKER_ERROR_M = 0.1

@@ -8,8 +8,9 @@ from wayside.logs import log
 from wayside.runtime.device import Device, Inputs, Setup, Step
 from wayside.wire.terminals.axles import AXLE_COUNT, SECTION
 from wayside.wire.terminals.operator import REQUESTS, RESET_ANSWERS, Answer, Answers, Request
-from wayside_services.equipment.axle_counter.device.evaluator.saved import pack, unpack
-from wayside_services.equipment.axle_counter.device.evaluator.section import SectionCounter
+
+from .saved import pack, unpack
+from .section import SectionCounter
 
 _RESETS = ("reset_direct", "reset_conditional", "reset_preparatory")
 

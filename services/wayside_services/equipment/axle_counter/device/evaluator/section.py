@@ -14,13 +14,10 @@ from wayside.site.settings import Settings
 from wayside.track.sections import Section
 from wayside.wire.terminal import Cause
 from wayside.wire.terminals.axles import AxleCount, SectionState
-from wayside_services.equipment.axle_counter.device.evaluator.register import (
-    Register,
-    Totals,
-    in_and_out,
-)
-from wayside_services.equipment.axle_counter.device.evaluator.saved import SavedSection
-from wayside_services.equipment.axle_counter.site import AXLE_EVALUATOR
+
+from ...site import AXLE_EVALUATOR
+from .register import Register, Totals, in_and_out
+from .saved import SavedSection
 
 State = Literal["vacant", "occupied", "disturbed", "waiting_for_sweep"]
 

@@ -2,23 +2,11 @@
 
 from wayside.wire.terminal import Cause
 from wayside.wire.terminals.axles import FRAME_BYTES, Coils
-from wayside_services.equipment.axle_counter.device.head.lone_pulses import COIL_NAMES, LonePulses
-from wayside_services.equipment.axle_counter.device.head.sequence import (
-    BOTH,
-    REST,
-    A,
-    B,
-    Sequence,
-    Verdict,
-)
-from wayside_services.equipment.axle_counter.device.head.trigger import (
-    HIGH,
-    LOOSE,
-    Trigger,
-    grade_table,
-    high_byte,
-)
-from wayside_services.equipment.axle_counter.site import AxleHeadSettings
+
+from ...site import AxleHeadSettings
+from .lone_pulses import COIL_NAMES, LonePulses
+from .sequence import BOTH, REST, A, B, Sequence, Verdict
+from .trigger import HIGH, LOOSE, Trigger, grade_table, high_byte
 
 # A coil is loose once it has been low for most of this time. No burst of spikes is that long.
 _LOOSE_WINDOW_S = 0.005

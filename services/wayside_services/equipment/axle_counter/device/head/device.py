@@ -5,8 +5,9 @@ import math
 from wayside.runtime.device import Device, Inputs, Setup, Step
 from wayside.wire.terminal import Cause
 from wayside.wire.terminals.axles import AXLE_COUNT, COILS, FRAME_BYTES, AxleCount, Coils
-from wayside_services.equipment.axle_counter.device.head.counter import Counter
-from wayside_services.equipment.axle_counter.site import AXLE_HEAD
+
+from ...site import AXLE_HEAD
+from .counter import Counter
 
 # How long a head stays unhealthy after a passing upset, so that its reason can be read.
 _UPSET_SHOWN_S = 1.0

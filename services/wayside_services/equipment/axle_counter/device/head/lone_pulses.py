@@ -5,7 +5,8 @@ The other may be free all the while, or covered, as it is if it has stuck at a h
 """
 
 from wayside.wire.terminal import Cause
-from wayside_services.equipment.axle_counter.device.head.sequence import A, B
+
+from .sequence import A, B
 
 COIL_NAMES = {A: "A", B: "B"}
 

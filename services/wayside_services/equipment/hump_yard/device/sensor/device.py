@@ -4,16 +4,12 @@ import math
 
 from wayside.runtime.device import Device, Inputs, Setup, Step
 from wayside.wire.terminals.yard import DISTANCE, IMPEDANCE, Distance, Impedance
-from wayside_services.equipment.hump_yard.device.sensor import bridge
-from wayside_services.equipment.hump_yard.device.sensor.fit import (
-    BROKEN,
-    NO_FIT,
-    Point,
-    fit_distance,
-)
-from wayside_services.equipment.hump_yard.device.sensor.motion import Motion
-from wayside_services.equipment.hump_yard.device.sensor.selector import Selector
-from wayside_services.equipment.hump_yard.site import DISTANCE_SENSOR, YARDS, YardTrack
+
+from ...site import DISTANCE_SENSOR, YARDS, YardTrack
+from . import bridge
+from .fit import BROKEN, NO_FIT, Point, fit_distance
+from .motion import Motion
+from .selector import Selector
 
 # An impedance that has not changed for this long belongs to an axle that stands.
 _STANDING_AFTER_S = 2.0

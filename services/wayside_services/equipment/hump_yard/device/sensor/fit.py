@@ -12,9 +12,10 @@ from functools import partial
 from typing import NamedTuple
 
 from wayside.wire.terminals.yard import Distance
-from wayside_services.equipment.hump_yard.device.sensor.bridge import reactance_as_m
-from wayside_services.equipment.hump_yard.device.sensor.solver import least_squares
-from wayside_services.equipment.hump_yard.site import DistanceSensorSettings
+
+from ...site import DistanceSensorSettings
+from .bridge import reactance_as_m
+from .solver import least_squares
 
 # A frequency and the track's own impedance there, with the lead taken off.
 Point = tuple[float, complex]

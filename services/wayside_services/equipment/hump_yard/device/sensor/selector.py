@@ -1,6 +1,6 @@
 """Shares one bridge between the tracks of a yard."""
 
-from wayside_services.equipment.hump_yard.device.sensor.bridge import STEPS_PER_S, Sequencer
+from .bridge import STEPS_PER_S, Sequencer
 
 
 class Selector:

@@ -2,9 +2,10 @@
 
 from wayside.runtime.device import Device, Inputs, Setup, Step
 from wayside.wire.terminals.cable import ANTENNAS, CABLE_POSITION, Antennas, CablePosition
-from wayside_services.equipment.stopping.device.receiver.mixer import BYTES_PER_SAMPLE
-from wayside_services.equipment.stopping.device.receiver.receiver import Reading, Receiver
-from wayside_services.equipment.stopping.site import CABLE
+
+from ...site import CABLE
+from .mixer import BYTES_PER_SAMPLE
+from .receiver import Reading, Receiver
 
 # A train this slow is reported as standing, until it has moved this far. So the output rests.
 _STANDING_MPS = 0.01

@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from wayside_services.equipment.stopping.device.receiver.mixer import Floats
-from wayside_services.equipment.stopping.site import CableSettings
+from ...site import CableSettings
+from .mixer import Floats
 
 # Entering slowly, the carrier is found while still faint, and its power then grows this much.
 _LEAST_GROWTH = 4.0

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from wayside_services.equipment.stopping.device.receiver.entry import Entry
-from wayside_services.equipment.stopping.device.receiver.mixer import Complexes, Floats
-from wayside_services.equipment.stopping.device.receiver.motion import Motion
-from wayside_services.equipment.stopping.device.receiver.scale import Scale
-from wayside_services.equipment.stopping.site import CableSettings
+from ...site import CableSettings
+from .entry import Entry
+from .mixer import Complexes, Floats
+from .motion import Motion
+from .scale import Scale
 
 # The antennas are never both in a null, so power below this share of the usual is no carrier.
 FADED_SHARE = 0.06

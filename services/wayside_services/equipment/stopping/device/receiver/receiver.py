@@ -7,14 +7,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from wayside.wire.terminal import Cause
-from wayside_services.equipment.stopping.device.receiver.lock import FADED_SHARE, Lock
-from wayside_services.equipment.stopping.device.receiver.mixer import (
-    BYTES_PER_SAMPLE,
-    Complexes,
-    Mixer,
-    product,
-)
-from wayside_services.equipment.stopping.site import CableSettings
+
+from ...site import CableSettings
+from .lock import FADED_SHARE, Lock
+from .mixer import BYTES_PER_SAMPLE, Complexes, Mixer, product
 
 State = Literal["off_cable", "tracking", "lost"]
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from wayside_services.equipment.stopping.device.receiver.mixer import Floats
+from .mixer import Floats
 
 _BINS = 48
 _HALF = _BINS // 2

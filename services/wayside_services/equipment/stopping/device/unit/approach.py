@@ -4,8 +4,9 @@ from wayside.track.platforms import PULSE_M, TONE_REACH_M
 from wayside.track.vehicles import CAR_LENGTH_M
 from wayside.wire.terminals.cable import CablePosition
 from wayside.wire.terminals.stopping import Degradation, Sighting, Tone
-from wayside_services.equipment.stopping.device.unit.pilot import Pilot
-from wayside_services.equipment.stopping.device.unit.survey import Marker, Survey
+
+from .pilot import Pilot
+from .survey import Marker, Survey
 
 _MISSING: dict[Marker, Degradation] = {
     "szm": "szm_missing",

@@ -1,28 +1,16 @@
 """The stop-profile unit as a device on the bus."""
 
 from wayside.runtime.device import Device, Inputs, Setup, Step
+from wayside.wire.terminals import stopping
 from wayside.wire.terminals.cable import CABLE_POSITION, CablePosition
-from wayside.wire.terminals.stopping import (
-    AXLE_PULSES,
-    DEMAND,
-    RAIL_TONES,
-    SPEED_COMMAND,
-    STOP_STATUS,
-    AxlePulses,
-    Demand,
-    StopStatus,
-)
-from wayside_services.equipment.stopping.device.unit.estimating import EstimatingPilot
-from wayside_services.equipment.stopping.device.unit.journey import Journey
-from wayside_services.equipment.stopping.device.unit.kinematics import TICK_S, TICKS_PER_S
-from wayside_services.equipment.stopping.device.unit.odometer import Odometer
-from wayside_services.equipment.stopping.device.unit.patent import PatentPilot
-from wayside_services.equipment.stopping.device.unit.pilot import (
-    FULL_BRAKE_MPS2,
-    FULL_TRACTION_MPS2,
-    Pilot,
-)
-from wayside_services.equipment.stopping.site import STOP_PROFILE
+
+from ...site import STOP_PROFILE
+from .estimating import EstimatingPilot
+from .journey import Journey
+from .kinematics import TICK_S, TICKS_PER_S
+from .odometer import Odometer
+from .patent import PatentPilot
+from .pilot import FULL_BRAKE_MPS2, FULL_TRACTION_MPS2, Pilot
 
 _PILOTS: dict[str, type[Pilot]] = {"default": EstimatingPilot, "patent": PatentPilot}
 # The demand changes no faster than this, which leaves room for a brake stronger than asked.
@@ -34,7 +22,7 @@ _MUST_MOVE_S = 6.0
 _STATUS_EVERY_TICKS = 5
 # A unit that was held up for longer than this starts its ticks afresh.
 _CATCH_UP_TICKS = 20
-_EMERGENCY = Demand(emergency=True, acceleration_mps2=-FULL_BRAKE_MPS2)
+_EMERGENCY = stopping.Demand(emergency=True, acceleration_mps2=-FULL_BRAKE_MPS2)
 
 
 class StopProfileUnit(Device):
@@ -51,9 +39,9 @@ class StopProfileUnit(Device):
         self._tick: int | None = None
         self._cable: CablePosition | None = None
         self._status_key: object = None
-        self._start(AxlePulses(), 0.0)
+        self._start(stopping.AxlePulses(), 0.0)
 
-    def _start(self, pulses: AxlePulses, sent_s: float) -> None:
+    def _start(self, pulses: stopping.AxlePulses, sent_s: float) -> None:
         """The axle generator counts from zero again, so all that went before is void."""
         self._odometer = Odometer(pulses, sent_s)
         self._started = pulses.connected
@@ -65,12 +53,12 @@ class StopProfileUnit(Device):
 
     def step(self, now_s: float, inputs: Inputs) -> Step:
         name, step = self.setup.id, Step()
-        pulses = inputs.read(AXLE_PULSES, name)
+        pulses = inputs.read(stopping.AXLE_PULSES, name)
         if pulses.connected:
             if not self._started or pulses.start != self._odometer.start:
-                self._start(pulses, inputs.sent_s(AXLE_PULSES, name))
-            self._odometer.take(pulses, inputs.sent_s(AXLE_PULSES, name))
-        command_mps = inputs.read(SPEED_COMMAND, name).speed_mps
+                self._start(pulses, inputs.sent_s(stopping.AXLE_PULSES, name))
+            self._odometer.take(pulses, inputs.sent_s(stopping.AXLE_PULSES, name))
+        command_mps = inputs.read(stopping.SPEED_COMMAND, name).speed_mps
         if self._tick is not None and command_mps and pulses.connected:
             step.wake_at_s = (self._tick + 1) / TICKS_PER_S
             if now_s < step.wake_at_s:
@@ -86,12 +74,16 @@ class StopProfileUnit(Device):
         tick = self._run_ticks(now_s, inputs, command_mps, blind)
         if blind:
             self._demand_mps2 = -FULL_BRAKE_MPS2
-            step.set(DEMAND, name, _EMERGENCY)
+            step.set(stopping.DEMAND, name, _EMERGENCY)
         else:
             if command_mps == 0:
                 # A signal at stop does not wait for the jerk limit.
                 self._demand_mps2 = min(self._demand_mps2, -self._settings.profile_mps2)
-            step.set(DEMAND, name, Demand(emergency=False, acceleration_mps2=self._demand_mps2))
+            step.set(
+                stopping.DEMAND,
+                name,
+                stopping.Demand(emergency=False, acceleration_mps2=self._demand_mps2),
+            )
         held = command_mps == 0 or self._journey.leave_at_s is not None
         resting = stands and (blind or (held and self._demand_mps2 == _HOLDING_MPS2))
         if resting and (blind or not self.pilot.navigator.speed_mps):
@@ -117,7 +109,7 @@ class StopProfileUnit(Device):
 
     def _navigate(self, tick_s: float, now_s: float, inputs: Inputs, command_mps: float) -> None:
         name, journey = self.setup.id, self._journey
-        tones, cable = inputs.read(RAIL_TONES, name), inputs.read(CABLE_POSITION, name)
+        tones, cable = inputs.read(stopping.RAIL_TONES, name), inputs.read(CABLE_POSITION, name)
         journey.hear(tones)
         if (approach := journey.approaching) is not None:
             if not cable.speed_mps and self._odometer.stands(now_s):
@@ -156,7 +148,7 @@ class StopProfileUnit(Device):
         """The status goes out when its words change, and twice a second for its figures."""
         journey, pilot = self._journey, self.pilot
         degraded = journey.approach.degraded if journey.approach else ()
-        if not inputs.read(RAIL_TONES, self.setup.id).connected:
+        if not inputs.read(stopping.RAIL_TONES, self.setup.id).connected:
             degraded += ("no_tones",)
         if blind:
             degraded += ("no_odometry",)
@@ -167,7 +159,7 @@ class StopProfileUnit(Device):
             return
         self._status_key = key
         approach = None if blind else journey.approaching
-        status = StopStatus(
+        status = stopping.StopStatus(
             phase=phase,
             platform=journey.approach.survey.platform.id if journey.approach else None,
             to_go_m=round(approach.to_go_m, 3) + 0.0 if approach else None,
@@ -177,4 +169,4 @@ class StopProfileUnit(Device):
             degraded=degraded,
             result=journey.result,
         )
-        step.set(STOP_STATUS, self.setup.id, status)
+        step.set(stopping.STOP_STATUS, self.setup.id, status)

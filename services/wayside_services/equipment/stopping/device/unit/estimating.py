@@ -1,10 +1,10 @@
 """The default mode: it learns the wheel and the brake, uses the cable, and steers ahead."""
 
-from wayside_services.equipment.stopping.device.unit.motion import Prediction
-from wayside_services.equipment.stopping.device.unit.odometer import Odometer
-from wayside_services.equipment.stopping.device.unit.pilot import FULL_BRAKE_MPS2, Pilot
-from wayside_services.equipment.stopping.device.unit.profile import LANDING_MPS2, Profile
-from wayside_services.equipment.stopping.device.unit.survey import Marker, Survey
+from .motion import Prediction
+from .odometer import Odometer
+from .pilot import FULL_BRAKE_MPS2, Pilot
+from .profile import LANDING_MPS2, Profile
+from .survey import Marker, Survey
 
 # The curve is planned for a brake this much weaker than asked, using this share of it.
 _WEAKEST_BRAKE, _PLANNED_SHARE = 0.85, 0.84

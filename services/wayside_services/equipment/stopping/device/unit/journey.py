@@ -3,10 +3,11 @@
 from wayside.site.layout import Layout
 from wayside.wire.terminals.cable import CablePosition
 from wayside.wire.terminals.stopping import RailTones, Sighting, StopPhase, StopResult
-from wayside_services.equipment.stopping.device.unit.approach import Approach, passed_markers
-from wayside_services.equipment.stopping.device.unit.pilot import Pilot
-from wayside_services.equipment.stopping.device.unit.survey import Survey
-from wayside_services.equipment.stopping.site import STOP_PROFILE
+
+from ...site import STOP_PROFILE
+from .approach import Approach, passed_markers
+from .pilot import Pilot
+from .survey import Survey
 
 # A train that stands further back than this is waiting on the approach, and has not stopped short.
 _SHORT_M = 20.0

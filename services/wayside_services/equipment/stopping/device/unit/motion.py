@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wayside_services.equipment.stopping.device.unit.kinematics import TICK_S, Moment
+from .kinematics import TICK_S, Moment
 
 RUN, SPEED, EFFORT, DRAG, GAIN, DEAD, LAG = range(7)
 _FIRST_GUESS = (0.0, 0.0, 0.0, 0.015, 1.0, 0.45, 0.4)

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from wayside.wire.terminals.cable import CablePosition
 from wayside.wire.terminals.stopping import Degradation
-from wayside_services.equipment.stopping.device.unit.locator import WHEEL_SPREAD, Locator, Reading
-from wayside_services.equipment.stopping.device.unit.odometer import Odometer
-from wayside_services.equipment.stopping.device.unit.reckoner import Reckoner
-from wayside_services.equipment.stopping.device.unit.survey import Marker, Survey
+
+from .locator import WHEEL_SPREAD, Locator, Reading
+from .odometer import Odometer
+from .reckoner import Reckoner
+from .survey import Marker, Survey
 
 # How far off a tone may have ceased if it is not known to have ended at its marker.
 UNSURE_M = 70.0

@@ -11,7 +11,8 @@ import numpy as np
 
 from wayside.track.platforms import PULSE_M
 from wayside.wire.terminals.stopping import AxlePulses
-from wayside_services.equipment.stopping.device.unit.kinematics import Moment
+
+from .kinematics import Moment
 
 # No train slows this fast, so a wheel that does has lost its grip.
 _HARDEST_BRAKING_MPS2 = 1.9

@@ -3,11 +3,12 @@
 import math
 
 from wayside.track.vehicles import CAR_LENGTH_M
-from wayside_services.equipment.stopping.device.unit.counters import Counters
-from wayside_services.equipment.stopping.device.unit.navigator import UNSURE_M
-from wayside_services.equipment.stopping.device.unit.odometer import Odometer
-from wayside_services.equipment.stopping.device.unit.pilot import FULL_BRAKE_MPS2, Pilot
-from wayside_services.equipment.stopping.device.unit.survey import NOSE_AHEAD_M, Marker, Survey
+
+from .counters import Counters
+from .navigator import UNSURE_M
+from .odometer import Odometer
+from .pilot import FULL_BRAKE_MPS2, Pilot
+from .survey import NOSE_AHEAD_M, Marker, Survey
 
 # As high as the slowest brake allows without hunting.
 _GAIN_PER_S = 0.6

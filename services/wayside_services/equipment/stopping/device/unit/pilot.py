@@ -2,10 +2,10 @@
 
 from abc import ABC, abstractmethod
 
-from wayside_services.equipment.stopping.device.unit.kinematics import TICK_S
-from wayside_services.equipment.stopping.device.unit.navigator import Navigator
-from wayside_services.equipment.stopping.device.unit.odometer import Odometer
-from wayside_services.equipment.stopping.device.unit.survey import Marker, Survey
+from .kinematics import TICK_S
+from .navigator import Navigator
+from .odometer import Odometer
+from .survey import Marker, Survey
 
 FULL_BRAKE_MPS2 = 1.3
 FULL_TRACTION_MPS2 = 1.0

@@ -2,7 +2,7 @@
 
 import math
 
-from wayside_services.equipment.stopping.device.unit.motion import Prediction
+from .motion import Prediction
 
 # The train comes to rest at this rate, so that an error in speed is a small one in distance.
 LANDING_MPS2 = 0.18

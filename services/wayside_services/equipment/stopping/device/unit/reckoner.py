@@ -10,11 +10,12 @@ from collections import deque
 from typing import NamedTuple
 
 from wayside.track.platforms import PULSE_M
-from wayside_services.equipment.stopping.device.unit.kinematics import TICK_S, Moment
-from wayside_services.equipment.stopping.device.unit.locator import Reading
-from wayside_services.equipment.stopping.device.unit.motion import Motion
-from wayside_services.equipment.stopping.device.unit.odometer import Odometer, Pulse
-from wayside_services.equipment.stopping.device.unit.slide import Slide
+
+from .kinematics import TICK_S, Moment
+from .locator import Reading
+from .motion import Motion
+from .odometer import Odometer, Pulse
+from .slide import Slide
 
 # A pulse further than this from the model is a new start for it.
 _ASTRAY_M = 0.5

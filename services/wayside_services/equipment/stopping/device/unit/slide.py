@@ -10,7 +10,7 @@ from collections import deque
 import numpy as np
 from numpy.typing import NDArray
 
-from wayside_services.equipment.stopping.device.unit.kinematics import TICK_S, Moment
+from .kinematics import TICK_S, Moment
 
 RUN, SPEED, ACCELERATION, SLIP = range(4)
 # Slide protection holds the slip under about a quarter, and hunts over that range.

@@ -7,7 +7,8 @@ from wayside.track.graph import Heading
 from wayside.track.plan import Direction
 from wayside.track.platforms import SZM_BEFORE_CENTRE_M, Platform
 from wayside.track.vehicles import CAR_AXLES_M, CAR_LENGTH_M
-from wayside_services.equipment.stopping.site import CABLE
+
+from ...site import CABLE
 
 Marker = Literal["szm", "pem", "clm", "dip"]
 
