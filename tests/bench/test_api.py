@@ -8,12 +8,14 @@ import sys
 import numpy as np
 import pytest
 import yaml
+from structlog.testing import capture_logs
 
 from tests.support.command import wayside_json
 from tests.support.own_devices import PlainLamp, StuckAtProceed
 from wayside import InputError, load_layout
 from wayside_services import bench
 from wayside_services.bench import run
+from wayside_services.equipment.points.device import PointController
 from wayside_services.examples import SCENARIOS, SITES
 
 TRAIN = {"id": "T", "from": "West", "to": "Main", "cars": 1}
@@ -60,6 +62,28 @@ def test_a_sweep_changes_only_what_it_names():
 def test_a_class_runs_on_either_bus(bus):
     outcome = run("junction", devices={"signal-controller/A": StuckAtProceed}, bus=bus)
     assert (outcome.bus, outcome.hazards[0].kind) == (bus, "proceed_into_occupied")
+
+
+@pytest.mark.parametrize("bus", ["memory", "mqtt"])
+def test_the_script_can_be_replaced_on_either_bus(bus):
+    class Script(PlainLamp):
+        def step(self, now_s, inputs):
+            raise ZeroDivisionError
+
+    with pytest.raises(ZeroDivisionError):
+        run("junction", devices={"operator": Script}, bus=bus)
+
+
+def test_a_class_that_others_leave_no_device_for_is_warned_of():
+    with capture_logs() as logs:
+        classes = {"point-controller": PlainLamp, "point-controller/P1": PointController}
+        assert run("junction", devices=classes).passed
+    assert [line["device"] for line in logs if "device" in line] == ["point-controller"]
+
+
+def test_a_train_of_no_cars_is_refused(start_railway):
+    with pytest.raises(InputError, match="T1: cars"):
+        start_railway("junction").add_train("T1", "West", "Main", cars=0)
 
 
 def test_a_class_that_no_host_could_import_is_refused():
@@ -115,6 +139,9 @@ def test_only_the_wires_asked_for_are_kept():
         ("junctoin", {"traffic": 1}, "did you mean 'junction'"),
         (SITES["junction"], {}, "a layout has no trains"),
         (SITES["junction"], {"changes": {"maintainer": True}}, "nothing to run"),
+        ("junction", {"changes": {"trains": [], "expect": []}}, "nothing to run"),
+        (SITES["junction"], {"changes": {"seed": 2}}, "has an end"),
+        ("junction", {"scenario": "tour"}, "first argument alone"),
         ("junction", {"seed": -1}, "seed"),
         ("junction", {"traffic": 0}, "traffic.trains"),
         ("junction", {"settings": {"line_speed": 5}}, "line_speed_mps"),

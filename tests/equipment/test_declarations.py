@@ -6,7 +6,17 @@ from typing import get_args
 import pytest
 
 from tests.support.command import wayside_json
-from wayside import Device, DeviceKind, Element, Family, InputError, Message, Terminal
+from wayside import (
+    Device,
+    DeviceKind,
+    Element,
+    Family,
+    InputError,
+    Located,
+    Message,
+    SettingsKey,
+    Terminal,
+)
 from wayside.equipment.installed import Equipment, installed, load
 from wayside.wire.terminals import operator
 from wayside.wire.terminals.truth import TRAIN_TRUTH
@@ -61,8 +71,28 @@ def test_a_family_that_fits_is_taken():
         ({"devices": (replace(RINGER, reads=(TRAIN_TRUTH,)),)}, "no device may read the truth"),
         ({"devices": (replace(RINGER, reads_scenario=True),)}, "no device may read the truth"),
         ({"devices": (replace(RINGER, per="site"),)}, "needs an `id`"),
+        ({"elements": (Element("crossing", faults=("no_power")),)}, "`faults` of 'crossing' must"),
+        ({"elements": Element("crossing")}, "`elements` of 'crossing' must be a tuple"),
+        ({"physics": "module:Bells"}, "`physics` of 'crossing' must be a tuple"),
+        ({"views": "module"}, "should be written MODULE:NAME"),
+        ({"devices": (replace(RINGER, reads=("section",)),)}, "takes terminals"),
+        ({"settings": (SettingsKey("bell", Located),)}, "needs a default"),
+        ({"elements": (Element("crossing", states=("ringing",)),)}, "no `View` with a `state`"),
     ],
 )
 def test_a_family_that_does_not_fit_is_refused(changes, cause):
     with pytest.raises(InputError, match=f"the equipment family .*{cause}"):
-        added(**changes)
+        assert added(**changes).views
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"timing": "vitl"}, "did you mean 'vital'"),
+        ({"topic": "bell/{name}/state"}, "topic of bell 'name'"),
+        ({"restrictive": Message}, "an instance of a Message"),
+    ],
+)
+def test_a_wrong_terminal_is_refused_where_it_is_written(changes, cause):
+    with pytest.raises(InputError, match=cause):
+        replace(BELL, **changes)

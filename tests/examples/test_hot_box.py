@@ -122,7 +122,9 @@ def test_its_keys_are_checked(site, changes, cause):
 
 def test_other_sites_are_as_without_it_and_its_own_need_it(monkeypatch):
     digest = wayside_json("run", "junction", "--bus", "memory", "--record", "r.mcap")["digest"]
+    wayside_json("run", SCENARIO, "--bus", "memory", "--record", "own.mcap")
     monkeypatch.delenv("PYTHONPATH")
+    assert "unknown key 'hot_b" in wayside("replay", "own.mcap").stderr
     assert wayside_json("run", "junction", "--bus", "memory")["digest"] == digest
     assert wayside_json("replay", "r.mcap")["differences"] == 0
     done = wayside("check", SITE)

@@ -77,6 +77,7 @@ def test_serve_puts_a_class_before_conform(folder):
         ("run junction", "signal-controller=mine:NoDevice", "not a subclass of wayside.Device"),
         ("run junction", "signal-controller=mine:NoStep", "has no `step` method"),
         ("run junction", "retarder=mine:PlainLamp", "no retarder runs here"),
+        ("run junction --use retarder=mine:NoStep", "retarder=mine:PlainLamp", "two classes"),
         ("up junction", "retarder=mine:PlainLamp", "no retarder runs here"),
         ("run junction --external IX", "interlocking=mine:PlainLamp", "no interlocking runs"),
         ("serve axle-head --site junction", "retarder=mine:PlainLamp", "no retarder runs here"),

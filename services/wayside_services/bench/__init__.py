@@ -24,6 +24,8 @@ def run(
 
     It takes every option of `RailwayUnderTest`.
     """
+    if options.keys() & {"site", "scenario"}:
+        raise InputError("`run` takes its site or scenario as its first argument alone")
     if is_scenario(scenario_or_layout, traffic):
         options["scenario"] = scenario_or_layout
     elif traffic is None and not options.get("changes"):

@@ -5,9 +5,11 @@ import time
 from collections.abc import Sequence
 from contextlib import ExitStack
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Literal
 
 from wayside.errors import InputError, unknown
+from wayside.files.document import Document
 from wayside.runtime.memory import Watcher
 from wayside.scenario.checks import Names
 from wayside.scenario.trains import DEFAULT_CARS
@@ -56,9 +58,9 @@ class RailwayUnderTest:
         broker: str | None = None,
         external: Sequence[str] = (),
     ) -> None:
-        is_endless = scenario is None and traffic is None and not changes
         changes = {**(changes or {}), **({} if seed is None else {"seed": seed})}
         changes |= {} if traffic is None else {"traffic": {"trains": traffic}}
+        is_endless = scenario is None and changes.keys() <= {"seed"}
         run, layout = open_target(site, scenario, settings or {}, changes)
         self._wiring = wiring = Wiring(layout)
         clock = clock or ("realtime" if external or layout.site.drivers else "lockstep")
@@ -66,7 +68,7 @@ class RailwayUnderTest:
             bus=bus or ("mqtt" if broker or clock == "realtime" else "memory"),
             clock=clock,
             broker=broker,
-            external=named_devices(wiring, external),
+            external=named_devices(wiring, [external] if isinstance(external, str) else external),
             devices=devices or {},
         )
         options.check(layout)
@@ -143,9 +145,9 @@ class RailwayUnderTest:
     ) -> None:
         """Offer a train. A fitted one has the length that the site gives it."""
         __tracebackhide__ = True
-        train = operator.NewTrain(
-            id=name, origin=origin, destination=destination, cars=cars, dispatched=dispatched
-        )
+        ends = {"origin": origin, "destination": destination, "dispatched": dispatched}
+        with Document(Path(name), ends).blame():
+            train = operator.NewTrain.model_validate({"id": name, "cars": cars, **ends})
 
         def under_way() -> bool:
             return self.railway.read(TRAIN_TRUTH, name).unfinished

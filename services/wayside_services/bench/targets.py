@@ -60,8 +60,8 @@ def open_target(
         raise InputError(f"{layout.site.name} has no track for trains to run on")
     parts: tuple[object, ...] = (run.trains, run.traffic, run.requests, run.faults, run.expect)
     parts += tuple(key.of(run) for key in installed().scenario_keys.values())
-    if scenario is None and changes.keys() - {"seed"} and not any(parts):
-        raise InputError("`changes=` gives this site nothing to run; list some trains in it")
+    if changes.keys() - {"seed"} and not any(parts):
+        raise InputError("`changes=` leaves nothing to run; list some trains in it")
     return run, layout
 
 

@@ -24,6 +24,8 @@ def substitutes_from(choices: Sequence[str] | None) -> Substitutes:
         target, _, place = choice.rpartition("=")
         if not (target and all(place.partition(":"))):
             raise InputError(f"{choice!r} should be written KIND=MODULE:CLASS")
+        if target in substitutes:
+            raise InputError(f"--use gives two classes for {target}")
         if str(Path.cwd()) not in sys.path:
             sys.path.append(str(Path.cwd()))
         substitutes[target] = load(place)
@@ -43,11 +45,11 @@ def check_substitutes(substitutes: Substitutes, devices: Collection[DeviceName])
         of_kind = [str(name) for name in devices if name.kind == kind]
         if named and of_kind and target not in of_kind:
             raise InputError(unknown("device", target, of_kind))
-        unused += [] if of_kind else [target]
+        unused += [] if (of_kind if named else {*of_kind} - substitutes.keys()) else [target]
     if unused and len(unused) == len(substitutes):
         raise InputError(f"no {unused[0]} runs here, so your class would not be tried")
     for target in unused:
-        log.warning("no such device runs here, so this class is not tried", device=target)
+        log.warning("no device is left for this class, so it is not tried", device=target)
 
 
 def builder(scenario: Scenario, substitutes: Substitutes | None = None) -> Build:

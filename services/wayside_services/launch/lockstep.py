@@ -36,7 +36,7 @@ class LockstepRailway:
         key, script = launch.connection.key, str(SCRIPT)
         hosts = {**launch.hosts, script: [SCRIPT]}
         self._conductor = Conductor(wiring, hosts, key, new_boot(), loop.publish)
-        rack = Rack(wiring, [SCRIPT], builder(launch.scenario))
+        rack = Rack(wiring, [SCRIPT], builder(launch.scenario, launch.options.devices))
         loop.nodes += [self._conductor, LockstepHost(rack, script, key, new_boot(), loop.publish)]
         self._check_at_s = 0.0
         self._paced_from: tuple[float, int] | None = None

@@ -36,7 +36,7 @@ class RealtimeRailway:
         self._keeper = ClockKeeper(
             wiring.prefix, settings, key, new_boot(), loop.publish, time.time(), time.monotonic()
         )
-        rack = Rack(wiring, [SCRIPT], builder(launch.scenario))
+        rack = Rack(wiring, [SCRIPT], builder(launch.scenario, launch.options.devices))
         loop.nodes += [self._keeper, RealtimeHost(rack, str(SCRIPT), key, new_boot(), loop.publish)]
         self._check_at_s = 0.0
         self._broker_seen_s = time.monotonic()

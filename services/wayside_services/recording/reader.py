@@ -13,6 +13,7 @@ from mcap.stream_reader import StreamReader
 from pydantic import ValidationError
 
 from wayside.errors import InputError
+from wayside.files.explain import explain
 from wayside.scenario.model import Scenario
 from wayside.site.layout import Layout
 from wayside.site.model import Site
@@ -63,8 +64,10 @@ class Recording:
         try:
             scenario = Scenario.model_validate_json(self._about["scenario"])
             return scenario, Layout(Site.model_validate_json(self._about["site"]))
-        except (KeyError, ValidationError):
-            raise InputError(f"{self.path}: its site or scenario is damaged") from None
+        except (KeyError, ValidationError) as error:
+            cause = explain(error) if isinstance(error, ValidationError) else "one is missing"
+            doubt = "its site or scenario is damaged, or needs equipment that is not installed"
+            raise InputError(f"{self.path}: {doubt}: {cause}") from None
 
     def entries(self) -> Iterator[Entry]:
         topics: dict[int, str] = {}

@@ -1,6 +1,7 @@
 """Finds the families by their entry point, ours too, and checks that they fit together."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import fields, is_dataclass
 from functools import cache, cached_property
 from importlib.metadata import EntryPoint, entry_points
 from pkgutil import resolve_name
@@ -22,6 +23,8 @@ class Equipment:
     def __init__(self, ours: Sequence[Family], added: Sequence[Family] = ()) -> None:
         self.added = added
         self._all = [*ours, *added]
+        for family in added:
+            _check_form(family)
         self.families = self._by_name("family", lambda family: [family])
         self.elements = self._by_name("element", lambda family: family.elements)
         self.terminals = self._by_name("terminal", lambda family: family.terminals)
@@ -42,8 +45,15 @@ class Equipment:
 
     @cached_property
     def views(self) -> dict[Terminal[Any], View[Any]]:
-        named = (family.views for family in self._all if family.views)
-        return {view.terminal: view for name in named for view in load(name)}
+        views = [view for family in self._all if family.views for view in load(family.views)]
+        stated = {view.element for view in views if view.state}
+        for family in self._all:
+            # It would stay in its first state, and so meet any expectation of that.
+            for element in (
+                one for one in family.elements if one.states and one.name not in stated
+            ):
+                raise _wrong(family, f"{element.name!r} has states, but no `View` with a `state`")
+        return {view.terminal: view for view in views}
 
     def readers_of(self, terminal: Terminal[Any]) -> tuple[str, ...]:
         more = (kind.name for kind in self.kinds.values() if terminal in kind.reads)
@@ -78,6 +88,28 @@ class Equipment:
                 raise _wrong(family, f"no device may read the truth, as {kind.name!r} would")
             if kind.per == "site" and not kind.id:
                 raise _wrong(family, f"{kind.name!r} is one to a site, and so needs an `id`")
+
+
+def _check_form(family: Family) -> None:
+    """Slips that Python would let through, to fail far from their cause."""
+    _check_tuples(family, family)
+    for name in filter(None, [family.views, family.hazards, *family.physics]):
+        if ":" not in name:
+            raise _wrong(family, f"{name!r} should be written MODULE:NAME")
+    for key in family.settings:
+        if any(field.is_required() for field in key.record.model_fields.values()):
+            raise _wrong(family, f"every setting under {key.name!r} needs a default")
+    if not all(isinstance(one, Terminal) for kind in family.devices for one in kind.reads):
+        raise _wrong(family, "`reads` takes terminals, and not their names")
+
+
+def _check_tuples(family: Family, part: Any) -> None:
+    for field in fields(part):
+        if field.default == () or field.name == "readers":
+            if not isinstance(entries := getattr(part, field.name), tuple | list):
+                raise _wrong(family, f"`{field.name}` of {part.name!r} must be a tuple")
+            for entry in filter(is_dataclass, entries):
+                _check_tuples(family, entry)
 
 
 def _wrong(family: Family, cause: str) -> InputError:

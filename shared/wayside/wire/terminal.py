@@ -3,9 +3,11 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Generic, Literal, NamedTuple, TypeVar
+from typing import Any, Generic, Literal, NamedTuple, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+
+from wayside.errors import InputError, check_known
 
 
 class Message(BaseModel):
@@ -61,6 +63,13 @@ class Terminal(Generic[M]):
     meaning: str
     timing: Timing = "vital"
     qos: Literal[0, 1] = 0
+
+    def __post_init__(self) -> None:
+        check_known(f"timing of {self.name}", self.timing, get_args(Timing))
+        for key in re.findall("{(.*?)}", self.topic):
+            check_known(f"key in the topic of {self.name}", key, ("id", "device"))
+        if not isinstance(self.restrictive, Message):
+            raise InputError(f"`restrictive` of {self.name} must be an instance of a Message")
 
     @cached_property
     def model(self) -> type[M]:

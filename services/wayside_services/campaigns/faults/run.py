@@ -24,6 +24,7 @@ from wayside_services.examples.layouts import open_layout
 from wayside_services.examples.scenario_files import is_scenario_file, open_scenario, scenario_on
 from wayside_services.host.build import builder, check_substitutes, substitutes_from
 from wayside_services.judge.judge import Judge
+from wayside_services.launch.plan import SCRIPT, own_devices
 from wayside_services.referee.findings import Hazard
 
 # Run N takes entry N of this round: a site, and how long faults go on starting.
@@ -95,7 +96,7 @@ def run_case(case: Case, watchers: Sequence[Watcher] = ()) -> FaultRun:
 def check_uses(cases: Sequence[Case]) -> None:
     """Refuse a user's class that none of the runs would try."""
     wirings = (_opened(site)[1] for site in {_site_of(case)[0] for case in cases})
-    devices = {name for wiring in wirings for name in wiring.devices}
+    devices = {name for wiring in wirings for name in (*own_devices(wiring), SCRIPT)}
     check_substitutes(substitutes_from(cases[0].use), devices)
 
 
