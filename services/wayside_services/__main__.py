@@ -15,7 +15,7 @@ def main() -> None:
         if sys.argv[1:2] == ["serve"]:
             from wayside_services.serve import serve
 
-            serve(sys.argv[2:])
+            serve()
         else:
             from wayside_services.cli.main import app
 

@@ -1,6 +1,7 @@
 """`wayside serve`. Dozens may start at once, so it reads its arguments without typer."""
 
 import os
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,21 +18,15 @@ from wayside.wire.wiring import DRIVER, DeviceName, Wiring
 from wayside_services.examples import SCENARIOS
 from wayside_services.examples.layouts import open_layout
 from wayside_services.examples.scenario_files import scenario_on
+from wayside_services.host import serve as hosting
 from wayside_services.host.build import builder, check_substitutes, substitutes_from
-from wayside_services.host.serve import (
-    is_supervised,
-    serve_clock,
-    serve_devices,
-    serve_drivers,
-    stop_flag,
-)
 
 _YES, _NO = ("1", "true", "t", "yes", "y", "on"), ("", "0", "false", "f", "no", "n", "off")
 
 
-def serve(arguments: Sequence[str]) -> None:
+def serve() -> None:
     """Run one service as a process on the bus, until it is stopped."""
-    given = _parse(arguments)
+    given = _parse(sys.argv[2:])
     service = given.service
     # Only others' code calls structlog itself.
     if given.use or service == DRIVER or installed().added:
@@ -39,24 +34,24 @@ def serve(arguments: Sequence[str]) -> None:
     least_level()  # A wrong one is refused now, and not with the first warning.
     wiring = Wiring(open_layout(given.site))
     connection = connection_to(given.broker, site_key())
-    wait_s = float("inf") if is_supervised() else given.wait
+    wait_s = float("inf") if hosting.is_supervised() else given.wait
     devices = [] if service in ("clock", "panel") else _devices(wiring, service, given.device)
     substitutes = substitutes_from(given.use)
     check_substitutes(substitutes, devices)
     if service == "clock":
-        serve_clock(wiring, connection, wait_s)
+        hosting.serve_clock(wiring, connection, wait_s)
     elif service == "panel":
         _serve_panel(wiring.layout, connection, given.listen, wait_s)
     elif service == DRIVER:
         if given.clock == "lockstep":
             raise InputError("a driver runs only in real time; leave out --clock lockstep")
-        serve_drivers(wiring, devices, connection, wait_s)
+        hosting.serve_drivers(wiring, devices, connection, wait_s)
     else:
         run = _scenario(given.scenario if service == "simulator" else None, wiring.layout)
         if given.repeat:
             run = run.model_copy(update={"repeat": True, "maintainer": True})
         build = builder(run, substitutes)
-        serve_devices(wiring, devices, build, connection, given.clock, given.state, wait_s)
+        hosting.serve_devices(wiring, devices, build, connection, given.clock, given.state, wait_s)
 
 
 def _parse(arguments: Sequence[str]) -> Namespace:
@@ -114,7 +109,7 @@ def _serve_panel(layout: Layout, connection: Connection, listen: str, wait_s: fl
         hint = f"#token=<{address.TOKEN_VARIABLE}>" if given else ""
         print(f"Panel: {address.link(host, port, None if given else token)}{hint}", flush=True)
 
-    serve_panel(layout, connection, host, port, token, introduce, stop_flag(), wait_s)
+    serve_panel(layout, connection, host, port, token, introduce, hosting.stop_flag(), wait_s)
 
 
 def _devices(wiring: Wiring, kind: str, names: list[str]) -> list[DeviceName]:
@@ -130,7 +125,7 @@ def _scenario(name: str | None, layout: Layout) -> Scenario:
     if name is None:
         return scenario_on(layout)
     path = Path(name) if Path(name).is_file() else SCENARIOS.get(name, Path(name))
-    if is_supervised():
+    if hosting.is_supervised():
         # The harness has checked it already.
         return Scenario.model_validate(read_document(path).data)
     return load_scenario(path, lambda _site, _folder: layout)[0]

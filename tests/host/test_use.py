@@ -98,7 +98,7 @@ def serve_devices(wiring, devices, build, *_):
     from wayside import Setup
     build(devices[0], Setup(devices[0].id, wiring.layout))
     print(*sys.modules)
-serve.serve_devices = serve_devices
+serve.hosting.serve_devices = serve_devices
 sys.argv[1:] = ["serve", "signal-controller", "--site", "junction"]
 __main__.main()
 """

@@ -14,18 +14,13 @@ from typing import Any, NamedTuple
 from wayside.runtime.device import Setup
 from wayside.site.layout import Layout
 from wayside.wire.terminals.yard import DISTANCE, HUMP, IMPEDANCE, RELEASE, CouplingTruth, Distance
+from wayside_services.equipment.hump_yard import site as yard_site
 from wayside_services.equipment.hump_yard.device.retarder import Retarder
 from wayside_services.equipment.hump_yard.device.sensor.device import DistanceSensor
 from wayside_services.equipment.hump_yard.physics.cuts import Descent
 from wayside_services.equipment.hump_yard.physics.rails import Rails, draw_shunt_ohm
 from wayside_services.equipment.hump_yard.physics.track import SortingTrack
 from wayside_services.equipment.hump_yard.scenario import Cut, Humping
-from wayside_services.equipment.hump_yard.site import (
-    DISTANCE_SENSOR,
-    RETARDER,
-    YARDS,
-    DistanceMethod,
-)
 from wayside_services.measure.bench import Bench, made_up_layout
 
 METHODS = ("fit", "bridge", "eye", "oracle")
@@ -34,7 +29,7 @@ LEAST_ORACLE_SHARE = 0.85
 MOST_FIT_LOSS = 0.02
 WET_BELOW_OHM_KM = 3.0
 
-_SENSED: tuple[DistanceMethod, ...] = ("fit", "bridge")
+_SENSED: tuple[yard_site.DistanceMethod, ...] = ("fit", "bridge")
 _YARD, _TRACK = "Y", "S"
 _NEAREST_M = 30.0
 _BALLAST_OHM_KM = (1.0, 100.0)
@@ -79,7 +74,7 @@ def run_trial(case: tuple[int, int]) -> Trial:
     """Draw one cut, track and day, and let the cut go once for each method."""
     random = Random(f"couplings {case}")
     layout = _layout("fit")
-    (yard,) = YARDS.of(layout.site)
+    (yard,) = yard_site.YARDS.of(layout.site)
     (track,) = yard.tracks
     true_m, shunt_ohm = random.uniform(_NEAREST_M, track.length_m), draw_shunt_ohm(random)
     work = Humping(
@@ -89,7 +84,7 @@ def run_trial(case: tuple[int, int]) -> Trial:
     )
     cut = Cut(id="C", track=_TRACK, cars=random.choice(_CARS))
     descent = Descent(cut, 1, yard.hump, work, random)
-    inductance_h_per_m = DISTANCE_SENSOR.of(layout.settings).inductance_h_per_m
+    inductance_h_per_m = yard_site.DISTANCE_SENSOR.of(layout.settings).inductance_h_per_m
     rails = Rails(track.length_m, work.ballast_ohm_km, inductance_h_per_m, track.lead_ohm, random)
     impedance = rails.read(true_m, shunt_ohm)
 
@@ -109,14 +104,14 @@ def run_trial(case: tuple[int, int]) -> Trial:
         retarder.feed(0.0, descent.reading, (HUMP, _YARD))
         sorting = SortingTrack(track, work.headwind_mps)
         sorting.stand(true_m, shunt_ohm)
-        lowest_mps = RETARDER.of(layout.settings).lowest_speed_mps
+        lowest_mps = yard_site.RETARDER.of(layout.settings).lowest_speed_mps
         sorting.bodies.append(descent.leave(retarder.settled(), lowest_mps, true_m))
         (endings[method],) = _roll_out(sorting)
     return Trial(work.ballast_ohm_km, endings)
 
 
 @cache
-def _layout(method: DistanceMethod) -> Layout:
+def _layout(method: yard_site.DistanceMethod) -> Layout:
     yard = {"id": _YARD, "tracks": [{"id": _TRACK, "lead_ohm": 0.1}]}
     settings = {"distance_sensor": {"method": method}}
     return made_up_layout("couplings", settings=settings, yards=[yard])

@@ -8,32 +8,12 @@ from typer.core import TyperGroup
 
 from wayside.logs import configure_logs
 
+_NAMES = (
+    "demo run up serve check wiring equipment tap send replay import schema routes prove measure"
+    " campaign conform deploy keys benchmark"
+)
 # Each module holds `command`: a function, or a Typer of subcommands.
-COMMANDS = {
-    "demo": "demo",
-    "run": "run",
-    "up": "up",
-    "serve": "serve",
-    "check": "check",
-    "wiring": "wiring",
-    "equipment": "equipment",
-    "tap": "tap",
-    "send": "send",
-    "replay": "replay",
-    "import": "import_layout",
-    "schema": "schema",
-    "routes": "routes",
-    "prove": "prove",
-    "measure": "measure",
-    "campaign": "campaign",
-    "conform": "conform",
-    "deploy": "deploy",
-    "keys": "keys",
-    "benchmark": "benchmark",
-}
-
-# `serve` reads its own arguments.
-_UNPARSED = {"allow_extra_args": True, "ignore_unknown_options": True, "help_option_names": []}
+COMMANDS = {name: name for name in _NAMES.split()} | {"import": "import_layout"}
 
 
 def lazy_group(modules: dict[str, str]) -> type[TyperGroup]:
@@ -51,9 +31,7 @@ def lazy_group(modules: dict[str, str]) -> type[TyperGroup]:
             if isinstance(command, typer.Typer):
                 holder.add_typer(command, name=cmd_name)
             else:
-                holder.command(
-                    cmd_name, context_settings=_UNPARSED if cmd_name == "serve" else None
-                )(command)
+                holder.command(cmd_name)(command)
             return typer.main.get_group(holder).commands[cmd_name]
 
     return LazyGroup

@@ -23,12 +23,7 @@ def command(
     ] = None,
     folder: Annotated[
         Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="DIR",
-            help="Write KIND.schema.json there; with no KIND, write both.",
-        ),
+        typer.Option("--output", "-o", metavar="DIR", help="Write KIND.schema.json, or both."),
     ] = None,
     as_json: JsonOption = False,
 ) -> None:

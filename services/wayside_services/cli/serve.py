@@ -1,10 +1,5 @@
-"""Lists `serve` among the commands. `wayside_services.serve` is the command itself."""
+"""Lists `serve` in the help. `__main__` runs it without this package."""
 
-import typer
+from wayside_services.serve import serve as command
 
-
-def command(context: typer.Context) -> None:
-    """Run one service as a process on the bus, until it is stopped."""
-    from wayside_services.serve import serve
-
-    serve(context.args)
+__all__ = ["command"]

@@ -14,16 +14,7 @@ from wayside.runtime.observer import Observer
 from wayside.runtime.rack import Change
 from wayside.scenario.checks import Names
 from wayside.wire.terminal import M, Terminal
-from wayside.wire.terminals.operator import (
-    FAULTS,
-    NEW_TRAIN,
-    REQUESTS,
-    Fault,
-    Faults,
-    NewTrain,
-    Request,
-    Requests,
-)
+from wayside.wire.terminals import operator as operator_wires
 from wayside.wire.terminals.truth import TRAIN_TRUTH
 from wayside_services.panel.equipment import Equipment, Thing, is_breakable, journeys
 from wayside_services.panel.events import Event, as_csv
@@ -42,7 +33,7 @@ class Desk:
         self._picture = Picture()
         self._lock = threading.Lock()
         self._boot = secrets.token_hex(8)
-        self._own_faults: dict[Fault, None] = {}
+        self._own_faults: dict[operator_wires.Fault, None] = {}
         observer.watchers.append(self._watch)
 
     @property
@@ -92,7 +83,7 @@ class Desk:
             **changes,
         }
 
-    def _place_of(self, fault: Fault) -> dict[str, str] | None:
+    def _place_of(self, fault: operator_wires.Fault) -> dict[str, str] | None:
         place = self._equipment.faults.get(fault)
         return place and {"kind": place[0], "id": place[1]}
 
@@ -124,11 +115,11 @@ class Desk:
             events = [event for _, event in self._picture.events]
         return as_csv(events)
 
-    def request(self, request: Request) -> None:
+    def request(self, request: operator_wires.Request) -> None:
         self._names.request(request.action, request.target)
-        self._send(REQUESTS, Requests(requests=(request,)))
+        self._send(operator_wires.REQUESTS, operator_wires.Requests(requests=(request,)))
 
-    def set_fault(self, fault: Fault, active: bool) -> None:
+    def set_fault(self, fault: operator_wires.Fault, active: bool) -> None:
         fault = self._names.fault(fault.kind, fault.target)
         if fault not in self._equipment.faults:
             raise InputError(
@@ -137,12 +128,12 @@ class Desk:
         held = {known: None for known in self._own_faults if known != fault}
         if active:
             held[fault] = None
-        self._send(FAULTS, Faults(faults=tuple(held)))
+        self._send(operator_wires.FAULTS, operator_wires.Faults(faults=tuple(held)))
         self._own_faults = held
 
-    def add_train(self, train: NewTrain) -> None:
+    def add_train(self, train: operator_wires.NewTrain) -> None:
         self._names.check_new_train(train, self._observer.read(TRAIN_TRUTH, train.id))
-        self._send(NEW_TRAIN, train)
+        self._send(operator_wires.NEW_TRAIN, train)
         text = f"A train is offered at {train.origin}, for {train.destination}"
         with self._lock:
             self._picture.note(Event(self._observer.now_s, "info", text, OPERATOR))
