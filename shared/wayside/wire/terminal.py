@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Generic, Literal, NamedTuple, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
@@ -26,11 +26,12 @@ class Cause(NamedTuple):
 def code_for(words_field: str, **patterns: str) -> Any:
     """Marks a `code` field. A sender that gives only words has its code read from them."""
 
-    def fill(code: object, info: ValidationInfo) -> object:
-        if code and isinstance(code, str):
-            return code
-        words = info.data.get(words_field)
-        return next((c for c in patterns if re.search(patterns[c], words)), "") if words else ""
+    @lru_cache(maxsize=256)
+    def read(words: str) -> str:
+        return next((code for code in patterns if re.search(patterns[code], words)), "")
+
+    def fill(code: object, info: ValidationInfo) -> str:
+        return code if code and isinstance(code, str) else read(info.data.get(words_field, ""))
 
     return BeforeValidator(fill)
 
