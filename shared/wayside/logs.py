@@ -24,7 +24,7 @@ class _Log:
         self.context: dict[str, str] = {}
         self.silenced = False
 
-    def _write(self, level: str, event: str, **facts: Any) -> None:
+    def _write(self, level: str, event: str, /, **facts: Any) -> None:
         if self.silenced:
             return
         if "structlog" not in sys.modules and _LEVELS[level] < least_level():

@@ -112,16 +112,16 @@ def test_serial_samples_follow_on_across_a_wrap_and_a_lost_frame_is_an_upset(sta
 def test_what_waited_in_the_port_while_the_process_was_held_up_is_not_believed(start):
     end, host = start(ends.Serial)
     assert host.until(lambda: host.read(ends.BLADES).normal)
-    kick = host.worker._kick
+    wake = host.worker._wake
 
     def freeze(_):
-        del kick.wait
+        del wake.wait
         end.board.set(0, {"reverse": True})
         end.board.set(0, {})
         time.sleep(1)
 
-    kick.wait = freeze
-    assert host.until(lambda: "wait" not in vars(kick))
+    wake.wait = freeze
+    assert host.until(lambda: "wait" not in vars(wake))
     end.board.values.clear()
     assert not host.until(lambda: any(value.reverse for value in host.seen[ends.BLADES]), 2)
 
