@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
-from wayside.errors import InputError, unknown
+from wayside.errors import InputError, check_known
 from wayside.files.document import Document
 from wayside.runtime.memory import Watcher
 from wayside.scenario.checks import Names
@@ -24,7 +24,7 @@ from wayside_services.host.build import Substitutes
 from wayside_services.judge.judge import Judge
 from wayside_services.judge.outcome import Outcome
 from wayside_services.judge.rows import WireLog
-from wayside_services.launch.plan import Options, named_devices
+from wayside_services.launch.plan import Bus, Options, named_devices
 from wayside_services.launch.run import open_railway, outcome_of, run_to_end
 from wayside_services.referee.findings import Hazard
 
@@ -53,7 +53,7 @@ class RailwayUnderTest:
         settings: Data | None = None,
         changes: Data | None = None,
         wires: str | Sequence[str] = "*",
-        bus: Literal["memory", "mqtt"] | None = None,
+        bus: Bus | None = None,
         clock: ClockMode | None = None,
         broker: str | None = None,
         external: Sequence[str] = (),
@@ -105,8 +105,8 @@ class RailwayUnderTest:
         """Run until a wire has these fields, and give its value."""
         __tracebackhide__ = True
         known = type(self.read(wire)).model_fields
-        for name in fields.keys() - known:
-            raise InputError(unknown(f"field of {wire}", name, known))
+        for name in fields:
+            check_known(f"field of {wire}", name, known)
 
         def holds() -> bool:
             value = self.read(wire)

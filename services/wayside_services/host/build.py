@@ -6,7 +6,7 @@ from inspect import isabstract
 from pathlib import Path
 
 from wayside.equipment.installed import installed, load
-from wayside.errors import InputError, check_known, unknown
+from wayside.errors import InputError, check_known
 from wayside.logs import log
 from wayside.runtime.device import Device, Setup
 from wayside.runtime.rack import Build
@@ -43,9 +43,10 @@ def check_substitutes(substitutes: Substitutes, devices: Collection[DeviceName])
         kind, named, _ = target.partition("/")
         check_known("kind of device", kind, installed().kinds)
         of_kind = [str(name) for name in devices if name.kind == kind]
-        if named and of_kind and target not in of_kind:
-            raise InputError(unknown("device", target, of_kind))
-        unused += [] if (of_kind if named else {*of_kind} - substitutes.keys()) else [target]
+        if named and of_kind:
+            check_known("device", target, of_kind)
+        elif all(name in substitutes for name in of_kind):
+            unused.append(target)
     if unused and len(unused) == len(substitutes):
         raise InputError(f"no {unused[0]} runs here, so your class would not be tried")
     for target in unused:

@@ -26,15 +26,18 @@ class Expectations:
         elements, subjects = installed().elements, [each.subject for each in expectations]
         self._history = {subject: [(0.0, elements[subject[0]].states[0])] for subject in subjects}
         views = installed().views.values() if subjects else ()
-        self._views = {view.terminal: view for view in views if view.element in dict(subjects)}
+        self._views = {view.terminal: view for view in views}
+        self._names = {kind: [name for of, name in subjects if of == kind] for kind in elements}
 
     def __call__(self, now_s: float, changes: list[Change]) -> None:
         for wire, value in changes if self._history else ():
-            if (view := self._views.get(wire.terminal)) and view.state:
-                for (element, name), history in self._history.items():
-                    if element == view.element and (view.about or name == wire.port[1]):
-                        state = view.state(name, value)
-                        history += [(now_s, state)] if state != history[-1][1] else []
+            view = self._views.get(wire.terminal)
+            if view is None or view.state is None:
+                continue
+            for name in self._names[view.about] if view.about else [wire.port[1]]:
+                history = self._history.get((view.element, name))
+                if history and (state := view.state(name, value)) != history[-1][1]:
+                    history.append((now_s, state))
 
     def checks(self, end_s: float) -> list[Check]:
         return [self._check(expectation, end_s) for expectation in self._expectations]

@@ -79,7 +79,6 @@ class Equipment:
         return [
             {
                 "kind": element.name,
-                "noun": element.noun,
                 "ids": list(element.ids(self.layout)),
                 "actions": element.actions,
                 "terminal": view and view.terminal.name,

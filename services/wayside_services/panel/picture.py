@@ -86,10 +86,8 @@ class Picture:
         self.events.append((self.version, event))
 
     def show(self, wire: Wire) -> dict[str, Any]:
-        value, view = (
-            self._values.get(wire, wire.terminal.restrictive),
-            self._views.get(wire.terminal),
-        )
+        value = self._values.get(wire, wire.terminal.restrictive)
+        view = self._views.get(wire.terminal)
         return {
             "name": wire.name,
             "terminal": wire.terminal.name,

@@ -49,10 +49,9 @@ class Equipment:
         stated = {view.element for view in views if view.state}
         for family in self._all:
             # It would stay in its first state, and so meet any expectation of that.
-            for element in (
-                one for one in family.elements if one.states and one.name not in stated
-            ):
-                raise _wrong(family, f"{element.name!r} has states, but no `View` with a `state`")
+            for one in family.elements:
+                if one.states and one.name not in stated:
+                    raise _wrong(family, f"{one.name!r} has states, but no `View` with a `state`")
         return {view.terminal: view for view in views}
 
     def readers_of(self, terminal: Terminal[Any]) -> tuple[str, ...]:

@@ -36,5 +36,6 @@ class Bindings:
         """Raise `PlacedError` for a name that is no wire, or no wire that hardware may have."""
         for place, name in self._places:
             check_known("wire", name, terminals, place)
-            if terminals[name].timing == "event" or name.startswith(("truth/", "operator/")):
+            terminal = terminals[name]
+            if terminal.timing == "event" or terminal.is_truth or name.startswith("operator/"):
                 raise PlacedError(place, "this is no wire of the field, so it cannot be bound")
