@@ -8,6 +8,7 @@ from wayside.equipment.family import Family
 from wayside.files.open_record import OpenRecord
 from wayside.files.record import Id, Positive, entries_of
 from wayside.files.version import readable_up_to
+from wayside.scenario.physics import Conditions
 from wayside.scenario.script import Expectation, TimedFault, TimedRequest, Tolerances
 from wayside.scenario.trains import Traffic, TrainRun
 
@@ -23,6 +24,8 @@ class Scenario(OpenRecord):
     # A layout file, relative to this one, or a bundled site's name.
     site: str
     seed: int = Field(default=1, ge=0)
+    # `service` adds the flaws of a real railway to brakes, cables, coils and rails.
+    conditions: Conditions = "ideal"
     # The run fails if it has not ended by then.
     limit_s: Positive = 14_400.0
     # Offer each train and cut again once it is done, as a live railway does.

@@ -1,8 +1,13 @@
 """How a simulated train really behaves. No device is told any of it."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from wayside.files.record import NotNegative, Positive, Record
+
+# In `service`, each flaw of the world that a scenario does not state is drawn from its seed.
+Conditions = Literal["ideal", "service"]
 
 
 class SlipperyPatch(Record):

@@ -18,6 +18,15 @@ PULSE_M = 0.152
 _LONGEST_PLATFORM_M = 1_200.0
 
 
+class CableSurvey(Record):
+    """Where a cable's two outermost crossings were found to lie, measured along its track."""
+
+    first_m: float
+    last_m: float
+    # Left out, it is as many as fit the platform at the nominal spacing.
+    crossings: int | None = Field(default=None, ge=2)
+
+
 class Platform(Record):
     """A platform with its markers. Trains stop centred on it."""
 
@@ -26,6 +35,7 @@ class Platform(Record):
     from_m: NotNegative
     to_m: NotNegative
     cable: bool = True
+    cable_survey: CableSurvey | None = None
 
     @property
     def length_m(self) -> float:
@@ -47,3 +57,5 @@ class Onboard(Record):
 
     id: Id
     cars: int = Field(ge=2, le=10)
+    # The even steps in which its brake is applied. Left out, the brake is continuous.
+    brake_notches: int | None = Field(default=None, ge=3, le=255)

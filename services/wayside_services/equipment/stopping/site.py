@@ -1,18 +1,27 @@
 """Settings of the position cable, its receiver and the stop-profile unit."""
 
 import math
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from wayside.equipment.family import SettingsKey
 from wayside.files.record import NotNegative, Positive, Record
+from wayside.track.platforms import Platform
 
 # The antennas' nulls must lie at least this share of a crossing spacing apart to be told apart.
 _LEAST_STAGGER = 0.2
 _ROUNDING = 1e-9
 
 StopMode = Literal["default", "patent"]
+
+
+class Crossings(NamedTuple):
+    """Where the site says that a cable's outermost crossings lie on its track, and how many."""
+
+    first_m: float
+    last_m: float
+    number: int
 
 
 class CableSettings(Record):
@@ -43,6 +52,16 @@ class CableSettings(Record):
         """How far the first crossing lies from either end of a cable of this length."""
         spans = max(self.crossings(cable_length_m) - 1, 0)
         return (cable_length_m - spans * self.crossing_spacing_m) / 2
+
+    def crossings_of(self, platform: Platform) -> Crossings | None:
+        """As surveyed, or else as drawn. None for a platform that has no cable."""
+        number, survey = self.crossings(platform.length_m), platform.cable_survey
+        if not platform.cable or not number:
+            return None
+        if survey is not None:
+            return Crossings(survey.first_m, survey.last_m, survey.crossings or number)
+        in_m = self.first_crossing_m(platform.length_m)
+        return Crossings(platform.from_m + in_m, platform.to_m - in_m, number)
 
     @model_validator(mode="after")
     def _antennas_are_staggered(self) -> Self:
