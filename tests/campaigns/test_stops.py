@@ -3,9 +3,9 @@ import pytest
 from tests.support.command import wayside_json
 from wayside.scenario.physics import Physics
 from wayside_services.campaigns.stop_bench import StopCase
+from wayside_services.campaigns.stop_draws import draw_case
 from wayside_services.campaigns.stops import (
     Sample,
-    draw_case,
     greatest_jerk_mps3,
     run_case,
     summarise,

@@ -10,11 +10,11 @@ from dataclasses import dataclass, field
 from wayside.runtime.device import CYCLE_S, Device, Setup
 from wayside.runtime.memory import MemoryBus
 from wayside.scenario.model import SCENARIO_FORMAT, Scenario
-from wayside.scenario.physics import Physics
+from wayside.scenario.physics import Conditions, Physics
 from wayside.scenario.trains import TrainRun
 from wayside.site.layout import Layout
 from wayside.track.plan import Direction
-from wayside.track.platforms import SZM_BEFORE_CENTRE_M
+from wayside.track.platforms import SZM_BEFORE_CENTRE_M, CableSurvey
 from wayside.track.vehicles import CAR_LENGTH_M
 from wayside.wire.terminals.signalling import LAMP, SignalAspect
 from wayside.wire.wiring import SIMULATOR, DeviceName, Wiring
@@ -50,7 +50,7 @@ PARTS = (
 
 @dataclass(frozen=True)
 class StopCase:
-    """A train and a line. The unit is told all but `physics` and `seed`."""
+    """A train and a line. The unit is told all but `physics`, `conditions` and `seed`."""
 
     cars: int = 6
     direction: Direction = "up"
@@ -60,6 +60,9 @@ class StopCase:
     physics: Physics = field(default_factory=Physics)
     mode: StopMode = "default"
     seed: int = 1
+    conditions: Conditions = "ideal"
+    brake_notches: int | None = None
+    cable_survey: CableSurvey | None = None
 
     @property
     def mark_m(self) -> float:
@@ -81,14 +84,14 @@ class StopCase:
         ends_m = {"from_m": CENTRE_M - PLATFORM_M / 2, "to_m": CENTRE_M + PLATFORM_M / 2}
         unit = {"mode": self.mode, "profile_mps2": PROFILE_MPS2, **(settings or {})}
         # The patent's mode reads no cable, and simulating one is a good part of the cost.
-        cable = self.mode != "patent"
+        cable = {"cable": False} if self.mode == "patent" else {"cable_survey": self.cable_survey}
         return made_up_layout(
             "stops",
             # Train drivers keep just under a limit, so this one holds the train at its entry speed.
             settings={"line_speed_mps": self.entry_mps / LIMIT_SHARE, "stop_profile": unit},
             tracks=[{"id": "line", "length_m": 2 * CENTRE_M, "gradients": [slope]}],
-            platforms=[{"id": PLATFORM, "track": "line", "cable": cable, **ends_m}],
-            onboard=[{"id": TRAIN, "cars": self.cars}],
+            platforms=[{"id": PLATFORM, "track": "line", **cable, **ends_m}],
+            onboard=[{"id": TRAIN, "cars": self.cars, "brake_notches": self.brake_notches}],
         )
 
     def scenario(self) -> Scenario:
@@ -108,6 +111,7 @@ class StopCase:
             name="stops",
             site="stops",
             seed=self.seed,
+            conditions=self.conditions,
             trains=(run,),
         )
 

@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 from rich.table import Table
 
-from wayside_services.campaigns.stops import draw_case, run_case, summarise
-from wayside_services.cli.campaign import Report, run_all
+from wayside_services.campaigns.stop_draws import draw_case
+from wayside_services.campaigns.stops import run_case, summarise
+from wayside_services.cli.campaign import ConditionsOption, Report, run_all
 from wayside_services.cli.common import JobsOption, JsonOption, SeedOption, conclude, console
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.equipment.stopping.site import StopMode
@@ -29,6 +30,7 @@ def command(
     mode: Annotated[
         StopMode, typer.Option(help="`patent` is counters and plain feedback, with no cable.")
     ] = "default",
+    conditions: ConditionsOption = "ideal",
     jobs: JobsOption = None,
     report_file: ReportOption = None,
     junit: JunitOption = None,
@@ -36,9 +38,10 @@ def command(
 ) -> None:
     """Stop drawn trains at a platform, and measure how near to the mark they come to rest."""
     reports = Reports(report_file, junit)
-    cases = [draw_case(seed, run, mode) for run in range(runs)]
+    cases = [draw_case(seed, run, mode, conditions) for run in range(runs)]
     stops = list(run_all("Stopping trains", run_case, cases, jobs))
     report = summarise(cases, stops, seed)
+    stops = [stop for stop in stops if not stop.unstoppable] or stops
 
     def chart(title: str, unit: str, values: Iterable[float], key: str = "") -> Chart:
         marks = [Mark(report["limits"][key], "99 % limit")] if key in report["limits"] else []
@@ -62,11 +65,20 @@ def _print_text(report: Report) -> None:
         limit = report["limits"].get(key)
         table.add_row(label, form.format(report[key]), "" if limit is None else form.format(limit))
     table.add_row("Falsely said to be berthed", str(report["false_berthed"]), "0")
+    if report["unstoppable"]:
+        limit = "0" if report["mode"] == "default" else ""
+        table.add_row("Unstoppable, and no overrun said", str(report["unreported_overruns"]), limit)
     console.print(
-        f"{report['runs']} stops in the {report['mode']} mode, seed {report['seed']}:"
-        f" {report['slides']} slid, {report['inched']} inched.\n"
+        f"{report['runs']} stops in the {report['mode']} mode, {report['conditions']} conditions,"
+        f" seed {report['seed']}: {report['slides']} slid, {report['inched']} inched,"
+        f" {report['no_result']} gave no result.\n"
     )
     console.print(table)
+    if report["unstoppable"]:
+        console.print(
+            f"\nThe rails could not have stopped {report['unstoppable']} of the trains, which"
+            f" overran by up to {report['longest_overrun_m']:.1f} m. The figures leave those out."
+        )
     for fault, count in report["degraded"].items():
         console.print(f"Ran degraded {count} times: {fault}")
     worst = report["worst_run"]

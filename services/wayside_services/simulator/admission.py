@@ -162,7 +162,7 @@ class Admission(Part):
             return None
         length_m = layout.graph.tracks[signal.track].length_m
         leg = Leg(inward, 0.0, length_m)
-        train = Train(run, trains.cars_of(run, layout), leg, -STOP_SHORT_M)
+        train = self.world.new_train(run, leg, -STOP_SHORT_M)
         if run.id in self._drawn_back:
             self._drawn_back.remove(run.id)
             train.speed_mps = train.last_speed_mps = 0.0

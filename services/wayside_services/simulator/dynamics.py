@@ -5,6 +5,8 @@ from collections import deque
 
 from wayside.runtime.device import CYCLE_S
 from wayside.scenario.physics import Physics
+from wayside_services.simulator.brake import Brake
+from wayside_services.simulator.flaws import IDEAL, Flaws
 
 GRAVITY_MPS2 = 9.81
 FULL_BRAKE_MPS2 = 1.3
@@ -20,7 +22,9 @@ _FREED_AT, _BRAKED_AT = 0.20, 0.05
 class Dynamics:
     """Traction and brake behind a dead time and a first-order lag, on rails of limited grip."""
 
-    def __init__(self, physics: Physics) -> None:
+    def __init__(self, physics: Physics, flaws: Flaws = IDEAL) -> None:
+        self.flaws = flaws
+        self._brake = Brake(flaws, FULL_BRAKE_MPS2)
         self._brake_factor = physics.brake_factor
         self._patches = physics.slippery
         # A dead time is no whole number of cycles, so one cycle feels parts of two demands.
@@ -37,15 +41,21 @@ class Dynamics:
 
     def advance(self, speed_mps: float, asked_mps2: float, slope: float) -> tuple[float, float]:
         """One cycle on, the new speed and the distance run. `slope` is the rise for each metre."""
-        wanted = self._wanted_mps2
+        wanted, brake = self._wanted_mps2, self._brake
+        braking_mps2 = brake.set_to(-asked_mps2 if asked_mps2 < 0 else 0.0)
         if asked_mps2 < 0:
-            wanted.append(max(asked_mps2, -FULL_BRAKE_MPS2) * self._brake_factor)
+            wanted.append(-braking_mps2 * self._brake_factor)
         else:
             wanted.append(min(asked_mps2, FULL_TRACTION_MPS2))
         due_mps2 = wanted[1] + (wanted[0] - wanted[1]) * self._older_share
         behind_mps2 = self._effort_mps2 - due_mps2
         self._effort_mps2 = due_mps2 + behind_mps2 * self._lag_left
         effort_mps2 = due_mps2 + behind_mps2 * self._lag_left_on_average
+        if brake.blends:
+            strength = brake.strength(speed_mps)
+            effort_mps2 *= strength if effort_mps2 < 0 else 1.0
+        if self.flaws.gradient_errors_permille:
+            slope += self.flaws.slope_error(self._run_m)
         if self._patches:
             effort_mps2 = self._through_the_rails(effort_mps2, speed_mps)
         resistance_mps2 = 0.01 + 0.00004 * speed_mps**2

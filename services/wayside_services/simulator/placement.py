@@ -1,7 +1,7 @@
 """Putting a train on the track inside the site."""
 
 from wayside.runtime.device import Inputs
-from wayside.scenario.trains import TrainRun, cars_of
+from wayside.scenario.trains import TrainRun
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading
 from wayside.wire.terminal import SITE
@@ -24,7 +24,7 @@ def put_on(world: World, run: TrainRun, inputs: Inputs) -> Train | None:
     if run.id not in inputs.read(BERTHS, SITE).trains:
         _restore_heads(world, run.id)
         return None
-    train = _standing_at(world.layout, run)
+    train = _standing_at(world, run)
     sections = sections_under(world, train)
     if run.id not in world.heads_out_of_use:
         if all(inputs.read(SECTION, section).clear for section in sections):
@@ -43,10 +43,10 @@ def _restore_heads(world: World, train: str) -> None:
         world.gather_faults()
 
 
-def _standing_at(layout: Layout, run: TrainRun) -> Train:
-    graph, signal = layout.graph, layout.signals[run.origin]
+def _standing_at(world: World, run: TrainRun) -> Train:
+    graph, signal = world.layout.graph, world.layout.signals[run.origin]
     leg = Leg(Heading(signal.track, signal.direction), 0.0, graph.tracks[signal.track].length_m)
-    train = Train(run, cars_of(run, layout), leg, leg.line_m(signal.at_m) - STOP_SHORT_M)
+    train = world.new_train(run, leg, leg.line_m(signal.at_m) - STOP_SHORT_M)
     while leg.start_m > train.tail_m:
         heading = graph.passages(leg.heading.reversed())[0].onto.reversed()
         leg = Leg(heading, leg.start_m - graph.tracks[heading.track].length_m, leg.start_m)

@@ -7,6 +7,7 @@ from wayside.scenario.trains import TrainRun
 from wayside.track.graph import Heading
 from wayside.track.vehicles import CAR_LENGTH_M, axle_offsets_m
 from wayside_services.simulator.dynamics import Dynamics
+from wayside_services.simulator.flaws import IDEAL, Flaws
 
 
 class Leg(NamedTuple):
@@ -36,7 +37,9 @@ class Train:
     cycle. A part that keeps anything worked out from `legs` can watch `reversals`.
     """
 
-    def __init__(self, run: TrainRun, cars: int, first_leg: Leg, nose_m: float) -> None:
+    def __init__(
+        self, run: TrainRun, cars: int, first_leg: Leg, nose_m: float, flaws: Flaws = IDEAL
+    ) -> None:
         self.id = run.id
         self.run = run
         self.cars = cars
@@ -48,7 +51,7 @@ class Train:
         # As they were one cycle ago, for sensors that sample within the cycle.
         self.last_nose_m = nose_m
         self.last_speed_mps = self.speed_mps
-        self.dynamics = Dynamics(run.physics)
+        self.dynamics = Dynamics(run.physics, flaws)
         # What the train driver and the stop-profile unit ask for; the train obeys the lower.
         self.manual_mps2 = 0.0
         self.unit_mps2: float | None = None

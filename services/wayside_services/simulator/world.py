@@ -8,13 +8,15 @@ from hashlib import blake2b
 
 from wayside.runtime.device import Inputs, Step
 from wayside.scenario.model import Scenario
+from wayside.scenario.trains import TrainRun, cars_of
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading, arriving_at
 from wayside.track.plan import Lie
 from wayside.wire.terminals.operator import FaultName
 from wayside.wire.terminals.traffic import Call
 from wayside.wire.terminals.truth import TrainState
-from wayside_services.simulator.train import Train
+from wayside_services.simulator.flaws import draw_flaws
+from wayside_services.simulator.train import Leg, Train
 
 
 @dataclass
@@ -62,6 +64,12 @@ class World:
         """A seed of its own for each use, so that one part's draws never shift another's."""
         text = repr((self.scenario.seed, *purpose)).encode()
         return int.from_bytes(blake2b(text, digest_size=8).digest())
+
+    def new_train(self, run: TrainRun, first_leg: Leg, nose_m: float) -> Train:
+        unit = next((unit for unit in self.layout.site.onboard if unit.id == run.id), None)
+        seed = self.seed_for("flaws", run.id)
+        flaws = draw_flaws(run.physics, self.scenario.conditions, unit, seed)
+        return Train(run, cars_of(run, self.layout), first_leg, nose_m, flaws)
 
 
 # The order within a cycle: what moves, then what senses it.

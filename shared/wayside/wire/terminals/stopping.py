@@ -48,13 +48,23 @@ class Sighting(Message):
     dips: tuple[int, ...] = ()
 
 
+class Heard(Tone):
+    """A tone or a dip of the carrier, and no more than the rails can tell of it."""
+
+    marker: Literal["szm", "pem", "clm", "dip"]
+
+
 class RailTones(Message):
-    """The tone receiver's last few approaches, oldest first, so a lost frame loses no marker."""
+    """The tone receiver's last few markers, oldest first, so a lost frame loses none.
+
+    `sightings` has the same markers by approach, from a receiver that can tell approaches apart.
+    """
 
     connected: bool = False
     # The start of the axle generator whose totals these are.
     start: int = 0
     sightings: tuple[Sighting, ...] = ()
+    heard: tuple[Heard, ...] = ()
 
 
 class Demand(Message):
@@ -85,6 +95,7 @@ class StopStatus(Message):
     """What the unit believes. `platform`, `degraded` and `result` stay until the next approach."""
 
     phase: StopPhase = "fault"
+    # None also while the unit cannot tell which of several platforms it is at.
     platform: str | None = None
     # From the nose to its mark; None outside an approach.
     to_go_m: float | None = None

@@ -9,7 +9,7 @@ import pytest
 from tests.support.stopping import WORN, Run
 from wayside.scenario.physics import Physics, SlipperyPatch
 from wayside_services.campaigns.stop_bench import StopCase
-from wayside_services.campaigns.stops import draw_case
+from wayside_services.campaigns.stop_draws import draw_case
 from wayside_services.simulator.dynamics import FULL_BRAKE_MPS2
 
 BERTH_M = 0.3

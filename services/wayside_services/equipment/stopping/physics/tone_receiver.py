@@ -1,11 +1,19 @@
 """What a fitted train's coils hear of the station markers."""
 
+from collections import deque
 from dataclasses import dataclass, field
 from random import Random
 
 from wayside.runtime.device import Inputs
 from wayside.track.platforms import SZM_BEFORE_CENTRE_M, TONE_REACH_M
-from wayside.wire.terminals.stopping import MARKER_TONES, MarkerTones, RailTones, Sighting, Tone
+from wayside.wire.terminals.stopping import (
+    MARKER_TONES,
+    Heard,
+    MarkerTones,
+    RailTones,
+    Sighting,
+    Tone,
+)
 from wayside_services.simulator.train import Train
 from wayside_services.simulator.world import World
 
@@ -18,6 +26,8 @@ _REACH_SPREAD = 0.1
 _LOOK_AHEAD_M = SZM_BEFORE_CENTRE_M + 3 * TONE_REACH_M
 _LOOK_EVERY_CYCLES = 10
 _REMEMBERED_APPROACHES = 3
+# As many as three approaches give a ten-car train.
+_REMEMBERED_MARKERS = 36
 
 
 @dataclass
@@ -32,6 +42,8 @@ class _Approach:
     number: int | None = None
     tones: dict[str, Tone] = field(default_factory=dict)
     sounding: set[str] = field(default_factory=set)
+    # Where each tone last began. One that breaks off and returns is heard as two.
+    began: dict[str, int | None] = field(default_factory=dict)
     dips: list[int] = field(default_factory=list)
     dips_seen: int = 0
 
@@ -54,6 +66,9 @@ class ToneReceiver:
         self._random = random
         self._approaches: dict[tuple[str, int], _Approach] = {}
         self._sightings: dict[int, Sighting] = {}
+        self._heard: deque[Heard] = deque(maxlen=_REMEMBERED_MARKERS)
+        bare = train.run.physics.bare_tones
+        self._bare = world.scenario.conditions == "service" if bare is None else bare
         self._numbered = 0
         self._cycles = 0
         self.value = RailTones(connected=True, start=generator.start)
@@ -133,7 +148,8 @@ class ToneReceiver:
         dipped = carrier and "clm" in approach.tones and markers.dips > approach.dips_seen
         approach.dips_seen = markers.dips
         if dipped:
-            approach.dips.append(self._total_at_wheel(markers))
+            approach.dips.append(total := self._total_at_wheel(markers))
+            self._heard.append(Heard(marker="dip", began=total, ceased=total))
         return dipped
 
     def _total_at_wheel(self, markers: MarkerTones | None) -> int:
@@ -148,6 +164,11 @@ class ToneReceiver:
         began = earlier.began if earlier else (total if self._cycles else None)
         ceased = None if marker in approach.sounding else total
         approach.tones[marker] = Tone(began=began, ceased=ceased)
+        if ceased is None:
+            approach.began[marker] = total if self._cycles else None
+        else:
+            bounds = {"began": approach.began[marker], "ceased": ceased}
+            self._heard.append(Heard.model_validate({"marker": marker, **bounds}))
 
     def _note(self, approach: _Approach) -> None:
         if approach.number is None:
@@ -161,5 +182,8 @@ class ToneReceiver:
         )
         self._sightings = dict(sorted(self._sightings.items())[-_REMEMBERED_APPROACHES:])
         self.value = RailTones(
-            connected=True, start=self._generator.start, sightings=tuple(self._sightings.values())
+            connected=True,
+            start=self._generator.start,
+            sightings=() if self._bare else tuple(self._sightings.values()),
+            heard=tuple(self._heard),
         )
