@@ -38,10 +38,14 @@ class ListKey(Generic[R]):
 
 @dataclass(frozen=True)
 class SettingsKey(Generic[R]):
-    """A group under a site's `settings`. Each of its fields needs a default."""
+    """A group under a site's `settings`. Each of its fields needs a default.
+
+    `check` takes the whole site, and raises `PlacedError` for what does not fit these settings.
+    """
 
     name: str
     record: type[R]
+    check: Callable[[Any, Layout], None] | None = None
 
     def of(self, settings: Record) -> R:
         group: R = getattr(settings, self.name)

@@ -82,9 +82,10 @@ class Layout:
     def _let_families_check(self) -> None:
         from wayside.equipment.installed import installed
 
-        for key in installed().site_keys.values():
-            if key.check is not None:
-                key.check(self.site, self)
+        for keys in (installed().site_keys, installed().settings):
+            for key in keys.values():
+                if key.check is not None:
+                    key.check(self.site, self)
 
     def _along_m(self, signal: Signal) -> float:
         return self.graph.along_m(Heading(signal.track, signal.direction), signal.at_m)

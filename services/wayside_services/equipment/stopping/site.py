@@ -6,12 +6,19 @@ from typing import Literal, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from wayside.equipment.family import SettingsKey
+from wayside.errors import Place, PlacedError
 from wayside.files.record import NotNegative, Positive, Record
+from wayside.site.layout import Layout
+from wayside.site.model import Site
 from wayside.track.platforms import Platform
 
 # The antennas' nulls must lie at least this share of a crossing spacing apart to be told apart.
 _LEAST_STAGGER = 0.2
 _ROUNDING = 1e-9
+# A survey is a mistake if its mean pitch is further than this from the nominal, or if it puts a
+# crossing further off the platform than such a pitch and a lead-in could.
+_MOST_PITCH_ERROR = 0.02
+_MOST_OVERHANG_M = 2.0
 
 StopMode = Literal["default", "patent"]
 
@@ -25,14 +32,12 @@ class Crossings(NamedTuple):
 
 
 class CableSettings(Record):
-    """The cable's crossings and the train's two antennas, as surveyed.
+    """The cable's crossings and the train's two antennas.
 
-    The cable runs the whole length of a platform, from `from_m` to `to_m`. Its crossings are
-    centred on it, so from either end the first one lies `first_crossing_m(length)` in. The
-    receiver's `distance_m` is zero when the leading antenna is over that crossing. So a train's
-
-        nose past the platform's entry end = first_crossing_m(to_m - from_m)
-                                             + CablePosition.distance_m + antenna_behind_nose_m
+    As drawn, the cable runs the whole length of a platform, with its crossings centred on it. A
+    platform's `cable_survey` says where they were laid. The receiver's `distance_m` is zero when
+    the leading antenna is over the first crossing that it meets, and grows by
+    `crossing_spacing_m` with each further one.
     """
 
     crossing_spacing_m: Positive = 0.30
@@ -97,5 +102,37 @@ class StopProfileSettings(Record):
     dwell_s: Positive = 15.0
 
 
-CABLE = SettingsKey("cable", CableSettings)
+def check_surveys(site: Site, layout: Layout) -> None:
+    """Raise `PlacedError` at the first cable survey that cannot be right."""
+    for index, platform in enumerate(site.platforms):
+        if platform.cable_survey is not None:
+            _check_survey(("platforms", index, "cable_survey"), platform, CABLE.of(layout.settings))
+
+
+def _check_survey(place: Place, platform: Platform, settings: CableSettings) -> None:
+    stated = settings.crossings_of(platform)
+    if stated is None or stated.number < 2:
+        why = "is too short for a cable" if platform.cable else "says `cable: false`"
+        raise PlacedError(place, f"the platform {platform.id!r} has a cable_survey, but {why}")
+    if stated.last_m <= stated.first_m:
+        raise PlacedError((*place, "last_m"), "last_m must be greater than first_m")
+    overhang_m = _MOST_OVERHANG_M + _MOST_PITCH_ERROR * platform.length_m
+    for key, at_m in (("first_m", stated.first_m), ("last_m", stated.last_m)):
+        if not platform.from_m - overhang_m <= at_m <= platform.to_m + overhang_m:
+            raise PlacedError(
+                (*place, key),
+                f"{at_m:g} m is far off the platform, which runs from {platform.from_m:g} to "
+                f"{platform.to_m:g} m; a survey is measured along the track",
+            )
+    pitch_m = (stated.last_m - stated.first_m) / (stated.number - 1)
+    if abs(pitch_m / settings.crossing_spacing_m - 1) > _MOST_PITCH_ERROR:
+        raise PlacedError(
+            place,
+            f"{stated.number} crossings from {stated.first_m:g} to {stated.last_m:g} m lie "
+            f"{pitch_m:.4f} m apart, which is over {_MOST_PITCH_ERROR:.0%} from crossing_spacing_m "
+            f"({settings.crossing_spacing_m:g}); check both places and `crossings`",
+        )
+
+
+CABLE = SettingsKey("cable", CableSettings, check_surveys)
 STOP_PROFILE = SettingsKey("stop_profile", StopProfileSettings)
