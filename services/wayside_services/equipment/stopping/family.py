@@ -4,12 +4,14 @@ from wayside import DeviceKind, Element, Family
 from wayside.equipment.family import terminals_in
 from wayside.wire.terminals import cable, stopping
 
+from .scenario import CABLES
 from .site import CABLE, STOP_PROFILE
 
 FAMILY = Family(
     "stopping",
     "Station markers, the position cable, and the unit that stops a train on its mark",
     settings=(CABLE, STOP_PROFILE),
+    scenario_keys=(CABLES,),
     elements=(
         Element(
             "platform",

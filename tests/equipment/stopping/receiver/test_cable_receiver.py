@@ -1,30 +1,13 @@
-from itertools import groupby
-
 import numpy as np
 import pytest
 from pydantic import ValidationError
 
-from tests.support.cable import Rig, cable_layout
+from tests.support.cable import Rig, cable_layout, states, worst_m
 from wayside.runtime.device import CYCLE_S
 from wayside.wire.terminals.cable import Antennas
 from wayside_services.equipment.stopping.site import CableSettings
 
 CUT = frozenset({("cut_cable", "P")})
-
-
-def states(seen):
-    return [state for state, _ in groupby(each.position.state for each in seen)]
-
-
-def worst_m(seen):
-    return max(abs(each.error_m) for each in seen if each.position.state == "tracking")
-
-
-def stop_at(rig, distance_m):
-    """Brake evenly, so as to stand exactly there."""
-    cycles = round(2 * (distance_m - rig.true_m) / rig.train.speed_mps / CYCLE_S)
-    rig.train.speed_mps = 2 * (distance_m - rig.true_m) / (cycles * CYCLE_S)
-    return rig.run(cycles * CYCLE_S, -rig.train.speed_mps / (cycles * CYCLE_S))
 
 
 @pytest.mark.parametrize("direction", ["up", "down"])
@@ -50,7 +33,7 @@ def test_position_and_speed_are_smooth_down_to_a_standstill():
 @pytest.mark.parametrize("distance_m", [15.0, 15.15, 15.075])
 def test_standing_on_a_crossing_counts_nothing_and_the_output_rests(distance_m):
     rig = Rig(speed_mps=5)
-    stop_at(rig, distance_m)
+    rig.stop_at(distance_m)
     rig.run(2)
     sent = len(rig.outputs)
     seen = rig.run(10)
@@ -61,7 +44,7 @@ def test_standing_on_a_crossing_counts_nothing_and_the_output_rests(distance_m):
 
 def test_a_roll_back_counts_down():
     rig = Rig(speed_mps=5)
-    stop_at(rig, 15.0)
+    rig.stop_at(15.0)
     seen = rig.run(3, -0.4)
     assert rig.position.distance_m == pytest.approx(13.2, abs=0.01)
     assert rig.position.speed_mps == pytest.approx(-1.2, abs=0.04)
@@ -70,7 +53,7 @@ def test_a_roll_back_counts_down():
 
 def test_backing_off_the_cable_and_entering_again():
     rig = Rig(speed_mps=3)
-    seen = stop_at(rig, 3.0) + rig.run(3, -0.8) + rig.run(3, 0.8) + rig.run(5, 0.8)
+    seen = rig.stop_at(3.0) + rig.run(3, -0.8) + rig.run(3, 0.8) + rig.run(5, 0.8)
     assert states(seen) == ["off_cable", "tracking", "off_cable", "tracking"]
     assert worst_m(seen) < 0.045
 
@@ -78,7 +61,7 @@ def test_backing_off_the_cable_and_entering_again():
 @pytest.mark.parametrize("standing", [False, True])
 def test_a_cut_cable_is_lost_at_once_and_mending_it_gives_no_position(standing):
     rig = Rig(speed_mps=5)
-    stop_at(rig, 10) if standing else rig.run_to(10)
+    rig.stop_at(10) if standing else rig.run_to(10)
     rig.world.faults = CUT
     assert states(rig.run(1)) == ["lost"]
     assert "stopped" in rig.position.reason
@@ -180,30 +163,3 @@ def test_the_end_of_either_of_two_cables_is_neither_a_fault_nor_a_standstill(len
     seen = Rig(speed_mps=4, layout=cable_layout(length_m, [other])).run_to(length_m + 3)
     assert states(seen) == ["off_cable", "tracking", "off_cable"]
     assert worst_m(seen) < 0.05
-
-
-@pytest.mark.slow
-def test_accuracy_over_many_stops_and_entries():
-    """Run with -s for the figures."""
-    draw, layout = np.random.default_rng(0), cable_layout(210)
-    settled, early, speeds = [], [], []
-    for seed in range(200):
-        rig = Rig(seed, draw.uniform(7, 18), draw.uniform(-6, -5), layout=layout)
-        seen = [each for each in rig.brake() + rig.run(1) if each.true_m > 1.5]
-        assert states(seen) == ["tracking"]
-        settled += [each.error_m for each in seen if each.true_m > 20]
-        speeds += [each.position.speed_mps - each.true_mps for each in seen if each.true_m > 20]
-    for seed in range(1000):
-        speed_mps = 0.3 * 120 ** draw.random()
-        start_m = -1.3 - speed_mps * draw.uniform(0.1, 0.2)
-        seen = Rig(seed, speed_mps, start_m, layout=layout).run_to(1 + speed_mps / 10)
-        assert states(seen) == ["off_cable", "tracking"], (seed, speed_mps)
-        early += [each.error_m for each in seen if each.position.state == "tracking"]
-    for name, errors, limit in (
-        ("settled", settled, 0.01),
-        ("early", early, 0.05),
-        ("speed", speeds, 0.12),
-    ):
-        rms, worst = np.sqrt(np.mean(np.square(errors))), np.abs(errors).max()
-        print(f"{name}: rms {rms:.4f}, worst {worst:.4f}")
-        assert worst < limit

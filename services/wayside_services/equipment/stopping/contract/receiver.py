@@ -2,6 +2,8 @@
 
 from collections import deque
 
+import numpy as np
+
 from wayside.runtime.device import CYCLE_S
 from wayside.site.layout import Layout
 from wayside.wire.terminals.cable import ANTENNAS, CABLE_POSITION, Antennas, CablePosition
@@ -10,7 +12,8 @@ from wayside_services.campaigns.stop_bench import TRAIN, StopCase
 from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import REACT_S, Rig
 
-from ..physics.antennas import SAMPLES_PER_BLOCK, Cable, Pickup
+from ..physics.cable import Cable
+from ..physics.pickup import SAMPLES_PER_BLOCK, Pickup
 from ..site import CABLE
 
 # One edge of the receiver's square wave, and a little.
@@ -27,9 +30,9 @@ class CableReceiverContract(Contract):
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
         platform, settings = rig.layout.site.platforms[0], CABLE.of(rig.layout.settings)
-        self._cable = Cable(
-            platform, platform.length_m, settings.first_crossing_m(platform.length_m)
-        )
+        spacing_m, length_m = settings.crossing_spacing_m, platform.length_m
+        crossings_m = np.arange(settings.crossings(length_m), dtype=np.float64) * spacing_m
+        self._cable = Cable(crossings_m, settings.first_crossing_m(length_m), spacing_m)
         self._pickup = Pickup(settings, seed=1)
         self._block = 0
         # The leading antenna, from the cable's end.

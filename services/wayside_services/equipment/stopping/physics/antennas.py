@@ -1,118 +1,62 @@
-"""What the antennas of a fitted train pick up from the cable along a platform."""
+"""The antennas of each fitted train, as a part of the simulator."""
 
-import cmath
-import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from wayside.runtime.device import CYCLE_S, Inputs, Step
+from wayside.runtime.device import Inputs, Step
+from wayside.track.graph import Heading
 from wayside.track.platforms import Platform
-from wayside.wire.terminals.cable import ANTENNAS, BASEBAND_RATE_HZ, Antennas
+from wayside.wire.terminals.cable import ANTENNAS, Antennas
 from wayside_services.simulator.train import Train
 from wayside_services.simulator.world import Part, World
 
-from ..site import CABLE, CableSettings
+from ..scenario import CABLES, CableFlaws
+from ..site import CABLE
+from .cable import Cable, lay_crossings
+from .pickup import SAMPLES_PER_BLOCK, Pickup
+from .transients import SERVICE_PER_S, Complexes, Transients
 
-SIGNAL_TO_NOISE_DB = 20.0
-SAMPLES_PER_BLOCK = round(BASEBAND_RATE_HZ * CYCLE_S)
-# Blocks are sent from this far outside the cable's ends, where it is well below the noise.
+# This far outside its ends, a cable is well below the noise.
 _REACH_M = 1.0
-# Further in than this, the cable's ends make no difference to the field.
-_END_EFFECT_M = 4.0
-_PEAK_COUNTS = 8_000.0
-# Each sample's time, as a share of the cycle; the last is taken as the block is sent. The antennas
-# alternate, as on the wire.
-_SHARES = np.arange(1, SAMPLES_PER_BLOCK + 1).repeat(2) / SAMPLES_PER_BLOCK
+# Stands for a platform's id where there is no cable.
+_OPEN_LINE = ""
 
 
-class Cable(NamedTuple):
-    """A platform's cable. It is the same from either end."""
+class LaidCable(NamedTuple):
+    """A cable as trains of one direction meet it. They enter it at `entry_m` on its track."""
 
-    platform: Platform
-    length_m: float
-    first_crossing_m: float
-
-
-class Pickup:
-    """One train's two antennas, with flaws drawn from the seed that no device is told."""
-
-    def __init__(
-        self, settings: CableSettings, seed: int, signal_to_noise_db: float = SIGNAL_TO_NOISE_DB
-    ) -> None:
-        self._spacing_m = settings.crossing_spacing_m
-        # How a sample's place depends on the run, the change of speed, the start, and its antenna.
-        behind_m = np.tile((0.0, settings.antenna_spacing_m), SAMPLES_PER_BLOCK)
-        bows_s = _SHARES * (1 - _SHARES) * CYCLE_S / 2
-        self._paths = np.array([_SHARES, -bows_s, np.ones_like(_SHARES), -behind_m])
-        self._random = random = np.random.default_rng(seed)
-        # Lower antennas see sharper nulls, and less change between them.
-        self._height_m = self._spacing_m * random.uniform(0.12, 0.25)
-        self._softness = math.sinh(math.pi * self._height_m / self._spacing_m)
-        self._sway_rad = random.uniform(0, math.tau)
-        # The train's oscillator is not the cable's, and the two channels are not matched.
-        self._beat_rad = math.tau * random.uniform(-5.0, 5.0) * CYCLE_S
-        self._phase_rad = random.uniform(0, math.tau)
-        trailing = cmath.rect(random.uniform(0.85, 1.15), random.uniform(-0.15, 0.15))
-        peak = _PEAK_COUNTS / math.atan(1 / self._softness)
-        gains = np.tile((peak, peak * trailing), SAMPLES_PER_BLOCK)
-        self._carrier = np.exp(1j * self._beat_rad * _SHARES) * gains
-        # The signal's power is its mean along the cable, nulls and all.
-        shape = np.arctan(np.sin(np.pi * _SHARES) / self._softness)
-        self._noise = peak * math.sqrt(np.mean(shape**2) / 2) / 10 ** (signal_to_noise_db / 20)
-
-    def block(
-        self, cable: Cable | None, from_m: float, to_m: float, speed_change_mps: float
-    ) -> bytes:
-        """One cycle, in which the leading antenna moves along a cable. None is a dead cable."""
-        counts = self._random.normal(0.0, self._noise, 4 * SAMPLES_PER_BLOCK)
-        if cable is not None:
-            along_m = np.dot((to_m - from_m, speed_change_mps, from_m, 1.0), self._paths)
-            # The car rides up and down, and pitches a little.
-            bounce = 1 + 0.15 * math.sin(to_m / 2.7 + self._sway_rad)
-            pitch = 1 + 0.02 * math.sin(to_m / 1.1 + 2 * self._sway_rad)
-            gain = cmath.rect(bounce, self._phase_rad)
-            field = self._field(cable, along_m, min(from_m, to_m), max(from_m, to_m))
-            field[1::2] *= pitch
-            counts += (self._carrier * gain * field).view(np.float64)
-        self._phase_rad = (self._phase_rad + self._beat_rad) % math.tau
-        return counts.astype("<i2").tobytes()
-
-    def _field(
-        self, cable: Cable, along_m: NDArray[np.float64], least_m: float, most_m: float
-    ) -> NDArray[np.float64]:
-        """The field at a height above a strip whose sign turns over at each crossing."""
-        past_m = along_m - cable.first_crossing_m
-        ends: NDArray[np.float64] | float = 1.0
-        margin_m = cable.first_crossing_m + _END_EFFECT_M
-        if least_m < margin_m or most_m > cable.length_m - margin_m:
-            last_m = cable.length_m - 2 * cable.first_crossing_m
-            past_m = past_m.clip(-self._spacing_m / 2, last_m + self._spacing_m / 2)
-            inside_m = np.minimum(along_m, cable.length_m - along_m)
-            ends = 0.5 + np.arctan(inside_m / self._height_m) / np.pi
-        waves = np.sin(past_m * (np.pi / self._spacing_m))
-        field: NDArray[np.float64] = np.arctan(waves / self._softness) * ends
-        return field
+    platform: str
+    entry_m: float
+    cable: Cable
 
 
 class CableAntennas(Part):
-    """Sends a block in each cycle that a fitted train is over a cable, and nothing otherwise."""
+    """Sends a block in each cycle that a fitted train is on the site.
+
+    In the ideal world it does so only over a cable, and sends one empty block on leaving it.
+    """
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
-        self._settings = settings = CABLE.of(world.layout.settings)
-        self._cables: dict[str, list[Cable]] = {}
+        self._settings = CABLE.of(world.layout.settings)
+        self._in_service = world.scenario.conditions == "service"
+        self.cables: dict[Heading, list[LaidCable]] = {}
+        self._transients: dict[str, Transients] = {}
+        self._add_transients(CableFlaws.model_construct(platform=_OPEN_LINE))
+        stated = {flaws.platform: flaws for flaws in CABLES.of(world.scenario)}
         for platform in world.layout.site.platforms:
-            length_m = platform.length_m
-            if platform.cable and settings.crossings(length_m):
-                cable = Cable(platform, length_m, settings.first_crossing_m(length_m))
-                self._cables.setdefault(platform.track, []).append(cable)
+            self._lay(platform, stated.get(platform.id) or CableFlaws(platform=platform.id))
         self._blocks = {unit.id: 0 for unit in world.layout.site.onboard}
         self._pickups = {
-            unit: Pickup(settings, world.seed_for("antennas", unit)) for unit in self._blocks
+            unit: Pickup(self._settings, world.seed_for("antennas", unit), bool(self._transients))
+            for unit in self._blocks
         }
-        # Wires that are due an empty block unless their train is over a cable: at first, all.
+        self._streams: dict[tuple[str, str], Iterator[Complexes]] = {
+            (unit, where): kind.blocks(SAMPLES_PER_BLOCK, world.seed_for("transients", unit, where))
+            for unit in self._blocks
+            for where, kind in self._transients.items()
+        }
+        # Wires that are due an empty block unless their train hears something: at first, all.
         self._sounding = list(self._blocks)
 
     def tick(self, inputs: Inputs, step: Step) -> None:
@@ -128,19 +72,46 @@ class CableAntennas(Part):
                 self._send(step, unit, b"")
         self._sounding = sounding
 
+    def _lay(self, platform: Platform, flaws: CableFlaws) -> None:
+        settings, seed = self._settings, self.world.seed_for("cable", platform.id)
+        crossings_m = lay_crossings(platform, settings, flaws, self.world.scenario.conditions, seed)
+        if not len(crossings_m):
+            return
+        self._add_transients(flaws)
+        lead_in_m = settings.first_crossing_m(platform.length_m)
+        up = Heading(platform.track, "up")
+        for heading, way in ((up, 1), (up.reversed(), -1)):
+            met_m = crossings_m[::way]
+            cable = Cable(way * met_m, lead_in_m, settings.crossing_spacing_m)
+            laid = LaidCable(platform.id, float(met_m[0]) - way * lead_in_m, cable)
+            self.cables.setdefault(heading, []).append(laid)
+
+    def _add_transients(self, flaws: CableFlaws) -> None:
+        per_s = flaws.transients_per_s
+        per_s = SERVICE_PER_S * self._in_service if per_s is None else per_s
+        if per_s:
+            kind = Transients(per_s, flaws.transient_strength, flaws.transient_s)
+            self._transients[flaws.platform] = kind
+
     def _listen(self, train: Train) -> bytes:
         antenna_m = train.nose_m - self._settings.antenna_behind_nose_m
         reach_m = _REACH_M + self._settings.antenna_spacing_m
+        pickup = self._pickups[train.id]
         for leg in train.legs:
-            for cable in self._cables.get(leg.heading.track, ()):
-                platform = cable.platform
-                to_m = antenna_m - min(leg.line_m(platform.from_m), leg.line_m(platform.to_m))
+            for platform, entry_m, cable in self.cables.get(leg.heading, ()):
+                to_m = antenna_m - leg.line_m(entry_m)
                 from_m = to_m - (train.nose_m - train.last_nose_m)
                 if max(from_m, to_m) > -reach_m and min(from_m, to_m) < cable.length_m + reach_m:
-                    live = None if ("cut_cable", platform.id) in self.world.faults else cable
+                    live = None if ("cut_cable", platform) in self.world.faults else cable
                     change_mps = train.speed_mps - train.last_speed_mps
-                    return self._pickups[train.id].block(live, from_m, to_m, change_mps)
+                    return pickup.block(live, from_m, to_m, change_mps, self._next(train, platform))
+        if self._in_service:
+            return pickup.block(None, 0.0, 0.0, 0.0, self._next(train, _OPEN_LINE))
         return b""
+
+    def _next(self, train: Train, where: str) -> Complexes | None:
+        stream = self._streams.get((train.id, where))
+        return None if stream is None else next(stream)
 
     def _send(self, step: Step, unit: str, samples: bytes) -> None:
         self._blocks[unit] += 1
