@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from itertools import count, groupby
+from itertools import chain, count, groupby
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from wayside.drivers.capture.clipper import clip_transients
 from wayside.drivers.capture.header import Role
 from wayside.drivers.capture.signal import Frames, Piece, Signal, in_blocks, open_signal
 from wayside.drivers.capture.source import Capture, Timed
@@ -33,7 +34,7 @@ _PEAK_COUNTS = 12_000.0
 
 
 class Carrier(NamedTuple):
-    """`peak` is the largest sample, which sets the scale of the baseband."""
+    """`peak` is the largest sample once clipped, which sets the scale of the baseband."""
 
     frequency_hz: float
     peak: float
@@ -95,13 +96,16 @@ def read_antennas(
 
 
 def _open(capture: Capture) -> Signal:
+    """The capture's frames, with their transients clipped."""
     signal = open_signal(capture, ANTENNA_ROLES, 1.0)
     if not _RATES_HZ[0] <= signal.rate_hz <= _RATES_HZ[1]:
         raise capture.error(
             f"the rate is {signal.rate_hz:g} samples a second; a carrier needs from "
             f"{_RATES_HZ[0]:,.0f} to {_RATES_HZ[1]:,.0f}, and over twice its own frequency"
         )
-    return signal
+    spells = groupby(signal.pieces, _UnbrokenRuns())
+    clipped = (clip_transients(capture, spell, signal.rate_hz) for _, spell in spells)
+    return Signal(signal.rate_hz, chain.from_iterable(clipped))
 
 
 class _UnbrokenRuns:

@@ -10,6 +10,7 @@ BASEBAND_RATE_HZ = 2_000.0
 _LOST = {
     "no_origin": "first crossing",
     "carrier_stopped": "carrier stopped",
+    "interference": "^interference",
     "no_signal": "no word from the antennas",
     "samples_missed": "a block from|sample rate",
     "silent": "^no word",
@@ -17,7 +18,7 @@ _LOST = {
 
 
 class Antennas(Message):
-    """A block of baseband samples from both antennas. Empty while they hear no cable."""
+    """A block of baseband samples from both antennas. It may be empty with no cable in reach."""
 
     connected: bool = False
     # Grows by one with each new value, so a reader can tell that it missed one.

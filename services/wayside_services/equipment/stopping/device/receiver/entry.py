@@ -5,26 +5,29 @@ from typing import Literal
 import numpy as np
 
 from ...site import CableSettings
-from .mixer import Floats
+from .clipper import Floats
+from .onset import Onset
 
 # Entering slowly, the carrier is found while still faint, and its power then grows this much.
-_LEAST_GROWTH = 4.0
+_LEAST_GROWTH = 8.0
 # Entering fast, the leading antenna hears it first, and the lead-in passes at nearly even speed.
 _MOST_ONSET_TURNS = 0.24
 # These limits are such that a train that starts from rest among the crossings cannot meet them.
 _SLOWEST_RUN_IN_MPS = 2.0
 _LEAST_LEAD_IN_SHARE = 0.6
+# And this one, that a transient cannot make the run between two nulls pass for a lead-in.
+_FASTEST_RUN_IN_MPS = 80.0
 
 
 class Entry:
     """Follows the angle from the carrier's onset until each antenna has passed its first null."""
 
     def __init__(
-        self, settings: CableSettings, onset_s: float, onset_turns: float, onset_level: float
+        self, settings: CableSettings, onset: Onset, onset_s: float, onset_turns: float
     ) -> None:
         self.verdict: Literal["waiting", "entered", "refused"] = "waiting"
         self._settings = settings
-        self._onset_s, self._onset_turns, self._onset_level = onset_s, onset_turns, onset_level
+        self._onset, self._onset_s, self._onset_turns = onset, onset_s, onset_turns
         self._leading_null_s: float | None = None
         self._grew = False
         # With an odd number of crossings between the antennas, the mixer turns one of them over.
@@ -33,7 +36,7 @@ class Entry:
 
     def watch(self, turns: Floats, first_s: float, rate_hz: float, level: float) -> int:
         """Look through a frame. Gives how many of its samples came before the verdict."""
-        self._grew |= level > _LEAST_GROWTH * self._onset_level
+        self._grew |= level > _LEAST_GROWTH * self._onset.first_level
         start = 0
         if self._leading_null_s is None:
             past = np.flatnonzero(np.abs(turns) >= 0.5)
@@ -57,10 +60,11 @@ class Entry:
         return start
 
     def _ran_in(self, lead_in_s: float, between_s: float) -> bool:
-        due_s = between_s * self._settings.lead_in_m / self._settings.antenna_spacing_m
+        lead_in_m = self._settings.lead_in_m
+        due_s = between_s * lead_in_m / self._settings.antenna_spacing_m
+        least_s = max(_LEAST_LEAD_IN_SHARE * due_s, lead_in_m / _FASTEST_RUN_IN_MPS)
         return (
-            abs(self._onset_turns) < _MOST_ONSET_TURNS
-            and _LEAST_LEAD_IN_SHARE * due_s
-            < lead_in_s
-            < self._settings.lead_in_m / _SLOWEST_RUN_IN_MPS
+            self._onset.after_quiet
+            and abs(self._onset_turns) < _MOST_ONSET_TURNS
+            and least_s < lead_in_s < lead_in_m / _SLOWEST_RUN_IN_MPS
         )

@@ -1,27 +1,23 @@
 """One unbroken spell of carrier, over which no null can have been missed."""
 
-import math
-
 import numpy as np
 
 from ...site import CableSettings
+from .clipper import Floats
 from .entry import Entry
-from .mixer import Complexes, Floats
+from .guard import Break, Guard, runs_evenly
+from .mixer import Mixed
 from .motion import Motion
+from .onset import Onset
 from .scale import Scale
 
-# The antennas are never both in a null, so power below this share of the usual is no carrier.
-FADED_SHARE = 0.06
-# The way that the angle went cannot be told from a larger jump.
-_MOST_JUMP_RAD = 2.7
-_LEVEL_MEMORY_S = 0.2
 _ONSET_SAMPLES = 4
-_LEAST_FIT_SAMPLES = 8
+_LEAST_FIT_S = 0.02
 # Slower than this, the speed itself depends on the scale that is being learnt.
 _LEAST_LEARNING_MPS = 1.0
 _MOST_SURPRISE_M = 0.06
-# How far noise can move a null.
-_NULL_ERROR_M = 0.01
+# How far noise can move a null, and for how long a transient can.
+_NULL_ERROR_M, _NULL_ERROR_S = 0.01, 0.001
 
 
 class Lock:
@@ -31,56 +27,54 @@ class Lock:
     """
 
     def __init__(
-        self,
-        settings: CableSettings,
-        onset: Complexes,
-        onset_s: float,
-        level: float,
-        after_quiet: bool,
+        self, settings: CableSettings, mixed: Mixed, onset: Onset, first_s: float, rate_hz: float
     ) -> None:
-        """`onset` is the carrier's first few milliseconds, and `level` its power by now."""
-        self._settings = settings
+        """`mixed` leads up to now, from its first sample at `first_s`."""
+        self._settings, self._rate_hz = settings, rate_hz
         stagger_m = settings.antenna_spacing_m % settings.crossing_spacing_m
         self._scale = Scale(settings.crossing_spacing_m, stagger_m)
-        self.level = level
-        self._last_s = onset_s
-        self._last = complex(onset[:_ONSET_SAMPLES].sum())
-        self._turns = self._onset_turns = math.atan2(self._last.imag, self._last.real) / math.tau
-        onset_level = float(np.abs(onset).mean())
-        self.entry = Entry(settings, onset_s, self._onset_turns, onset_level)
-        if not after_quiet:
-            self.entry.verdict = "refused"
+        self._guard = Guard(onset.level, rate_hz)
+        mixed = mixed.since(onset.start)
+        self._last_s = first_s + onset.start / rate_hz
+        start_turns = float(mixed.turns[:_ONSET_SAMPLES].mean())
+        whole = round(start_turns)
+        self._turns = self._onset_turns = float(mixed.turns[0]) - whole
+        self.entry = Entry(settings, onset, self._last_s, start_turns - whole)
         self._motion: Motion | None = None
+        # The angles just before this frame, so that no slip can hide between two frames.
+        self._recent_turns: Floats = np.empty(0)
+        self._unseen_s = self._unseen_m = 0.0
         # How far the last frame lay beyond where the train was expected.
         self.surprise_m = 0.0
-        self.broken = False
+        self.broken: Break | None = None
 
-    def follow(self, products: Complexes, first_s: float, rate_hz: float) -> None:
-        """Take in a frame, up to where the carrier breaks off if it does."""
-        power = np.abs(products)
-        before = np.concatenate(((self._last,), products[:-1]))
-        moves = products * before.conj()
-        jumps = np.arctan2(moves.imag, moves.real)
-        bad = (power <= FADED_SHARE * self.level) | (np.abs(jumps) > _MOST_JUMP_RAD)
-        first_bad = int(bad.argmax())
-        if bad[first_bad]:
-            self.broken = True
-            jumps = jumps[:first_bad]
-            if not first_bad:
-                return
-        turns = jumps.cumsum() / math.tau + self._turns
-        self._last, self._turns = complex(products[-1]), float(turns[-1])
-        self._last_s = first_s + (len(turns) - 1) / rate_hz
-        weight = min(len(power) / rate_hz / _LEVEL_MEMORY_S, 1.0)
-        frame_level = float(power.sum()) / len(power)
-        self.level += (frame_level - self.level) * weight
+    def start_on_the_cable(self, unseen_s: float) -> None:
+        """The carrier was there from the first sample, which lay `unseen_s` before the onset."""
+        self.entry.verdict, self._unseen_s = "refused", unseen_s
 
-        if self.entry.verdict == "waiting":
+    def follow(self, mixed: Mixed) -> None:
+        """Take in a frame, up to where the carrier breaks off if it does.
+
+        The frame starts with the last one's last sample, which ties their whole turns together.
+        """
+        waiting = self.entry.verdict == "waiting"
+        turns = mixed.turns + round(self._turns - float(mixed.turns[0]))
+        good, self.broken = self._guard.check(mixed, may_grow=waiting)
+        turns, first_s = turns[1:good], self._last_s + 1 / self._rate_hz
+        if not len(turns):
+            return
+        self._turns = float(turns[-1])
+        self._last_s += len(turns) / self._rate_hz
+        if waiting:
             # The lead-in looks like a standstill, which must not drag on the speed.
-            skipped = self.entry.watch(turns, first_s, rate_hz, frame_level)
-            turns, first_s = turns[skipped:], first_s + skipped / rate_hz
+            skipped = self.entry.watch(turns, first_s, self._rate_hz, self.level)
+            turns = turns[skipped:]
         if len(turns):
-            self._measure(turns, first_s, rate_hz)
+            self._measure(turns)
+
+    @property
+    def level(self) -> float:
+        return self._guard.level
 
     @property
     def measuring(self) -> bool:
@@ -92,7 +86,7 @@ class Lock:
         if self.entry.verdict == "entered":
             null_m = self.entry.trailing_null_turns * self._settings.crossing_spacing_m
             return null_m - self._settings.antenna_spacing_m
-        return self._scale.distance_m(self._onset_turns)
+        return self._scale.distance_m(self._onset_turns) - self._unseen_m
 
     @property
     def reached_m(self) -> float:
@@ -106,25 +100,34 @@ class Lock:
         position_m, speed_mps = self._motion.at(time_s)
         low_m, high_m = self._scale.between_nulls_m(self._turns)
         ahead_m = speed_mps * (time_s - self._last_s)
-        position_m = min(
-            max(position_m, low_m + ahead_m - _NULL_ERROR_M), high_m + ahead_m + _NULL_ERROR_M
-        )
+        error_m = _NULL_ERROR_M + _NULL_ERROR_S * abs(speed_mps)
+        position_m = min(max(position_m, low_m + ahead_m - error_m), high_m + ahead_m + error_m)
         return position_m - self.origin_m, speed_mps
 
-    def _measure(self, turns: Floats, first_s: float, rate_hz: float) -> None:
-        count = len(turns)
-        distances_m = self._scale.distances_m(turns)
-        middle_s = first_s + (count - 1) / 2 / rate_hz
+    def _measure(self, turns: Floats) -> None:
+        rate_hz, count = self._rate_hz, len(turns)
+        least = round(_LEAST_FIT_S * rate_hz)
+        joined = np.concatenate((self._recent_turns, turns))
+        self._recent_turns = joined[-least:]
+        if len(joined) < least:
+            return
+        distances_m = self._scale.distances_m(joined)
+        if not runs_evenly(distances_m, self._settings.crossing_spacing_m):
+            self.broken = self.broken or "disturbed"
+            return
         error_m = self._scale.error_m
         if self._motion is not None:
             # Near a standstill the scale's error holds steady, so smoothing it would only add lag.
             moving = min(abs(self._motion.speed_mps) / _LEAST_LEARNING_MPS, 1.0)
-            mean_m = float(distances_m.sum()) / count
+            mean_m = float(distances_m[-count:].sum()) / count
+            middle_s = self._last_s - (count - 1) / 2 / rate_hz
             self.surprise_m = self._motion.update(mean_m, middle_s, error_m * (0.1 + 0.4 * moving))
             speed_mps = abs(self._motion.speed_mps)
             if abs(self.surprise_m) < _MOST_SURPRISE_M + 3 * error_m:
                 if speed_mps > _LEAST_LEARNING_MPS:
                     self._scale.learn(turns, speed_mps * count / rate_hz)
                 return
-        if count >= _LEAST_FIT_SAMPLES:
-            self._motion = Motion(distances_m, middle_s, rate_hz, error_m)
+        middle_s = self._last_s - (len(joined) - 1) / 2 / rate_hz
+        self._motion = Motion(distances_m, middle_s, rate_hz, error_m)
+        self._unseen_m += self._unseen_s * self._motion.speed_mps
+        self._unseen_s = 0.0

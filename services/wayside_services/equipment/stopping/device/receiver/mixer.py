@@ -1,55 +1,49 @@
-"""Multiplies the two antennas together, which needs no reference carrier on board.
+"""Compares the two antennas with each other, which needs no reference carrier on board.
 
-With fields A (leading) and B (trailing), the product is A² − B² + 2iAB whatever the carrier's
-phase. Its imaginary part is the patent's multiplier, which changes sign at every null. Its real
-part says which antenna is in the null, and that gives the direction. So the product turns once
-for each crossing: its angle is zero at a trailing null and half a turn at a leading one.
+With fields A (leading) and B (trailing), the product (A + iB)² is A² − B² + 2iAB whatever sign the
+carrier is given. Its imaginary part is the patent's multiplier, which changes sign at every null.
+Its real part says which antenna is in the null, and that gives the direction. So the product turns
+once for each crossing: its angle is zero at a trailing null and half a turn at a leading one.
 """
 
-import numpy as np
-from numpy.typing import NDArray
+from typing import NamedTuple
 
-Complexes = NDArray[np.complex128]
-Floats = NDArray[np.float64]
+import numpy as np
+
+from . import clipper
+from .clipper import Floats
+from .limiter import Complexes, carrier_phase
 
 BYTES_PER_SAMPLE = 8
-# Short enough to leave a null sharp at 200 km/h.
-_SMOOTHING_S = 0.0015
-_COHERENCE_LAG_S = 0.005
-_LEAST_COHERENCE = 0.75
 
 
-class Mixer:
-    """Smooths both channels, carrying the filter's state from one block to the next."""
+class Mixed(NamedTuple):
+    """For each sample: the product's angle and strength, and the power that was clipped off.
 
-    def __init__(self, rate_hz: float, trailing_inverted: bool) -> None:
-        self._taps = max(round(_SMOOTHING_S * rate_hz), 1)
-        self._lag = round(_COHERENCE_LAG_S * rate_hz)
-        self._tail = b""
-        self.delay_s = (self._taps - 1) / 2 / rate_hz
-        sign = -1 if trailing_inverted else 1
-        # Takes I and Q of both antennas to I and Q of `leading + i·trailing` and `leading − i·…`.
-        self._combine = np.array(
-            [[1, 0, 1, 0], [0, 1, 0, 1], [0, sign, 0, -sign], [-sign, 0, sign, 0]], dtype=float
-        )
+    The angle runs on through whole turns, but only its changes tell how many.
+    """
 
-    def pairs(self, samples: bytes) -> Complexes:
-        """The smoothed sum and difference of the antennas in quadrature, a row for each sample."""
-        joined = self._tail + samples
-        self._tail = joined[len(joined) - (self._taps - 1) * BYTES_PER_SAMPLE :]
-        raw = np.frombuffer(joined, "<i2").reshape(-1, 4).astype(float) @ self._combine
-        count = len(raw) - self._taps + 1
-        smooth: Floats = raw[:count]
-        for tap in range(1, self._taps):
-            smooth = smooth + raw[tap : tap + count]
-        return smooth.view(np.complex128)
+    turns: Floats
+    power: Floats
+    clipped: Floats
 
-    def hears_carrier(self, pairs: Complexes) -> bool:
-        """A² + B² has no nulls and keeps the carrier's phase, while noise forgets its own."""
-        steady = pairs[:, 0] * pairs[:, 1]
-        repeated = abs(np.vdot(steady[: -self._lag], steady[self._lag :]))
-        return bool(repeated > _LEAST_COHERENCE * np.vdot(steady, steady).real)
+    def since(self, start: int) -> "Mixed":
+        return Mixed(self.turns[start:], self.power[start:], self.clipped[start:])
 
 
-def product(pairs: Complexes) -> Complexes:
-    return pairs[:, 0] * pairs[:, 1].conj()
+def unpack(samples: bytes, together: int) -> Complexes:
+    """A row for each mean of so many samples, and a column for each antenna."""
+    counts = np.frombuffer(samples, "<i2").astype(float).view(np.complex128).reshape(-1, 2)
+    return counts if together == 1 else counts.reshape(-1, together, 2).mean(axis=1)
+
+
+def mix(samples: Complexes, reach: int, trailing_inverted: bool) -> Mixed:
+    """The result lacks `reach` samples at each end, which the clipper needs."""
+    in_phase = samples * carrier_phase(samples).conj()[:, np.newaxis]
+    fields = clipper.clip(in_phase.real, reach)
+    cut = np.abs(in_phase[reach:-reach] - fields) ** 2
+    leading, trailing = fields[:, 0], fields[:, 1]
+    turns = np.arctan2(trailing, leading) * ((-1 if trailing_inverted else 1) / np.pi)
+    # The angle of A + iB wraps once in two turns, so even the sharpest null goes a plain way.
+    turns[1:] -= 2 * np.rint((turns[1:] - turns[:-1]) / 2).cumsum()
+    return Mixed(turns, leading * leading + trailing * trailing, cut[:, 0] + cut[:, 1])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .mixer import Floats
+from .clipper import Floats
 
 _NOISE_M2 = 0.0015**2
 # The spectral density of jerk, in m²/s⁵, and the spread of the acceleration before any is seen.

@@ -7,10 +7,14 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from wayside.wire.terminal import Cause
+from wayside.wire.terminals.cable import BASEBAND_RATE_HZ
 
 from ...site import CableSettings
-from .lock import FADED_SHARE, Lock
-from .mixer import BYTES_PER_SAMPLE, Complexes, Mixer, product
+from .clipper import REACH_S
+from .limiter import Complexes, hears_carrier
+from .lock import Lock
+from .mixer import BYTES_PER_SAMPLE, Mixed, mix, unpack
+from .onset import find_onset
 
 State = Literal["off_cable", "tracking", "lost"]
 
@@ -20,19 +24,16 @@ _LONGEST_FRAME_S = 0.05
 # The search keeps enough of the past to go back to the carrier's onset.
 _SEARCH_S = 0.045
 _HISTORY_S = 0.15
-_LEVEL_S = 0.01
-_ONSET_SHARE = 0.15
-_ONSET_S = 0.005
-# Nearer the noise than this, the angle could slip a turn.
-_LEAST_POWER_OVER_NOISE = 12.0
-_NOISE_GROWTH = 1.002
-_LEAST_QUIET_S = 0.005
+_COHERENCE_LAG_S = 0.005
+# Noise alone for this long shows that no cable is in reach, unless one was lost.
+_CLEAR_S = 0.2
 # A position this near a null may be on either side of it.
 _EDGE_M = 0.03
 _OVERDUE_M = 0.01
 _STALLED_M = 0.05
 
 CARRIER_STOPPED = Cause("carrier_stopped", "the carrier stopped short of the cable's end")
+INTERFERENCE = Cause("interference", "interference may have hidden a crossing")
 NO_ORIGIN = Cause("no_origin", "the cable's first crossing was not seen")
 
 
@@ -59,105 +60,107 @@ class Receiver:
         self._waiting = b""
         self._fault: Cause | None = None
         self._leaving = False
+        # Whether the fault came over a cable. Noise alone is then what a cut cable would give.
+        self._lost_on_cable = False
         # Whether a time with no carrier is known to have led up to now.
         self._quiet = False
         self._restart(0.0)
 
     def interrupt(self, reason: str, code: str = "samples_missed") -> None:
         """Samples are missing, so nulls may have passed unseen."""
+        self._lost_on_cable |= self._lock is not None
         self._drop_lock()
         self._restart(0.0)
         self._fault, self._quiet = Cause(code, reason), False
 
     def silence(self) -> None:
         """The antennas report that they hear nothing."""
-        self._fault = None
-        self._lose_carrier()
+        self._fault, self._lost_on_cable = None, False
+        self._lose_carrier(CARRIER_STOPPED)
         self._restart(0.0)
         self._quiet = True
 
     def feed(self, samples: bytes, rate_hz: float) -> None:
-        if rate_hz != self._rate_hz:
-            if self._rate_hz:
+        if rate_hz != self._wire_rate_hz:
+            if self._wire_rate_hz:
                 self.interrupt("the sample rate changed")
             self._restart(rate_hz)
         self._waiting += samples
-        count = len(self._waiting) // BYTES_PER_SAMPLE
-        if count < _SHORTEST_FRAME_S * rate_hz:
+        size = BYTES_PER_SAMPLE * self._together
+        count = len(self._waiting) // size
+        if count < _SHORTEST_FRAME_S * self._rate_hz:
             return
-        pairs, self._waiting = self._mixer.pairs(self._waiting), b""
-        size = math.ceil(len(pairs) / math.ceil(len(pairs) / (_LONGEST_FRAME_S * rate_hz + 1)))
-        for start in range(0, len(pairs), size):
-            self._take_frame(pairs[start : start + size])
+        taken = unpack(self._waiting[: count * size], self._together)
+        self._waiting = self._waiting[count * size :]
+        frame = math.ceil(count / math.ceil(count / (_LONGEST_FRAME_S * self._rate_hz + 1)))
+        for start in range(0, count, frame):
+            self._take_frame(taken[start : start + frame])
 
     def read(self) -> Reading:
         lock = self._lock
         if lock is None:
             state: State = "lost" if self._fault else "off_cable"
             return Reading(state, self._fault or Cause(), False, 0.0, self._earlier_m, 0.0, 0.0)
-        newest_s = (self._taken - 1) / self._rate_hz + self._mixer.delay_s
+        newest_s = (self._taken - 1) / self._rate_hz + (self._together - 1) / 2 / self._wire_rate_hz
         distance_m, speed_mps = lock.at(newest_s)
         state, cause = self._judge(lock, distance_m)
-        age_s = len(self._waiting) // BYTES_PER_SAMPLE / self._rate_hz
+        age_s = len(self._waiting) // BYTES_PER_SAMPLE / self._wire_rate_hz
         known_m = distance_m if state == "tracking" else 0.0
         return Reading(state, cause, True, known_m, self._earlier_m + distance_m, speed_mps, age_s)
 
-    def _restart(self, rate_hz: float) -> None:
-        self._rate_hz = rate_hz
+    def _restart(self, wire_rate_hz: float) -> None:
+        self._wire_rate_hz = wire_rate_hz
+        # A faster wire is averaged down to about the usual rate.
+        self._together = max(int(wire_rate_hz / BASEBAND_RATE_HZ), 1)
+        self._rate_hz = wire_rate_hz / self._together
+        self._reach = round(REACH_S * self._rate_hz)
         self._waiting = b""
         self._taken = 0
-        # The power of the noise, and a power that the fading tail of a cable stays under.
-        self._noise = self._tail_power = 0.0
+        # A power that the fading tail of a cable stays under.
+        self._tail_power = 0.0
         self._history: Complexes = np.empty((0, 2), np.complex128)
-        if rate_hz:
-            between = int(self._settings.antenna_spacing_m / self._settings.crossing_spacing_m)
-            self._mixer: Mixer = Mixer(rate_hz, trailing_inverted=between % 2 == 1)
 
-    def _take_frame(self, pairs: Complexes) -> None:
-        first_s = self._taken / self._rate_hz
-        self._taken += len(pairs)
+    def _take_frame(self, samples: Complexes) -> None:
+        self._taken += len(samples)
+        history = np.concatenate((self._history, samples))
         if self._lock is None:
-            self._search(pairs)
+            self._history = history[-round(_HISTORY_S * self._rate_hz) :]
+            self._search()
         else:
-            self._lock.follow(product(pairs), first_s, self._rate_hz)
+            self._lock.follow(self._mix(history))
         lock = self._lock
         if lock is None:
             return
+        self._history = history[-2 * self._reach - 1 :]
         if lock.broken:
-            self._lose_carrier()
+            self._lose_carrier(CARRIER_STOPPED if lock.broken == "faded" else INTERFERENCE)
         elif lock.entry.verdict == "entered":
-            self._fault = None
+            self._fault, self._lost_on_cable = None, False
             self._watch_for_the_end(lock)
 
-    def _search(self, pairs: Complexes) -> None:
-        rate_hz = self._rate_hz
-        history = np.concatenate((self._history, pairs))[-round(_HISTORY_S * rate_hz) :]
-        self._history = history
+    def _mix(self, samples: Complexes) -> Mixed:
+        between = int(self._settings.antenna_spacing_m / self._settings.crossing_spacing_m)
+        return mix(samples, self._reach, trailing_inverted=between % 2 == 1)
+
+    def _search(self) -> None:
+        history, rate_hz = self._history, self._rate_hz
         window = round(_SEARCH_S * rate_hz)
         if len(history) < window:
             return
-        products = product(history)
-        power = np.abs(products)
-        if not self._mixer.hears_carrier(history[-window:]):
-            # The median, and slow to grow, since the carrier's onset may be in the window.
-            noise = float(np.median(power[-window:]))
-            self._noise = min(noise, self._noise * _NOISE_GROWTH or noise)
+        if not hears_carrier(history[-window:], round(_COHERENCE_LAG_S * rate_hz)):
             self._quiet, self._tail_power = True, 0.0
+            if not self._lost_on_cable and self._taken > _CLEAR_S * rate_hz:
+                self._fault = None
             return
-        recent = round(_LEVEL_S * rate_hz)
-        level = float(power[-recent:].mean())
-        least = max(_LEAST_POWER_OVER_NOISE * self._noise, self._tail_power)
-        faded = np.flatnonzero(power <= max(FADED_SHARE * level, least / 3))
-        onset = int(faded[-1]) + 1 if len(faded) else 0
-        if level <= least or onset > len(power) - recent:
+        mixed = self._mix(history)
+        onset = find_onset(mixed, rate_hz, self._tail_power)
+        if onset is None:
             return
-        onset += int(np.argmax(power[onset:] > max(_ONSET_SHARE * level, least)))
-        onset_s = (self._taken - len(power) + onset) / rate_hz
-        after_quiet = self._quiet or onset > _LEAST_QUIET_S * rate_hz
-        first = products[onset : onset + round(_ONSET_S * rate_hz)]
-        self._lock = Lock(self._settings, first, onset_s, level, after_quiet)
-        self._lock.follow(products[onset:], onset_s, rate_hz)
-        self._history = history[:0]
+        first_s = (self._taken - len(history) + self._reach) / rate_hz
+        self._lock = Lock(self._settings, mixed, onset, first_s, rate_hz)
+        if not (self._quiet or onset.after_quiet):
+            self._lock.start_on_the_cable((self._reach + onset.start) / rate_hz)
+        self._lock.follow(mixed.since(onset.start))
 
     def _watch_for_the_end(self, lock: Lock) -> None:
         """Past the last crossing the field is even, which must not pass for a standstill.
@@ -192,18 +195,17 @@ class Receiver:
         tracking = lock.entry.verdict == "entered" and lock.measuring and on_crossings
         return "tracking" if tracking else "off_cable", Cause()
 
-    def _lose_carrier(self) -> None:
+    def _lose_carrier(self, cause: Cause) -> None:
         lock = self._lock
         if lock is None:
             return
-        if lock.entry.verdict == "refused":
-            self._fault = CARRIER_STOPPED
-        elif lock.entry.verdict == "entered":
-            backed_out = lock.reached_m < _EDGE_M
-            if not backed_out and self._past_a_last_crossing_m(lock.reached_m) is None:
-                self._fault = CARRIER_STOPPED
-            else:
+        if lock.entry.verdict != "waiting":
+            reached_m = lock.reached_m
+            at_an_end = reached_m < _EDGE_M or self._past_a_last_crossing_m(reached_m) is not None
+            if lock.entry.verdict == "entered" and at_an_end:
                 self._tail_power = lock.level / 2
+            else:
+                self._fault, self._lost_on_cable = cause, True
         self._drop_lock()
         self._quiet = True
 

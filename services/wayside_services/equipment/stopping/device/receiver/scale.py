@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .mixer import Floats
+from .clipper import Floats
 
 _BINS = 48
 _HALF = _BINS // 2
