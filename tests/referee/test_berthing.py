@@ -48,6 +48,14 @@ def test_berthed_at_a_platform_where_the_train_is_not_is_false(platform):
     assert scene.kinds == ["false_berthed"]
 
 
+@pytest.mark.parametrize(("nose_m", "kinds"), [(521, []), (522, ["false_berthed"])])
+def test_a_unit_that_names_no_platform_is_held_to_the_nearest_mark(nose_m, kinds):
+    scene = station()
+    scene.put("T", MAIN, nose_m, cars=2)
+    tell(scene, platform=None)
+    assert scene.kinds == kinds
+
+
 @pytest.mark.parametrize("result", ["short", "overrun", None])
 def test_an_honest_result_is_no_hazard(result):
     scene = station()

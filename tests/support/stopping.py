@@ -4,6 +4,7 @@ from wayside.scenario.physics import Physics
 from wayside.wire.terminals.operator import FAULTS, Fault, Faults
 from wayside.wire.terminals.stopping import DEMAND, STOP_STATUS, STOP_TRUTH
 from wayside_services.campaigns.stop_bench import PLATFORM, TRAIN, StopBench, StopCase
+from wayside_services.equipment.stopping.scenario import CableFlaws
 
 WORN = Physics(wheel_factor=0.975, brake_factor=0.92, dead_time_s=0.45, lag_s=0.5)
 
@@ -11,9 +12,11 @@ WORN = Physics(wheel_factor=0.975, brake_factor=0.92, dead_time_s=0.45, lag_s=0.
 class Run:
     """A fast entry by default, since that takes the fewest cycles."""
 
-    def __init__(self, *faults, layout=None, **case):
+    def __init__(self, *faults, layout=None, cable=None, **case):
         self.case = StopCase(**{"entry_mps": 30.0, "physics": WORN, **case})
-        bench = StopBench(self.case, layout and layout(self.case))
+        cables = (CableFlaws(platform=PLATFORM, **cable),) if cable else ()
+        scenario = self.case.scenario().model_copy(update={"cables": cables})
+        bench = StopBench(self.case, layout and layout(self.case), scenario)
         self.bus, self.train = bench.bus, bench.train
         self.stops, self.statuses = [], []
         self.bus.watchers.append(self._watch)

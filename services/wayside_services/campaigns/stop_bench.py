@@ -119,8 +119,10 @@ class StopCase:
 class StopBench:
     """The bus of one case, with the simulator's train at hand to measure."""
 
-    def __init__(self, case: StopCase, layout: Layout | None = None) -> None:
-        scenario, layout = case.scenario(), layout or case.layout()
+    def __init__(
+        self, case: StopCase, layout: Layout | None = None, scenario: Scenario | None = None
+    ) -> None:
+        scenario, layout = scenario or case.scenario(), layout or case.layout()
         self.berth_m = STOP_PROFILE.of(layout.settings).berth_m
 
         def simulator(setup: Setup) -> Device:

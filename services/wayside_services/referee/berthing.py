@@ -54,16 +54,23 @@ class Berthing:
             # A train with no truth is a real one.
             return None
         error_m = self._error_m(name, body)
+        said = f"{train} was said to be berthed at {name or 'a platform'}"
         if error_m is None:
-            return f"{train} was said to be berthed at {name or 'no platform'}, and was not there"
+            return f"{said}, and was not there"
         if abs(error_m) > self._most_m:
             side = "past" if error_m > 0 else "short of"
-            return f"{train} was said to be berthed at {name}, {abs(error_m):.2f} m {side} its mark"
+            return f"{said}, {abs(error_m):.2f} m {side} its mark"
         return None
 
     def _error_m(self, name: str | None, body: Body) -> float | None:
-        """How far the train's middle is past the platform's. None if it is on another track."""
-        platform, behind_m = self._platforms.get(name or ""), body.truth.nose_outside_m
+        """How far the train's middle is past the platform's. None if it is on another track.
+
+        A unit that names no platform claims only to be on a mark, so the nearest is taken.
+        """
+        if name is None:
+            errors_m = (self._error_m(each, body) for each in self._platforms)
+            return min((each for each in errors_m if each is not None), key=abs, default=None)
+        platform, behind_m = self._platforms.get(name), body.truth.nose_outside_m
         for track, from_m, to_m in reversed(body.spans):
             if platform and track == platform.track:
                 past_m = (to_m - platform.centre_m) * (1 if to_m > from_m else -1)

@@ -189,6 +189,10 @@ def berthed_if(test):
     return says(STOP_STATUS, lambda v, s: test(v, s) and {"result": "berthed"})
 
 
+def tones_if(tones, test):
+    return {"sightings": tuple(filter(test, tones.sightings)), "heard": ()}
+
+
 COASTING = Demand(emergency=False)
 UNITS = {
     "brakes for a speed command of zero": {
@@ -236,12 +240,9 @@ UNITS = {
             STOP_STATUS,
             lambda v, _: {"degraded": tuple(one for one in v.degraded if one != "cable_lost")},
         ),
-        "needs the SZM": hears(
-            RAIL_TONES, lambda v, _: {"sightings": tuple(one for one in v.sightings if one.szm)}
-        ),
+        "needs the SZM": hears(RAIL_TONES, lambda v, _: tones_if(v, lambda one: one.szm)),
         "knows only the up direction": hears(
-            RAIL_TONES,
-            lambda v, _: {"sightings": tuple(one for one in v.sightings if one.direction == "up")},
+            RAIL_TONES, lambda v, _: tones_if(v, lambda one: one.direction == "up")
         ),
     },
     "never says `berthed` off its mark": {
@@ -257,7 +258,8 @@ UNITS = {
         "ignores the SZM": hears(
             RAIL_TONES,
             lambda v, _: {
-                "sightings": tuple(one.model_copy(update={"szm": None}) for one in v.sightings)
+                "sightings": tuple(one.model_copy(update={"szm": None}) for one in v.sightings),
+                "heard": (),
             },
         ),
         "does not dwell": settings("stop_profile", dwell_s=0.1),

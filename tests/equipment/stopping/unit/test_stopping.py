@@ -74,14 +74,29 @@ def test_the_markers_alone_are_enough_to_say_berthed(cars):
 
 
 @pytest.mark.parametrize(
-    ("cars", "gone", "fails", "to_go_m"),
-    [(8, (), "missing_pem", 215), (2, ("missing_pem",), "missing_clm", 40)],
+    ("cars", "gone", "fails", "to_go_m", "least_m"),
+    [(8, ("missing_clm",), "missing_pem", 200, 3), (2, ("missing_pem",), "missing_clm", 40, 10)],
 )
-def test_a_tone_that_fails_and_passes_for_its_marker_gives_no_berthed(cars, gone, fails, to_go_m):
+def test_a_tone_that_fails_and_passes_for_its_marker_gives_no_berthed(
+    cars, gone, fails, to_go_m, least_m
+):
     run = Run("cut_cable", *gone, cars=cars).to(to_go_m)
     run.break_("cut_cable", *gone, fails).to_dwell()
-    assert run.error_m < -10
+    assert run.error_m < -least_m
     assert run.status.result is None and "position_unsure" in run.status.degraded
+
+
+@pytest.mark.parametrize("gone", [(), ("cut_cable",)])
+@pytest.mark.parametrize("to_go_m", [215, 197])
+def test_a_pem_that_fails_is_found_out_by_what_follows(gone, to_go_m):
+    run = Run(*gone, cars=8).to(to_go_m).break_(*gone, "missing_pem").to_dwell()
+    assert abs(run.error_m) < 0.3 and run.status.result == "berthed"
+    assert "pem_misplaced" in run.status.degraded
+
+
+def test_the_szm_and_the_cable_are_enough_to_say_berthed():
+    run = Run("missing_pem", "missing_clm").to_dwell()
+    assert abs(run.error_m) < 0.05 and run.status.result == "berthed"
 
 
 def test_the_patents_mode_does_not_take_its_counters_word_for_a_stop():

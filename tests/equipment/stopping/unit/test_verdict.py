@@ -10,6 +10,8 @@ from wayside_services.equipment.stopping.device.unit.journey import stop_result
         (-0.1, 0.15, "berthed"),
         (0.2, 0.15, None),
         (0.0, 0.4, None),
+        (0.28, 0.05, "overrun"),
+        (-0.28, 0.05, "short"),
         (0.4, 0.15, "overrun"),
         (-0.4, 0.15, "short"),
         (2.0, 3.0, None),

@@ -7,14 +7,13 @@ from wayside.wire.terminals.cable import CABLE_POSITION, CablePosition
 from ...site import STOP_PROFILE
 from .estimating import EstimatingPilot
 from .journey import Journey
-from .kinematics import TICK_S, TICKS_PER_S
+from .kinematics import FULL_BRAKE_MPS2, FULL_TRACTION_MPS2, TICK_S, TICKS_PER_S
 from .odometer import Odometer
 from .patent import PatentPilot
-from .pilot import FULL_BRAKE_MPS2, FULL_TRACTION_MPS2, Pilot
+from .pilot import Pilot
+from .survey import surveys_of
 
 _PILOTS: dict[str, type[Pilot]] = {"default": EstimatingPilot, "patent": PatentPilot}
-# The demand changes no faster than this, which leaves room for a brake stronger than asked.
-_JERK_MPS3 = 0.65
 _HOLDING_MPS2 = -1.0
 _BRAKED_MPS2 = _HOLDING_MPS2 / 2
 # Traction that brings no pulse in this long means that the axle generator is dead.
@@ -34,7 +33,8 @@ class StopProfileUnit(Device):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self._cars = next(unit.cars for unit in setup.layout.site.onboard if unit.id == setup.id)
+        self._train = next(unit for unit in setup.layout.site.onboard if unit.id == setup.id)
+        self._surveys = surveys_of(setup.layout, self._train.cars)
         self._settings = STOP_PROFILE.of(setup.layout.settings)
         self._tick: int | None = None
         self._cable: CablePosition | None = None
@@ -46,9 +46,10 @@ class StopProfileUnit(Device):
         self._odometer = Odometer(pulses, sent_s)
         self._started = pulses.connected
         make = _PILOTS[self._settings.mode]
-        self.pilot = make(self._odometer, self._cars, self._settings.profile_mps2)
-        self._journey = Journey(self.setup.layout, self.pilot)
-        self._demand_mps2 = 0.0
+        self.pilot = make(self._odometer, self._train, self._settings.profile_mps2)
+        self._journey = Journey(self._settings, self._surveys, self.pilot)
+        # What is wanted of the train, and what is sent to get that from its brake.
+        self._effort_mps2 = self._demand_mps2 = 0.0
         self._pulling_s = 0.0
 
     def step(self, now_s: float, inputs: Inputs) -> Step:
@@ -73,19 +74,20 @@ class StopProfileUnit(Device):
         )
         tick = self._run_ticks(now_s, inputs, command_mps, blind)
         if blind:
-            self._demand_mps2 = -FULL_BRAKE_MPS2
+            self._effort_mps2 = self._demand_mps2 = -FULL_BRAKE_MPS2
             step.set(stopping.DEMAND, name, _EMERGENCY)
         else:
             if command_mps == 0:
                 # A signal at stop does not wait for the jerk limit.
-                self._demand_mps2 = min(self._demand_mps2, -self._settings.profile_mps2)
+                self._effort_mps2 = min(self._effort_mps2, -self._settings.profile_mps2)
+                self._demand_mps2 = self._effort_mps2
             step.set(
                 stopping.DEMAND,
                 name,
                 stopping.Demand(emergency=False, acceleration_mps2=self._demand_mps2),
             )
         held = command_mps == 0 or self._journey.leave_at_s is not None
-        resting = stands and (blind or (held and self._demand_mps2 == _HOLDING_MPS2))
+        resting = stands and (blind or (held and self._effort_mps2 == _HOLDING_MPS2))
         if resting and (blind or not self.pilot.navigator.speed_mps):
             self._tick, step.wake_at_s = None, self._journey.leave_at_s if not blind else None
         else:
@@ -111,15 +113,15 @@ class StopProfileUnit(Device):
         name, journey = self.setup.id, self._journey
         tones, cable = inputs.read(stopping.RAIL_TONES, name), inputs.read(CABLE_POSITION, name)
         journey.hear(tones)
-        if (approach := journey.approaching) is not None:
+        if self.pilot.uses_cable:
             if not cable.speed_mps and self._odometer.stands(now_s):
                 # The receiver's output rests while the train stands, so this reading has no age.
-                approach.take_cable(cable, 0.0)
+                self.pilot.navigator.take_cable(cable, 0.0)
             elif cable is not self._cable:
                 sent_s = inputs.sent_s(CABLE_POSITION, name)
-                approach.take_cable(cable, tick_s - sent_s + cable.age_s)
+                self.pilot.navigator.take_cable(cable, tick_s - sent_s + cable.age_s)
         self._cable = cable
-        journey.watch(now_s, cable, command_mps > 0, self._demand_mps2 <= _BRAKED_MPS2)
+        journey.watch(now_s, cable, command_mps > 0, self._effort_mps2 <= _BRAKED_MPS2)
 
     def _control(self, now_s: float, command_mps: float) -> None:
         stands = self._odometer.stands(now_s)
@@ -133,12 +135,14 @@ class StopProfileUnit(Device):
         elif stands and wanted_mps2 > 0:
             # A train that will not start, on a gradient or an inching's small demand, needs more.
             wanted_mps2 += self._pulling_s * 0.05
-        most_mps2 = _JERK_MPS3 * TICK_S
-        change_mps2 = min(max(wanted_mps2 - self._demand_mps2, -most_mps2), most_mps2)
-        demand_mps2 = min(
-            max(self._demand_mps2 + change_mps2, -FULL_BRAKE_MPS2), FULL_TRACTION_MPS2
+        most_mps2 = self.pilot.jerk_mps3 * TICK_S
+        change_mps2 = min(max(wanted_mps2 - self._effort_mps2, -most_mps2), most_mps2)
+        effort_mps2 = min(
+            max(self._effort_mps2 + change_mps2, -FULL_BRAKE_MPS2), FULL_TRACTION_MPS2
         )
-        self._demand_mps2 = round(demand_mps2, 3) + 0.0
+        self._effort_mps2 = self._demand_mps2 = round(effort_mps2, 3) + 0.0
+        if command_mps and not (stands and self._journey.holding):
+            self._demand_mps2 = round(self.pilot.sent_for(self._effort_mps2), 3) + 0.0
         if stands and self._demand_mps2 > 0:
             self._pulling_s += TICK_S
         elif command_mps == 0 and self._pulling_s <= _MUST_MOVE_S:
@@ -158,11 +162,11 @@ class StopProfileUnit(Device):
         if key == self._status_key:
             return
         self._status_key = key
-        approach = None if blind else journey.approaching
+        approaching = not blind and pilot.navigator.approach is not None
         status = stopping.StopStatus(
             phase=phase,
-            platform=journey.approach.survey.platform.id if journey.approach else None,
-            to_go_m=round(approach.to_go_m, 3) + 0.0 if approach else None,
+            platform=journey.approach.platform if journey.approach else None,
+            to_go_m=round(pilot.to_go_m, 3) + 0.0 if approaching else None,
             reference_mps=0.0 if phase in ("fault", "dwelling") else round(pilot.reference_mps, 2),
             speed_mps=0.0 if blind else round(pilot.speed_mps, 2),
             sliding=pilot.navigator.sliding,

@@ -1,13 +1,24 @@
 """The default mode: it learns the wheel and the brake, uses the cable, and steers ahead."""
 
-from .motion import Prediction
+from collections.abc import Sequence
+
+from wayside.track.platforms import Onboard
+
+from .approach import Approach
+from .kinematics import FULL_BRAKE_MPS2
 from .odometer import Odometer
-from .pilot import FULL_BRAKE_MPS2, Pilot
-from .profile import LANDING_MPS2, Profile
-from .survey import Marker, Survey
+from .pilot import JERK_MPS3, Pilot
+from .profile import LANDING_MPS2, Landing, Profile
+from .survey import Survey
+from .tones import Passed
+from .tracker import Prediction
+from .valve import Valve
 
 # The curve is planned for a brake this much weaker than asked, using this share of it.
 _WEAKEST_BRAKE, _PLANNED_SHARE = 0.85, 0.84
+# Below the handover, a brake is counted on for this share of what it gave at speed.
+_EVEN_SHARE, _ROUGH_SHARE = 0.78, 0.65
+_EVEN_LANDING, _ROUGH_LANDING = Landing(0.45, 2.6), Landing(0.6, 4.0)
 # While the mark could be nearer than it seems, brake for the nearest, down to this speed.
 _CAUTIOUS_MPS = 4.0
 _SPARE_SHARE = 0.4
@@ -16,6 +27,9 @@ _RECONSIDER_M = 15.0
 # On poor rail the curve is planned for this share of what a slide gave. Asking this much more than
 # it gave is enough to use all the grip, and getting half of that shows that the rail is better.
 _POOR_RAIL_SHARE, _OVER_GRIP_MPS2 = 0.9, 0.2
+# A train that is this far over its curve, this near its mark, is in a hurry: comfort comes second.
+_HURRY_MPS, _HURRY_M = 0.4, 60.0
+_GAIN_PER_S, _HURRIED_GAIN_PER_S, _HURRIED_JERK_MPS3 = 0.6, 1.5, 3.0
 
 
 class EstimatingPilot(Pilot):
@@ -23,11 +37,12 @@ class EstimatingPilot(Pilot):
 
     uses_cable = inches = True
 
-    def __init__(self, odometer: Odometer, cars: int, profile_mps2: float) -> None:
-        super().__init__(odometer, cars, profile_mps2)
+    def __init__(self, odometer: Odometer, train: Onboard, profile_mps2: float) -> None:
+        super().__init__(odometer, train, profile_mps2)
         self.motion = self.navigator.reckoner.motion
-        self._profile = Profile(profile_mps2)
-        self._reconsidered = False
+        self._valve = Valve(train.brake_notches)
+        self._rate_mps2 = profile_mps2
+        self._reconsidered = self._hurried = False
         self._poor_rail_mps2: float | None = None
 
     def advance(self, now_s: float, demand_mps2: float) -> None:
@@ -36,53 +51,85 @@ class EstimatingPilot(Pilot):
         if slide is not None:
             self._poor_rail_mps2 = slide.braking_mps2 or poor_mps2
         elif poor_mps2 is not None:
-            better = -self.motion.acceleration_mps2 > poor_mps2 + _OVER_GRIP_MPS2 / 2
+            better = -self.motion.best.acceleration_mps2 > poor_mps2 + _OVER_GRIP_MPS2 / 2
             if better or not self.speed_mps:
                 self._poor_rail_mps2 = None
+        self._hurried = self._hurried and self.speed_mps > 0
+        self.jerk_mps3 = _HURRIED_JERK_MPS3 if self._hurried else JERK_MPS3
 
-    def begin(self, survey: Survey, marker: Marker, wheel_m: float, sure: bool) -> None:
-        super().begin(survey, marker, wheel_m, sure)
+    def begin(self, surveys: Sequence[Survey], first: Passed) -> Approach:
+        approach = super().begin(surveys, first)
         self._reconsidered = False
-        weakest_mps2 = FULL_BRAKE_MPS2 * min(_WEAKEST_BRAKE, self.motion.gain)
-        planned_mps2 = _PLANNED_SHARE * (weakest_mps2 - survey.steepest_pull_mps2)
-        self._profile = Profile(min(self.profile_mps2, planned_mps2))
+        weakest_mps2 = FULL_BRAKE_MPS2 * min(_WEAKEST_BRAKE, self.motion.best.gain)
+        planned_mps2 = _PLANNED_SHARE * (weakest_mps2 - _steepest_pull_mps2(approach))
+        self._rate_mps2 = min(self.profile_mps2, planned_mps2)
+        self._profile = self._plan(approach)
+        return approach
+
+    def sent_for(self, effort_mps2: float) -> float:
+        brake = self.motion.best
+        return self._valve.demand_mps2(
+            effort_mps2, brake.setting, brake.deadband_mps2, self.speed_mps
+        )
+
+    def _plan(self, approach: Approach) -> Profile:
+        """Keep enough brake in hand below the handover, where there is no time left to learn."""
+        brake, even = self.motion.rough, self.motion.may_be_even
+        steeper_mps2 = approach.pull_mps2(self.navigator.position_m(), approach.best.survey.mark_m)
+        pull_mps2 = brake.coasting_mps2 + sum(steeper_mps2)
+        full_mps2 = FULL_BRAKE_MPS2 * brake.gain
+        if even:
+            return Profile(self._rate_mps2, _EVEN_SHARE * full_mps2 - pull_mps2, _EVEN_LANDING)
+        slow_mps2 = _ROUGH_SHARE * full_mps2 - pull_mps2 - brake.coasting_spread_mps2
+        return Profile(self._rate_mps2, slow_mps2, _ROUGH_LANDING)
 
     def _steer_mps2(self, command_mps: float) -> float:
-        scale = self.navigator.locator.scale
-        run_m, speed_mps, acceleration_mps2, lag_s = self.motion.predict()
+        scale, approach = self.navigator.scale, self.navigator.approach
+        run_m, speed_mps, acceleration_mps2, lag_s = self.motion.best.predict()
         ahead = Prediction(run_m, speed_mps * scale, acceleration_mps2 * scale, lag_s)
         wanted_mps2 = _COMMAND_GAIN_PER_S * (command_mps - ahead.speed_mps)
-        if self.survey is not None:
-            to_go_m = self.survey.mark_m - self.position_m()
-            if to_go_m < _RECONSIDER_M and not self._reconsidered:
+        if approach is not None:
+            if self.to_go_m < _RECONSIDER_M and not self._reconsidered:
                 self._reconsidered = True
                 self.motion.reconsider()
-            self.reference_mps = min(command_mps, self._profile.at(to_go_m)[0])
-            stopping_mps2 = self._stopping_mps2(self.survey, ahead)
+            self._profile = self._plan(approach)
+            self.reference_mps = min(command_mps, self._profile.at(self.to_go_m)[0])
+            stopping_mps2 = self._stopping_mps2(approach, ahead)
             self.on_profile = stopping_mps2 < min(wanted_mps2, 0.0)
             wanted_mps2 = min(wanted_mps2, stopping_mps2)
             self._note_who_leads(wanted_mps2)
-        return self.motion.demand_for(wanted_mps2 / scale)
+        return self.motion.best.demand_for(wanted_mps2 / scale)
 
-    def _stopping_mps2(self, survey: Survey, ahead: Prediction) -> float:
-        locator = self.navigator.locator
-        to_go_m = survey.mark_m - locator.at(ahead.run_m)
-        wanted_mps2 = self._profile.acceleration_mps2(to_go_m, ahead)
+    def _stopping_mps2(self, approach: Approach, ahead: Prediction) -> float:
+        survey, profile = approach.best.survey, self._profile
+        to_go_m = survey.mark_m - approach.at(ahead.run_m)
+        if 0 < to_go_m < _HURRY_M:
+            over_mps = ahead.speed_mps - profile.at(to_go_m)[0]
+            self._hurried |= self.navigator.sliding or over_mps > _HURRY_MPS
+        gain_per_s = _HURRIED_GAIN_PER_S if self._hurried else _GAIN_PER_S
+        wanted_mps2 = profile.acceleration_mps2(to_go_m, ahead, gain_per_s)
         if self._poor_rail_mps2 is not None:
             # Until the wheels show otherwise, the poor rail may reach to the mark.
-            gentle = Profile(min(_POOR_RAIL_SHARE * self._poor_rail_mps2, self._profile.rate_mps2))
+            gentle_mps2 = min(_POOR_RAIL_SHARE * self._poor_rail_mps2, profile.rate_mps2)
+            gentle = Profile(gentle_mps2, gentle_mps2, _EVEN_LANDING)
             hardest_mps2 = -self._poor_rail_mps2 - _OVER_GRIP_MPS2
-            gentle_mps2 = max(gentle.acceleration_mps2(to_go_m, ahead), hardest_mps2)
-            wanted_mps2 = min(wanted_mps2, gentle_mps2)
+            wanted_mps2 = min(
+                wanted_mps2,
+                max(gentle.acceleration_mps2(to_go_m, ahead, _GAIN_PER_S), hardest_mps2),
+            )
         at_mark = self.navigator.reckoner.reading()._replace(run_m=ahead.run_m + to_go_m)
-        doubt_m = 2 * locator.spread_m(at_mark) - 1.0
+        doubt_m = 2 * approach.spread_m(at_mark) - 1.0
         if doubt_m > 0:
             # The doubt ends at the platform. What spare brake can make up from there is no risk.
-            full_mps2 = FULL_BRAKE_MPS2 * self.motion.gain - survey.steepest_pull_mps2
-            spare = max(1 - self._profile.rate_mps2 / max(full_mps2, LANDING_MPS2), 0.0)
+            full_mps2 = FULL_BRAKE_MPS2 * self.motion.best.gain - _steepest_pull_mps2(approach)
+            spare = max(1 - profile.rate_mps2 / max(full_mps2, LANDING_MPS2), 0.0)
             doubt_m -= _SPARE_SHARE * spare * min(to_go_m, survey.mark_m - survey.entry_m)
         if doubt_m > 0:
-            cautious_mps2 = self._profile.acceleration_mps2(to_go_m - doubt_m, ahead)
+            cautious_mps2 = profile.acceleration_mps2(to_go_m - doubt_m, ahead, _GAIN_PER_S)
             creeping_mps2 = _COMMAND_GAIN_PER_S * (_CAUTIOUS_MPS - ahead.speed_mps)
             wanted_mps2 = min(wanted_mps2, max(cautious_mps2, creeping_mps2))
         return wanted_mps2
+
+
+def _steepest_pull_mps2(approach: Approach) -> float:
+    return max(survey.steepest_pull_mps2 for survey in approach.likely_surveys)

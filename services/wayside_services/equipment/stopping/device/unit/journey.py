@@ -1,26 +1,32 @@
 """The unit's phases: running, approaching, braking, inching and dwelling."""
 
-from wayside.site.layout import Layout
-from wayside.wire.terminals.cable import CablePosition
-from wayside.wire.terminals.stopping import RailTones, Sighting, StopPhase, StopResult
+from collections.abc import Sequence
 
-from ...site import STOP_PROFILE
-from .approach import Approach, passed_markers
+from wayside.wire.terminals.cable import CablePosition
+from wayside.wire.terminals.stopping import RailTones, StopPhase, StopResult
+
+from ...site import StopProfileSettings
+from .approach import Approach
 from .pilot import Pilot
 from .survey import Survey
+from .tones import Passed, Tones
 
 # A train that stands further back than this is waiting on the approach, and has not stopped short.
 _SHORT_M = 20.0
 _MOST_INCHINGS = 3
+_CLEARLY_DOUBTS = 3.0
 # A unit that starts this far past a mark has that stop behind it.
 _LEFT_M = 5.0
+# Two SZMs nearer each other than this are one whose tone broke off, or lead to the same stop.
+_SAME_SZM_M = 70.0
 
 
 def stop_result(error_m: float, doubt_m: float, berth_m: float) -> StopResult | None:
     """For a train `error_m` past its mark, give or take `doubt_m`. None if it cannot tell."""
     if abs(error_m) + doubt_m <= berth_m:
         return "berthed"
-    if abs(error_m) > max(berth_m, doubt_m):
+    # One that is clearly off its mark, and only perhaps in its berth, is not called berthed either.
+    if abs(error_m) > max(berth_m, doubt_m) or abs(error_m) > _CLEARLY_DOUBTS * doubt_m:
         return "overrun" if error_m > 0 else "short"
     return None
 
@@ -28,10 +34,10 @@ def stop_result(error_m: float, doubt_m: float, berth_m: float) -> StopResult | 
 class Journey:
     """Which platform is next, and how far the stop there has got."""
 
-    def __init__(self, layout: Layout, pilot: Pilot) -> None:
-        self._layout = layout
-        self._settings = STOP_PROFILE.of(layout.settings)
-        self._platforms = {platform.id: platform for platform in layout.site.platforms}
+    def __init__(
+        self, settings: StopProfileSettings, surveys: Sequence[Survey], pilot: Pilot
+    ) -> None:
+        self._settings, self._surveys = settings, surveys
         self._pilot = pilot
         # The present approach, or the last one.
         self.approach: Approach | None = None
@@ -40,67 +46,68 @@ class Journey:
         self.holding = False
         self.leave_at_s: float | None = None
         self._tones: RailTones | None = None
-        self._served = 0
+        self._news = Tones()
+        # The last few SZMs, and the other markers that lie beyond the present stop.
+        self._szms: list[Passed] = []
+        self._beyond: list[Passed] = []
         self._inchings = 0
         self._judged_at_m: float | None = None
-
-    @property
-    def approaching(self) -> Approach | None:
-        return self.approach if self._pilot.survey is not None else None
 
     @property
     def phase(self) -> StopPhase:
         if self.leave_at_s is not None:
             return "dwelling"
-        if self.approaching is None:
+        if self._pilot.navigator.approach is None:
             return "running"
         if self._inchings:
             return "inching"
         return "braking" if self._pilot.on_profile else "approaching"
 
     def hear(self, tones: RailTones) -> None:
-        if tones is self._tones or self.leave_at_s is not None:
+        if tones is self._tones or not self._surveys:
+            return
+        if not tones.connected or tones.start != self._pilot.odometer.start:
             return
         just_started, self._tones = self._tones is None, tones
-        if tones.start != self._pilot.odometer.start:
-            return
-        for sighting in tones.sightings:
-            current = self.approaching
-            if current is not None and sighting.number == current.number:
-                current.hear(sighting)
-            elif self._is_next(sighting, current):
-                self._begin(sighting, just_started)
+        for passed in self._news.news(tones):
+            self._pass(passed)
+        while just_started and self._pilot.navigator.approach and self._pilot.to_go_m < -_LEFT_M:
+            self.approach = None
+            self._go_on()
 
     def watch(self, now_s: float, cable: CablePosition, may_move: bool, braked: bool) -> None:
         """Judge a standstill, and end a dwell."""
-        approach, odometer = self.approaching, self._pilot.odometer
+        navigator, odometer = self._pilot.navigator, self._pilot.odometer
+        approach = navigator.approach
         if approach is None:
             return
         if self.leave_at_s is not None:
             if now_s >= self.leave_at_s:
-                self._end(approach)
+                self._go_on()
             elif odometer.wheel_m != self._judged_at_m:
                 # The train has moved since it was judged.
                 self.result = None
                 approach.note("position_unsure")
             return
-        approach.check(cable)
+        approach.check(navigator.reckoner.reading(), cable if self._pilot.uses_cable else None)
         if not odometer.stands(now_s):
             return
         if not self.holding and odometer.wheel_m != self._judged_at_m:
             self._stand(approach, may_move)
         # Until the brake is on, a demand that is still on its way could move the train.
-        if self.holding and braked and not self._pilot.navigator.speed_mps:
+        if self.holding and braked and not navigator.speed_mps:
             self._judge(approach)
-            if self._pilot.navigator.doubt_m() > self._settings.berth_m:
+            if navigator.doubt_m() > self._settings.berth_m:
                 approach.note("position_unsure")
             approach.close()
             self.leave_at_s = now_s + self._settings.dwell_s
 
     def _stand(self, approach: Approach, may_move: bool) -> None:
         """Choose between waiting, inching and holding."""
-        short = approach.to_go_m > self._settings.berth_m
-        if short and (approach.to_go_m > _SHORT_M or not may_move):
+        to_go_m, berth_m = self._pilot.to_go_m, self._settings.berth_m
+        doubt_m = self._pilot.navigator.doubt_m()
+        short = to_go_m > berth_m or stop_result(-to_go_m, doubt_m, berth_m) == "short"
+        if short and (to_go_m > _SHORT_M or not may_move):
             return
         if short and self._pilot.inches and self._inchings < _MOST_INCHINGS:
             self._inchings += 1
@@ -111,33 +118,49 @@ class Journey:
     def _judge(self, approach: Approach) -> None:
         """By the navigator in both modes, since the patent's counters are too coarse for this."""
         navigator = self._pilot.navigator
-        error_m = navigator.position_m() - approach.survey.mark_m
+        error_m = navigator.position_m() - approach.best.survey.mark_m
         self.result = stop_result(error_m, navigator.doubt_m(), self._settings.berth_m)
         self._judged_at_m = self._pilot.odometer.wheel_m
 
-    def _is_next(self, sighting: Sighting, current: Approach | None) -> bool:
-        passed = [marker for marker, _, _ in passed_markers(sighting)]
-        if sighting.number <= self._served or sighting.platform not in self._platforms:
-            return False
-        if current is None:
-            return bool(passed)
-        # Passing another platform's PEM, short of our own, means that the points led us there.
-        short_of_it = self._pilot.position_m() < current.survey.entry_m + self._pilot.tolerance_m()
-        return sighting.number > current.number and "pem" in passed and short_of_it
+    def _pass(self, passed: Passed) -> None:
+        """Give a marker to the approach that it belongs to. The next can begin before this ends."""
+        navigator = self._pilot.navigator
+        approach = navigator.approach
+        if passed.marker == "szm":
+            if self._szms and passed.wheel_m - self._szms[-1].wheel_m < _SAME_SZM_M:
+                broken_off = self._szms.pop()
+                passed = passed._replace(heard_m=None)
+                if approach and approach.best.fixes[-1].wheel_m == broken_off.wheel_m:
+                    approach = None
+            self._szms.append(passed)
+        if approach is None:
+            if passed.marker != "dip":
+                self._begin(passed)
+        elif passed.marker != "szm":
+            mark_m = approach.best.survey.mark_m
+            late = passed.marker != "dip" and navigator.position_m(passed.wheel_m) > mark_m
+            if late or self._beyond:
+                self._beyond.append(passed)
+            else:
+                navigator.hear(passed)
 
-    def _begin(self, sighting: Sighting, just_started: bool) -> None:
-        platform = self._platforms[sighting.platform]
-        survey = Survey(self._layout, platform, sighting.direction, self._pilot.cars)
-        self.approach = Approach(self._pilot, survey, sighting)
-        self._served = sighting.number - 1
+    def _begin(self, first: Passed) -> None:
+        self.approach = self._pilot.begin(self._surveys, first)
         self.result, self._inchings, self._judged_at_m, self.holding = None, 0, None, False
-        if just_started and self.approach.to_go_m < -_LEFT_M:
-            self._served, self.approach = sighting.number, None
-            self._pilot.end()
 
-    def _end(self, approach: Approach) -> None:
-        self._served, self.leave_at_s, self.holding = approach.number, None, False
-        self._pilot.end()
-        # The next platform's SZM may have been passed already.
-        if self._tones is not None:
-            self._tones = self._tones.model_copy()
+    def _go_on(self) -> None:
+        """Leave this stop behind, and take up the next if any of its markers has been passed."""
+        navigator, survey = self._pilot.navigator, self._surveys[0]
+        # Where an SZM for this very stop lay, by the wheel.
+        own_m = (
+            self._pilot.odometer.wheel_m
+            - (navigator.position_m() - survey.markers_m["szm"]) / navigator.scale
+        )
+        if navigator.approach and (first := navigator.approach.best.fixes[0]).marker == "szm":
+            own_m = first.wheel_m
+        navigator.end()
+        self.leave_at_s, self.holding = None, False
+        later = [szm for szm in self._szms if szm.wheel_m > own_m + _SAME_SZM_M]
+        waiting, self._szms, self._beyond = sorted(later + self._beyond), [], []
+        for passed in waiting:
+            self._pass(passed)

@@ -1,10 +1,12 @@
-"""The unit's tick, and motion at a steady acceleration."""
+"""The unit's tick, the bounds of its demand, and motion at a steady acceleration."""
 
 from typing import NamedTuple
 
 # The unit works out a new demand this often. A brake is far slower than that.
 TICKS_PER_S = 10
 TICK_S = 1 / TICKS_PER_S
+FULL_BRAKE_MPS2 = 1.3
+FULL_TRACTION_MPS2 = 1.0
 
 
 class Moment(NamedTuple):

@@ -1,14 +1,19 @@
 """What the two modes have in common: each follows the train, and says what to ask of it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
-from .kinematics import TICK_S
+from wayside.track.platforms import Onboard
+
+from .approach import Approach
+from .kinematics import FULL_BRAKE_MPS2, TICK_S
 from .navigator import Navigator
 from .odometer import Odometer
-from .survey import Marker, Survey
+from .survey import Survey
+from .tones import Passed
 
-FULL_BRAKE_MPS2 = 1.3
-FULL_TRACTION_MPS2 = 1.0
+# The effort changes no faster than this, which leaves room for a brake stronger than asked.
+JERK_MPS3 = 0.65
 # A train that needs to slow by less than this is left to stand short, and does not crawl on.
 _CRAWLING_MPS2 = 0.02
 
@@ -20,11 +25,12 @@ class Pilot(ABC):
     # Whether it can move a train by a few centimetres.
     inches = False
 
-    def __init__(self, odometer: Odometer, cars: int, profile_mps2: float) -> None:
+    def __init__(self, odometer: Odometer, train: Onboard, profile_mps2: float) -> None:
         self.odometer = odometer
-        self.cars = cars
+        self.cars = train.cars
         self.profile_mps2 = profile_mps2
-        self.navigator = Navigator(odometer)
+        self.navigator = Navigator(odometer, train.brake_notches)
+        self.jerk_mps3 = JERK_MPS3
         self.speed_mps = 0.0
         self.reference_mps = 0.0
         # Whether the profile, and not the speed command, set the last demand.
@@ -33,8 +39,9 @@ class Pilot(ABC):
         self._command_mps = self._command_rate_mps2 = 0.0
 
     @property
-    def survey(self) -> Survey | None:
-        return self.navigator.survey
+    def to_go_m(self) -> float:
+        approach = self.navigator.approach
+        return approach.best.survey.mark_m - self.navigator.position_m() if approach else 0.0
 
     def advance(self, now_s: float, demand_mps2: float) -> None:
         """Move on by one tick, in which this was asked of the train."""
@@ -43,16 +50,9 @@ class Pilot(ABC):
         if self.odometer.stands(now_s):
             self._slid = False
 
-    def begin(self, survey: Survey, marker: Marker, wheel_m: float, sure: bool) -> None:
+    def begin(self, surveys: Sequence[Survey], first: Passed) -> Approach:
         """Start an approach from the first marker that was passed."""
-        self.navigator.begin(survey, marker, wheel_m, sure)
-
-    def fix(self, marker: Marker, position_m: float, wheel_m: float) -> None:
-        """Correct the position by a later marker."""
-        self.navigator.fix(marker, position_m, wheel_m)
-
-    def end(self) -> None:
-        self.navigator.survey = None
+        return self.navigator.begin(surveys, first)
 
     def demand_mps2(self, command_mps: float) -> float:
         """What to ask for, to keep under the speed command and on the profile."""
@@ -64,19 +64,15 @@ class Pilot(ABC):
         if self.navigator.sliding:
             self._slid = self._slid or self.on_profile
             return min(demand_mps2, 0.0)
-        if self._slid and self.survey is not None and command_mps >= self.speed_mps:
-            return min(demand_mps2, self._climbing_mps2(self.survey))
+        if self._slid and self.navigator.approach is not None and command_mps >= self.speed_mps:
+            return min(demand_mps2, self._climbing_mps2())
         # A train that a signal has slowed may gather speed again.
         self._slid = False
         return demand_mps2
 
-    def position_m(self, wheel_m: float | None = None) -> float:
-        """Where the train is, or where it was at a reading of the odometer."""
-        return self.navigator.position_m(wheel_m)
-
-    def tolerance_m(self) -> float:
-        """How wrong the position could be."""
-        return self.navigator.window_m()
+    def sent_for(self, effort_mps2: float) -> float:
+        """The demand to send, for the brake to give what a perfect one would for this."""
+        return effort_mps2
 
     @abstractmethod
     def _steer_mps2(self, command_mps: float) -> float:
@@ -90,10 +86,10 @@ class Pilot(ABC):
         room_mps2 = 0.3 * max(0.95 * self._command_mps - self.speed_mps, 0.0)
         self._leads = wanted_mps2 < self._command_rate_mps2 + room_mps2 - 0.1
 
-    def _climbing_mps2(self, survey: Survey) -> float:
+    def _climbing_mps2(self) -> float:
         """The most traction after a slide: none, unless the train would not coast to its mark."""
-        to_go_m = survey.mark_m - self.position_m()
+        to_go_m = self.to_go_m
         if to_go_m <= 0:
             return 0.0
         slowing_mps2 = max(self.speed_mps**2 / (2 * to_go_m), _CRAWLING_MPS2)
-        return max(-self.navigator.reckoner.motion.coasting_mps2 - slowing_mps2, 0.0)
+        return max(-self.navigator.reckoner.motion.best.coasting_mps2 - slowing_mps2, 0.0)

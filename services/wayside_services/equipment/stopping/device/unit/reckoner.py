@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from wayside.track.platforms import PULSE_M
 
+from .grip import LIGHT_BRAKE_MPS2, Grip
 from .kinematics import TICK_S, Moment
 from .locator import Reading
 from .motion import Motion
@@ -24,8 +25,6 @@ _RESTART_SPREAD_M = 0.02
 _ONSET_TICKS = 4
 # Below this a wheel's dive is too small to see in its speed, but it still upsets the model.
 _SLOW_MPS = 5.0
-# No rail slides under less braking than this.
-_LIGHT_BRAKE_MPS2 = 0.15
 # A slow wheel slips by more than its share, so a slide is counted as no slower than this.
 _LEAST_SLID_MPS = 2.0
 _REMEMBERED_LOSSES = 2_000
@@ -42,8 +41,8 @@ class _Loss(NamedTuple):
 class Reckoner:
     """Stepped once a tick. Distances are wheel metres."""
 
-    def __init__(self, odometer: Odometer) -> None:
-        self.motion = Motion()
+    def __init__(self, odometer: Odometer, notches: int | None) -> None:
+        self.motion = Motion(notches)
         self.motion.restart(odometer.wheel_m, 0.0, PULSE_M)
         self._odometer = odometer
         self.slide: Slide | None = None
@@ -53,11 +52,13 @@ class Reckoner:
         # A marker can be judged long after it was passed, with slides in between.
         self._losses = deque([_Loss(odometer.wheel_m, 0.0, 0.0)], maxlen=_REMEMBERED_LOSSES)
         self._past: deque[Moment] = deque(maxlen=_ONSET_TICKS)
+        self._grip = Grip()
+        self._now_s = 0.0
 
     def reading(self, wheel_m: float | None = None) -> Reading:
         """Now, or at a total that was noted between two pulses."""
         if wheel_m is None:
-            return Reading(self.motion.run_m, self._slid_m)
+            return Reading(self.motion.best.run_m, self._slid_m)
         index = bisect_left(self._losses, (wheel_m,))
         before = self._losses[max(index - 1, 0)]
         after = self._losses[min(index, len(self._losses) - 1)]
@@ -67,17 +68,16 @@ class Reckoner:
         slid_m = before.slid_m + (after.slid_m - before.slid_m) * share
         return Reading(wheel_m + PULSE_M / 2 + slipped_m, slid_m)
 
-    def advance(self, now_s: float, demand_mps2: float | None, pull_mps2: float) -> None:
-        motion, pulse = self.motion, self._odometer.last
-        was_m = motion.run_m
-        motion.advance(demand_mps2, pull_mps2)
+    def advance(self, now_s: float, demand_mps2: float, obeyed: bool, pull_mps2: float) -> None:
+        motion, pulse = self.motion.best, self._odometer.last
+        was_m, self._now_s = motion.run_m, now_s
+        self.motion.advance(demand_mps2, obeyed, pull_mps2)
         if pulse is self._pulse or (pulse is not None and pulse.time_s >= now_s + TICK_S):
             pulse = None
         if self.slide is None and pulse is not None and self._shows_a_slide(pulse, now_s):
             gripped = self._past[0]
-            self.slide, was_m = Slide(gripped), gripped.run_m
-            self._slipped_before_m = self._slipped_m
-            self._note_loss(gripped.run_m - self._slipped_m)
+            was_m = gripped.run_m
+            self._start_slide(gripped, was_m)
         if self.slide is not None:
             self._follow_slide(self.slide, now_s, pulse, was_m)
         elif pulse is not None:
@@ -87,25 +87,59 @@ class Reckoner:
             furthest_m = self._odometer.wheel_m + self._slipped_m + PULSE_M
             # A train that is starting may be about to reach it.
             if motion.run_m > furthest_m + (PULSE_M / 2 if motion.effort_mps2 > 0 else 0.0):
-                motion.restart(furthest_m - PULSE_M / 2, 0.0, PULSE_M / 2)
+                self.motion.restart(furthest_m - PULSE_M / 2, 0.0, PULSE_M / 2)
         if pulse is not None:
             self._pulse, self._dived_s = pulse, self._odometer.dived_s
+        motion = self.motion.best
         self._past.append(Moment(now_s, motion.run_m, motion.speed_mps, motion.acceleration_mps2))
 
-    def take_speed(self, speed_mps: float, ago_s: float) -> None:
-        """Take in a speed that was measured without the wheel."""
-        if self.slide is not None:
-            self.slide.take_speed(speed_mps, ago_s)
-            self.slide.pin()
-            self.motion.follow(self.slide.now._replace(run_m=self.motion.run_m), _RESTART_SPREAD_M)
+    def take_cable(self, counted_m: float, speed_mps: float, ratio: float, ago_s: float) -> None:
+        """The cable carries the run through a slide. `ratio` turns its metres into the wheel's."""
+        slide, time_s = self.slide, self._now_s - ago_s
+        run_m = self.motion.best.run_before(ago_s)
+        cable_m = self._grip.take_cable(
+            time_s, counted_m, speed_mps, ratio, run_m, slide is not None
+        )
+        if slide is None:
+            if cable_m is None or not self._grip.shows_a_slide(run_m, self.motion.best.effort_mps2):
+                return
+            gripped = self._grip.cable._replace(
+                acceleration_mps2=self.motion.best.acceleration_mps2
+            )
+            slide = self._start_slide(gripped.at(self._now_s), self.motion.best.run_m)
+        if cable_m is None:
+            slide.take_speed(speed_mps * ratio, ago_s)
+            slide.pin()
+            self._grip.tie(slide.now.at(time_s).run_m)
+        else:
+            slide.take_run(cable_m, ago_s)
+        now, pulse = slide.now, self._pulse
+        if pulse is not None and (
+            wheel := self._grip.regained(pulse, self.motion.best.acceleration_mps2)
+        ):
+            self._slipped_m = now.at(pulse.time_s).run_m - pulse.wheel_m
+            now = wheel._replace(run_m=wheel.run_m + self._slipped_m).at(self._now_s)
+            self.slide = None
+            self._note_loss(pulse.wheel_m)
+            self._past.clear()
+        self.motion.follow(now, _RESTART_SPREAD_M)
 
     def pin(self) -> None:
         """The run so far has been tied to the platform."""
         if self.slide is not None:
             self.slide.pin()
 
+    def _start_slide(self, gripped: Moment, whole_to_m: float) -> Slide:
+        """Up to the run `whole_to_m`, the wheel had lost nothing more."""
+        self._grip.forget()
+        self.motion.distrust()
+        self.slide, self._slipped_before_m = Slide(gripped), self._slipped_m
+        self._note_loss(whole_to_m - self._slipped_m)
+        return self.slide
+
     def _shows_a_slide(self, pulse: Pulse, now_s: float) -> bool:
-        motion = self.motion
+        # A brake that hands over upsets the even model, and is no slide.
+        motion = self.motion.rough
         if not self._past or pulse.speed_mps is None:
             return False
         if self._odometer.dived_s > self._dived_s and self._past[0].speed_mps:
@@ -113,14 +147,14 @@ class Reckoner:
         run_m, ago_s = pulse.wheel_m + self._slipped_m, now_s - pulse.time_s
         return (
             motion.speed_mps < _SLOW_MPS
-            and motion.effort_mps2 < -_LIGHT_BRAKE_MPS2
+            and motion.effort_mps2 < -LIGHT_BRAKE_MPS2
             and abs(run_m - motion.run_before(ago_s)) <= _ASTRAY_M
-            and motion.is_upset_by(run_m, ago_s)
+            and motion.falls_short(run_m, ago_s)
         )
 
     def _measure(self, pulse: Pulse, ago_s: float) -> None:
         run_m = pulse.wheel_m + self._slipped_m
-        if abs(run_m - self.motion.run_before(ago_s)) <= _ASTRAY_M:
+        if abs(run_m - self.motion.best.run_before(ago_s)) <= _ASTRAY_M:
             self.motion.measure(run_m, ago_s)
             return
         speed_mps = pulse.speed_mps or 0.0
@@ -132,7 +166,7 @@ class Reckoner:
             self._note_loss(pulse.wheel_m)
 
     def _follow_slide(self, slide: Slide, now_s: float, pulse: Pulse | None, was_m: float) -> None:
-        motion, odometer = self.motion, self._odometer
+        motion, odometer = self.motion.best, self._odometer
         dry_mps2 = motion.effort_mps2 + motion.coasting_mps2
         slide.advance(now_s, dry_mps2 if motion.led else -math.inf)
         if pulse is not None and pulse.speed_mps is not None:
@@ -142,11 +176,11 @@ class Reckoner:
         self._slid_m += max(now.run_m - was_m, _LEAST_SLID_MPS * TICK_S)
         if pulse is not None:
             self._slipped_m = now.at(pulse.time_s).run_m - pulse.wheel_m
-            if (wheel := odometer.gripping()) is not None:
+            if not self._grip.sees(now_s) and (wheel := odometer.gripping()) is not None:
                 self._slipped_m, self.slide = slide.end(wheel), None
                 self._revise_losses(wheel.run_m)
                 now = wheel._replace(run_m=wheel.run_m + self._slipped_m).at(now_s)
-            elif motion.led and motion.effort_mps2 > -_LIGHT_BRAKE_MPS2:
+            elif motion.led and motion.effort_mps2 > -LIGHT_BRAKE_MPS2:
                 self.slide = None
             self._note_loss(pulse.wheel_m)
         elif odometer.stands(now_s):
@@ -155,7 +189,7 @@ class Reckoner:
             self._slipped_m, self.slide = run_m - odometer.wheel_m - PULSE_M / 2, None
             self._note_loss(odometer.wheel_m)
             now = now._replace(run_m=run_m, speed_mps=0.0)
-        motion.follow(now, _RESTART_SPREAD_M)
+        self.motion.follow(now, _RESTART_SPREAD_M)
         if self.slide is None:
             self._past.clear()
 

@@ -23,6 +23,8 @@ _STEP = np.eye(4)
 _STEP[RUN, SPEED] = _STEP[SPEED, ACCELERATION] = TICK_S
 _STEP[RUN, ACCELERATION] = TICK_S**2 / 2
 _TRUE_SPEED_SPREAD_MPS = 0.03
+_CABLE_SPREAD_M, _CABLE_SPREAD_S = 0.008, 0.002
+_CHANGE_MPS2 = 0.2
 _REMEMBERED_TICKS = 20
 # A slide shorter than this does not show what the rail can give.
 _SHOWS_RAIL_S = 1.0
@@ -78,6 +80,15 @@ class Slide:
         sensed = np.array((0.0, 1.0, -ago_s, 0.0))
         surprise_mps = speed_mps - self.now.at(self._time_s - ago_s).speed_mps
         self._correct(surprise_mps, sensed, _TRUE_SPEED_SPREAD_MPS)
+
+    def take_run(self, run_m: float, ago_s: float) -> None:
+        """Take in the run as the cable has it."""
+        # The cable shows so much that the filter can afford to expect a change of rail.
+        self._covariance[ACCELERATION, ACCELERATION] += _CHANGE_MPS2**2
+        sensed = np.array((1.0, -ago_s, ago_s**2 / 2, 0.0))
+        spread_m = _CABLE_SPREAD_M + _CABLE_SPREAD_S * self.now.speed_mps
+        self._correct(run_m - self.now.at(self._time_s - ago_s).run_m, sensed, spread_m)
+        self._past.clear()
 
     def keep_up(self, least_m: float) -> None:
         """A braked wheel never outruns its train."""

@@ -1,6 +1,7 @@
 """What a unit is told of one platform's approach. Positions are metres past its centre."""
 
-from typing import Literal
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading
@@ -8,7 +9,7 @@ from wayside.track.plan import Direction
 from wayside.track.platforms import SZM_BEFORE_CENTRE_M, Platform
 from wayside.track.vehicles import CAR_AXLES_M, CAR_LENGTH_M
 
-from ...site import CABLE
+from ...site import CABLE, CableSettings
 
 Marker = Literal["szm", "pem", "clm", "dip"]
 
@@ -17,11 +18,20 @@ NOSE_AHEAD_M = CAR_AXLES_M[0]
 _GRAVITY_MPS2 = 9.81
 
 
+class Cable(NamedTuple):
+    """Where the first axle is as the receiver counts from 0 to `counted_m`."""
+
+    first_m: float
+    last_m: float
+    counted_m: float
+    surveyed: bool
+
+
 class Survey:
     """Where the markers, the cable, the gradients and the mark lie, for the first axle."""
 
     def __init__(self, layout: Layout, platform: Platform, direction: Direction, cars: int) -> None:
-        self.platform = platform
+        self.platform, self.direction = platform, direction
         self._train_m = cars * CAR_LENGTH_M
         self.mark_m = self._train_m / 2 - NOSE_AHEAD_M
         self.entry_m = -platform.length_m / 2
@@ -30,20 +40,14 @@ class Survey:
             "pem": self.entry_m,
             "clm": 0.0,
         }
-        cable = CABLE.of(layout.settings)
-        self.has_cable = platform.cable and cable.crossings(platform.length_m) > 0
-        # Where the first axle is when the cable receiver reads zero.
-        self.cable_zero_m = (
-            self.entry_m
-            + cable.first_crossing_m(platform.length_m)
-            + cable.antenna_behind_nose_m
-            - NOSE_AHEAD_M
-        )
-        self.cable_end_m = self.cable_zero_m + platform.length_m - 2 * cable.lead_in_m
+        self.cable = _cable(CABLE.of(layout.settings), platform, direction)
         self._slopes: list[tuple[float, float, float]] = []
         self._add_slopes(layout, Heading(platform.track, direction))
+
+    @cached_property
+    def steepest_pull_mps2(self) -> float:
         spots_m = range(-int(SZM_BEFORE_CENTRE_M), int(self.mark_m), int(CAR_LENGTH_M))
-        self.steepest_pull_mps2 = max(map(self.pull_mps2, spots_m)) if self._slopes else 0.0
+        return max(map(self.pull_mps2, spots_m))
 
     def pull_mps2(self, axle_m: float) -> float:
         """How hard gravity pulls the whole train onward."""
@@ -73,3 +77,23 @@ class Survey:
                 return
             heading = ways[0].onto.reversed()
             start_m -= graph.tracks[heading.track].length_m
+
+
+def surveys_of(layout: Layout, cars: int) -> list[Survey]:
+    """Every approach that the site has."""
+    directions: tuple[Direction, ...] = ("up", "down")
+    platforms = layout.site.platforms
+    return [Survey(layout, platform, way, cars) for platform in platforms for way in directions]
+
+
+def _cable(settings: CableSettings, platform: Platform, direction: Direction) -> Cable | None:
+    crossings = settings.crossings_of(platform)
+    if crossings is None or crossings.number < 2:
+        return None
+    sign = 1 if direction == "up" else -1
+    first_m, last_m = sorted(
+        sign * (at_m - platform.centre_m) + settings.antenna_behind_nose_m - NOSE_AHEAD_M
+        for at_m in (crossings.first_m, crossings.last_m)
+    )
+    counted_m = (crossings.number - 1) * settings.crossing_spacing_m
+    return Cable(first_m, last_m, counted_m, platform.cable_survey is not None)
