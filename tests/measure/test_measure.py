@@ -9,6 +9,7 @@ import pytest
 from tests.support.captures import antenna_frames, coil_csv, coil_degrees, travel_m, wav_bytes
 from tests.support.command import wayside, wayside_json
 from tests.support.reference import reference
+from tests.support.yard import yard_layout
 from wayside.drivers.capture.antennas import read_antennas
 from wayside.drivers.capture.source import Capture
 from wayside.errors import InputError
@@ -54,6 +55,17 @@ def test_the_reference_impedances_give_their_distances():
     assert not truth_m
     assert np.percentile(errors_m, 95) <= 0.5
     assert max(errors_m) <= 2
+
+
+def test_a_table_is_taken_as_true_and_no_case_calibrates_another(tmp_path):
+    def last(layout, *distances_m):
+        report = measure_distance(Capture(loss_free(tmp_path, *distances_m)), layout).report
+        return report["readings"][-1]
+
+    coarse = yard_layout(sensor={"gain_tolerance_share": 0.02})
+    assert last(LAYOUT, 400)["uncertainty_m"] < 0.2
+    assert last(coarse, 400)["uncertainty_m"] > 4
+    assert last(coarse, 610, 400) == last(coarse, 400)
 
 
 def test_the_bridge_reads_every_step_of_a_loss_free_track(tmp_path):

@@ -25,13 +25,13 @@ from wayside_services.host.build import builder
 from wayside_services.simulator.device import Simulator
 
 
-def yard_layout(method="fit", tracks=("S1", "S2"), **track):
+def yard_layout(method="fit", tracks=("S1", "S2"), sensor=None, **track):
     return Layout(
         Site.model_validate(
             {
                 "wayside_site": 1,
                 "name": "test",
-                "settings": {"distance_sensor": {"method": method}},
+                "settings": {"distance_sensor": {"method": method, **(sensor or {})}},
                 "yards": [{"id": "Y", "tracks": [{"id": name, **track} for name in tracks]}],
             }
         )
@@ -47,7 +47,9 @@ def impedance_of(ohms_by_hz):
     )
 
 
-def even_line(distance_m, ballast_ohm_km=10.0, shunt_ohm=0.05, lead_ohm=0.0, hertz=(90, 270, 810)):
+def even_line(
+    distance_m, ballast_ohm_km=10.0, shunt_ohm=0.05, lead_ohm=0.0, hertz=(90, 270, 810), gain=1
+):
     """The textbook formula for a leaky line."""
     ohms = {}
     for hz in hertz:
@@ -56,7 +58,7 @@ def even_line(distance_m, ballast_ohm_km=10.0, shunt_ohm=0.05, lead_ohm=0.0, her
         surge = cmath.sqrt(series / leakage)
         tanh = cmath.tanh(cmath.sqrt(series * leakage) * distance_m)
         ohms[hz] = lead_ohm + surge * (shunt_ohm + surge * tanh) / (surge + shunt_ohm * tanh)
-    return impedance_of(ohms)
+    return impedance_of({hz: gain * ohm for hz, ohm in ohms.items()})
 
 
 def loss_free(distance_m):
@@ -76,8 +78,8 @@ def read_distance(layout, impedance):
 
 
 def yard_scenario(cuts, tracks=(), **more):
-    """Scenario keys (`seed`, `repeat`) and the humping's own may both be given."""
-    outer = {key: more.pop(key) for key in ("seed", "repeat") if key in more}
+    """Scenario keys (`seed`, `repeat`, `conditions`) and the humping's own may both be given."""
+    outer = {key: more.pop(key) for key in ("seed", "repeat", "conditions") if key in more}
     cuts = [{"id": f"C{number}", "track": "S1", **cut} for number, cut in enumerate(cuts, 1)]
     humping = [{"yard": "Y", "tracks": tracks, "cuts": cuts, **more}]
     return Scenario.model_validate(

@@ -1,12 +1,13 @@
 """`wayside campaign couplings`."""
 
+from functools import partial
 from typing import Annotated
 
 import typer
 from rich.table import Table
 
 from wayside_services.campaigns import couplings
-from wayside_services.cli.campaign import Report, run_all
+from wayside_services.cli.campaign import ConditionsOption, Report, run_all
 from wayside_services.cli.common import JobsOption, JsonOption, SeedOption, conclude, console
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.reports.plots import Mark, histogram
@@ -15,6 +16,7 @@ from wayside_services.reports.plots import Mark, histogram
 def command(
     runs: Annotated[int, typer.Option(min=1, max=1_000_000, help="How many cuts.")] = 2000,
     seed: SeedOption = 1,
+    conditions: ConditionsOption = "ideal",
     jobs: JobsOption = None,
     report_file: ReportOption = None,
     junit: JunitOption = None,
@@ -23,8 +25,9 @@ def command(
     """Hump the same cuts with the distance from the fit, the bridge, the eye and the truth."""
     reports = Reports(report_file, junit)
     cases = [(seed, run) for run in range(runs)]
-    trials = list(run_all("Humping cuts", couplings.run_trial, cases, jobs))
-    report = couplings.summarise(trials, seed)
+    run_trial = partial(couplings.run_trial, conditions=conditions)
+    trials = list(run_all("Humping cuts", run_trial, cases, jobs))
+    report = couplings.summarise(trials, seed, conditions)
     charts = [
         histogram(
             f"Coupling speed, with the distance by {method}",
@@ -55,11 +58,16 @@ def _print_text(report: Report) -> None:
             "-" if error_m is None else f"{error_m:.2f} m",
         )
     console.print(
-        f"{report['runs']} cuts, seed {report['seed']}. Good is coupling at {couplings.GOOD_MPS}"
-        f" m/s or less. Wet is under {couplings.WET_BELOW_OHM_KM:g} ohm km.\n"
+        f"{report['runs']} cuts, seed {report['seed']}, {report['conditions']} conditions."
+        f" Good is coupling at {couplings.GOOD_MPS} m/s or less."
+        f" Wet is under {couplings.WET_BELOW_OHM_KM:g} ohm km.\n"
     )
     console.print(table)
-    console.print(
-        f"\n{report['verdict'].upper()}: oracle must reach {couplings.LEAST_ORACLE_SHARE:.0%},"
-        f" and fit must come within {couplings.MOST_FIT_LOSS * 100:g} points of it."
-    )
+    if report["covered_share"] is not None:
+        console.print(
+            f"\n{report['covered_share']:.1%} of the fit's errors are within twice its"
+            f" uncertainty, whose median is {report['median_uncertainty_m']:.2f} m."
+        )
+    console.print(f"\n{report['verdict'].upper()}")
+    for failure in report["failures"]:
+        console.print(f"  {failure}")

@@ -36,7 +36,7 @@ def measure_distance(
     report: dict[str, Any] = {
         "method": DISTANCE_SENSOR.of(layout.settings).method,
         "readings": [
-            {"case": name, **reading.model_dump(exclude={"speed_mps"})}
+            {"case": name, **reading.model_dump(exclude={"speed_mps", "gain"})}
             for name, reading in readings.items()
         ],
     }
@@ -51,6 +51,9 @@ def _with_one_track(layout: Layout, method: DistanceMethod | None, name: str | N
     track = YardTrack(id=BENCH) if name is None else tracks[name].model_copy(update={"id": BENCH})
     sensor = DISTANCE_SENSOR.of(layout.settings)
     sensor = sensor.model_copy(update={"method": method or sensor.method})
+    if "gain_tolerance_share" not in sensor.model_fields_set:
+        # No case can calibrate another, so a table is taken as true unless its site says otherwise.
+        sensor = sensor.model_copy(update={"gain_tolerance_share": 0.0})
     changes = {
         "settings": layout.settings.model_copy(update={"distance_sensor": sensor}),
         "yards": (Yard(id=BENCH, tracks=(track,)),),

@@ -51,9 +51,7 @@ class Maintainer(Part):
                 heads = world.layout.sections.by_id[section].heads
                 for (head, _), part in product(heads, world.parts):
                     part.exercise("head", head)
-        if due:
-            resets = tuple(Request(action="reset_direct", target=section) for section in due)
-            step.set(REQUESTS, "maintainer", Requests(requests=resets))
+        send_requests(step, [Request(action="reset_direct", target=section) for section in due])
 
     def _note(self, section: str, vacant: bool) -> None:
         if vacant:
@@ -96,6 +94,14 @@ class Maintainer(Part):
                 ahead_m = -train.axle_offsets_m[0]
             busy |= sections_under(world, train, ahead_m)
         return busy
+
+
+def send_requests(step: Step, requests: list[Request]) -> None:
+    """In the maintainer's name, after any that another part has made in this cycle."""
+    if requests:
+        earlier = step.outputs.get((REQUESTS, "maintainer"))
+        before = earlier.requests if isinstance(earlier, Requests) else ()
+        step.set(REQUESTS, "maintainer", Requests(requests=(*before, *requests)))
 
 
 def ask_for_reset(world: World, sections: set[str]) -> None:

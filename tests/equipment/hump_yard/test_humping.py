@@ -19,6 +19,11 @@ CUT = {"id": "C", "track": "S1"}
         ([{"cuts": [{**CUT, "cars": 10}]}], (0, "cuts", 0, "cars"), "210 m is more than"),
         ([{"tracks": [{"id": "S9"}]}], (0, "tracks", 0, "id"), "unknown sorting track"),
         ([{"tracks": [{"id": "S1", "free_m": 201}]}], (0, "tracks", 0, "free_m"), "200 m long"),
+        (
+            [{"tracks": [{"id": "S1", "puddle_at_m": 201}]}],
+            (0, "tracks", 0, "puddle_at_m"),
+            "200 m",
+        ),
         ([{"tracks": [{"id": "S1"}] * 2}], (0, "tracks", 1, "id"), "listed twice"),
     ],
 )

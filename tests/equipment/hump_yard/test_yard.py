@@ -38,6 +38,14 @@ def test_the_bundled_yard_couples_every_cut_gently():
     assert reports["C4"].true_m == pytest.approx(reports["C1"].true_m - 21)
 
 
+def test_the_bundled_yard_passes_in_service_conditions():
+    scenario = Scenario.model_validate(read_document(SCENARIOS["yard"]).data)
+    outcome = run_in_memory(
+        scenario.model_copy(update={"conditions": "service"}), open_layout("yard")
+    )
+    assert (len(outcome.couplings), outcome.failures) == (5, [])
+
+
 def test_on_soaked_ballast_the_fit_reaches_the_far_end_and_the_bridge_stops_short():
     scenario = yard_scenario([HEAVY], ballast_ohm_km=1, **EXACT)
     fit = YardRun(LAYOUT, scenario).finish()["C1"]

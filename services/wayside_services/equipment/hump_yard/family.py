@@ -3,6 +3,7 @@
 from wayside import DeviceKind, Element, Family, Layout
 from wayside.equipment.family import terminals_in
 from wayside.wire.terminals import yard
+from wayside.wire.terminals.operator import REQUESTS
 
 from .scenario import HUMPING
 from .site import DISTANCE_SENSOR, RETARDER, YARDS
@@ -22,7 +23,7 @@ FAMILY = Family(
     scenario_keys=(HUMPING,),
     elements=(
         Element("yard", YARDS.by_id),
-        Element("yard-track", _yards_by_track, faults=("broken_rail",)),
+        Element("yard-track", _yards_by_track, faults=("broken_rail",), actions=("calibrate",)),
     ),
     terminals=terminals_in(yard),
     devices=(
@@ -31,6 +32,7 @@ FAMILY = Family(
             f"{__package__}.device.sensor.device:DistanceSensor",
             per="yard",
             serves=_SERVES,
+            reads=(REQUESTS,),
             contract=f"{__package__}.contract.sensor:DistanceSensorContract",
             replaceable=True,
         ),

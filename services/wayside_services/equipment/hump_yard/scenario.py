@@ -14,6 +14,7 @@ from wayside.track.vehicles import CAR_LENGTH_M
 from .site import YARDS, Yard
 
 Ballast = Annotated[float, Field(ge=0.1, le=10_000)]
+PUDDLE_M = 50.0
 
 
 class Cut(Record):
@@ -35,6 +36,8 @@ class TrackState(Record):
     # To the first axle of the cars that stand in it. Left out, the track is empty.
     free_m: float | None = Field(default=None, ge=5)
     ballast_ohm_km: Ballast | None = None
+    # Where a puddle begins.
+    puddle_at_m: NotNegative | None = None
 
 
 class Humping(Record):
@@ -48,6 +51,14 @@ class Humping(Record):
     # One sigma each: how far resistance changes after it is measured, and the retarder's miss.
     wander_n_per_kn: float = Field(default=0.1, ge=0, le=2)
     release_error_mps: float = Field(default=0.05, ge=0, le=1)
+    # Left out, these three are 1, 0 and 0, or in `service` conditions are drawn.
+    meter_gain: float | None = Field(default=None, ge=0.8, le=1.2)
+    # The reactance inside the steel, over its resistance. Zero is rails with no skin effect in it.
+    inner_reactance_share: float | None = Field(default=None, ge=0, le=1)
+    # The chance that a track has a puddle.
+    puddle_share: float | None = Field(default=None, ge=0, le=1)
+    # Whether the maintainer has the sensor calibrated on each track that is empty.
+    calibrate: bool = True
     tracks: tuple[TrackState, ...] = ()
     cuts: tuple[Cut, ...] = ()
 
@@ -80,7 +91,9 @@ def _check_tracks(place: Place, work: Humping, yard: Yard) -> None:
             raise PlacedError((*entry, key), cause)
 
     for number, state in enumerate(work.tracks):
-        check_room((*place, "tracks", number), "id", state.id, "free_m", state.free_m or 0)
+        entry = (*place, "tracks", number)
+        check_room(entry, "id", state.id, "free_m", state.free_m or 0)
+        check_room(entry, "id", state.id, "puddle_at_m", state.puddle_at_m or 0)
     for number, cut in enumerate(work.cuts):
         check_room((*place, "cuts", number), "track", cut.track, "cars", cut.cars * CAR_LENGTH_M)
     ids = [((*place, "tracks", number, "id"), state.id) for number, state in enumerate(work.tracks)]

@@ -16,12 +16,16 @@ class DistanceSensorSettings(Record):
     """How the distance sensor turns a track's impedance into a distance."""
 
     method: DistanceMethod = "fit"
-    # Of the loop that the two rails make. An error in it is the same share of every distance.
+    # Of the loop that the two rails make, at 270 Hz. An error in it acts as one in the gain does.
     inductance_h_per_m: float = Field(default=1.5e-6, ge=1e-7, le=1e-5)
     # Far more resistance than this, where an axle should be, is a broken rail.
     worst_shunt_ohm: Positive = 0.25
     # The meter's noise, as a share of the impedance (one sigma).
     noise_share: float = Field(default=0.0003, ge=1e-6, le=0.05)
+    # The most that the meter's gain may be out, until it has been calibrated.
+    gain_tolerance_share: float = Field(default=0.02, ge=0, le=0.04)
+    # How far one track's inductance may be from another's (one sigma).
+    track_spread_share: float = Field(default=0.001, ge=0, le=0.02)
 
 
 class RetarderSettings(Record):

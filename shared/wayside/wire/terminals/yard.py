@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from wayside.wire.terminal import Message, Terminal
+from wayside.wire.terminals.operator import Answers
 
 DistanceFault = Literal["no_reading", "too_few_frequencies", "broken_rail", "fits_no_track"]
 
@@ -38,6 +39,8 @@ class Distance(Message):
     ballast_ohm_km: float | None = None
     shunt_ohm: float | None = None
     rail_ohm_km: float | None = None
+    # The meter's gain, which is already taken out. None until the sensor has been calibrated.
+    gain: float | None = None
 
 
 class HumpReading(Message):
@@ -96,6 +99,17 @@ DISTANCE = Terminal(
     readers=("retarder",),
     restrictive=Distance(fault="no_reading"),
     meaning="The distance to the nearest axle in a sorting track, and its speed.",
+)
+CALIBRATION_ANSWERS = Terminal(
+    "calibration-answers",
+    topic="distance-sensor/{device}/@answers",
+    per="yard",
+    source="distance-sensor",
+    readers=(),
+    restrictive=Answers(),
+    meaning="A distance sensor's answer to each request to calibrate.",
+    timing="event",
+    qos=1,
 )
 HUMP = Terminal(
     "hump",

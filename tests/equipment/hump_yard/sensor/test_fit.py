@@ -3,32 +3,50 @@ import math
 import random
 from collections import defaultdict
 
+import numpy as np
 import pytest
 
+from tests.support.ladder import ladder_tracks
 from tests.support.reference import reference
 from tests.support.yard import even_line, impedance_of, loss_free, read_distance, yard_layout
 from wayside_services.equipment.hump_yard.physics.rails import Rails
 
-LAYOUT = yard_layout()
+# With a true meter, the uncertainty is the fit's alone.
+LAYOUT = yard_layout(sensor={"gain_tolerance_share": 0})
 
 
 def rows(name):
     return csv.DictReader(reference(f"captures/{name}").read_text().splitlines())
 
 
-def test_the_reference_captures():
+def reference_tracks(folder):
     cases = defaultdict(dict)
-    for row in rows("impedance.csv"):
+    for row in rows(f"{folder}impedance.csv"):
         ohm = complex(float(row["resistance_ohm"]), float(row["reactance_ohm"]))
         cases[row["case"]][float(row["frequency_hz"])] = ohm
-    errors_m, covered = [], 0
-    for row in rows("impedance-truth.csv"):
-        reading = read_distance(LAYOUT, impedance_of(cases[row["case"]]))
-        errors_m.append(abs(reading.distance_m - float(row["distance_m"])))
-        covered += errors_m[-1] <= 2 * reading.uncertainty_m
-    assert sum(error_m <= 0.5 for error_m in errors_m) >= 0.95 * len(errors_m)
-    assert max(errors_m) <= 2
-    assert covered >= 0.9 * len(errors_m)
+    for row in rows(f"{folder}impedance-truth.csv"):
+        yield float(row["distance_m"]), impedance_of(cases[row["case"]])
+
+
+def check_accuracy(tracks, p95_m, worst_m):
+    readings = [(true_m, read_distance(LAYOUT, impedance)) for true_m, impedance in tracks]
+    errors_m = np.array([abs(read.distance_m - true_m) for true_m, read in readings])
+    sigmas = errors_m / [read.uncertainty_m for _, read in readings]
+    assert np.percentile(errors_m, 95) <= p95_m
+    assert max(errors_m) <= worst_m
+    assert np.mean(sigmas <= 2) >= 0.9
+    # It is 0.67 for an uncertainty that is just right, and less for one that is inflated.
+    assert np.median(sigmas) > 0.45
+
+
+@pytest.mark.parametrize(("folder", "p95_m", "worst_m"), [("", 0.2, 0.5), ("rough/", 0.6, 4)])
+def test_the_reference_captures(folder, p95_m, worst_m):
+    check_accuracy(reference_tracks(folder), p95_m, worst_m)
+
+
+@pytest.mark.parametrize(("rough", "p95_m", "worst_m"), [(False, 0.3, 2), (True, 0.6, 4)])
+def test_ladders_that_are_not_the_simulators(rough, p95_m, worst_m):
+    check_accuracy(ladder_tracks(150, 11, rough), p95_m, worst_m)
 
 
 @pytest.mark.parametrize("ballast_ohm_km", [1, 3, 100])
@@ -79,6 +97,17 @@ def test_random_numbers_fit_no_track():
         reading = read_distance(LAYOUT, impedance_of(ohms))
         assert reading.fault is not None
         assert reading.distance_m is None
+
+
+@pytest.mark.parametrize("hz", [90, 270, 810])
+def test_one_frequency_a_tenth_out_fits_no_track(hz):
+    for _, impedance in ladder_tracks(4, hz, rough=True):
+        ohms = {
+            one.frequency_hz: complex(one.resistance_ohm, one.reactance_ohm)
+            for one in impedance.points
+        }
+        ohms[hz] *= 1.1
+        assert read_distance(LAYOUT, impedance_of(ohms)).fault == "fits_no_track"
 
 
 def test_patchy_soaked_ballast_far_off_with_rusty_wheels_and_an_honest_uncertainty():

@@ -24,10 +24,12 @@ class SortingTrack:
 
     def empty(self) -> None:
         self.stand(self.track.length_m, _FAR_END_SHORT_OHM)
+        self._cars_stand = False
 
     def stand(self, axle_m: float, shunt_ohm: float) -> None:
         """Put the first axle of the standing cars here."""
         self._end_m, self._end_ohm = axle_m - _OVERHANG_M, shunt_ohm
+        self._cars_stand = True
 
     @property
     def nearest_axle(self) -> tuple[float, float]:
@@ -35,6 +37,10 @@ class SortingTrack:
         if self.bodies:
             return max(self.bodies[-1].tail_m + _OVERHANG_M, 0.0), self.bodies[-1].shunt_ohm
         return max(self._end_m + _OVERHANG_M, 0.0), self._end_ohm
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.bodies and not self._cars_stand
 
     @property
     def room_m(self) -> float:
@@ -63,6 +69,7 @@ class SortingTrack:
                 kept.append(body)
             else:
                 self._end_m, self._end_ohm = body.tail_m, body.shunt_ohm
+                self._cars_stand = True
         self.bodies = kept
         return reports
 

@@ -5,13 +5,18 @@ from random import Random
 
 from wayside.runtime.device import CYCLE_S, CYCLES_PER_S, Inputs, Step
 from wayside.track.vehicles import CAR_LENGTH_M
+from wayside.wire.bindings import Bindings
 from wayside.wire.terminals.operator import FaultName
 from wayside.wire.terminals.yard import COUPLING_TRUTH, HUMP, IMPEDANCE, RELEASE, CouplingTruth
+from wayside.wire.topics import escape
+from wayside_services.simulator.maintainer import send_requests
 from wayside_services.simulator.world import Part, World
 
 from ..scenario import HUMPING, Cut, Humping, TrackState
 from ..site import DISTANCE_SENSOR, RETARDER, YARDS, Yard
 from .cuts import Descent
+from .flaws import draw_flaws, draw_meter_gain
+from .inspection import Inspection
 from .rails import Rails, draw_shunt_ohm
 from .track import SortingTrack
 
@@ -49,16 +54,8 @@ class _HumpYard:
         self._tracks = {track.id: SortingTrack(track, work.headwind_mps) for track in yard.tracks}
         self._states = {name: TrackState(id=name) for name in self._tracks}
         self._states.update({state.id: state for state in work.tracks})
-        self._rails = {
-            track.id: Rails(
-                track.length_m,
-                self._states[track.id].ballast_ohm_km or work.ballast_ohm_km,
-                DISTANCE_SENSOR.of(world.layout.settings).inductance_h_per_m,
-                track.lead_ohm,
-                Random(world.seed_for("rails", track.id)),
-            )
-            for track in yard.tracks
-        }
+        self._rails = self._lay_rails()
+        self._inspection = Inspection(self._tracks_to_calibrate())
         self._waiting: deque[Cut] = deque()
         self._descent: Descent | None = None
         self._crest_s = 0.0
@@ -73,6 +70,34 @@ class _HumpYard:
         self._faults: frozenset[tuple[FaultName, str]] = frozenset()
         self._busy_s = 0.0
         self._start_round()
+
+    def _lay_rails(self) -> dict[str, Rails]:
+        world, work, conditions = self._world, self._work, self._world.scenario.conditions
+        gain = draw_meter_gain(work, conditions, Random(world.seed_for("meter", self._yard.id)))
+        rails = {}
+        for track in self._yard.tracks:
+            state, random = self._states[track.id], Random(world.seed_for("flaws", track.id))
+            rails[track.id] = Rails(
+                track.length_m,
+                state.ballast_ohm_km or work.ballast_ohm_km,
+                DISTANCE_SENSOR.of(world.layout.settings).inductance_h_per_m,
+                track.lead_ohm,
+                Random(world.seed_for("rails", track.id)),
+                draw_flaws(work, state, track.length_m, gain, conditions, random),
+            )
+        return rails
+
+    def _tracks_to_calibrate(self) -> dict[str, SortingTrack]:
+        """A simulated person cannot see whether a track with a real meter is empty."""
+        layout = self._world.layout
+        if not self._work.calibrate or DISTANCE_SENSOR.of(layout.settings).method != "fit":
+            return {}
+        real = Bindings(layout.site.drivers).driven_by
+        return {
+            name: track
+            for name, track in self._tracks.items()
+            if IMPEDANCE.topic.format(id=escape(name)) not in real
+        }
 
     @property
     def finished(self) -> bool:
@@ -100,6 +125,7 @@ class _HumpYard:
             reading = self._rails[name].read(*self._tracks[name].nearest_axle, broken)
             step.set(IMPEDANCE, name, reading)
         self._to_read.clear()
+        send_requests(step, self._inspection.requests(world.now_s))
 
     def _start_round(self) -> None:
         """Lay the tracks out as the scenario states them, and bring its cuts up to the crest."""
@@ -107,10 +133,14 @@ class _HumpYard:
         self._round_s = self._world.now_s
         self._waiting.extend(sorted(self._work.cuts, key=lambda cut: cut.at_s))
         for name, track in self._tracks.items():
-            track.empty()
+            self._empty(name)
             if (free_m := self._states[name].free_m) is not None:
                 track.stand(free_m, draw_shunt_ohm(self._random("standing", name)))
-            self._to_read[name] = None
+
+    def _empty(self, name: str) -> None:
+        self._tracks[name].empty()
+        self._inspection.note_emptied(name, self._world.now_s)
+        self._to_read[name] = None
 
     def _random(self, purpose: str, name: str) -> Random:
         return Random(self._world.seed_for(purpose, name, str(self._round)))
@@ -153,6 +183,5 @@ class _HumpYard:
             return True
         if track.bodies:
             return False
-        track.empty()
-        self._to_read[cut.track] = None
+        self._empty(cut.track)
         return True

@@ -1,13 +1,15 @@
 """Shares one bridge between the tracks of a yard."""
 
-from .bridge import STEPS_PER_S, Sequencer
+from wayside.wire.terminals.yard import Distance
+
+from .bridge import STEPS_PER_S, Bridge, Sequencer
 
 
 class Selector:
-    """Connects the bridge to each track whose reactance has changed, longest waiting first."""
+    """Connects the bridge to each track whose impedance has changed, longest waiting first."""
 
     def __init__(self) -> None:
-        self._tracks_m: dict[str, float] = {}
+        self._bridges: dict[str, Bridge] = {}
         # A dict for its order.
         self._waiting: dict[str, None] = {}
         self._selected: str | None = None
@@ -20,9 +22,9 @@ class Selector:
             return None
         return self._started_s + (self._sequencer.count + 1) / STEPS_PER_S
 
-    def offer(self, track: str, track_m: float, now_s: float) -> None:
-        """A track's reactance has changed. A sequence under way on it sees the new value."""
-        self._tracks_m[track] = track_m
+    def offer(self, track: str, bridge: Bridge, now_s: float) -> None:
+        """A track's impedance has changed. A sequence under way on it sees the new value."""
+        self._bridges[track] = bridge
         self._waiting[track] = None
         if self._selected is None:
             self._select_next(now_s)
@@ -33,13 +35,14 @@ class Selector:
         if self._selected == track:
             self._select_next(now_s)
 
-    def run_until(self, now_s: float) -> list[tuple[str, int, float]]:
-        """Take the steps that are due. Gives the track, distance and time of each reading."""
+    def run_until(self, now_s: float) -> list[tuple[str, Distance, float]]:
+        """Take the steps that are due. Gives each reading, with its track and its time."""
         readings = []
         while (track := self._selected) and (due_s := self.next_step_s) and due_s <= now_s:
-            distance_m = self._sequencer.advance(self._tracks_m[track])
+            distance_m = self._sequencer.advance(self._bridges[track])
             if distance_m is not None:
-                readings.append((track, distance_m, due_s))
+                reading = Distance(distance_m=distance_m, bridge_steps_m=self._sequencer.steps_m)
+                readings.append((track, reading, due_s))
                 self._select_next(due_s)
         return readings
 

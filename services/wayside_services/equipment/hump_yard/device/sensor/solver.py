@@ -1,102 +1,76 @@
-"""Bounded least squares for a handful of unknowns.
+"""Least squares for several rival models at once, and how likely each is.
 
-scipy has this, but takes longer to import than a whole site takes to start.
+scipy solves one at a time, and takes longer to import than a whole site takes to start.
 """
 
-import math
-from collections.abc import Callable, Sequence
-from operator import mul, sub
+from collections.abc import Callable
 from typing import NamedTuple
 
-# Errors in units of their own sigma, from unknowns that are scaled to be of order one.
-Residuals = Callable[[Sequence[float]], list[float]]
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+# From unknowns on the last axis, to errors on the last axis, each in sigmas of its noise.
+Residuals = Callable[[Floats], Floats]
 
 _PROBE = 1e-7
-_MOST_STEPS = 60
+_MOST_STEPS = 20
 # A gain this small in the sum of squares is far inside the noise.
-_SETTLED = 0.01
-_LEAST_DAMPING = 1e-9
-_MOST_DAMPING = 1e6
+_SETTLED = 0.1
+# In sigmas of an unknown's prior. The slopes do not hold much farther.
+_LONGEST_STEP = 1.0
+# A model with these odds against the best is not worth more steps.
+_HOPELESS = 1e-4
 
 
-class Solution(NamedTuple):
-    """The unknowns, the sum of squares that is left, and the first unknown's sigma."""
+class Priors(NamedTuple):
+    """What each model, one to a row, expects of each unknown. A sigma of zero holds it fixed."""
 
-    values: list[float]
+    means: Floats
+    sigmas: Floats
+    log_odds: Floats
+
+
+class Solutions(NamedTuple):
+    """For each model that is still in the running."""
+
+    values: Floats
+    first_sigmas: Floats
+    # How likely it is that the model is the right one. They add up to one.
+    chances: Floats
+    # The least sum of squares that any leaves, the unknowns' distances from their priors included.
     cost: float
-    first_sigma: float
 
 
-def least_squares(
-    residuals: Residuals, start: Sequence[float], bounds: Sequence[tuple[float, float]]
-) -> Solution:
-    """Levenberg-Marquardt. An unknown that presses on a bound is held there for that step."""
-    values = _clamp(start, bounds)
-    errors = residuals(values)
-    cost = _dot(errors, errors)
-    damping = 1e-6
-    for _ in range(_MOST_STEPS):
-        slopes = _slopes(residuals, values, errors)
-        downhill = [-_dot(slope, errors) for slope in slopes]
-        normal = [[_dot(one, other) for other in slopes] for one in slopes]
-        held = [
-            (value <= low and pull < 0) or (value >= high and pull > 0)
-            for value, pull, (low, high) in zip(values, downhill, bounds, strict=True)
-        ]
-        gain = 0.0
-        while damping < _MOST_DAMPING:
-            moves = _solve(normal, downhill, damping, held)
-            if _dot(moves, downhill) < _SETTLED:
-                break
-            tried = _clamp([sum(pair) for pair in zip(values, moves, strict=True)], bounds)
-            tried_errors = residuals(tried)
-            tried_cost = _dot(tried_errors, tried_errors)
-            if tried_cost < cost:
-                gain = cost - tried_cost
-                values, errors, cost = tried, tried_errors, tried_cost
-                damping = max(damping / 10, _LEAST_DAMPING)
-                break
-            damping *= 10
-        if gain == 0.0:
+def solve(residuals: Residuals, priors: Priors, start: Floats) -> Solutions:
+    """Gauss-Newton steps, and then each model's evidence by Laplace's approximation."""
+    means, sigmas, log_odds = priors
+    count = means.shape[1]
+    unit, probes = np.eye(count), _PROBE * np.eye(count + 1, count, -1)
+    # Each unknown is held as its distance from its prior, in sigmas.
+    scores = np.divide(start - means, sigmas, out=np.zeros_like(means), where=sigmas > 0)
+    last_moves, strides = np.zeros_like(scores), np.ones(len(scores))
+    for steps_left in reversed(range(_MOST_STEPS)):
+        values = means + sigmas * scores
+        probed = residuals(values[:, None] + probes)
+        errors = probed[:, 0]
+        slopes = (probed[:, 1:] - probed[:, :1]) * (sigmas / _PROBE)[..., None]
+        normal = slopes @ slopes.swapaxes(1, 2) + unit
+        downhill = -(slopes @ errors[..., None])[..., 0] - scores
+        moves = np.linalg.solve(normal, downhill[..., None])[..., 0]
+        costs = (errors**2).sum(1) + (scores**2).sum(1)
+        gains = (moves * downhill).sum(1)
+        evidence = log_odds - (costs + np.linalg.slogdet(normal)[1]) / 2
+        # The odds on each model, against the best, if its next step gains all that it promises.
+        hopes = np.exp(np.minimum(evidence + gains / 2 - evidence.max(), 0))
+        if not steps_left or hopes @ gains < _SETTLED * hopes.sum():
             break
-    first = [1.0] + [0.0] * (len(values) - 1)
-    variance = _solve(normal, first, _LEAST_DAMPING, [False] * len(values))[0]
-    return Solution(values, cost, math.sqrt(variance) if variance > 0 else math.inf)
-
-
-def _dot(one: Sequence[float], other: Sequence[float]) -> float:
-    return float(sum(map(mul, one, other)))
-
-
-def _clamp(values: Sequence[float], bounds: Sequence[tuple[float, float]]) -> list[float]:
-    return [min(max(value, low), high) for value, (low, high) in zip(values, bounds, strict=True)]
-
-
-def _slopes(residuals: Residuals, values: list[float], errors: list[float]) -> list[list[float]]:
-    slopes = []
-    for index in range(len(values)):
-        probed = values.copy()
-        probed[index] += _PROBE
-        slopes.append([change / _PROBE for change in map(sub, residuals(probed), errors)])
-    return slopes
-
-
-def _solve(
-    normal: list[list[float]], right: list[float], damping: float, held: list[bool]
-) -> list[float]:
-    """Gaussian elimination. Damping makes the matrix positive definite, so it needs no pivoting."""
-    free = [index for index, fixed in enumerate(held) if not fixed]
-    rows = [[*(normal[row][column] for column in free), right[row]] for row in free]
-    for index, row in enumerate(rows):
-        row[index] += damping * (row[index] + 1.0)
-    for index, pivot in enumerate(rows):
-        for row in rows[index + 1 :]:
-            share = row[index] / pivot[index]
-            for column in range(index + 1, len(row)):
-                row[column] -= share * pivot[column]
-    answer = [0.0] * len(held)
-    for index in reversed(range(len(free))):
-        row = rows[index]
-        known = sum(row[later] * answer[free[later]] for later in range(index + 1, len(free)))
-        answer[free[index]] = (row[-1] - known) / row[index]
-    return answer
+        # A model that turns back has overshot.
+        strides = np.where((moves * last_moves).sum(1) < 0, strides / 2, np.minimum(2 * strides, 1))
+        scores += moves * (strides / np.maximum(np.abs(moves).max(1) / _LONGEST_STEP, 1))[:, None]
+        means, sigmas, log_odds, scores, strides, last_moves = (
+            each[hopes > _HOPELESS] for each in (means, sigmas, log_odds, scores, strides, moves)
+        )
+    odds = np.exp(evidence - evidence.max())
+    first_sigmas = sigmas[:, 0] * np.sqrt(np.linalg.inv(normal)[:, 0, 0])
+    return Solutions(values, first_sigmas, odds / odds.sum(), float(costs.min()))
