@@ -77,7 +77,8 @@ def fit_distance(
     return Distance(
         distance_m=round(max(distance_m, 0.0), 3),
         uncertainty_m=round(uncertainty_m, 3),
-        ballast_ohm_km=round(1 / max(leakage_s_per_km, 1 / _DRIEST_OHM_KM), 2),
+        # Three figures, since dry ballast is hardly seen.
+        ballast_ohm_km=float(f"{1 / max(leakage_s_per_km, 1 / _DRIEST_OHM_KM):.3g}"),
         shunt_ohm=round(max(shunt_ohm, 0.0), 4),
         rail_ohm_km=round(max(mean[line.RAIL_OHM_KM], 0.0), 3),
     )

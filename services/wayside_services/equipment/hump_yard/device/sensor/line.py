@@ -106,7 +106,7 @@ def leakages_s(values: Floats) -> Floats:
 def impedance_ohm(
     values: Floats, frequencies_hz: Floats, inductance_h_per_m: float
 ) -> NDArray[np.complex128]:
-    """From unknowns on the last axis, to an impedance for each frequency there."""
+    """From unknowns on the last of three axes, to an impedance for each frequency there."""
     each = values.transpose(2, 0, 1)[..., None]
     pitch = frequencies_hz / STATED_AT_HZ
     inner_ohm_km = each[INNER_SHARE] * each[RAIL_OHM_KM]

@@ -13,7 +13,8 @@ Floats = NDArray[np.float64]
 # From unknowns on the last axis, to errors on the last axis, each in sigmas of its noise.
 Residuals = Callable[[Floats], Floats]
 
-_PROBE = 1e-7
+# Any smaller, and the last bits in which processors differ would show in the rounded results.
+_PROBE = 1e-5
 _MOST_STEPS = 20
 # A gain this small in the sum of squares is far inside the noise.
 _SETTLED = 0.1
