@@ -5,12 +5,18 @@ import pytest
 from scipy.special import iv
 
 from tests.support.yard import YardRun, yard_layout, yard_scenario
-from wayside.wire.terminals.operator import REQUESTS
+from wayside.runtime.device import Inputs, Setup, Step
+from wayside.site.layout import Layout
+from wayside.site.model import Site
+from wayside.wire.terminals.operator import REQUESTS, Request
 from wayside.wire.terminals.yard import DISTANCE
 from wayside_services.equipment.hump_yard.physics.flaws import Flaws, draw_flaws, draw_meter_gain
 from wayside_services.equipment.hump_yard.physics.rails import Rails
 from wayside_services.equipment.hump_yard.physics.steel import Steel
+from wayside_services.equipment.hump_yard.physics.yard import Yards
 from wayside_services.equipment.hump_yard.scenario import Humping, TrackState
+from wayside_services.simulator.device import Simulator
+from wayside_services.simulator.maintainer import send_requests
 
 CUT = {"car_mass_kg": 80_000, "resistance_n_per_kn": 3}
 
@@ -92,3 +98,20 @@ def test_a_track_that_the_shunter_empties_calibrates_a_yard_that_began_full():
     assert run.bus.read(DISTANCE, "S1").gain is None
     run.bus.run_until(10)
     assert run.bus.read(DISTANCE, "S1").gain == pytest.approx(0.98, abs=0.002)
+
+
+def test_the_simulated_maintainer_gives_no_word_on_a_real_track():
+    meter = {"id": "M", "use": "capture", "inputs": {"field/S1/impedance": {"file": "z.csv"}}}
+    layout = Layout(Site.model_validate(yard_layout().site.model_dump() | {"drivers": [meter]}))
+    simulator = Simulator(Setup("SIM", layout), yard_scenario([]), [Yards])
+    steps = [simulator.step(cycle / 20, Inputs()) for cycle in range(60)]
+    (sent,) = filter(None, (step.outputs.get((REQUESTS, "maintainer")) for step in steps))
+    assert [request.target for request in sent.requests] == ["S2"]
+
+
+def test_a_reset_in_the_same_cycle_does_not_displace_a_calibration():
+    step = Step()
+    both = (Request(action="calibrate", target="S1"), Request(action="reset_direct", target="Z1"))
+    for request in both:
+        send_requests(step, [request])
+    assert step.outputs[REQUESTS, "maintainer"].requests == both
