@@ -83,7 +83,7 @@ def test_a_few_runs_in_service_meet_its_limits():
 
 
 def slid_on(to_go_m, length_m):
-    case = StopCase(entry_mps=30, conditions="service")
+    case = replace(draw_case(1, 0, conditions="service"), entry_mps=30, permille=0)
     patch = SlipperyPatch(after_m=case.run_to_mark_m - to_go_m, length_m=length_m)
     return replace(case, physics=Physics(slippery=(patch,)))
 

@@ -49,6 +49,8 @@ def test_it_stops_at_each_of_three_unlike_platforms_in_service(origin, destinati
     assert max(abs(stop.error_m) for stop in outcome.stops) < 0.15
     said = [row for row in outcome.rows("stop-status") if row["phase"] == "dwelling"]
     assert {row["result"] for row in said} == {"berthed"}
+    # No cable here is surveyed, so each is as wrong as service makes it.
+    assert {fault for row in said for fault in row["degraded"]} <= {"cable_misplaced"}
     assert {"Long"} <= {row["platform"] for row in said} <= {*PLATFORMS, None}
 
 

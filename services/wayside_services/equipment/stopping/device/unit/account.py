@@ -17,7 +17,7 @@ from .tones import Passed
 
 # The score of each fault, in place of a likelihood.
 _TONE_FAILED, _TONE_FAR_OFF, _TONE_BEGAN_LATE = -11.0, -20.0, -7.0
-_CABLE_MISLAID, _CABLE_MISCOUNTS = -4.0, -17.0
+_NOT_AS_DRAWN, _NOT_AS_SURVEYED, _CABLE_MISCOUNTS = -2.5, -6.0, -17.0
 _WHEEL_SLIPPED, _SLIPPED_PER_M = -9.0, -3.0
 # A tone that was heard for less than this share of its reach may not have ended at its marker.
 _WHOLE_SHARE = 0.8
@@ -124,7 +124,8 @@ class Account(NamedTuple):
         stated = self.locator.with_cable(*ends, _SURVEY_SPREAD_M if cable.surveyed else 0.0)
         yield self._replace(locator=stated, cable="believed")
         mislaid = self._replace(locator=self.locator.with_cable(*ends, _MISLAID_SPREAD_M))
-        yield mislaid._replace(cable="believed").scoring(_CABLE_MISLAID, "cable_misplaced")
+        score = _NOT_AS_SURVEYED if cable.surveyed else _NOT_AS_DRAWN
+        yield mislaid._replace(cable="believed").scoring(score, "cable_misplaced")
 
     def after_cable(
         self, reading: Reading, counted_m: float, spread_m: float, loose_m: float

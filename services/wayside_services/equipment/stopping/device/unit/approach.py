@@ -48,7 +48,8 @@ class Approach:
         self._named = first.named
         self._gradient_scores = dict.fromkeys(surveys, 0.0)
         self._noted: tuple[Degradation, ...] = ()
-        self._closed = self._met_cable = False
+        self._closed = False
+        self._heard_clm = first.marker == "clm"
         self._surely_m = -math.inf
         self._rank([Account.start(each, first, reading, wheel) for each in surveys], reading)
 
@@ -109,6 +110,10 @@ class Approach:
 
     def hear(self, passed: Passed, reading: Reading, unsteady_m: float, on_cable: bool) -> None:
         """`unsteady_m` is what a sliding wheel adds to the marker's spread."""
+        self._heard_clm |= passed.marker == "clm"
+        if passed.marker == "dip" and not self._heard_clm:
+            # The last cars are passing the centre of the platform before.
+            return
         self._named = passed.named or self._named
         spread_m = MARKER_SPREAD_M + unsteady_m
         accounts = [

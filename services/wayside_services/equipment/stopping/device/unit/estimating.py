@@ -21,6 +21,8 @@ _EVEN_SHARE, _ROUGH_SHARE = 0.78, 0.65
 _EVEN_LANDING, _ROUGH_LANDING = Landing(0.45, 2.6), Landing(0.6, 4.0)
 # While the mark could be nearer than it seems, brake for the nearest, down to this speed.
 _CAUTIOUS_MPS = 4.0
+# A wheel is never further from its nominal size than this many deviations.
+_CAUTIOUS_SPREADS = 1.75
 _SPARE_SHARE = 0.4
 _COMMAND_GAIN_PER_S = 0.5
 _RECONSIDER_M = 15.0
@@ -118,7 +120,7 @@ class EstimatingPilot(Pilot):
                 max(gentle.acceleration_mps2(to_go_m, ahead, _GAIN_PER_S), hardest_mps2),
             )
         at_mark = self.navigator.reckoner.reading()._replace(run_m=ahead.run_m + to_go_m)
-        doubt_m = 2 * approach.spread_m(at_mark) - 1.0
+        doubt_m = _CAUTIOUS_SPREADS * approach.spread_m(at_mark) - 1.0
         if doubt_m > 0:
             # The doubt ends at the platform. What spare brake can make up from there is no risk.
             full_mps2 = FULL_BRAKE_MPS2 * self.motion.best.gain - _steepest_pull_mps2(approach)
