@@ -24,6 +24,11 @@ def clip(fields: Floats, reach: int) -> Floats:
     return np.ascontiguousarray(around[..., reach])
 
 
+def median(values: Floats) -> float:
+    """numpy's own takes several times as long on so few."""
+    return float(np.sort(values)[len(values) // 2])
+
+
 @lru_cache(maxsize=8)
 def _windows(rows: int, reach: int) -> NDArray[np.intp]:
     firsts = np.arange(2 * (rows - 2 * reach)).reshape(-1, 2, 1)

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from .clipper import Floats
+from .clipper import Floats, median
 from .mixer import Mixed
 from .onset import FADED_SHARE
 
@@ -39,7 +39,7 @@ class Guard:
         mean = float(power.sum()) / count
         faded = power <= FADED_SHARE * self.level
         if may_grow:
-            self.level = max(self.level, mean)
+            self.level = max(self.level, median(power))
         bad = faded.copy() if may_grow else faded | (power > _MOST_GROWTH * self.level)
         bad[1:] |= np.abs(mixed.turns[1:] - mixed.turns[:-1]) > _MOST_JUMP_TURNS
         spoilt = np.concatenate((self._spoilt, mixed.clipped[1:] > _SPOILT_SHARE * self.level))

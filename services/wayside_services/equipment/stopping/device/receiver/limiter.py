@@ -4,6 +4,8 @@ With fields A and B at the two antennas, A² + B² has no nulls and turns at twi
 phase. So it gives that phase, but for a sign that is the same for both antennas.
 """
 
+import cmath
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,6 +14,8 @@ Complexes = NDArray[np.complex128]
 _LEAST_COHERENCE = 0.6
 # The spectrum is finer than the samples alone would make it, so the phase holds to their ends.
 _PADDING = 4
+# Keeps a sample of exactly nothing from being divided by itself.
+_TINY = 1e-30
 
 
 def hears_carrier(samples: Complexes, lag: int) -> bool:
@@ -28,7 +32,7 @@ def carrier_phase(samples: Complexes) -> Complexes:
     spectrum = np.fft.fft(_limited(samples), size)
     peak = int(np.abs(spectrum).argmax())
     turn_rad = np.pi * (peak - size if 2 * peak > size else peak) / size
-    first_rad = np.angle(spectrum[peak]) / 2
+    first_rad = cmath.phase(spectrum[peak]) / 2
     phase: Complexes = np.exp(1j * (turn_rad * np.arange(len(samples)) + first_rad))
     return phase
 
@@ -37,5 +41,5 @@ def _limited(samples: Complexes) -> Complexes:
     """`samples` has a row for each instant, and a column for each antenna."""
     squares = samples * samples
     steady = squares[:, 0] + squares[:, 1]
-    limited: Complexes = steady / (np.abs(steady) + np.finfo(float).tiny)
+    limited: Complexes = steady / (np.abs(steady) + _TINY)
     return limited

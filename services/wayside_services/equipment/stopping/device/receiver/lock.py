@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...site import CableSettings
-from .clipper import Floats
+from .clipper import Floats, median
 from .entry import Entry
 from .guard import Break, Guard, runs_evenly
 from .mixer import Mixed
@@ -59,7 +59,8 @@ class Lock:
         """
         waiting = self.entry.verdict == "waiting"
         turns = mixed.turns + round(self._turns - float(mixed.turns[0]))
-        good, self.broken = self._guard.check(mixed, may_grow=waiting)
+        in_lead_in = waiting and bool(np.abs(turns).max() < 0.5)
+        good, self.broken = self._guard.check(mixed, may_grow=in_lead_in)
         turns, first_s = turns[1:good], self._last_s + 1 / self._rate_hz
         if not len(turns):
             return
@@ -67,7 +68,7 @@ class Lock:
         self._last_s += len(turns) / self._rate_hz
         if waiting:
             # The lead-in looks like a standstill, which must not drag on the speed.
-            skipped = self.entry.watch(turns, first_s, self._rate_hz, self.level)
+            skipped = self.entry.watch(turns, first_s, self._rate_hz, median(mixed.power[:good]))
             turns = turns[skipped:]
         if len(turns):
             self._measure(turns)

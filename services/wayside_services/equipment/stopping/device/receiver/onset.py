@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .clipper import Floats
+from .clipper import median
 from .mixer import Mixed
 
 # The antennas are never both in a null, so power below this share of the usual is no carrier.
@@ -13,12 +13,13 @@ FADED_SHARE = 0.06
 _LEVEL_S = 0.01
 _ONSET_SHARE = 0.15
 # The first trace of a carrier, as a share of its level, and how long that trace is measured for.
+# Before a carrier that is switched on, the clipper can draw noise out for a few milliseconds.
 _TRACE_SHARE = 0.015
-_TRACE_S = 0.006
+_TRACE_S = 0.012
 # As multiples of the noise: where a trace stands clear of it, and where the angle can be followed.
 _LEAST_TRACE_OVER_NOISE = 1.5
 _LEAST_LEVEL_OVER_NOISE = 8.0
-_LEAST_QUIET_S = 0.005
+_LEAST_QUIET_S = 0.01
 
 
 class Onset(NamedTuple):
@@ -36,13 +37,15 @@ class Onset(NamedTuple):
 def find_onset(mixed: Mixed, rate_hz: float, least_level: float) -> Onset | None:
     """None if the carrier is too faint, or too new, to follow yet."""
     power, recent = mixed.power, round(_LEVEL_S * rate_hz)
-    level, noise = _median(power[-recent:]), _median(mixed.clipped)
+    level, noise = median(power[-recent:]), median(mixed.clipped)
     start = _after_last(power <= FADED_SHARE * level)
     if level <= max(_LEAST_LEVEL_OVER_NOISE * noise, least_level) or start > len(power) - recent:
         return None
     trace = _after_last(power[:start] <= max(_TRACE_SHARE * level, _LEAST_TRACE_OVER_NOISE * noise))
-    first_level = _median(power[trace : trace + round(_TRACE_S * rate_hz)])
-    quiet_s = np.count_nonzero(power[:start] <= FADED_SHARE * level) / rate_hz
+    # Interference can hide a carrier, so only what is faint before it is clipped counts as faint.
+    heard = power + mixed.clipped
+    first_level = median(heard[trace : trace + round(_TRACE_S * rate_hz)])
+    quiet_s = np.count_nonzero(heard[:start] <= _ONSET_SHARE * level) / rate_hz
     start += int(np.argmax(power[start:] > _ONSET_SHARE * level))
     return Onset(start, first_level, level, bool(quiet_s > _LEAST_QUIET_S))
 
@@ -50,8 +53,3 @@ def find_onset(mixed: Mixed, rate_hz: float, least_level: float) -> Onset | None
 def _after_last(marked: NDArray[np.bool_]) -> int:
     places = np.flatnonzero(marked)
     return int(places[-1]) + 1 if len(places) else 0
-
-
-def _median(values: Floats) -> float:
-    """numpy's own takes ten times as long on so few."""
-    return float(np.sort(values)[len(values) // 2])

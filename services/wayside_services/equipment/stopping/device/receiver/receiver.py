@@ -206,8 +206,8 @@ class Receiver:
                 self._tail_power = lock.level / 2
             else:
                 self._fault, self._lost_on_cable = cause, True
+        self._quiet = not self._lost_on_cable
         self._drop_lock()
-        self._quiet = True
 
     def _drop_lock(self) -> None:
         if self._lock is not None and self._lock.entry.verdict != "waiting":
