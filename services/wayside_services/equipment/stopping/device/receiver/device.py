@@ -19,8 +19,8 @@ class CableReceiver(Device):
         super().__init__(setup)
         cable = CABLE.of(setup.layout.settings)
         platforms = setup.layout.site.platforms
-        crossings = {cable.crossings(one.length_m) for one in platforms if one.cable}
-        last_crossings_m = [(count - 1) * cable.crossing_spacing_m for count in crossings if count]
+        counts = {stated.number for stated in map(cable.crossings_of, platforms) if stated}
+        last_crossings_m = [(count - 1) * cable.crossing_spacing_m for count in counts]
         self._receiver = Receiver(cable, last_crossings_m)
         self._block: int | None = None
         self._standing: Reading | None = None

@@ -12,6 +12,8 @@ from .onset import Onset
 from .scale import Scale
 
 _ONSET_SAMPLES = 4
+# Two frames that differ by more on the sample that they share did not find the same carrier.
+_MOST_MISMATCH_TURNS = 0.25
 _LEAST_FIT_S = 0.02
 # Slower than this, the speed itself depends on the scale that is being learnt.
 _LEAST_LEARNING_MPS = 1.0
@@ -59,6 +61,9 @@ class Lock:
         """
         waiting = self.entry.verdict == "waiting"
         turns = mixed.turns + round(self._turns - float(mixed.turns[0]))
+        if abs(float(turns[0]) - self._turns) > _MOST_MISMATCH_TURNS:
+            self.broken = "disturbed"
+            return
         in_lead_in = waiting and bool(np.abs(turns).max() < 0.5)
         good, self.broken = self._guard.check(mixed, may_grow=in_lead_in)
         turns, first_s = turns[1:good], self._last_s + 1 / self._rate_hz
@@ -76,6 +81,10 @@ class Lock:
     @property
     def level(self) -> float:
         return self._guard.level
+
+    @property
+    def speed_mps(self) -> float:
+        return self._motion.speed_mps if self._motion else 0.0
 
     @property
     def measuring(self) -> bool:

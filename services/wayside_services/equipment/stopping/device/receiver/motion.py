@@ -6,7 +6,7 @@ from .clipper import Floats
 
 _NOISE_M2 = 0.0015**2
 # The spectral density of jerk, in m²/s⁵, and the spread of the acceleration before any is seen.
-_JERK_DENSITY = 0.3
+_JERK_DENSITY = 0.2
 _ACCELERATION_VARIANCE = 1.0
 
 
@@ -39,6 +39,8 @@ class Motion:
     def at(self, time_s: float) -> tuple[float, float]:
         """Position and speed a little after the last frame's middle."""
         ahead_s = time_s - self._time_s
+        if self._halts_within(ahead_s):
+            return self.position_m - self.speed_mps**2 / (2 * self._acceleration_mps2), 0.0
         gain_mps = self._acceleration_mps2 * ahead_s
         return (
             self.position_m + (self.speed_mps + gain_mps / 2) * ahead_s,
@@ -49,6 +51,8 @@ class Motion:
         """Take in a position, and give how far it lay beyond what was expected."""
         expected_m, speed_mps = self.at(time_s)
         t = time_s - self._time_s
+        if self._halts_within(t):
+            self._acceleration_mps2 = 0.0
         half, jerk = t * t / 2, _JERK_DENSITY * t
         xx, xv, xa, vv, va, aa = self._covariance
         row_x, row_v = xx + t * xv + half * xa, xv + t * vv + half * va
@@ -76,3 +80,7 @@ class Motion:
             aa - to_a * xa,
         )
         return surprise_m
+
+    def _halts_within(self, ahead_s: float) -> bool:
+        """A brake stops a train and does not reverse it, so a roll-back has to be seen first."""
+        return self.speed_mps * (self.speed_mps + self._acceleration_mps2 * ahead_s) < 0

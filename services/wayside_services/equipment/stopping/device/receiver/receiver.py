@@ -31,6 +31,7 @@ _CLEAR_S = 0.2
 _EDGE_M = 0.03
 _OVERDUE_M = 0.01
 _STALLED_M = 0.05
+_CREEPING_MPS = 0.7
 
 CARRIER_STOPPED = Cause("carrier_stopped", "the carrier stopped short of the cable's end")
 INTERFERENCE = Cause("interference", "interference may have hidden a crossing")
@@ -166,7 +167,7 @@ class Receiver:
         """Past the last crossing the field is even, which must not pass for a standstill.
 
         The receiver is not told which cable it is over. Where a shorter one would end, only an
-        overdue null shows that this one has.
+        overdue null shows that this one has, and a train that creeps cannot tell at all.
         """
         distance_m = lock.reached_m
         past_m = self._past_a_last_crossing_m(distance_m)
@@ -174,7 +175,8 @@ class Receiver:
             self._leaving = False
         elif past_m > self._settings.antenna_spacing_m % self._settings.crossing_spacing_m:
             longest = distance_m > self._last_crossings_m[-1]
-            self._leaving |= longest or lock.surprise_m < -_OVERDUE_M
+            creeping = abs(lock.speed_mps) < _CREEPING_MPS
+            self._leaving |= longest or creeping or lock.surprise_m < -_OVERDUE_M
         else:
             self._leaving |= lock.surprise_m < -_STALLED_M
 
