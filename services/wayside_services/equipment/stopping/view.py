@@ -1,6 +1,7 @@
 """Stops in words, and the last approach and the cable as charts."""
 
 from collections.abc import Sequence
+from statistics import median
 
 from wayside import Line, Trace, View, chart
 from wayside.equipment.view import Chart, last_frames
@@ -8,8 +9,12 @@ from wayside.wire.terminals.cable import ANTENNAS, Antennas
 from wayside.wire.terminals.stopping import STOP_STATUS, STOP_TRUTH, StopStatus, StopTruth
 
 MOST_EDGES = 10
-# As a share of the product's peak.
+# As a share of the product's usual size.
 HYSTERESIS = 0.2
+# The product is clipped to its median over this long each way.
+CLIPPING_MS = 1.5
+# Noise comes nowhere near this likeness to itself, two and a half milliseconds on.
+LEAST_COHERENCE, COHERENCE_LAG_MS = 0.5, 2.5
 NEXT_APPROACH_M = 100.0
 
 
@@ -19,20 +24,32 @@ def describe_stop(stop: StopTruth) -> str:
     return f"{stop.train} ({stop.cars} cars) stops at {stop.platform}, {distance} {side} its mark"
 
 
+def _holds_a_carrier(antennas: Antennas) -> bool:
+    """Noise is passed over, so that the last cable stays on show."""
+    step_ms, frames = last_frames([(0.0, antennas)], 4)
+    squares = (complex(*frame[:2]) ** 2 + complex(*frame[2:]) ** 2 for frame in frames)
+    limited = [square / (abs(square) or 1) for square in squares]
+    later = limited[round(COHERENCE_LAG_MS / step_ms) :]
+    likeness = sum(one * other.conjugate() for one, other in zip(limited, later, strict=False))
+    return abs(likeness) > LEAST_COHERENCE * len(later)
+
+
 def _cable(past: Sequence[tuple[float, Antennas]]) -> list[Chart]:
-    """The antennas' product, squared up as the receiver does it, over the last few edges."""
+    """The antennas' product, clipped and squared up as in the patent, over the last few edges."""
     step_ms, frames = last_frames(past, 4)
-    products = [lead_i * trail_i + lead_q * trail_q for lead_i, lead_q, trail_i, trail_q in frames]
-    peak = max(map(abs, products), default=0) or 1
+    raw = [lead_i * trail_i + lead_q * trail_q for lead_i, lead_q, trail_i, trail_q in frames]
+    reach = round(CLIPPING_MS / step_ms)
+    products = [median(raw[max(at - reach, 0) : at + reach + 1]) for at in range(len(raw))]
+    usual = median([abs(product) for product in products] or [0]) or 1
     level, levels, edges = 1 if products and products[0] > 0 else -1, [], [0]
     for index, product in enumerate(products):
-        if product * level < -HYSTERESIS * peak:
+        if product * level < -HYSTERESIS * usual:
             level = -level
             edges.append(index)
         levels.append(level)
     shown = range(edges[-MOST_EDGES:][0], len(products))
     square = [((at - shown.start) * step_ms, levels[at]) for at in shown]
-    smooth = [((at - shown.start) * step_ms, products[at] / peak) for at in shown]
+    smooth = [((at - shown.start) * step_ms, products[at] / usual) for at in shown]
     return [chart("Cable", "ms", "", square_wave=square, product=smooth)]
 
 
@@ -51,5 +68,5 @@ def _last_approach(past: Sequence[tuple[float, StopStatus]]) -> list[Chart]:
 VIEWS = (
     View(STOP_TRUTH, words=lambda _name, _before, stop: [Line(describe_stop(stop))]),
     View(STOP_STATUS, trace=Trace(2000, _last_approach, lambda now: now.to_go_m is not None)),
-    View(ANTENNAS, trace=Trace(30, _cable, lambda antennas: bool(antennas.samples))),
+    View(ANTENNAS, trace=Trace(30, _cable, _holds_a_carrier)),
 )
