@@ -163,3 +163,29 @@ def test_the_end_of_either_of_two_cables_is_neither_a_fault_nor_a_standstill(len
     seen = Rig(speed_mps=4, layout=cable_layout(length_m, [other])).run_to(length_m + 3)
     assert states(seen) == ["off_cable", "tracking", "off_cable"]
     assert worst_m(seen) < 0.05
+
+
+def test_creeping_off_the_shorter_of_two_cables_is_not_a_standstill():
+    layout = cable_layout(8, [{"id": "Q", "track": "t", "from_m": 600, "to_m": 660}])
+    rig = Rig(speed_mps=3, start_m=-2, layout=layout)
+    seen = rig.stop_at(5.6) + rig.run(1, 0.2) + rig.run(8)
+    assert states(seen) == ["off_cable", "tracking", "off_cable"]
+    assert worst_m(seen) < 0.05
+
+
+@pytest.mark.parametrize(("rate_hz", "off_tune_hz"), [(500, 0), (2000, 150), (11_025, -40)])
+def test_a_wire_at_another_rate_or_off_tune(rate_hz, off_tune_hz):
+    rig, size = Rig(), round(rate_hz * CYCLE_S)
+    time_s = np.arange(1, 20 * size + 1)[:, None] / rate_hz
+    field = np.sin(np.pi * (9 * time_s - (0, 0.15)) / 0.3)
+    signal = 5000 * field * np.exp(2j * np.pi * off_tune_hz * time_s)
+    blocks = enumerate(signal.view(float).astype("<i2").reshape(20, -1))
+    sent = [
+        Antennas(connected=True, block=number, rate_hz=rate_hz, samples=counts.tobytes())
+        for number, counts in blocks
+    ]
+    rig.deliver = lambda _: sent
+    position = rig.tick().position
+    run_m = 9 * (time_s[-1, 0] - time_s[0, 0] - (position.age_s - CYCLE_S))
+    assert (position.code, position.carrier) == ("no_origin", True)
+    assert position.travelled_m == pytest.approx(run_m, abs=0.02)
