@@ -12,10 +12,10 @@ from wayside.wire.terminals.cable import CablePosition
 from wayside.wire.terminals.stopping import Degradation
 
 from .account import MARKER_SPREAD_M, Account
+from .brake_model import USUAL_DRAG_MPS2
 from .locator import Reading, Wheel
 from .survey import Marker, Survey
 from .tones import Passed
-from .tracker import USUAL_DRAG_MPS2
 
 _MISSING: dict[Marker, Degradation] = {
     "szm": "szm_missing",

@@ -65,7 +65,6 @@ class EstimatingPilot(Pilot):
         weakest_mps2 = FULL_BRAKE_MPS2 * min(_WEAKEST_BRAKE, self.motion.best.gain)
         planned_mps2 = _PLANNED_SHARE * (weakest_mps2 - _steepest_pull_mps2(approach))
         self._rate_mps2 = min(self.profile_mps2, planned_mps2)
-        self._profile = self._plan(approach)
         return approach
 
     def sent_for(self, effort_mps2: float) -> float:
@@ -94,16 +93,16 @@ class EstimatingPilot(Pilot):
             if self.to_go_m < _RECONSIDER_M and not self._reconsidered:
                 self._reconsidered = True
                 self.motion.reconsider()
-            self._profile = self._plan(approach)
-            self.reference_mps = min(command_mps, self._profile.at(self.to_go_m)[0])
-            stopping_mps2 = self._stopping_mps2(approach, ahead)
+            profile = self._plan(approach)
+            self.reference_mps = min(command_mps, profile.at(self.to_go_m)[0])
+            stopping_mps2 = self._stopping_mps2(approach, profile, ahead)
             self.on_profile = stopping_mps2 < min(wanted_mps2, 0.0)
             wanted_mps2 = min(wanted_mps2, stopping_mps2)
             self._note_who_leads(wanted_mps2)
         return self.motion.best.demand_for(wanted_mps2 / scale)
 
-    def _stopping_mps2(self, approach: Approach, ahead: Prediction) -> float:
-        survey, profile = approach.best.survey, self._profile
+    def _stopping_mps2(self, approach: Approach, profile: Profile, ahead: Prediction) -> float:
+        survey = approach.best.survey
         to_go_m = survey.mark_m - approach.at(ahead.run_m)
         if 0 < to_go_m < _HURRY_M:
             over_mps = ahead.speed_mps - profile.at(to_go_m)[0]

@@ -1,4 +1,4 @@
-"""The wheel against the cable, which shows sooner than the pulses alone that a slide is over."""
+"""The wheel against the cable, which shows a slide, and its end, sooner than the pulses alone."""
 
 import math
 from collections import deque
@@ -12,6 +12,7 @@ _GAP_S = 0.35
 _FOLLOWS = 0.2
 # A wheel grips once it has lost no more than this, and this share, over so long a time and run.
 _LOST_M, _LOST_SHARE, _OVER_S, _OVER_M = 0.008, 0.025, 0.25, 0.3
+# A wheel slides if it is this far behind the cable, and this time, at more than a crawl.
 _BEHIND_M, _BEHIND_S, _SLOWEST_MPS = 0.03, 0.02, 0.3
 # No rail slides under less braking than this.
 LIGHT_BRAKE_MPS2 = 0.15

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from wayside.track.platforms import SZM_BEFORE_CENTRE_M
 from wayside.wire.terminals.cable import CablePosition
 from wayside.wire.terminals.stopping import RailTones, StopPhase, StopResult
 
@@ -14,6 +15,7 @@ from .tones import Passed, Tones
 # A train that stands further back than this is waiting on the approach, and has not stopped short.
 _SHORT_M = 20.0
 _MOST_INCHINGS = 3
+# A train that is this many doubts from its mark, and only perhaps in its berth, is outside it.
 _CLEARLY_DOUBTS = 3.0
 # A unit that starts this far past a mark has that stop behind it.
 _LEFT_M = 5.0
@@ -25,7 +27,6 @@ def stop_result(error_m: float, doubt_m: float, berth_m: float) -> StopResult | 
     """For a train `error_m` past its mark, give or take `doubt_m`. None if it cannot tell."""
     if abs(error_m) + doubt_m <= berth_m:
         return "berthed"
-    # One that is clearly off its mark, and only perhaps in its berth, is not called berthed either.
     if abs(error_m) > max(berth_m, doubt_m) or abs(error_m) > _CLEARLY_DOUBTS * doubt_m:
         return "overrun" if error_m > 0 else "short"
     return None
@@ -137,8 +138,9 @@ class Journey:
             if passed.marker != "dip":
                 self._begin(passed)
         elif passed.marker != "szm":
-            mark_m = approach.best.survey.mark_m
-            late = passed.marker != "dip" and navigator.position_m(passed.wheel_m) > mark_m
+            reading, best = navigator.reckoner.reading(passed.wheel_m), approach.best
+            surely_m = approach.at(reading.run_m) - best.window_m(reading)
+            late = passed.marker != "dip" and surely_m > best.survey.mark_m
             if late or self._beyond:
                 self._beyond.append(passed)
             else:
@@ -150,12 +152,10 @@ class Journey:
 
     def _go_on(self) -> None:
         """Leave this stop behind, and take up the next if any of its markers has been passed."""
-        navigator, survey = self._pilot.navigator, self._surveys[0]
-        # Where an SZM for this very stop lay, by the wheel.
-        own_m = (
-            self._pilot.odometer.wheel_m
-            - (navigator.position_m() - survey.markers_m["szm"]) / navigator.scale
-        )
+        navigator = self._pilot.navigator
+        # Where the SZM for this very stop lay, by the wheel.
+        since_m = (navigator.position_m() + SZM_BEFORE_CENTRE_M) / navigator.scale
+        own_m = self._pilot.odometer.wheel_m - since_m
         if navigator.approach and (first := navigator.approach.best.fixes[0]).marker == "szm":
             own_m = first.wheel_m
         navigator.end()

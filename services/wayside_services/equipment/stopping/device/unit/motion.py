@@ -1,12 +1,14 @@
 """The train's motion, by whichever of two models of its brake foretells the pulses better."""
 
+from .brake_model import EVEN, ROUGH
 from .kinematics import Moment
-from .tracker import EVEN, ROUGH, Tracker
+from .tracker import Tracker
 from .valve import nearest_notch
 
-# The logarithm of the odds on an even brake: where it is believed, and the most either way. The
-# upper bound lets a few pulses overturn it.
-_BELIEVED, _DOUBTED, _MOST_FOR, _MOST_AGAINST = 6.0, -3.0, 12.0, -40.0
+# The logarithm of the odds on an even brake: where it is steered by, and no longer planned for.
+_BELIEVED, _DOUBTED = 6.0, -3.0
+# The odds go no further, so that a few pulses can overturn the belief.
+_MOST_FOR, _MOST_AGAINST = 12.0, -40.0
 
 
 class Motion:
@@ -18,10 +20,6 @@ class Motion:
         self._trackers = (self.rough,) if notches else (self.rough, self._even)
         self._evenness = 0.0
         self.best = self.rough
-
-    @property
-    def is_even(self) -> bool:
-        return self.best is self._even
 
     @property
     def may_be_even(self) -> bool:

@@ -23,6 +23,8 @@ _CABLE_HOLDS_M = 5.0
 # A wheel wears by this share between one platform and the next, at most.
 _WEAR = 0.002
 _FEELS_EVERY_M = 10.0
+# A train runs onto a gradient over many ticks, whose errors add up and do not average out.
+_RAMP_SPREADS = 3.0
 
 
 class Navigator:
@@ -114,7 +116,7 @@ class Navigator:
         change_mps2, spread_mps2 = approach.pull_mps2(self._pulled_at_m, position_m)
         self._pull_mps2, self._pulled_at_m = self._pull_mps2 + change_mps2, position_m
         if spread_mps2:
-            motion.doubt_gradient(3 * spread_mps2)
+            motion.doubt_gradient(_RAMP_SPREADS * spread_mps2)
         if not motion.rough.led or self.sliding:
             self._felt_at_m = position_m
         elif (over_m := position_m - self._felt_at_m) > _FEELS_EVERY_M:

@@ -3,13 +3,15 @@
 import math
 from typing import NamedTuple
 
-from .tracker import HANDOVER_MPS, Prediction
+from .brake_model import HANDOVER_MPS
+from .tracker import Prediction
 
 # The train comes to rest at this rate, so that an error in speed is a small one in distance.
 LANDING_MPS2 = 0.18
 # Over this last stretch the curve is left behind, and only the spot of rest counts.
 _LAST_M = 0.1
 _LEAST_MPS2, _MOST_MPS2 = 0.08, 2.6
+# Braking beyond the steady rate that would do is allowed in this proportion to the speed.
 _SPARE_PER_S = 0.6
 _HALVINGS, _NEWTON_STEPS = 10, 5
 _CHANGES_RATE_M = 5.0

@@ -95,32 +95,25 @@ class Reckoner:
 
     def take_cable(self, counted_m: float, speed_mps: float, ratio: float, ago_s: float) -> None:
         """The cable carries the run through a slide. `ratio` turns its metres into the wheel's."""
-        slide, time_s = self.slide, self._now_s - ago_s
-        run_m = self.motion.best.run_before(ago_s)
-        cable_m = self._grip.take_cable(
-            time_s, counted_m, speed_mps, ratio, run_m, slide is not None
-        )
+        slide, grip, motion = self.slide, self._grip, self.motion.best
+        time_s, run_m = self._now_s - ago_s, motion.run_before(ago_s)
+        cable_m = grip.take_cable(time_s, counted_m, speed_mps, ratio, run_m, slide is not None)
         if slide is None:
-            if cable_m is None or not self._grip.shows_a_slide(run_m, self.motion.best.effort_mps2):
+            if cable_m is None or not grip.shows_a_slide(run_m, motion.effort_mps2):
                 return
-            gripped = self._grip.cable._replace(
-                acceleration_mps2=self.motion.best.acceleration_mps2
-            )
-            slide = self._start_slide(gripped.at(self._now_s), self.motion.best.run_m)
+            gripped = grip.cable._replace(acceleration_mps2=motion.acceleration_mps2)
+            slide = self._start_slide(gripped.at(self._now_s), motion.run_m)
         if cable_m is None:
             slide.take_speed(speed_mps * ratio, ago_s)
             slide.pin()
-            self._grip.tie(slide.now.at(time_s).run_m)
+            grip.tie(slide.now.at(time_s).run_m)
         else:
             slide.take_run(cable_m, ago_s)
-        now, pulse = slide.now, self._pulse
-        if pulse is not None and (
-            wheel := self._grip.regained(pulse, self.motion.best.acceleration_mps2)
-        ):
-            self._slipped_m = now.at(pulse.time_s).run_m - pulse.wheel_m
+        now = slide.now
+        if self._pulse and (wheel := grip.regained(self._pulse, motion.acceleration_mps2)):
+            self._slipped_m, self.slide = now.at(wheel.time_s).run_m - wheel.run_m, None
             now = wheel._replace(run_m=wheel.run_m + self._slipped_m).at(self._now_s)
-            self.slide = None
-            self._note_loss(pulse.wheel_m)
+            self._note_loss(wheel.run_m)
             self._past.clear()
         self.motion.follow(now, _RESTART_SPREAD_M)
 

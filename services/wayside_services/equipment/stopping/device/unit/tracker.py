@@ -1,9 +1,7 @@
 """The train's motion and its brake, estimated together by an extended Kalman filter.
 
-The model is a deadband, a dead time, a gain and a lag from demand to effort, plus gravity and a
-drag. At low speed the brake may also be stronger or weaker by a share that stays, by one that
-passes, and by one that grows towards rest. The filter learns them all from how the pulses answer
-the demands. Distances are wheel metres.
+It learns the figures of `brake_model` from how the pulses answer the demands. Distances are wheel
+metres.
 """
 
 import math
@@ -13,14 +11,27 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .brake_model import (
+    DEAD,
+    DEADBAND,
+    DRAG,
+    EFFORT,
+    GAIN,
+    GROWING,
+    HANDOVER_MPS,
+    LAG,
+    PASSING,
+    RUN,
+    SETTLED_MPS,
+    SPEED,
+    STATES,
+    STAYING,
+    USUAL_DRAG_MPS2,
+    Kind,
+)
 from .kinematics import TICK_S
 from .valve import Setting
 
-RUN, SPEED, EFFORT, DRAG, GAIN, DEAD, LAG, DEADBAND, STAYING, PASSING, GROWING = range(11)
-_STATES = GROWING + 1
-USUAL_DRAG_MPS2 = 0.015
-# Between these speeds an electric brake hands over to friction, and the two settle.
-HANDOVER_MPS, _SETTLED_MPS = 4.4, 1.3
 _PASSES_IN_S = 0.6
 _GROWS_BELOW_MPS = 1.7
 _LONGEST_DEAD_S = 1.6
@@ -42,7 +53,7 @@ _UPSET = 4.0
 
 
 def _vector(values: dict[int, float]) -> list[float]:
-    return [values.get(index, 0.0) for index in range(_STATES)]
+    return [values.get(index, 0.0) for index in range(STATES)]
 
 
 def _noise(wander: dict[int, float]) -> NDArray[np.float64]:
@@ -50,26 +61,6 @@ def _noise(wander: dict[int, float]) -> NDArray[np.float64]:
     return np.diag(np.square(_vector(wander)) * TICK_S)
 
 
-class Kind(NamedTuple):
-    """What is expected of a kind of brake: first guesses, their spreads, and how they wander."""
-
-    guess: dict[int, float]
-    spread: dict[int, float]
-    wander: dict[int, float]
-    handover_wander: dict[int, float]
-
-
-_GUESS = {DRAG: USUAL_DRAG_MPS2, GAIN: 1.0, DEAD: 0.45, LAG: 0.4}
-_SPREAD = {RUN: 0.1, SPEED: 0.1, EFFORT: 0.3, DRAG: 0.02, GAIN: 0.1, DEAD: 0.15, LAG: 0.15}
-_WANDER = {SPEED: 0.0005, EFFORT: 0.003, DRAG: 0.0015, GAIN: 0.003, DEAD: 0.002, LAG: 0.002}
-# A brake that answers alike at every speed, on a line that is as the site says.
-EVEN = Kind(_GUESS, _SPREAD, _WANDER, {})
-ROUGH = Kind(
-    _GUESS | {DEADBAND: 0.02, GROWING: 0.15},
-    _SPREAD | {DRAG: 0.04, DEADBAND: 0.015, GROWING: 0.1},
-    _WANDER | {DRAG: 0.005, EFFORT: 0.006, STAYING: 0.0},
-    {STAYING: 0.05, PASSING: 0.2},
-)
 # Under someone else's demands, the effort is whatever the pulses show.
 _NOISE_UNLED = _noise({SPEED: 0.002, EFFORT: 0.25})
 
@@ -95,9 +86,9 @@ class Tracker:
         self._noise, self._handover_noise = _noise(kind.wander), _noise(kind.handover_wander)
         self._state = _vector(kind.guess)
         self._covariance = np.diag(np.square(_vector(kind.spread)))
-        self._jacobian = np.eye(_STATES)
+        self._jacobian = np.eye(STATES)
         self._jacobian[PASSING, PASSING] = math.exp(-TICK_S / _PASSES_IN_S)
-        self._sensed = np.zeros(_STATES)
+        self._sensed = np.zeros(STATES)
         ticks = round(_LONGEST_DEAD_S / TICK_S) + 3
         # Newest first. None is one that the train may not have obeyed.
         self._settings: deque[Setting | None] = deque([None] * ticks, maxlen=ticks)
@@ -167,7 +158,7 @@ class Tracker:
         self._pull_mps2 = pull_mps2 - _AIR_PER_M * state[SPEED] ** 2
         state[DRAG] = USUAL_DRAG_MPS2
         self.take_acceleration(acceleration_mps2)
-        net = np.eye(_STATES)
+        net = np.eye(STATES)
         net[EFFORT, DRAG], net[DRAG, DRAG] = -1.0, 0.0
         self._covariance = covariance = net.dot(covariance).dot(net.T)
         covariance[EFFORT:GAIN, EFFORT:GAIN] += self._kind.spread[DRAG] ** 2 + spread_mps2**2
@@ -239,7 +230,7 @@ class Tracker:
         )
 
     def _pass_the_handover(self, speed_mps: float) -> None:
-        if _SETTLED_MPS < speed_mps < HANDOVER_MPS:
+        if SETTLED_MPS < speed_mps < HANDOVER_MPS:
             self._covariance += self._handover_noise
         slow = speed_mps < HANDOVER_MPS + (1.0 if self._slow else 0.0)
         if self._slow and not slow:
@@ -284,7 +275,7 @@ class Tracker:
         Steady braking shows only the sum of gain and drag, and the first application, made while
         the delays were still guesses, can leave the filter sure of a wrong split between the two.
         """
-        trade = np.zeros(_STATES)
+        trade = np.zeros(STATES)
         trade[EFFORT] = trade[DRAG] = min(self._state[EFFORT], 0.0) / self._state[GAIN]
         trade[GAIN] = 1.0
         self._covariance += np.outer(trade, trade) * self._kind.spread[GAIN] ** 2
@@ -310,7 +301,7 @@ class Tracker:
         """Run the demands that are still on their way through the model."""
         run_m, speed_mps, effort_mps2, _, gain, dead_s, lag_s, deadband_mps2 = self._state[:STAYING]
         coasting_mps2, standing = self.coasting_mps2, speed_mps == 0
-        strength = self._strength_ahead()
+        strength = self._strength_ahead(0.5)
         passing_mps = min(effort_mps2, 0.0) * self._state[PASSING] * _PASSES_IN_S
         effort_mps2 *= strength if effort_mps2 < 0 else 1.0
         run_m += lag_s * speed_mps
@@ -330,7 +321,7 @@ class Tracker:
         speed_mps = max(speed_mps, 0.0) if standing else speed_mps
         return Prediction(run_m, speed_mps, effort_mps2 + coasting_mps2, lag_s)
 
-    def _strength_ahead(self, share: float = 0.5) -> float:
+    def _strength_ahead(self, share: float) -> float:
         """After this share of the brake's whole delay."""
         state = self._state
         gained_mps = self.acceleration_mps2 * (state[DEAD] + state[LAG]) * share

@@ -73,8 +73,7 @@ class Valve:
         owed_mps = self._owed_mps + lack_mps2 * TICK_S
         overdue = abs(owed_mps) > most_mps and owed_mps * lack_mps2 > 0
         if overdue or abs(lack_mps2) > step_mps2 or self._sent_mps2 > 0:
-            steps = range(-notches, 1)
-            demands = [step / notches * FULL_BRAKE_MPS2 for step in steps]
+            demands = [step / notches * FULL_BRAKE_MPS2 for step in range(-notches, 1)]
             # One notch beyond the effort is enough to repay, however much is owed.
             extra_mps2 = min(max(owed_mps / _REPAID_OVER_S, -step_mps2 / 2), step_mps2 / 2)
             self._sent_mps2 = min(
