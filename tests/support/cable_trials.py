@@ -25,7 +25,7 @@ def entry(seed, draw, world):
     """From noise to a little past the first crossing, at 0.3 to 36 m/s."""
     speed_mps = 0.3 * 120 ** draw.random()
     rig = _rig(seed, speed_mps, -1.3 - speed_mps * draw.uniform(0.1, 0.2), 210, world)
-    return rig.run_to(1 + speed_mps / 10), ["off_cable", "tracking"]
+    return rig.run_to(1 + 0.15 * speed_mps), ["off_cable", "tracking"]
 
 
 def stop(seed, draw, world):
@@ -84,6 +84,8 @@ def main():
     flaws = {key: value for key, value in given.items() if "transient" in key and value is not None}
     world = {"conditions": given["conditions"], "cables": [{"platform": "P", **flaws}]}
     for name, trial in (("entries", entry), ("stops", stop), ("passes", whole_pass)):
+        if not given[name]:
+            continue
         figures = run_trials(trial, range(given["seed"], given["seed"] + given[name]), **world)
         line = f"{given[name]} {name}: "
         for what, seeds in (("lost", figures.lost), ("miscounted", figures.miscounted)):

@@ -113,7 +113,12 @@ def test_a_carrier_that_comes_on_among_transients_is_not_the_cables_end(speed_mp
 
 @pytest.mark.parametrize(
     ("per_s", "strength", "duration_s", "entries"),
-    [(200, 3, 0.0005, [0, 1]), (30, 1.5, 0.005, [268, 426, 644]), (10, 3, 0.02, [501, 764])],
+    [
+        (200, 3, 0.0005, [0, 1]),
+        (30, 1.5, 0.005, [268, 426, 644, 5294]),
+        (10, 3, 0.02, [501, 764]),
+        (10, 3, 0.003, [5578]),
+    ],
 )
 def test_heavier_interference_is_lost_and_never_a_wrong_position(
     per_s, strength, duration_s, entries

@@ -20,6 +20,8 @@ _MOST_JUMP_TURNS = 0.8
 # where most are.
 _SPOILT_SHARE = 0.35
 _SPOILT_WITHIN_S, _MOST_SPOILT_SHARE = 0.01, 0.6
+# With this share spoilt as a frame ends, a burst may have begun that only the next will show.
+_DOUBTFUL_SHARE = 0.15
 # Nulls seen in the wrong order move the count by two crossings, which is one from a straight line.
 _MOST_UNEVEN_CROSSINGS = 0.65
 
@@ -32,6 +34,11 @@ class Guard:
         self._rate_hz = rate_hz
         self._window = round(_SPOILT_WITHIN_S * rate_hz)
         self._spoilt = np.zeros(self._window - 1, bool)
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether the last frame's final samples are not to be relied on by themselves."""
+        return bool(np.count_nonzero(self._spoilt) >= _DOUBTFUL_SHARE * self._window)
 
     def check(self, mixed: Mixed, may_grow: bool) -> tuple[int, Break | None]:
         """How many of a frame's samples can be trusted, and what is wrong with the next."""

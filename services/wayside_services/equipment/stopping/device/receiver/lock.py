@@ -108,6 +108,8 @@ class Lock:
         if self._motion is None:
             return self.reached_m, 0.0
         position_m, speed_mps = self._motion.at(time_s)
+        if self._guard.doubtful:
+            return position_m - self.origin_m, speed_mps
         low_m, high_m = self._scale.between_nulls_m(self._turns)
         ahead_m = speed_mps * (time_s - self._last_s)
         error_m = _NULL_ERROR_M + _NULL_ERROR_S * abs(speed_mps)
@@ -137,6 +139,8 @@ class Lock:
                 if speed_mps > _LEAST_LEARNING_MPS:
                     self._scale.learn(turns, speed_mps * count / rate_hz)
                 return
+        if self._guard.doubtful:
+            return
         middle_s = self._last_s - (len(joined) - 1) / 2 / rate_hz
         self._motion = Motion(distances_m, middle_s, rate_hz, error_m)
         self._unseen_m += self._unseen_s * self._motion.speed_mps
