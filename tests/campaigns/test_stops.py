@@ -77,7 +77,7 @@ def test_one_false_berthed_fails_a_campaign(monkeypatch):
 def test_a_few_runs_in_service_meet_its_limits():
     report = wayside_json("campaign", "stops", "--runs", 5, "--conditions", "service", "--jobs", 1)
     assert (report["verdict"], report["conditions"]) == ("pass", "service")
-    assert report["limits"] == {"p99_m": 0.15, "worst_m": 0.3, "extra_time_p99_s": 8}
+    assert report["limits"].items() >= {("p99_m", 0.15), ("worst_m", 0.3), ("extra_time_p99_s", 8)}
     assert (report["no_result"], report["degraded"]) == (0, {})
     assert report["worst_run"]["physics"]["deadband_mps2"] > 0
 
@@ -96,6 +96,8 @@ def test_a_run_that_the_rails_could_not_stop_is_counted_apart_and_must_say_overr
     assert report["worst_m"] < 0.15 and report["longest_overrun_m"] > 2
     silent = summarise(cases, [replace(stops[0], result=None), stops[1]], seed=1)
     assert (silent["missed"], silent["verdict"]) == (["unreported_overruns"], "fail")
+    given_up = summarise(cases, [replace(stops[0], error_m=stops[0].error_m + 2), stops[1]], seed=1)
+    assert given_up["missed"] == ["needless_overrun_m"]
 
 
 def test_a_slide_does_not_excuse_an_overrun_that_the_brake_could_have_saved(monkeypatch):

@@ -19,7 +19,7 @@ from wayside_services.simulator.train import Train
 # What the default mode must meet. In service the brake's own steps and dip set the jerk.
 LIMITS = {
     "ideal": {"p99_m": 0.05, "worst_m": 0.15, "extra_time_p99_s": 6.0, "jerk_p99_mps3": 1.0},
-    "service": {"p99_m": 0.15, "worst_m": 0.30, "extra_time_p99_s": 8.0},
+    "service": {"p99_m": 0.15, "worst_m": 0.30, "extra_time_p99_s": 8.0, "needless_overrun_m": 1.0},
 }
 # The patent's mode has only to stop each train at the platform.
 _PATENT_LIMITS = {"worst_m": 21.0}
@@ -42,7 +42,6 @@ class Stop:
     error_m: float
     extra_time_s: float
     jerk_mps3: float
-    slid: bool
     inched: bool
     degraded: tuple[str, ...]
     result: StopResult | None
@@ -50,6 +49,8 @@ class Stop:
     false_berthed: bool
     # It ran past its berth, and the full brake from its first slide would have passed the mark too.
     unstoppable: bool
+    # Where the full brake from its first slide would have left it. None if it did not slide.
+    least_error_m: float | None
     # None for a continuous brake.
     notch_changes: int | None
     flaws: Flaws
@@ -104,12 +105,12 @@ def run_case(case: StopCase) -> Stop:
         error_m=error_m,
         extra_time_s=(last_moving + 1) * CYCLE_S - ideal_s,
         jerk_mps3=greatest_jerk_mps3(samples[:first_rest]),
-        slid=least_m is not None,
         inched=last_moving > first_rest,
         degraded=status.degraded,
         result=status.result,
         false_berthed=status.result == "berthed" and abs(samples[-1].to_go_m) > bench.berth_m,
         unstoppable=least_m is not None and least_m > 0 and error_m > bench.berth_m,
+        least_error_m=least_m,
         notch_changes=_notch_changes(samples[:first_rest], flaws.brake_notches),
         flaws=flaws,
     )
@@ -135,10 +136,12 @@ def _notch_changes(samples: Sequence[Sample], notches: int) -> int | None:
 def summarise(cases: Sequence[StopCase], stops: Sequence[Stop], seed: int) -> dict[str, Any]:
     """The figures leave out the unstoppable runs, unless there are no others."""
     runs = [run for run, stop in enumerate(stops) if not stop.unstoppable] or [*range(len(stops))]
+    unstoppable = [stop for stop in stops if stop.unstoppable]
+    needless_m = (stop.error_m - (stop.least_error_m or 0.0) for stop in unstoppable)
     figures = _figures([stops[run] for run in runs])
+    figures["needless_overrun_m"] = max([0.0, *needless_m])
     mode, conditions = cases[0].mode, cases[0].conditions
     limits = LIMITS[conditions] if mode == "default" else _PATENT_LIMITS
-    unstoppable = [stop for stop in stops if stop.unstoppable]
     untruths = {
         "false_berthed": sum(stop.false_berthed for stop in stops),
         "unreported_overruns": sum(stop.result != "overrun" for stop in unstoppable),
@@ -165,7 +168,7 @@ def summarise(cases: Sequence[StopCase], stops: Sequence[Stop], seed: int) -> di
         "unstoppable": len(unstoppable),
         "longest_overrun_m": round(max((stop.error_m for stop in unstoppable), default=0.0), 2),
         "no_result": sum(stop.result is None for stop in stops),
-        "slides": sum(stop.slid for stop in stops),
+        "slides": sum(stop.least_error_m is not None for stop in stops),
         "inched": sum(stop.inched for stop in stops),
         "notch_changes_median": _quantile(changes, 0.5) if changes else None,
         "degraded": dict(Counter(fault for stop in stops for fault in stop.degraded)),

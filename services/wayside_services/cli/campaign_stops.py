@@ -22,6 +22,7 @@ _ROWS = (
     ("extra_time_p99_s", "Extra time, 99 % within", "{:.1f} s"),
     ("jerk_p99_mps3", "Greatest jerk, 99 % within", "{:.2f} m/s3"),
 )
+_UNSTOPPABLE_ROWS = (("needless_overrun_m", "Overrun beyond the least possible", "{:.2f} m"),)
 
 
 def command(
@@ -61,7 +62,7 @@ def _print_text(report: Report) -> None:
     table = Table("", box=None, pad_edge=False)
     for heading in ("Measured", "Limit"):
         table.add_column(heading, justify="right")
-    for key, label, form in _ROWS:
+    for key, label, form in _ROWS + _UNSTOPPABLE_ROWS * bool(report["unstoppable"]):
         limit = report["limits"].get(key)
         table.add_row(label, form.format(report[key]), "" if limit is None else form.format(limit))
     table.add_row("Falsely said to be berthed", str(report["false_berthed"]), "0")

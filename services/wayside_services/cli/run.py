@@ -8,6 +8,7 @@ import typer
 
 from wayside.errors import InputError
 from wayside.routes.table_file import with_table
+from wayside.scenario.physics import Conditions
 from wayside.wire.wiring import SIMULATOR, Wiring
 from wayside_services.cli import bus_options
 from wayside_services.cli.common import JsonOption
@@ -31,6 +32,9 @@ def command(
     ],
     traffic: bus_options.TrafficOption = None,
     seed: Annotated[int | None, typer.Option(min=0, help="In place of the scenario's.")] = None,
+    conditions: Annotated[
+        Conditions | None, typer.Option(help="In place of the scenario's. `service` adds flaws.")
+    ] = None,
     bus: Annotated[Bus, typer.Option(help="`memory` runs every device in one process.")] = "mqtt",
     clock: Annotated[
         Literal["lockstep", "realtime"] | None,
@@ -70,6 +74,8 @@ def command(
         )
     if seed is not None:
         scenario = scenario.model_copy(update={"seed": seed})
+    if conditions is not None:
+        scenario = scenario.model_copy(update={"conditions": conditions})
     if table is not None:
         layout = with_table(layout, table)
     reports = Reports(report, junit, target, table, record)

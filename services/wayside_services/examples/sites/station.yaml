@@ -1,5 +1,5 @@
 # One platform, worked in both directions, and three trains fitted to stop at it.
-# The markers and the cable need no entries: they follow from the platform.
+# The markers and the cable follow from the platform. A survey says how the cable really lies.
 #
 #                   HomeE>                StartE>
 #   West |---SZM--------|-PEM===CLM===PEM-|--------SZM---| East
@@ -18,7 +18,11 @@ ends:
   - {id: West, at: line.begin}
   - {id: East, at: line.end}
 platforms:
-  - {id: Central, track: line, from_m: 740, to_m: 960}
+  - id: Central
+    track: line
+    from_m: 740
+    to_m: 960
+    cable_survey: {first_m: 741.1, last_m: 959.62} # it came out 0.33 % long
 onboard:
   - {id: T2, cars: 2}
   - {id: T6, cars: 6}

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support.command import wayside_json
 from tests.support.stopping import WORN, Run
 from wayside.scenario.physics import Physics
 from wayside.track.platforms import CableSurvey
@@ -71,6 +72,15 @@ def test_a_brake_30_percent_weak_on_a_fall_berths_or_says_that_it_did_not(
     run = Run(physics=weak, **case).to_dwell()
     assert run.status.result == result
     assert (abs(run.error_m) < 0.3) == (result == "berthed")
+
+
+def test_any_scenario_can_be_run_in_service_from_the_command_line():
+    ideal, service = (
+        wayside_json("run", "tour", "--bus", "memory", "--conditions", conditions)
+        for conditions in ("ideal", "service")
+    )
+    assert (ideal["verdict"], service["verdict"]) == ("pass", "pass")
+    assert ideal["stops"] != service["stops"] and ideal["couplings"] != service["couplings"]
 
 
 @pytest.mark.parametrize("notches", [7, 15, None])

@@ -77,8 +77,9 @@ def test_a_marker_that_is_passed_as_the_wheels_grip_again_is_placed_rightly(seed
     assert abs(run.error_m) < BERTH_M
 
 
-def test_a_train_that_is_under_the_curve_of_the_poor_rail_stays_under_it():
-    run = to_slide(on_poor_rail(400, TO_THE_END_M, 0.72, entry_mps=23))
+@pytest.mark.parametrize("seed", [1, 12])
+def test_a_train_that_is_under_the_curve_of_the_poor_rail_stays_under_it(seed):
+    run = to_slide(on_poor_rail(400, TO_THE_END_M, 0.72, entry_mps=23, seed=seed))
     assert error_under_full_brake_m(run) < 0
     assert abs(run.to_dwell().error_m) < BERTH_M
 

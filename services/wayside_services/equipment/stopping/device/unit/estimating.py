@@ -8,6 +8,7 @@ from .approach import Approach
 from .kinematics import FULL_BRAKE_MPS2
 from .odometer import Odometer
 from .pilot import JERK_MPS3, Pilot
+from .poor_rail import OVER_GRIP_MPS2, PoorRail
 from .profile import LANDING_MPS2, Landing, Profile
 from .survey import Survey
 from .tones import Passed
@@ -26,9 +27,8 @@ _CAUTIOUS_SPREADS = 1.75
 _SPARE_SHARE = 0.4
 _COMMAND_GAIN_PER_S = 0.5
 _RECONSIDER_M = 15.0
-# On poor rail the curve is planned for this share of what a slide gave. Asking this much more than
-# it gave is enough to use all the grip, and getting half of that shows that the rail is better.
-_POOR_RAIL_SHARE, _OVER_GRIP_MPS2 = 0.9, 0.2
+# On poor rail the curve is planned for this share of what a slide gave.
+_POOR_RAIL_SHARE = 0.9
 # A train that is this far over its curve, this near its mark, is in a hurry: comfort comes second.
 _HURRY_MPS, _HURRY_M = 0.4, 60.0
 _GAIN_PER_S, _HURRIED_GAIN_PER_S, _HURRIED_JERK_MPS3 = 0.6, 1.5, 3.0
@@ -45,17 +45,11 @@ class EstimatingPilot(Pilot):
         self._valve = Valve(train.brake_notches)
         self._rate_mps2 = profile_mps2
         self._reconsidered = self._hurried = False
-        self._poor_rail_mps2: float | None = None
+        self._rail = PoorRail()
 
     def advance(self, now_s: float, demand_mps2: float) -> None:
         super().advance(now_s, demand_mps2)
-        slide, poor_mps2 = self.navigator.reckoner.slide, self._poor_rail_mps2
-        if slide is not None:
-            self._poor_rail_mps2 = slide.braking_mps2 or poor_mps2
-        elif poor_mps2 is not None:
-            better = -self.motion.best.acceleration_mps2 > poor_mps2 + _OVER_GRIP_MPS2 / 2
-            if better or not self.speed_mps:
-                self._poor_rail_mps2 = None
+        self._rail.watch(self.navigator.reckoner.slide, self.motion.best)
         self._hurried = self._hurried and self.speed_mps > 0
         self.jerk_mps3 = _HURRIED_JERK_MPS3 if self._hurried else JERK_MPS3
 
@@ -109,15 +103,18 @@ class EstimatingPilot(Pilot):
             self._hurried |= self.navigator.sliding or over_mps > _HURRY_MPS
         gain_per_s = _HURRIED_GAIN_PER_S if self._hurried else _GAIN_PER_S
         wanted_mps2 = profile.acceleration_mps2(to_go_m, ahead, gain_per_s)
-        if self._poor_rail_mps2 is not None:
+        if (poor_mps2 := self._rail.braking_mps2) is not None:
             # Until the wheels show otherwise, the poor rail may reach to the mark.
-            gentle_mps2 = min(_POOR_RAIL_SHARE * self._poor_rail_mps2, profile.rate_mps2)
+            gentle_mps2 = min(_POOR_RAIL_SHARE * poor_mps2, profile.rate_mps2)
             gentle = Profile(gentle_mps2, gentle_mps2, _EVEN_LANDING)
-            hardest_mps2 = -self._poor_rail_mps2 - _OVER_GRIP_MPS2
+            hardest_mps2 = -poor_mps2 - OVER_GRIP_MPS2
             wanted_mps2 = min(
                 wanted_mps2,
                 max(gentle.acceleration_mps2(to_go_m, ahead, _GAIN_PER_S), hardest_mps2),
             )
+        if self.navigator.reckoner.slides_unmeasured and to_go_m > _HURRY_M and wanted_mps2 < 0:
+            # The speed is a guess, and grip that is given up on it may never be made good.
+            wanted_mps2 = min(wanted_mps2, -profile.rate_mps2)
         at_mark = self.navigator.reckoner.reading()._replace(run_m=ahead.run_m + to_go_m)
         doubt_m = _CAUTIOUS_SPREADS * approach.spread_m(at_mark) - 1.0
         if doubt_m > 0:

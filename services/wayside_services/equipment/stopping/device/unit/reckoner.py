@@ -55,6 +55,11 @@ class Reckoner:
         self._grip = Grip()
         self._now_s = 0.0
 
+    @property
+    def slides_unmeasured(self) -> bool:
+        """Whether the wheels slide with no cable to give the train's true speed."""
+        return self.slide is not None and not self._grip.sees(self._now_s)
+
     def reading(self, wheel_m: float | None = None) -> Reading:
         """Now, or at a total that was noted between two pulses."""
         if wheel_m is None:

@@ -26,8 +26,6 @@ _TRUE_SPEED_SPREAD_MPS = 0.03
 _CABLE_SPREAD_M, _CABLE_SPREAD_S = 0.008, 0.002
 _CHANGE_MPS2 = 0.2
 _REMEMBERED_TICKS = 20
-# A slide shorter than this does not show what the rail can give.
-_SHOWS_RAIL_S = 1.0
 
 
 class Slide:
@@ -50,12 +48,13 @@ class Slide:
         return Moment(self._time_s, run_m, max(speed_mps, 0.0), acceleration_mps2)
 
     @property
-    def braking_mps2(self) -> float | None:
-        """How fast the train has slowed since the slide began, once that shows."""
-        span_s = self._time_s - self._gripped.time_s
-        if span_s < _SHOWS_RAIL_S:
-            return None
-        return (self._gripped.speed_mps - self.now.speed_mps) / span_s
+    def lasted_s(self) -> float:
+        return self._time_s - self._gripped.time_s
+
+    @property
+    def braking_mps2(self) -> float:
+        """How fast the train has slowed since the slide began."""
+        return (self._gripped.speed_mps - self.now.speed_mps) / self.lasted_s
 
     def advance(self, now_s: float, dry_mps2: float) -> None:
         """Move on to a tick. The train slows no harder than its brake would on dry rail."""
