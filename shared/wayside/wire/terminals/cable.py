@@ -33,7 +33,8 @@ class Antennas(Message):
 class CablePosition(Message):
     """How far the leading antenna is past the first crossing of the cable that it is over.
 
-    `CableSettings` says where that crossing lies. `distance_m` holds only while `tracking`.
+    `distance_m` holds only while `tracking`. It is in nominal metres, as if each crossing lay
+    `crossing_spacing_m` past the last. The platform's `cable_survey` says where they do lie.
     """
 
     state: Literal["off_cable", "tracking", "lost"] = "lost"
