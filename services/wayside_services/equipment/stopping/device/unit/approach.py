@@ -50,7 +50,7 @@ class Approach:
         self._noted: tuple[Degradation, ...] = ()
         self._closed = False
         self._heard_clm = first.marker == "clm"
-        self._surely_m = -math.inf
+        self._surely_m = self._cable_run_m = -math.inf
         self._rank([Account.start(each, first, reading, wheel) for each in surveys], reading)
 
     @property
@@ -130,6 +130,7 @@ class Approach:
     def take_cable(
         self, reading: Reading, counted_m: float, spread_m: float, loose_m: float
     ) -> None:
+        self._cable_run_m = reading.run_m
         met = any(account.cable == "unseen" for account in self._accounts)
         scored: list[tuple[Account, float | None]] = []
         for account in self._accounts:
@@ -175,6 +176,8 @@ class Approach:
         over_cable = surely_m > survey.cable.first_m and position_m < survey.cable.last_m
         # A misplaced PEM can make the cable seem late, so silence is given longer than `lost`.
         silent = cable.state == "off_cable" and surely_m > survey.entry_m + _SILENT_M
+        # The receiver falls silent for a moment wherever a shorter cable would end.
+        silent &= reading.run_m - self._cable_run_m > _OVERDUE_M
         if over_cable and (cable.state == "lost" or silent):
             self.note("cable_lost")
 
