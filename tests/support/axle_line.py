@@ -49,9 +49,9 @@ class _Pusher(Part):
 
 
 class AxleLine:
-    def __init__(self, seed=1):
+    def __init__(self, seed=1, **keys):
         layout = line_layout()
-        scenario = Scenario(wayside_scenario=1, name="line", site="line", seed=seed)
+        scenario = Scenario(wayside_scenario=1, name="line", site="line", seed=seed, **keys)
         wiring = Wiring(layout)
         devices = [name for name in wiring.devices if name.kind.startswith("axle-")]
 

@@ -90,3 +90,44 @@ class FedHead:
         self.wake_at_s = step.wake_at_s
         if (AXLE_COUNT, "H1") in step.outputs:
             self.counts.append(step.outputs[AXLE_COUNT, "H1"])
+
+
+def seconds(duration_s, rate_hz=20_000):
+    return np.arange(round(duration_s * rate_hz)) / rate_hz
+
+
+def ramps(times_s, *knots):
+    """Straight lines between (time, value) knots."""
+    return np.interp(times_s, *zip(*knots, strict=True))
+
+
+def long_tailed(positions_m, peak_deg=45.0, half_width_m=0.094):
+    """Like `rolling`, but felt from further off."""
+    from_coils_m = np.asarray(positions_m)[:, None] + [0.06, -0.06]
+    return peak_deg / (1 + (from_coils_m / half_width_m) ** 4)
+
+
+def humming(levels_deg, hum_deg=1.5, hum_hz=16.7, seed=0):
+    """With noise too, and a phase of its own on each coil."""
+    phases_rad = np.random.default_rng(seed).uniform(0, 7, 2)
+    turns_rad = 2 * np.pi * hum_hz * np.arange(len(levels_deg))[:, None] / 20_000
+    return noisy(levels_deg + hum_deg * np.sin(turns_rad + phases_rad), seed)
+
+
+def rough_train(flaws, speed_mps, seed):
+    """Eight axles going forward. `flaws` are among worn, weak, drift, hum and bursts."""
+    draw = np.random.default_rng(seed)
+    axles_m = 0.33 * speed_mps + np.array([0, 1.8, 10.2, 12, 14, 14.7, 24.2, 26])
+    times_s = seconds(axles_m[-1] / speed_mps + 0.33)
+    peaks_deg = [18, *draw.uniform(18, 58, 7)] if "worn" in flaws else draw.uniform(32, 58, 8)
+    wheels = zip(axles_m, draw.permutation(peaks_deg), strict=True)
+    levels_deg = sum(long_tailed(speed_mps * times_s - at_m, peak) for at_m, peak in wheels)
+    levels_deg[:, draw.integers(2)] *= 0.55 if "weak" in flaws else 1
+    levels_deg += draw.uniform(-3, 3, 2)
+    if "drift" in flaws:
+        levels_deg += draw.choice((-12, 12)) * np.minimum(times_s / 2.9, 1)[:, None]
+    for start in draw.integers(len(times_s), size=round(20 * times_s[-1]) * ("bursts" in flaws)):
+        coils = np.array([(1, 0), (0, 1), (1, 1)])[draw.integers(3)]
+        height_deg = draw.choice((-1, 1)) * draw.uniform(25, 60)
+        levels_deg[start : start + draw.integers(10, 25)] += height_deg * coils
+    return humming(levels_deg, 7 if "hum" in flaws else 1.5, seed=seed)

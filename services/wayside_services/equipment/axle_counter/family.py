@@ -4,6 +4,7 @@ from wayside import DeviceKind, Element, Family, Layout
 from wayside.wire.terminals.axles import AXLE_COUNT, COILS, SECTION
 from wayside.wire.terminals.operator import RESET_ANSWERS
 
+from .scenario import COIL_FLAWS, WHEEL_FLAWS
 from .site import AXLE_EVALUATOR, AXLE_HEAD
 
 
@@ -20,6 +21,7 @@ FAMILY = Family(
     "axle-counter",
     "Heads that count axles, and evaluators that prove sections empty",
     settings=(AXLE_HEAD, AXLE_EVALUATOR),
+    scenario_keys=(COIL_FLAWS, WHEEL_FLAWS),
     elements=(
         Element(
             "head",

@@ -32,6 +32,7 @@ LOOSE_DEG = -40.0
 
 # Past its coil by this much, the largest wheel gives less than a tenth of a degree.
 _FIELD_M = 0.29
+_TAPER_M = 0.08
 _HUM_FRAMES = RATE_HZ // 50
 # The recording of noise is twice this long, and no block may be longer.
 _NOISE_FRAMES = 2 * RATE_HZ
@@ -44,6 +45,8 @@ class Wheel(NamedTuple):
 
     diameter_m: float
     peak_deg: int
+    # The power of the distance by which it fades.
+    steepness: int = 6
 
 
 def draw_diameter_m(chance: random.Random) -> float:
@@ -60,14 +63,19 @@ def reach_m(coil_spacing_m: float) -> float:
     return coil_spacing_m / 2 + _FIELD_M
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=1024)
 def wheel_table(wheel: Wheel, coil_spacing_m: float) -> NDArray[np.uint32]:
     """One frame for each `GRID_M` that a wheel moves up, from `reach_m` before the head."""
     reach = reach_m(coil_spacing_m)
     along_m = np.arange(round(2 * reach / GRID_M) + 1) * GRID_M - reach
     from_coils_m = along_m[:, None] + np.array([coil_spacing_m / 2, -coil_spacing_m / 2])
     half_width_m = 0.060 + 0.036 * wheel.diameter_m
-    counts = wheel.peak_deg * COUNTS_PER_DEG / (1 + (from_coils_m / half_width_m) ** 6)
+    counts = (
+        wheel.peak_deg * COUNTS_PER_DEG / (1 + (from_coils_m / half_width_m) ** wheel.steepness)
+    )
+    if wheel.steepness < Wheel._field_defaults["steepness"]:
+        # Such a long tail would end in a step.
+        counts *= np.minimum((reach - np.abs(along_m)) / _TAPER_M, 1).clip(0)[:, None]
     counts[[0, -1]] = 0
     table: NDArray[np.uint32] = counts.astype("<i2").view(np.uint32).ravel()
     return table

@@ -5,17 +5,24 @@ from bisect import bisect_left, bisect_right
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from wayside.runtime.device import CYCLES_PER_S, Inputs, Step
 from wayside.wire.terminals.axles import COILS, Coils
 from wayside.wire.terminals.operator import FaultName
 from wayside_services.simulator.train import Leg, Train
 from wayside_services.simulator.world import Part, World
 
+from ..scenario import COIL_FLAWS, WHEEL_FLAWS, stated
 from ..site import AXLE_HEAD
 from . import coil_signal
 from .coil_signal import COUNTS_PER_DEG, GRID_M, RATE_HZ, Wheel
+from .rough_coils import RoughCoils, draw_flaws
+from .rough_wheels import draw_wheels
 
 _FRAMES = RATE_HZ // CYCLES_PER_S
+# With no wheel near, rough coils send blocks up to this long, which cost far less.
+_IDLE_S = 0.4
 _COIL_FAULTS = ("stuck_coil", "loose_coil", "coil_interference")
 
 
@@ -35,15 +42,23 @@ class _Spot(NamedTuple):
     way: int
 
 
+def _wheels_of(train: Train, world: World) -> list[Wheel]:
+    chance = random.Random(world.seed_for("wheels", train.id))
+    flaws = stated(WHEEL_FLAWS.of(world.scenario), "train", train.id)
+    in_service = world.scenario.conditions == "service"
+    if flaws or in_service:
+        return draw_wheels(chance, len(train.axle_offsets_m), flaws, in_service)
+    diameter_m = coil_signal.draw_diameter_m(chance)
+    return [coil_signal.draw_wheel(chance, diameter_m) for _ in train.axle_offsets_m]
+
+
 class _Consist:
     """A train's wheels, and the heads on the tracks under it."""
 
     def __init__(self, train: Train, world: World) -> None:
         self.train = train
         self._heads_on = world.layout.heads_on
-        chance = random.Random(world.seed_for("wheels", train.id))
-        diameter_m = coil_signal.draw_diameter_m(chance)
-        self._wheels = [coil_signal.draw_wheel(chance, diameter_m) for _ in train.axle_offsets_m]
+        self._wheels = _wheels_of(train, world)
         self._nose_m = train.last_nose_m
         self._end_legs: tuple[Leg, Leg] | None = None
         self._spots: list[_Spot] = []
@@ -90,6 +105,9 @@ class _Source:
         self.faults: set[FaultName] = set()
         # The wheels that stood there when a steady value was sent; None after a block.
         self.standing: list[_Pass] | None = None
+        self.rough: RoughCoils | None = None
+        # Cycles whose samples are still to be sent.
+        self.cycles_owed = 0
 
     @property
     def rest_deg(self) -> tuple[float, float]:
@@ -100,6 +118,8 @@ class _Source:
 class CoilPart(Part):
     """Sends samples while a wheel moves near a head, and one steady value otherwise.
 
+    Rough coils send samples all the time, since a steady value would give their level away.
+
     `stuck_coil` freezes coil A at its resting level, `loose_coil` takes coil B off the rail, and
     `coil_interference` puts spikes on both.
     """
@@ -108,16 +128,29 @@ class CoilPart(Part):
         super().__init__(world)
         self._spacing_m = AXLE_HEAD.of(world.layout.settings).coil_spacing_m
         self._reach_m = coil_signal.reach_m(self._spacing_m)
+        idle_s = min(_IDLE_S, world.layout.settings.wires.timeout_s / 2)
+        self._idle_cycles = int(idle_s * CYCLES_PER_S)
         self._chance = random.Random(world.seed_for("coils"))
         self._background = coil_signal.Background(world.seed_for("coil noise"))
         self._sources = {
             head: _Source(coil_signal.draw_rest_deg(self._chance)) for head in world.layout.heads
         }
+        for head, source in self._sources.items():
+            source.rough = self._roughen(head, source.rest_deg)
         self._consists: dict[Train, _Consist] = {}
         self._faults: frozenset[tuple[FaultName, str]] = frozenset()
         # Heads that are not known to be at rest, and so need a look in the next cycle.
         self._busy = list(self._sources)
         self._on_test: set[str] = set()
+
+    def _roughen(self, head: str, rest_deg: tuple[float, float]) -> RoughCoils | None:
+        scenario = self.world.scenario
+        flaws = stated(COIL_FLAWS.of(scenario), "head", head)
+        in_service = scenario.conditions == "service"
+        if not (flaws or in_service or WHEEL_FLAWS.of(scenario)):
+            return None
+        chance = random.Random(self.world.seed_for("rough coils", head))
+        return RoughCoils(draw_flaws(chance, flaws, in_service), rest_deg, self._background, chance)
 
     def exercise(self, element: str, name: str) -> None:
         if element == "head":
@@ -139,7 +172,10 @@ class CoilPart(Part):
         for head, near in passes.items():
             source = self._sources[head]
             moving = any(one.from_m != one.to_m for one in near)
-            if moving or head in struck or "coil_interference" in source.faults:
+            is_idle = not (near or source.faults or head in struck) and source.block
+            if source.rough and is_idle and source.cycles_owed + 1 < self._idle_cycles:
+                source.cycles_owed += 1
+            elif source.rough or moving or head in struck or "coil_interference" in source.faults:
                 step.outputs[COILS, head] = self._block(source, near)
             elif near != source.standing:
                 step.outputs[COILS, head] = self._steady(source, near)
@@ -173,13 +209,22 @@ class CoilPart(Part):
         return coil_signal.look_up(table, first, last, frames)
 
     def _block(self, source: _Source, near: list[_Pass]) -> Coils:
-        first_sample = self.world.cycle * _FRAMES
-        signal = self._background.stretch(self._chance, source.rest_deg, first_sample, _FRAMES)
+        owed = source.cycles_owed * _FRAMES
+        first_sample = self.world.cycle * _FRAMES - owed
+        wheels = None
         for one in near:
             wheel_signal = self._wheel_signal(one, _FRAMES)
             if "loose_coil" in source.faults:
                 wheel_signal[1::2] = 0
-            signal += wheel_signal
+            wheels = wheel_signal if wheels is None else wheels + wheel_signal
+        if source.rough:
+            source.rough.rest_deg = source.rest_deg
+            wheels = None if wheels is None else np.pad(wheels, (2 * owed, 0))
+            signal = source.rough.sample(first_sample, owed + _FRAMES, wheels)
+        else:
+            signal = self._background.stretch(self._chance, source.rest_deg, first_sample, _FRAMES)
+            if wheels is not None:
+                signal += wheels
         if "coil_interference" in source.faults:
             self._interference.strike(signal, self._chance)
         if "stuck_coil" in source.faults:
@@ -200,11 +245,12 @@ class CoilPart(Part):
 
     def _next_value(self, source: _Source, **signal: Any) -> Coils:
         source.block += 1
+        owed, source.cycles_owed = source.cycles_owed, 0
         return Coils(
             connected=True,
             boot=self.world.boot,
             block=source.block,
-            first_sample=self.world.cycle * _FRAMES,
+            first_sample=(self.world.cycle - owed) * _FRAMES,
             rate_hz=RATE_HZ,
             **signal,
         )

@@ -1,46 +1,64 @@
 """Counts axles in an unbroken stream of coil values. How it is cut into blocks changes nothing."""
 
+from collections.abc import Iterable
+
 from wayside.wire.terminal import Cause
 from wayside.wire.terminals.axles import FRAME_BYTES, Coils
 
 from ...site import AxleHeadSettings
-from .lone_pulses import COIL_NAMES, LonePulses
-from .sequence import BOTH, REST, A, B, Sequence, Verdict
-from .trigger import HIGH, LOOSE, Trigger, grade_table, high_byte
+from .baseline import Baseline
+from .bursts import Mark
+from .interference import Edge
+from .levels import Levels, Stretch
+from .lone_pulses import COIL_NAMES
+from .sequence import REST, A, B
+from .totals import Totals
+from .trigger import HIGH, LOOSE, STEP_DEG, Trigger, grade_table, high_byte
 
 # A coil is loose once it has been low for most of this time. No burst of spikes is that long.
 _LOOSE_WINDOW_S = 0.005
+# Hum that was not taken out dips by this share of the threshold before it can pass for a wheel.
+_DIP = 0.85
+# An axle this quick cannot have crept up on the head.
+_BRISK_MPS = 2.0
+_TOO_NOISY = Cause("upset", "the coils are too noisy to show a faint wheel")
 
 
 class _Coil:
     def __init__(self, bit: int) -> None:
         self.bit = bit
-        self.covered = Trigger(HIGH)
-        self.loose = Trigger(LOOSE)
-        # The last grades, which fill the windows at the start of the next block.
+        self.covered, self.loose, self.dipped = Trigger(HIGH), Trigger(LOOSE), Trigger(LOOSE)
+        self.table = b""
+        # The last high bytes, which fill the windows at the start of the next block.
         self.history = b""
+        self.edges = 0
 
 
 class Counter:
-    """The signal chain: grades, edges, sequence, totals."""
+    """The signal chain: levels, grades, edges, sequence, totals."""
 
     def __init__(self, settings: AxleHeadSettings) -> None:
-        self._spike_s = settings.spike_s
-        self._table = grade_table(settings.covered_deg, settings.free_deg, settings.loose_deg)
+        self._settings = settings
         self._coils = (_Coil(A), _Coil(B))
-        self._sequence = Sequence(settings.coil_spacing_m)
-        self.lone_pulses = LonePulses(settings.lone_pulse_limit)
+        self._baseline = Baseline(settings)
+        self._levels: Levels | None = None
+        self.totals = Totals(settings)
         self._rate_hz = 0.0
         self._window = self._loose_window = 1
         self._next_sample = 0
-        # The coils that turned over at the last edge.
-        self._last_edge = REST
-        self.forward = self.backward = self.upsets = 0
-        self.last_upset = Cause()
+        # Whether the last value had samples, and whether any value had none.
+        self._sampling = self._has_been_steady = False
+        # Whether the thresholds are those for faint wheels, and whether they have ever been.
+        self._keen = self._has_been_keen = False
+        self._dip_table = b""
+        self._set_thresholds()
 
     @property
     def covered(self) -> bool:
-        return self._sequence.state != REST
+        baseline = self._baseline
+        # Until then a faint wheel could stand on the coils unseen.
+        is_starting = baseline.is_starting and not self._has_been_steady
+        return not self.totals.at_rest or baseline.rest.in_doubt or is_starting
 
     @property
     def fault(self) -> Cause | None:
@@ -48,97 +66,156 @@ class Counter:
         for coil in self._coils:
             if coil.loose.on:
                 return Cause("loose_coil", f"coil {COIL_NAMES[coil.bit]} is loose")
-        dead = self.lone_pulses.dead_coil
-        return None if dead is None else Cause("dead_coil", f"coil {COIL_NAMES[dead]} is dead")
+        if (dead := self.totals.lone_pulses.dead_coil) is not None:
+            return Cause("dead_coil", f"coil {COIL_NAMES[dead]} is dead")
+        return _TOO_NOISY if self._is_too_noisy else None
 
-    def upset(self, reason: str, code: str = "upset") -> None:
-        """An axle may have been missed."""
-        self.upsets += 1
-        self.last_upset = Cause(code, reason)
+    @property
+    def _is_too_noisy(self) -> bool:
+        settings = self._settings
+        return self._baseline.too_noisy and settings.faint_levels_deg[0] < settings.covered_deg
 
     def interrupt(self, reason: str) -> None:
         """Part of the stream is missing."""
-        self.upset(reason)
-        self._sequence.interrupt()
+        self._end_samples()
+        self.totals.interrupt(reason)
         self._next_sample = 0
 
     def feed(self, value: Coils) -> list[float]:
         """Take the next value, and give the signed speed of each axle that it completes."""
-        if value.rate_hz != self._rate_hz:
+        if not value.samples or value.rate_hz != self._rate_hz:
+            self._end_samples()
+        if self._levels is None or value.rate_hz != self._rate_hz:
             self._tune(value.rate_hz)
-        frames = value.samples
-        if frames:
-            levels = (frames[1::FRAME_BYTES], frames[3::FRAME_BYTES])
+            self._levels = Levels(self._settings, self._baseline, value.rate_hz)
+        if not self._sampling:
+            # Time moves on even if a source of steady values leaves their index alone.
+            self._next_sample = max(value.first_sample, self._next_sample)
+        if value.samples:
+            self._sampling = True
+            self._take_samples(self._levels.feed(value.samples))
         else:
-            # A steady level lasts long enough to win every vote.
-            levels = (
-                bytes([high_byte(value.rest_a_deg)]) * self._loose_window,
-                bytes([high_byte(value.rest_b_deg)]) * self._loose_window,
-            )
-        # Time moves on even if a source of steady values leaves their index alone.
-        first_sample = max(value.first_sample, self._next_sample)
-        self._next_sample = first_sample + (len(levels[0]) if frames else self._window)
-        edges: dict[int, int] = {}
-        for coil, high_bytes in zip(self._coils, levels, strict=True):
-            start = len(coil.history)
-            grades = coil.history + high_bytes.translate(self._table)
-            coil.history = grades[-self._loose_window :]
-            for index in coil.covered.flips(grades, start, self._window):
-                edges[index - start] = edges.get(index - start, REST) | coil.bit
-            if coil.loose.on or LOOSE in grades:
-                self._check_mounting(coil, grades, start)
-        return self._follow(edges, frames, first_sample)
+            self._take_steady(value.rest_a_deg, value.rest_b_deg)
+        speeds_mps, self.totals.speeds_mps = self.totals.speeds_mps, []
+        return speeds_mps
 
     def _tune(self, rate_hz: float) -> None:
         if self._rate_hz:
             self._next_sample = round(self._next_sample * rate_hz / self._rate_hz)
-        self._rate_hz = rate_hz
-        spike_samples = max(2, round(self._spike_s * rate_hz)) if self._spike_s else 0
+        self._rate_hz, spike_s = rate_hz, self._settings.spike_s
+        spike_samples = max(2, round(spike_s * rate_hz)) if spike_s else 0
         self._window = 2 * spike_samples + 1
+        self.totals.interference.vote_s = self._window / rate_hz
         self._loose_window = max(self._window, round(_LOOSE_WINDOW_S * rate_hz) | 1)
 
-    def _check_mounting(self, coil: _Coil, grades: bytes, start: int) -> None:
-        was_sound = not coil.loose.on
-        flips = len(coil.loose.flips(grades, start, self._loose_window))
-        for _ in range((flips + was_sound) // 2):
-            self.upset(f"coil {COIL_NAMES[coil.bit]} is loose", "loose_coil")
+    def _take_samples(self, stretches: Iterable[Stretch]) -> None:
+        for stretch in stretches:
+            self._take(stretch)
+            self._next_sample += len(stretch.high_bytes[0])
+            if stretch.ends_period:
+                self._learn()
 
-    def _follow(self, edges: dict[int, int], frames: bytes, first_sample: int) -> list[float]:
-        """`edges` gives the coils that turn over at each frame."""
-        sequence, lone = self._sequence, self.lone_pulses
-        speeds_mps: list[float] = []
+    def _end_samples(self) -> None:
+        if self._sampling and self._levels is not None:
+            self._take_samples(self._levels.flush())
+            self._sampling = False
+            self._baseline.stop()
+
+    def _take_steady(self, a_deg: float, b_deg: float) -> None:
+        self._has_been_steady = True
+        self._baseline.rest.hint((a_deg, b_deg))
+        if self._keen:
+            self._set_thresholds()
+        rest_a_deg, rest_b_deg = self._baseline.rest_deg
+        # A steady level lasts long enough to win every vote.
+        high_bytes = (
+            bytes([high_byte(a_deg - rest_a_deg)]) * self._loose_window,
+            bytes([high_byte(b_deg - rest_b_deg)]) * self._loose_window,
+        )
+        self._take(Stretch(b"", high_bytes, [], False))
+        self._next_sample += self._window
+
+    def _learn(self) -> None:
+        baseline, was_too_noisy = self._baseline, self._is_too_noisy
+        if baseline.learn():
+            self.totals.upset("the rest level was not where the head took it to be")
+        if self._is_too_noisy and not was_too_noisy:
+            self.totals.upset(_TOO_NOISY.words)
+        if baseline.floor is not None and not (self._has_been_keen or self._has_been_steady):
+            seen = [(coil.edges + 1) // 2 for coil in self._coils]
+            if any(baseline.floor.pulses(coil) > seen[coil] for coil in (0, 1)):
+                self.totals.upset("a faint wheel passed before the rest level was known")
+        self._set_thresholds()
+
+    def _set_thresholds(self) -> None:
+        settings, baseline = self._settings, self._baseline
+        # A change in the middle of a visit would look like a wheel's move.
+        if self.totals.at_rest:
+            self._keen = baseline.locked
+            self._has_been_keen |= self._keen
+        usual_deg = settings.covered_deg, settings.free_deg
+        covered_deg, free_deg = settings.faint_levels_deg if self._keen else usual_deg
+        for coil, rest_deg in zip(self._coils, baseline.rest_deg, strict=True):
+            loose_deg = round((baseline.rest.loose_deg - rest_deg) / STEP_DEG) * STEP_DEG
+            coil.table = grade_table(covered_deg, free_deg, loose_deg)
+        watches_dips = self._keen and baseline.rest.known
+        self._dip_table = grade_table(90, 90, -_DIP * covered_deg) if watches_dips else b""
+
+    def _take(self, stretch: Stretch) -> None:
+        edges: dict[int, int] = {}
+        start, levels, grades = len(self._coils[0].history), [], []
+        for coil, high_bytes in zip(self._coils, stretch.high_bytes, strict=True):
+            level = coil.history + high_bytes
+            levels.append(level)
+            coil.history = level[-self._loose_window :]
+            grades.append(level.translate(coil.table))
+            flips = coil.covered.flips(grades[-1], start, self._window)
+            coil.edges += len(flips)
+            for index in flips:
+                edges[index - start] = edges.get(index - start, REST) | coil.bit
+        axles = len(self.totals.speeds_mps)
+        self._follow(edges, stretch, levels)
+        if any(abs(speed_mps) > _BRISK_MPS for speed_mps in self.totals.speeds_mps[axles:]):
+            self._baseline.rest.confirm()
+        for coil, level, graded in zip(self._coils, levels, grades, strict=True):
+            if self._dip_table and stretch.raw:
+                self._check_for_dips(coil, level, start)
+            for _ in self._falls(coil.loose, graded, start):
+                self.totals.upset(f"coil {COIL_NAMES[coil.bit]} is loose", "loose_coil")
+
+    def _check_for_dips(self, coil: _Coil, level: bytes, start: int) -> None:
+        for index in self._falls(coil.dipped, level.translate(self._dip_table), start):
+            time_s = (self._next_sample + index - start) / self._rate_hz
+            struck = self.totals.interference.struck(time_s - _LOOSE_WINDOW_S / 2, time_s)
+            if not struck & coil.bit:
+                self.totals.upset(f"coil {COIL_NAMES[coil.bit]} fell below its rest level")
+
+    def _falls(self, trigger: Trigger, grades: bytes, start: int) -> list[int]:
+        """Where it turns on."""
+        if not trigger.on and LOOSE not in grades:
+            return []
+        was_on = trigger.on
+        return trigger.flips(grades, start, self._loose_window)[was_on::2]
+
+    def _follow(self, edges: dict[int, int], stretch: Stretch, levels: list[bytes]) -> None:
+        """`edges` gives the coils that turn over at each frame. `levels` begin with history."""
+        totals, marks = self.totals, stretch.marks[::-1]
+        history = len(levels[0]) - len(stretch.high_bytes[0])
         # The first frame since the last edge.
         since = 0
         for index, coils in sorted(edges.items()):
-            before_s, time_s = sequence.changed_s, (first_sample + index) / self._rate_hz
-            state = sequence.state ^ coils
-            verdict = sequence.move(state, time_s)
-            if verdict is Verdict.AXLE:
-                speeds_mps.append(sequence.speed_mps)
-                self.forward += sequence.speed_mps > 0
-                self.backward += sequence.speed_mps < 0
-            elif verdict is Verdict.DOUBT:
-                self.upset("the coils' sequence was broken")
-            if lone.dead_coil is not None:
-                lone.look_for_life(frames[since * FRAME_BYTES : index * FRAME_BYTES], coils)
-            if coils != self._last_edge:
-                self._last_edge, lone.weight_in_a_row = coils, 0.0
-                if state == BOTH:
-                    lone.last_coil = REST
-            elif coils != BOTH and not state & coils:
-                lone.watch(frames[since * FRAME_BYTES : index * FRAME_BYTES])
-                self._end_lone_pulse(coils, before_s, time_s)
-            if state & coils:
-                lone.begin()
+            while marks and marks[-1].at <= index:
+                self._mark(marks.pop())
+            end = history + index + 1
+            other = levels[coils == A][max(end - self._window, 0) : end] if self._keen else b""
+            edge = Edge(coils, (self._next_sample + index) / self._rate_hz)
+            totals.take(edge, stretch.raw[since * FRAME_BYTES : index * FRAME_BYTES], other)
             since = index
-        if sequence.state & self._last_edge:
-            lone.watch(frames[since * FRAME_BYTES :])
-        if lone.dead_coil is not None:
-            lone.look_for_life(frames[since * FRAME_BYTES :], REST)
-        return speeds_mps
+        while marks:
+            self._mark(marks.pop())
+        totals.watch(stretch.raw, since)
 
-    def _end_lone_pulse(self, coil: int, began_s: float, ended_s: float) -> None:
-        if ended_s - began_s < self._sequence.shortest_visit_s:
-            return
-        if cause := self.lone_pulses.judge(coil, began_s, ended_s, from_rest=not self.covered):
-            self.upset(cause.words, cause.code)
+    def _mark(self, mark: Mark) -> None:
+        at = self._next_sample + mark.at
+        from_s, to_s = (at - mark.before) / self._rate_hz, (at + mark.after) / self._rate_hz
+        self.totals.interference.mark(self._coils[mark.coil].bit, from_s, to_s, mark.repair)

@@ -30,7 +30,7 @@ class AxleHead(Device):
         self._sent: tuple[object, ...] = ()
 
     def step(self, now_s: float, inputs: Inputs) -> Step:
-        counter = self._counter
+        counter, totals = self._counter, self._counter.totals
         value = inputs.read(COILS, self.setup.id)
         if value.connected and value is not self._last:
             self._take(value, now_s)
@@ -39,7 +39,7 @@ class AxleHead(Device):
         elif now_s >= self._stalled_at_s:
             code, fault = "no_signal", "the samples have stopped"
         else:
-            passing = counter.last_upset if now_s < self._upset_until_s else Cause()
+            passing = totals.last_upset if now_s < self._upset_until_s else Cause()
             code, fault = counter.fault or passing
         covered = bool(fault) or counter.covered or now_s < self._held_until_s
 
@@ -47,16 +47,16 @@ class AxleHead(Device):
         for time_s in (self._stalled_at_s, self._upset_until_s, self._held_until_s):
             if now_s < time_s < math.inf:
                 step.wake_by(time_s)
-        news = (fault, covered, counter.forward, counter.backward, counter.upsets)
+        news = (fault, covered, totals.forward, totals.backward, totals.upsets)
         if news != self._sent:
             self._sent = news
             step.outputs[AXLE_COUNT, self.setup.id] = AxleCount(
                 healthy=not fault,
                 covered=covered,
                 boot=self.setup.boot,
-                forward=counter.forward,
-                backward=counter.backward,
-                upsets=counter.upsets,
+                forward=totals.forward,
+                backward=totals.backward,
+                upsets=totals.upsets,
                 fault=fault,
                 code=code,
                 speeds_mps=self._speeds_mps,
@@ -64,11 +64,11 @@ class AxleHead(Device):
         return step
 
     def _take(self, value: Coils, now_s: float) -> None:
-        counter, last = self._counter, self._last
+        counter, totals, last = self._counter, self._counter.totals, self._last
         self._last = value
         if last is not None and value.block == last.block and value == last:
             return
-        upsets, lone_pulses = counter.upsets, counter.lone_pulses.from_rest
+        upsets, lone_pulses = totals.upsets, totals.lone_pulses.from_rest
         if last is not None and (gap := _gap_between(last, value)):
             counter.interrupt(gap)
         frames, odd_bytes = divmod(len(value.samples), FRAME_BYTES)
@@ -79,9 +79,9 @@ class AxleHead(Device):
         self._stalled_at_s = (
             now_s + frames / value.rate_hz + self._timeout_s if value.samples else math.inf
         )
-        if counter.upsets != upsets:
+        if totals.upsets != upsets:
             self._upset_until_s = now_s + _UPSET_SHOWN_S
-        if counter.lone_pulses.from_rest != lone_pulses:
+        if totals.lone_pulses.from_rest != lone_pulses:
             self._held_until_s = now_s + self._hold_s
 
 

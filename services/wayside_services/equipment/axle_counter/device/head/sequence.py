@@ -35,7 +35,7 @@ class Sequence:
         self._together_s = self.shortest_visit_s / 4
         self.state = REST
         self.changed_s = self._began_s = 0.0
-        # Of the last axle.
+        # Of the last visit, if that was an axle.
         self.speed_mps = 0.0
         self._first = REST
         self._lead_s: float | None = None
@@ -62,6 +62,9 @@ class Sequence:
 
     def _judge(self, last: int, lead_s: float, trail_s: float) -> Verdict:
         """`lead_s` and `trail_s` are how long one coil was alone, at the start and at the end."""
+        # With both edges in the mean, a difference in the coils' gain cancels.
+        speed_mps = 2 * self._spacing_m / max(lead_s + trail_s, self.shortest_visit_s / 2)
+        self.speed_mps = speed_mps if last == B else -speed_mps
         if self.changed_s - self._began_s < self.shortest_visit_s:
             return Verdict.NOTHING
         came_together, left_together = lead_s < self._together_s, trail_s < self._together_s
@@ -69,9 +72,4 @@ class Sequence:
             return Verdict.NOTHING if came_together and left_together else Verdict.DOUBT
         if last == self._first:
             return Verdict.NOTHING
-        if self._broken:
-            return Verdict.DOUBT
-        # With both edges in the mean, a difference in the coils' gain cancels.
-        speed_mps = 2 * self._spacing_m / (lead_s + trail_s)
-        self.speed_mps = speed_mps if last == B else -speed_mps
-        return Verdict.AXLE
+        return Verdict.DOUBT if self._broken else Verdict.AXLE

@@ -7,15 +7,22 @@ costs a few calls for each edge and next to nothing for each sample.
 
 from functools import lru_cache
 
+import numpy as np
+from numpy.typing import NDArray
+
 from wayside.wire.terminals.axles import FULL_SCALE_DEG
+
+# A row for each frame and a column for each coil, in the wire's own counts.
+Frames = NDArray[np.float32]
+COUNTS_PER_DEG = 32768 / FULL_SCALE_DEG
 
 HIGH, BETWEEN, LOW, LOOSE = b"H-L!"
 
 # A sample is graded by its high byte alone, which is finer than a coil's noise.
-_STEP_DEG = FULL_SCALE_DEG / 128
+STEP_DEG = FULL_SCALE_DEG / 128
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=128)
 def grade_table(covered_deg: float, free_deg: float, loose_deg: float) -> bytes:
     """The grade of each high byte, for `bytes.translate`."""
 
@@ -26,12 +33,12 @@ def grade_table(covered_deg: float, free_deg: float, loose_deg: float) -> bytes:
             return BETWEEN
         return LOW if level_deg >= loose_deg else LOOSE
 
-    return bytes(grade((step + 0.5) * _STEP_DEG) for step in (*range(128), *range(-128, 0)))
+    return bytes(grade((step + 0.5) * STEP_DEG) for step in (*range(128), *range(-128, 0)))
 
 
 def high_byte(level_deg: float) -> int:
     """The high byte of the sample that stands for a level."""
-    return int(min(max(level_deg / _STEP_DEG, -128), 127) // 1) % 256
+    return int(min(max(level_deg / STEP_DEG, -128), 127) // 1) % 256
 
 
 class Trigger:
