@@ -1,10 +1,19 @@
 """The axle campaign, and that it catches devices that are wrong."""
 
+from dataclasses import replace
+
+import pytest
+
+from tests.support.axle_line import line_layout
 from tests.support.command import wayside, wayside_json
+from wayside.errors import InputError
 from wayside.wire.terminals.axles import SECTION, SectionState
+from wayside_services.campaigns.axle_service import Stated
 from wayside_services.campaigns.axles import Batch, run_batch, run_campaign
+from wayside_services.cli import campaign_axles
 from wayside_services.equipment.axle_counter.device.evaluator.device import AxleEvaluator
 from wayside_services.equipment.axle_counter.device.head.device import AxleHead
+from wayside_services.equipment.axle_counter.scenario import CoilFlaws, WheelFlaws
 
 
 def head_that(alter):
@@ -54,3 +63,30 @@ def test_it_catches_an_evaluator_that_clears_under_a_train():
     tally = run_batch(Batch(1, range(4), evaluator=HastyEvaluator))
     assert (tally.false_clears, tally.passed) == (4, False)
     assert tally.failures[0]["kind"] == "false_clear"
+
+
+def test_service_conditions_pass_the_head_and_fail_one_with_fixed_thresholds():
+    def fixed(setup):
+        settings = {"faint_deg": 16, "drift_deg": 0, "hum_hz": [], "burst_s": 0}
+        return AxleHead(replace(setup, layout=line_layout(axle_head=settings)))
+
+    runs = range(10, 16)
+    tally = run_batch(Batch(1, runs, conditions="service"))
+    assert (tally.passed, tally.report(1)["conditions"]) == (True, "service")
+    assert run_batch(Batch(1, runs, head=fixed)).passed
+    assert len(run_batch(Batch(1, runs, head=fixed, conditions="service")).failures) >= 3
+
+
+def test_a_flaw_beyond_the_head_disturbs_and_does_not_miscount():
+    stated = Stated((CoilFlaws(gain_b=0.25),), (WheelFlaws(strongest_deg=20),))
+    tally = run_batch(Batch(1, range(2), stated=stated))
+    assert (tally.disturbed, tally.miscounts, tally.false_clears) == (2, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("flaw", "cause"),
+    [("hum_dg=1", "did you mean 'hum_deg'"), ("hum_deg", "KEY=VALUE"), ("hum_deg=-1", "hum_deg")],
+)
+def test_a_bad_flaw_is_named(flaw, cause):
+    with pytest.raises(InputError, match=cause):
+        campaign_axles.command(runs=1, flaw=[flaw])

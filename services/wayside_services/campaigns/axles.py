@@ -8,10 +8,12 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from wayside.runtime.device import Device, Setup
+from wayside.scenario.physics import Conditions
 from wayside.site.layout import Layout
 from wayside.wire.terminals.axles import AXLE_COUNT, COILS, SECTION, AxleCount, SectionState
 from wayside.wire.terminals.operator import REQUESTS, Request, Requests
 from wayside_services.campaigns.axle_passage import SECTION_M, Passage
+from wayside_services.campaigns.axle_service import RoughPassage, Stated
 from wayside_services.campaigns.pool import run_cases
 from wayside_services.equipment.axle_counter.device.evaluator.device import AxleEvaluator
 from wayside_services.equipment.axle_counter.device.head.device import AxleHead
@@ -20,6 +22,7 @@ from wayside_services.equipment.axle_counter.site import AXLE_HEAD
 from wayside_services.measure.bench import Bench, made_up_layout
 
 DISTURBED_LIMIT = 1 / 10_000
+SERVICE_DISTURBED_LIMIT = 1 / 1_000
 
 _BATCH_RUNS = 25
 _FAILURES_LISTED = 20
@@ -37,6 +40,8 @@ class Batch(NamedTuple):
     runs: range
     head: Make = AxleHead
     evaluator: Make = AxleEvaluator
+    conditions: Conditions = "ideal"
+    stated: Stated = Stated()
 
 
 class Sample(NamedTuple):
@@ -64,6 +69,7 @@ class Tally:
     failures: list[dict[str, Any]] = field(default_factory=list)
     # Of the first runs only.
     samples: list[Sample] = field(default_factory=list)
+    conditions: Conditions = "ideal"
 
     def add(self, other: "Tally") -> None:
         self.runs += other.runs
@@ -78,8 +84,12 @@ class Tally:
         self.samples += other.samples[: _SAMPLES_KEPT - len(self.samples)]
 
     @property
+    def disturbed_limit(self) -> float:
+        return SERVICE_DISTURBED_LIMIT if self.conditions == "service" else DISTURBED_LIMIT
+
+    @property
     def passed(self) -> bool:
-        too_often = self.disturbed >= DISTURBED_LIMIT * self.runs
+        too_often = self.disturbed >= self.disturbed_limit * self.runs
         return not (self.miscounts or self.false_clears or too_often)
 
     def report(self, seed: int) -> dict[str, Any]:
@@ -93,11 +103,18 @@ class Tally:
 
 
 def run_campaign(
-    runs: range, seed: int, jobs: int | None, show: Callable[[int], None] = lambda done: None
+    runs: range,
+    seed: int,
+    jobs: int | None,
+    show: Callable[[int], None] = lambda done: None,
+    conditions: Conditions = "ideal",
+    stated: Stated | None = None,
 ) -> Tally:
     """Each run has a seed of its own, so it comes out the same alone or among others."""
-    batches = [Batch(seed, runs[at : at + _BATCH_RUNS]) for at in range(0, len(runs), _BATCH_RUNS)]
-    total = Tally()
+    whole = Batch(seed, runs, conditions=conditions, stated=stated or Stated())
+    starts = range(0, len(runs), _BATCH_RUNS)
+    batches = [whole._replace(runs=runs[at : at + _BATCH_RUNS]) for at in starts]
+    total = Tally(conditions=conditions)
     for tally in run_cases(run_batch, batches, jobs):
         total.add(tally)
         show(total.runs)
@@ -105,7 +122,7 @@ def run_campaign(
 
 
 def run_batch(batch: Batch) -> Tally:
-    total = Tally()
+    total = Tally(conditions=batch.conditions)
     for run in batch.runs:
         total.add(_Run(batch, run).judge())
     return total
@@ -128,7 +145,13 @@ class _Run:
         self._layout, self._noise, self._spikes = _bench(batch.seed)
         self._timeout_s = self._layout.settings.wires.timeout_s
         self._chance = random.Random(f"{batch.seed}/{run}")
-        self._passage = Passage(self._chance, AXLE_HEAD.of(self._layout.settings).coil_spacing_m)
+        spacing_m = AXLE_HEAD.of(self._layout.settings).coil_spacing_m
+        in_service = batch.conditions == "service"
+        self._passage = (
+            RoughPassage(self._chance, spacing_m, batch.stated, in_service)
+            if in_service or any(batch.stated)
+            else Passage(self._chance, spacing_m)
+        )
         self._troubles: dict[str, str] = {}
         self._speed_error = 0.0
 
@@ -166,10 +189,11 @@ class _Run:
 
     def _reports(self, name: str, head_m: float) -> Iterator[tuple[float, str, AxleCount]]:
         """A head's values, and when each reaches the evaluator: in order, but late by chance."""
-        passage, arrives_s = self._passage, 0.0
+        passage = self._passage
+        arrives_s = passage.start_s
         spare_s = self._timeout_s - passage.block_frames / coil_signal.RATE_HZ
         for time_s, count in self._counts(name, head_m):
-            if time_s:
+            if time_s > passage.start_s:
                 arrives_s = max(arrives_s, time_s + spare_s * self._chance.random())
             if count.speeds_mps and not passage.reverses:
                 for speed_mps in (min(count.speeds_mps), max(count.speeds_mps)):
@@ -178,16 +202,27 @@ class _Run:
             yield arrives_s, name, count
 
     def _counts(self, name: str, head_m: float) -> Iterator[tuple[float, AxleCount]]:
+        """What a head shows at the reset, and each value after that."""
+        passage = self._passage
         head = Bench(self._batch.head(Setup(name, self._layout, boot=1)), COILS, AXLE_COUNT)
-        values = self._passage.coil_values(head_m, self._noise, self._spikes)
+        values = passage.coil_values(head_m, self._noise, self._spikes)
+        for time_s, value, _ in values:
+            head.feed(time_s, value, (COILS, name))
+            if time_s >= passage.start_s:
+                break
+        yield passage.start_s, head.output
+        upsets = head.output.upsets
         for time_s, value, axles_past in values:
             yield from head.feed(time_s, value, (COILS, name))
             count = head.output
-            net = (count.forward - count.backward) * self._passage.way
-            if axles_past not in (None, net) and not count.upsets:
-                detail = f"head {name} had counted {net} of {axles_past} at {time_s:.2f} s"
+            net = (count.forward - count.backward) * passage.way
+            if axles_past is not None and net not in axles_past and count.upsets == upsets:
+                detail = f"head {name} had counted {net} of {axles_past[-1]} at {time_s:.2f} s"
                 self._troubles.setdefault("miscount", detail)
-        yield from head.wait_until(math.inf)
+            if time_s > passage.end_s and not count.covered:
+                return
+        if passage.end_s == math.inf:
+            yield from head.wait_until(math.inf)
 
     def _states(
         self, reports: list[tuple[float, str, AxleCount]]
@@ -195,10 +230,12 @@ class _Run:
         """What the section shows, from the reset that follows each head's first report."""
         device = self._batch.evaluator(Setup("E1", self._layout, boot=1))
         evaluator = Bench(device, AXLE_COUNT, SECTION)
+        start_s = self._passage.start_s
         for _, name, count in reports[: len(_HEADS)]:
-            evaluator.feed(0.0, count, (AXLE_COUNT, name))
+            evaluator.feed(start_s, count, (AXLE_COUNT, name))
         reset = Requests(requests=(Request(action="reset_direct", target=_SECTION),))
-        yield from evaluator.feed(0.0, reset, (REQUESTS, "maintainer"))
+        evaluator.feed(start_s, reset, (REQUESTS, "maintainer"))
+        yield start_s, evaluator.output
         for time_s, name, count in reports[len(_HEADS) :]:
             yield from evaluator.feed(time_s, count, (AXLE_COUNT, name))
         yield from evaluator.wait_until(math.inf)
