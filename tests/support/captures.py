@@ -60,3 +60,12 @@ def antenna_frames(along_m, rate_hz=48_000, carrier_hz=10_000, noise=0.03, seed=
     carrier = np.cos(2 * np.pi * (carrier_hz + draw.uniform(-4, 4)) * time_s + phases)
     signal = 0.35 * field * fading * carrier * (1, draw.uniform(0.65, 1.3))
     return signal + 0.05 * np.sin(2 * np.pi * 50 * time_s) + draw.normal(0, noise, signal.shape)
+
+
+def carrier_frames(degrees, rate_hz=48_000, carrier_hz=10_000, noise=0.003, seed=0):
+    """Coil A, coil B and the reference, each with a level, an offset and a phase of its own."""
+    draw = np.random.default_rng(seed)
+    turns_rad = 2 * np.pi * carrier_hz * np.arange(len(degrees))[:, None] / rate_hz
+    shifts_rad = np.radians(np.column_stack((degrees, np.zeros(len(degrees)))))
+    signal = np.sin(turns_rad + shifts_rad + draw.uniform(0, 7, 3)) * draw.uniform(0.3, 0.8, 3)
+    return signal + draw.uniform(-0.1, 0.1, 3) + draw.normal(0, noise, signal.shape)

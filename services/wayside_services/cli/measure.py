@@ -63,18 +63,25 @@ def axles(
     site: SiteOption = None,
     plot: PlotOption = None,
     json: JsonOption = False,
+    carrier: Annotated[
+        float | None, typer.Option(metavar="HZ", help="A raw carrier, if not the strongest tone.")
+    ] = None,
 ) -> None:
     """Count the axles in a capture of a head's two coils.
 
     FILE is a stereo WAV (full scale 90°), or a CSV of time_s, coil_a_deg and coil_b_deg.
-    The roles are time, a and b.
+    Or it holds both coils' raw carriers and their reference, as three channels or columns.
+    The roles are time, a, b and reference.
     """
     from wayside_services.measure.axles import measure_axles
 
-    capture = _capture(file, plot, ("time", "a", "b"), column, scale, offset, rate)
-    result = measure_axles(capture, _layout(site), _positive("--block", block), plot is not None)
+    capture = _capture(file, plot, ("time", "reference", "a", "b"), column, scale, offset, rate)
+    block, carrier = _positive("--block", block), _positive("--carrier", carrier)
+    result = measure_axles(capture, _layout(site), block, plot is not None, carrier)
     report = result.report
     lines = [f"net {report['net']}: {report['forward']} forward, {report['backward']} backward"]
+    if report["carrier_hz"] is not None:
+        lines[0] += f", on a carrier near {report['carrier_hz'] / 1000:.1f} kHz"
     if report["disturbed"]:
         lines.append(f"disturbed: {report['reason']}")
     elif report["covered"]:

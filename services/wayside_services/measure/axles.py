@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from wayside.drivers.capture.coils import read_coils
+from wayside.drivers.capture.coil_carrier import find_coil_carrier
+from wayside.drivers.capture.coils import coil_values, open_coils
 from wayside.drivers.capture.source import Capture
 from wayside.runtime.device import CYCLE_S, Setup
 from wayside.site.layout import Layout
@@ -18,13 +19,19 @@ _PLOT_BLOCK_S = 0.002
 
 
 def measure_axles(
-    capture: Capture, layout: Layout, block_s: float | None = None, plot: bool = False
+    capture: Capture,
+    layout: Layout,
+    block_s: float | None = None,
+    plot: bool = False,
+    carrier_hz: float | None = None,
 ) -> Measurement:
+    carrier = find_coil_carrier(capture, carrier_hz)
+    block_s = block_s or (_PLOT_BLOCK_S if plot else CYCLE_S)
     bench = Bench(AxleHead(Setup(BENCH, layout)), COILS, AXLE_COUNT)
     coil_a, coil_b, net = Envelope(), Envelope(), Envelope()
     fault: Mark | None = None
     peak_deg = time_s = 0.0
-    for time_s, coils in read_coils(capture, block_s or (_PLOT_BLOCK_S if plot else CYCLE_S)):
+    for time_s, coils in coil_values(open_coils(capture, carrier), block_s):
         for _, count in bench.feed(time_s, coils):
             if fault is None and not count.healthy:
                 fault = Mark(time_s, count.fault)
@@ -39,7 +46,7 @@ def measure_axles(
             net.add(time_s, bench.output.forward - bench.output.backward)
 
     count, covered_deg = bench.output, AXLE_HEAD.of(layout.settings).covered_deg
-    if peak_deg < covered_deg:
+    if peak_deg < covered_deg and not (carrier or count.forward or count.backward):
         capture.warn(
             f"no sample reaches {covered_deg:g}°, where a coil is covered (the peak is "
             f"{peak_deg:.2g}°); if wheels passed, the capture needs --scale"
@@ -52,6 +59,7 @@ def measure_axles(
         "reason": fault.label if fault else "",
         "covered": count.covered,
         "duration_s": round(time_s, 6),
+        "carrier_hz": carrier.frequency_hz if carrier else None,
     }
     marks, span = [fault] if fault else [], (0.0, time_s)
     signals = [

@@ -1,4 +1,4 @@
-"""Two evenly sampled channels, from a WAV file or a table."""
+"""Evenly sampled channels, from a WAV file or a table."""
 
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
@@ -11,6 +11,7 @@ from wayside.drivers.capture.header import Role
 from wayside.drivers.capture.source import Capture
 from wayside.drivers.capture.table import SECONDS, Row, Table
 from wayside.drivers.capture.wav import MAGIC, Wav
+from wayside.errors import InputError
 from wayside.files.source import read_start
 
 Frames = NDArray[np.float64]
@@ -40,7 +41,7 @@ class Signal(NamedTuple):
     pieces: Iterator[Piece]
 
 
-def open_signal(capture: Capture, channels: tuple[Role, Role], full_scale: float) -> Signal:
+def open_signal(capture: Capture, channels: tuple[Role, ...], full_scale: float) -> Signal:
     """The format is told from the contents. `full_scale` is the value of a WAV file's peak."""
     start = read_start(capture.path, 4)
     if not start:
@@ -48,7 +49,7 @@ def open_signal(capture: Capture, channels: tuple[Role, Role], full_scale: float
     for magic, name in _OTHER_SOUND.items():
         if start.startswith(magic) and capture.path.suffix.lower() not in (".csv", ".txt", ".tsv"):
             raise capture.error(f"this is {name} sound; save it as an uncompressed WAV file")
-    is_wav = any(magic.startswith(start) for magic in MAGIC)
+    is_wav = _is_wav(start)
     signal = _from_wav(capture, channels, full_scale) if is_wav else _from_table(capture, channels)
     if not _RATES_HZ[0] <= signal.rate_hz <= _RATES_HZ[1]:
         raise capture.error(
@@ -56,6 +57,24 @@ def open_signal(capture: Capture, channels: tuple[Role, Role], full_scale: float
             "--scale time=FACTOR if the times are not in seconds"
         )
     return Signal(signal.rate_hz, _checked(capture, signal))
+
+
+def wav_channels(capture: Capture) -> int:
+    """Zero if it is no WAV file."""
+    return Wav(capture).channels if _is_wav(read_start(capture.path, 4)) else 0
+
+
+def has_columns(capture: Capture, channels: tuple[Role, ...]) -> bool:
+    """Whether it is a table with a column for each."""
+    try:
+        Table(capture, channels if capture.rate_hz else (TIME, *channels))
+    except InputError:
+        return False
+    return True
+
+
+def _is_wav(start: bytes) -> bool:
+    return bool(start) and any(magic.startswith(start) for magic in MAGIC)
 
 
 def in_blocks(pieces: Iterable[Piece], frames: int) -> Iterator[Piece]:
@@ -92,8 +111,11 @@ def _checked(capture: Capture, signal: Signal) -> Iterator[Piece]:
         raise capture.error("the file is empty: it has a header but no samples")
 
 
-def _from_wav(capture: Capture, channels: tuple[Role, Role], full_scale: float) -> Signal:
+def _from_wav(capture: Capture, channels: tuple[Role, ...], full_scale: float) -> Signal:
     wav = Wav(capture)
+    if wav.channels < len(channels) > 2:
+        names = ", ".join(role.heading for role in channels)
+        raise capture.error(f"the file has {wav.channels} of the channels that are needed: {names}")
     if wav.channels == 1:
         names = " and ".join(role.heading for role in channels)
         raise capture.error(f"the file is mono, but two channels are needed, for {names}")
@@ -104,8 +126,9 @@ def _from_wav(capture: Capture, channels: tuple[Role, Role], full_scale: float) 
         if given not in map(str, range(1, wav.channels + 1)):
             raise capture.error(f"no channel {given!r}; the file has channels 1 to {wav.channels}")
         places.append(int(given) - 1)
-    if places[0] == places[1]:
-        raise capture.error(f"both roles were given channel {places[0] + 1}")
+    if len(set(places)) < len(places):
+        roles = "both roles" if len(places) == 2 else "two roles"
+        raise capture.error(f"{roles} were given channel {max(places, key=places.count) + 1}")
     if wav.channels > 2 and not capture.columns:
         capture.warn(f"the first two of {wav.channels} channels were read; --column picks others")
     offsets = [capture.offsets.get(role.key, 0.0) for role in channels]
@@ -122,7 +145,7 @@ def _from_wav(capture: Capture, channels: tuple[Role, Role], full_scale: float) 
     return Signal(capture.rate_hz or wav.rate_hz, pieces())
 
 
-def _from_table(capture: Capture, channels: tuple[Role, Role]) -> Signal:
+def _from_table(capture: Capture, channels: tuple[Role, ...]) -> Signal:
     rows = iter(Table(capture, channels if capture.rate_hz else (TIME, *channels)))
     batches = iter(lambda: list(islice(rows, _PIECE_FRAMES)), [])
     if capture.rate_hz:
