@@ -25,14 +25,16 @@ _CURVE_TERMS = 3
 _STRAY_DEG, _SAMPLE_STRAY_DEG = 0.9, 2.5
 # Shares of that: cells this close to what was foretold need no new fit, and a fit is no looser.
 _FORETOLD, _LOOSEST_FIT = 0.3, 0.6
-_LEAST_CELLS, _WHOLE = 0.35, 0.95
+# Shares of a period: the fewest cells for a fit, the most left out in a row, and as good as all.
+_LEAST_CELLS, _WIDEST_GAP, _WHOLE = 0.35, 0.33, 0.95
 # How far the hum may change in a period, and its frequency lie from the nominal one.
 _CHANGE_DEG, _OFF_TUNE_HZ = 0.3, 0.5
 # Only the phase of a hum this strong says anything of its frequency.
 _TUNING_DEG = 2.0
 # Within so many periods, even a hum that is far off tune turns by under half a cycle.
 _FIRST_PERIODS = 6
-_FAINTEST_WHEEL_DEG = 8.0
+# The least that a wheel gives, and a level at which a coil reads covered whatever the hum.
+_FAINTEST_WHEEL_DEG, _WHEEL_DEG = 8.0, 24.0
 
 
 class Floor(NamedTuple):
@@ -137,18 +139,29 @@ class Hum:
         # A wheel only adds, so a fit with cells well below it has climbed onto one.
         if count < _LEAST_CELLS * self.cells or misses_deg.min() < -3 * stray_deg:
             return None
+        # Cells from one part of the period fit any hum at all.
+        if (
+            np.diff(np.flatnonzero(kept), prepend=-1, append=self.cells).max()
+            > _WIDEST_GAP * self.cells
+        ):
+            return None
         miss_deg = math.sqrt(max((misses_deg**2 @ kept).tolist()) / count)
         # With cells left out, the curve and the hum between them could take a wheel's own shape.
         is_flat = np.abs(weights[:, 1:_CURVE_TERMS]).max() < stray_deg
         if miss_deg > _LOOSEST_FIT * stray_deg or not (is_flat or count > _WHOLE * self.cells):
             return None
-        # A curve that bends much is a wheel on the move, and some of it passes for hum.
-        bend_deg = float(np.abs(weights[:, 2]).max())
-        doubt_deg = math.hypot(miss_deg * self.cells / count, bend_deg / 2)
-        if not self.locked and max(doubt_deg, np.abs(weights[:, 1]).max()) > stray_deg:
-            return None
-        self._learn(weights[:, _CURVE_TERMS:].copy().view(complex), doubt_deg)
         level_deg = weights[:, :_CURVE_TERMS] @ (terms[:_CURVE_TERMS] @ kept) / count
+        errors = weights[:, _CURVE_TERMS:].copy().view(complex)
+        slope_deg, bend_deg = np.abs(weights[:, 1:_CURVE_TERMS]).max(axis=0).tolist()
+        doubt_deg = math.hypot(miss_deg * self.cells / count, bend_deg / 2)
+        # A wheel on the move can pass for hum, so none must be near when the hum is first taken.
+        if not self.locked and (
+            max(doubt_deg, slope_deg) > stray_deg or level_deg.max() > _WHEEL_DEG
+        ):
+            return None
+        if self._is_tuned and not is_flat:
+            doubt_deg += float(np.abs(errors).max(initial=0))
+        self._learn(errors, doubt_deg)
         return Floor(tuple(level_deg.tolist()), misses_deg if is_flat else None)
 
     def _solve(self, left_deg: Cells, kept: NDArray[np.bool_]) -> tuple[Cells, Cells]:
