@@ -50,6 +50,8 @@ class Counter:
         self._sampling = self._has_been_steady = False
         # Whether the thresholds are those for faint wheels, and whether they have ever been.
         self._keen = self._has_been_keen = False
+        # The first sample whose vote holds no level from before that.
+        self._sure_from = 0
         self._dip_table = b""
         self._set_thresholds()
 
@@ -151,6 +153,8 @@ class Counter:
         settings, baseline = self._settings, self._baseline
         # A change in the middle of a visit would look like a wheel's move.
         if self.totals.at_rest:
+            if not self._keen:
+                self._sure_from = self._next_sample + self._window
             self._keen = baseline.locked
             self._has_been_keen |= self._keen
         usual_deg = settings.covered_deg, settings.free_deg
@@ -207,7 +211,8 @@ class Counter:
             while marks and marks[-1].at <= index:
                 self._mark(marks.pop())
             end = history + index + 1
-            other = levels[coils == A][max(end - self._window, 0) : end] if self._keen else b""
+            is_sure = self._keen and self._next_sample + index >= self._sure_from
+            other = levels[coils == A][max(end - self._window, 0) : end] if is_sure else b""
             edge = Edge(coils, (self._next_sample + index) / self._rate_hz)
             totals.take(edge, stretch.raw[since * FRAME_BYTES : index * FRAME_BYTES], other)
             since = index
