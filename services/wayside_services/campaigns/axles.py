@@ -212,11 +212,14 @@ class _Run:
                 break
         yield passage.start_s, head.output
         upsets = head.output.upsets
+        # The reset makes up for what a head miscounted as it started, but only if it said so.
+        start = (head.output.forward - head.output.backward) * bool(upsets)
         for time_s, value, axles_past in values:
             yield from head.feed(time_s, value, (COILS, name))
             count = head.output
-            net = (count.forward - count.backward) * passage.way
-            if axles_past is not None and net not in axles_past and count.upsets == upsets:
+            net = (count.forward - count.backward - start) * passage.way
+            has_warned = count.upsets != upsets or not count.healthy
+            if axles_past is not None and net not in axles_past and not has_warned:
                 detail = f"head {name} had counted {net} of {axles_past[-1]} at {time_s:.2f} s"
                 self._troubles.setdefault("miscount", detail)
             if time_s > passage.end_s and not count.covered:

@@ -9,7 +9,7 @@ from .trigger import COUNTS_PER_DEG, Frames
 
 # Slower samples than these do not show the hum.
 _LEAST_RATE_HZ = 500
-# A floor that stays hidden for this long, with no wheel to hide it, is lost in noise.
+# With no wheel to blame, so much more time spent failing than fitting means noise or strange hum.
 _NOISY_S = 2.0
 
 
@@ -87,10 +87,10 @@ class Baseline:
             cells = np.full(hum.cell_frames, 1 / hum.cell_frames, np.float32) @ frames
         cells_deg = cells.T.astype(np.float64, order="C") / COUNTS_PER_DEG
         floor = self.floor = hum.take(cells_deg)
-        if floor is not None:
-            self._noisy_s = 0.0
-        elif cells_deg.max() - max(self.rest_deg) < self._settings.covered_deg:
-            self._noisy_s += hum.period_s
+        if floor is not None and not (hum.was_unforeseen or floor.is_rippled):
+            self._noisy_s = max(self._noisy_s - hum.period_s, 0.0)
+        elif floor is not None or cells_deg.max() - max(self.rest_deg) < self._settings.covered_deg:
+            self._noisy_s = min(self._noisy_s + hum.period_s, 1.5 * _NOISY_S)
         was_out = self.rest.take(floor, hum.period_s)
         a_deg, b_deg = self.rest.level_deg
         self.rest_deg = a_deg, b_deg

@@ -53,6 +53,14 @@ class Floor(NamedTuple):
         between = above_deg[:, clear[0] : clear[-1]] if len(clear) > 1 else above_deg[:, :1] * 0
         return bool(between.max(axis=1).min() > _FAINTEST_WHEEL_DEG)
 
+    @property
+    def is_rippled(self) -> bool:
+        """Whether it is mostly under humps too low for wheels, as a hum's troughs would be."""
+        above_deg = self.above_deg
+        if above_deg is None or not 3 * _STRAY_DEG < above_deg.max() < 2 * _FAINTEST_WHEEL_DEG:
+            return False
+        return bool((above_deg.max(axis=0) > _STRAY_DEG).mean() > _LEAST_CELLS)
+
     def pulses(self, coil: int) -> int:
         """How many wheels came and went over one coil."""
         if self.above_deg is None:
@@ -89,11 +97,14 @@ class Hum:
         self._phasors = np.zeros((2, len(self._hz)), complex)
         self._periods_unfitted = 0
         self.locked = self._is_tuned = False
+        # Whether the last period had a hum far from the one foretold.
+        self.was_unforeseen = False
         self.foretold_deg = np.zeros((2, self.cells))
 
     def take(self, cells_deg: Cells) -> Floor | None:
         """Take a period, and foretell the next. Gives nothing if wheels or noise hid the floor."""
         self._periods_unfitted += 1
+        self.was_unforeseen = False
         left_deg = cells_deg - self.foretold_deg
         floor = self._flat_floor(left_deg) if self.locked else None
         floor = floor or self._fit(left_deg)
@@ -161,6 +172,7 @@ class Hum:
             return None
         if self._is_tuned and not is_flat:
             doubt_deg += float(np.abs(errors).max(initial=0))
+        self.was_unforeseen = self.locked and np.abs(errors).max(initial=0) > 2 * stray_deg
         self._learn(errors, doubt_deg)
         return Floor(tuple(level_deg.tolist()), misses_deg if is_flat else None)
 

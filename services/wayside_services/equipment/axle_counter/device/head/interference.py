@@ -5,7 +5,7 @@ bursts about, a visit that is too quick for a wheel to turn back in is judged so
 
     nothing but what the bursts left            nothing
     a plain passage                             an axle. It would take two bursts, just so, to fake.
-    one coil alone                              doubt, if a burst may have hidden the other's pulse
+    one coil alone                              doubt, unless it is likelier to be what a burst left
     both coils, and clean ends that agree       an axle, the way that they say. One end is enough.
     anything else                               doubt
 
@@ -144,7 +144,7 @@ class InterferenceCheck:
             return _DOUBT if ways else _NOTHING
         if self._may_be_two_wheels():
             return _DOUBT
-        if len(ways) != 1:
+        if len(ways) != 1 or not struck:
             is_sound = verdict is not Verdict.AXLE and not (ways or struck)
             return None if is_sound else _DOUBT
         if self.struck(last_s, last_s):
@@ -161,6 +161,8 @@ class InterferenceCheck:
 
     def _may_hide_the_other(self, coil: int, first_s: float, last_s: float) -> bool:
         """The likelier a lone pulse is to be a wheel's, the less it takes."""
+        if self._own_edges[coil] > 1 and last_s - first_s < 2 * _SHORT_PULSE_S:
+            return True
         if not self._shortest_visit_s < last_s - first_s < _SHORT_PULSE_S:
             return False
         if self._own_edges[coil]:
@@ -183,5 +185,6 @@ class InterferenceCheck:
     def _flicker(self, time_s: float) -> Ruling | None:
         flickers_s = self._flickers_s
         flickers_s.append(time_s)
+        self.mark(self._last[-1].coils, time_s, time_s, Repair.ROUGH)
         is_too_many = len(flickers_s) == _MOST_FLICKERS and time_s - flickers_s[0] < _FLICKERS_S
         return _DOUBT if is_too_many else None

@@ -4,6 +4,7 @@ from wayside.wire.terminal import Cause
 from wayside.wire.terminals.axles import FRAME_BYTES
 
 from ...site import AxleHeadSettings
+from .bursts import Repair
 from .interference import Edge, InterferenceCheck
 from .lone_pulses import COIL_NAMES, LonePulses
 from .sequence import BOTH, REST, Sequence, Verdict
@@ -65,7 +66,7 @@ class Totals:
             self._end_lone_pulse(coils, before_s, time_s)
         if state & coils:
             lone.begin()
-        if other and self.interference.struck(time_s, time_s):
+        if other and self.interference.struck(time_s, time_s, Repair.FLAT) & ~coils:
             other = b""
         if self._turns.went_on(coils, state, other) and self.upsets == upsets:
             self.upset(f"a wheel passed that coil {COIL_NAMES[coils ^ BOTH]} did not follow")
