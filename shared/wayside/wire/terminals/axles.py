@@ -18,7 +18,9 @@ Each value on a `coils` wire is either a block of samples or a steady level.
   it does whenever it loses samples, and takes a new `boot` when it restarts.
 
 By default a coil is covered from 16 degrees, free again below 10, and loose below -12. In a block,
-a level must last over 0.4 ms and at least three frames to be seen.
+a level must last over 0.4 ms and at least three frames to be seen. After 0.12 s of unbroken blocks
+our own head knows the rest level and the hum, and sees fainter wheels, so send blocks all the time
+if you can.
 
 An on/off wheel sensor needs no blocks: send a steady value for each change of either channel,
 with `WHEEL_DEG` for on and 0 for off, and the time of the change in `first_sample`.
