@@ -98,6 +98,25 @@ def test_phase_shifts_beside_a_spare_channel_are_read_as_before(tmp_path):
         assert (report["net"], report["carrier_hz"]) == (3, None)
 
 
+@pytest.mark.parametrize("channels", [2, 3])
+def test_bursts_that_ring_like_a_tone_are_no_carrier(tmp_path, channels):
+    degrees = np.random.default_rng(0).normal(0, 0.7, (8000, channels))
+    for number in range(4):
+        degrees[1000 + 17 * number :][:17] += 50 * (-1) ** number
+    capture = wav(tmp_path, degrees / 90, 20_000)
+    report = measure_axles(capture, default_layout()).report
+    assert (report["net"], report["carrier_hz"]) == (0, None)
+    assert not any("tone" in text for text in capture.warnings)
+
+
+def test_phase_shifts_with_a_track_circuits_tone_on_them_are_counted(tmp_path):
+    degrees = np.concatenate((np.zeros((12_000, 2)), DEGREES))
+    degrees += 3 * np.sin(2 * np.pi * 1700 * np.arange(len(degrees)) / 48_000)[:, None]
+    capture = wav(tmp_path, degrees / 90)
+    assert found(capture) == (3, False)
+    assert "faint tone of 1700 Hz" in capture.warnings[0]
+
+
 @pytest.mark.parametrize(
     ("frames", "columns", "carrier_hz", "cause"),
     [

@@ -17,6 +17,7 @@ from wayside.drivers.capture.signal import (
     wav_channels,
 )
 from wayside.drivers.capture.source import Capture
+from wayside.wire.terminals.axles import FULL_SCALE_DEG
 
 _DEGREES = {"deg": 1.0, "degree": 1.0, "degrees": 1.0, "rad": math.degrees(1)}
 COIL_ROLES = (
@@ -40,6 +41,8 @@ _SPECTRUM_S, _SPECTRUM_FRAMES = 0.1, (256, 1 << 18)
 _PLAIN_SHARE, _LEAST_SHARE = 0.5, 0.15
 # Coils that give less than this share of the reference are silent, and hold no phase shifts.
 _SILENT = 0.01
+# A tone under this may be a track circuit's, picked up beside the phase shifts.
+_PICK_UP_DEG = 16.0
 
 
 class CoilCarrier(NamedTuple):
@@ -58,6 +61,7 @@ class _Tone(NamedTuple):
     # Of each channel.
     shares: Frames
     levels: Frames
+    amplitudes: Frames
 
 
 def find_coil_carrier(capture: Capture, frequency_hz: float | None = None) -> CoilCarrier | None:
@@ -67,7 +71,7 @@ def find_coil_carrier(capture: Capture, frequency_hz: float | None = None) -> Co
     # What is said of a reading that is then given up must not reach the user.
     trial = replace(capture, columns=_with_every_channel(capture, channels), warnings=[])
     if not is_told and not (channels > 2 if channels else _has_a_reference(trial)):
-        _refuse_a_bare_carrier(capture)
+        _check_for_a_bare_carrier(capture)
         return None
     tone = _first_tone(trial, open_signal(trial, CARRIER_ROLES, 1.0), frequency_hz)
     if tone is None and not is_told:
@@ -107,15 +111,21 @@ def _has_a_reference(trial: Capture) -> bool:
     return not (trial.warnings and has_columns(trial, COIL_ROLES))
 
 
-def _refuse_a_bare_carrier(capture: Capture) -> None:
+def _check_for_a_bare_carrier(capture: Capture) -> None:
     trial = replace(capture, warnings=[])
-    rate_hz, pieces = open_signal(trial, COIL_ROLES, 1.0)
+    rate_hz, pieces = open_signal(trial, COIL_ROLES, FULL_SCALE_DEG)
     tone = _first_tone(trial, Signal(rate_hz, islice(pieces, 1)), None)
-    if tone is not None and tone.shares.min() > _PLAIN_SHARE:
+    if tone is None or tone.shares.min() <= _PLAIN_SHARE:
+        return
+    if tone.amplitudes.min() >= _PICK_UP_DEG:
         raise capture.error(
             f"both coils hold a carrier of {tone.frequency_hz:.0f} Hz, not its phase, and there is "
             "no reference to compare it with; record that too, and give --column reference=NAME"
         )
+    capture.warn(
+        f"both coils hold a faint tone of {tone.frequency_hz:.0f} Hz, and were read as phase "
+        "shifts; if it is their carrier, record the reference too, and give --column reference=NAME"
+    )
 
 
 def _first_tone(capture: Capture, signal: Signal, wanted_hz: float | None) -> _Tone | None:
@@ -146,4 +156,10 @@ def _strongest_tone(frames: Frames, rate_hz: float, wanted_hz: float | None) -> 
     band_hz = max(_BAND_HZ, 2.5 * every_hz[1])
     near = np.abs(every_hz - (wanted_hz or every_hz[votes.argmax()])) <= band_hz
     found_hz = float(every_hz[near] @ votes[near] / (votes[near].sum() or 1))
-    return _Tone(wanted_hz or round(found_hz, 1), shares[near].sum(axis=0), frames.std(axis=0))
+    band = np.fft.rfft(frames, axis=0)[near]
+    envelope = np.abs(np.fft.ifft(band, axis=0, norm="forward")) * 2 / len(frames)
+    amplitudes = envelope.mean(axis=0)
+    # A carrier lasts. Two bursts can put most of their power in one band too, but only briefly.
+    lasting = amplitudes**2 / ((envelope**2).mean(axis=0) + 1e-300)
+    in_band = shares[near].sum(axis=0) * lasting
+    return _Tone(wanted_hz or round(found_hz, 1), in_band, frames.std(axis=0), amplitudes)
