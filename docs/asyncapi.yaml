@@ -213,14 +213,37 @@ channels:
             ballast_ohm_km: null
             shunt_ohm: null
             rail_ohm_km: null
+            gain: null
         x-example-frame:
           key: example
           topic: wayside/junction/distance-sensor/D1/X1
-          hex: 9601b264697374616e63652d73656e736f722f44310701cf000001a3185c500088aa64697374616e63655f6dc0a56661756c74aa6e6f5f72656164696e67a973706565645f6d7073c0ae6272696467655f73746570735f6d90ad756e6365727461696e74795f6dc0ae62616c6c6173745f6f686d5f6b6dc0a97368756e745f6f686dc0ab7261696c5f6f686d5f6b6dc0974fdba87852ad0966ebbdb51f6ced4c
+          hex: 9601b264697374616e63652d73656e736f722f44310701cf000001a3185c500089aa64697374616e63655f6dc0a56661756c74aa6e6f5f72656164696e67a973706565645f6d7073c0ae6272696467655f73746570735f6d90ad756e6365727461696e74795f6dc0ae62616c6c6173745f6f686d5f6b6dc0a97368756e745f6f686dc0ab7261696c5f6f686d5f6b6dc0a46761696ec0aab859ca907be3067996cc6bc467f209
     x-timing: vital
     x-source: distance-sensor
     x-readers:
     - retarder
+  calibration-answers:
+    address: wayside/{site}/distance-sensor/{device}/@answers
+    description: A distance sensor's answer to each request to calibrate.
+    parameters:
+      site:
+        description: The site's name.
+      device:
+        description: The device that drives the wire.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/Answers'
+        examples:
+        - payload:
+            answers: []
+        x-example-frame:
+          key: example
+          topic: wayside/junction/distance-sensor/D1/@answers
+          hex: 9601b264697374616e63652d73656e736f722f44310701cf000001a3185c500081a7616e737765727390561a811f51c8976e2428ea3b4b166772
+    x-timing: event
+    x-source: distance-sensor
+    x-readers: []
   hump:
     address: wayside/{site}/field/{id}/hump
     description: Treadle times, axle loads and wind for the cut that nears the retarder.
@@ -375,6 +398,7 @@ channels:
     x-readers:
     - interlocking
     - axle-evaluator
+    - distance-sensor
   faults:
     address: wayside/{site}/operator/{id}/faults
     description: Faults in force. Every host reads it, to cut its own wires and stop its own devices.
@@ -719,10 +743,11 @@ channels:
             connected: false
             start: 0
             sightings: []
+            heard: []
         x-example-frame:
           key: example
           topic: wayside/junction/field/X1/rail-tones
-          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500083a9636f6e6e6563746564c2a5737461727400a97369676874696e677390e802a8f5cf8c97fb02f5436e4f6ac1f3
+          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500084a9636f6e6e6563746564c2a5737461727400a97369676874696e677390a56865617264903683d3d8e69a2039b2ebde54c6c10f66
     x-timing: vital
     x-source: simulator
     x-readers:
@@ -1018,6 +1043,14 @@ operations:
     bindings:
       mqtt:
         qos: 0
+        retain: false
+  calibration-answers:
+    action: send
+    channel:
+      $ref: '#/channels/calibration-answers'
+    bindings:
+      mqtt:
+        qos: 1
         retain: false
   hump:
     action: send
@@ -1428,6 +1461,7 @@ components:
         action:
           enum:
           - authorise_on_sight
+          - calibrate
           - cancel_route
           - release_route
           - reset_conditional
@@ -1551,6 +1585,12 @@ components:
           - type: 'null'
           default: null
           title: Rail Ohm Km
+        gain:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Gain
       title: Distance
       type: object
     HumpReading:
@@ -1859,7 +1899,7 @@ components:
       title: SignalAspect
       type: object
     Antennas:
-      description: A block of baseband samples from both antennas. Empty while they hear no cable.
+      description: A block of baseband samples from both antennas. It may be empty with no cable in reach.
       properties:
         connected:
           default: false
@@ -1890,7 +1930,9 @@ components:
       description: 'How far the leading antenna is past the first crossing of the cable that it is over.
 
 
-        `CableSettings` says where that crossing lies. `distance_m` holds only while `tracking`.'
+        `distance_m` holds only while `tracking`. It is in nominal metres, as if each crossing lay
+
+        `crossing_spacing_m` past the last. The platform''s `cable_survey` says where they do lie.'
       properties:
         state:
           default: lost
@@ -1966,6 +2008,33 @@ components:
           type: number
       title: AxlePulses
       type: object
+    Heard:
+      description: A tone or a dip of the carrier, and no more than the rails can tell of it.
+      properties:
+        began:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          default: null
+          title: Began
+        ceased:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          default: null
+          title: Ceased
+        marker:
+          enum:
+          - szm
+          - pem
+          - clm
+          - dip
+          title: Marker
+          type: string
+      required:
+      - marker
+      title: Heard
+      type: object
     Sighting:
       description: What a train has heard of one platform's markers on one approach.
       properties:
@@ -2026,7 +2095,10 @@ components:
       title: Tone
       type: object
     RailTones:
-      description: The tone receiver's last few approaches, oldest first, so a lost frame loses no marker.
+      description: 'The tone receiver''s last few markers, oldest first, so a lost frame loses none.
+
+
+        `sightings` has the same markers by approach, from a receiver that can tell approaches apart.'
       properties:
         connected:
           default: false
@@ -2041,6 +2113,12 @@ components:
           items:
             $ref: '#/components/schemas/Sighting'
           title: Sightings
+          type: array
+        heard:
+          default: []
+          items:
+            $ref: '#/components/schemas/Heard'
+          title: Heard
           type: array
       title: RailTones
       type: object
