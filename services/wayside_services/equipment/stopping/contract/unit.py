@@ -216,7 +216,8 @@ class StopProfileContract(Contract):
 
     def _stands_off_its_mark(self) -> None:
         """The rig brakes the train, as a train driver might, or a brake that the unit misjudged."""
-        off_m = self._settings.berth_m + 2 * _MEASURING_M
+        # Only just outside, or a unit could hide too wide a berth behind its own doubt.
+        off_m = self._settings.berth_m + 1.2 * _MEASURING_M
         train = self._nearing_train(10.0, physics=_EXACT)
 
         def stop_at(error_m: float) -> float:

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 
+from wayside.track.platforms import PULSE_M
 from wayside.wire.terminals.cable import CablePosition
 
 from .approach import Approach
 from .locator import WHEEL_SPREAD, Wheel
-from .odometer import Odometer
+from .odometer import CRAWL_MPS, Odometer
 from .reckoner import Reckoner
 from .survey import Survey
 from .tones import Passed
@@ -18,6 +19,8 @@ _SLIDING_SPREAD_S = 0.02
 _CABLE_SPREAD_M, _CABLE_SPREAD_S = 0.02, 0.01
 # Only the cable sees how far a train has gone since its last pulse.
 _PAST_A_PULSE_SPREAD_M = 0.045
+# A model whose speed is this far from the cable's has been misled, as by another's brake.
+_APART_MPS = 0.2
 # A reading of the cable overrules the markers for this far.
 _CABLE_HOLDS_M = 5.0
 # A wheel wears by this share between one platform and the next, at most.
@@ -104,10 +107,15 @@ class Navigator:
             reckoner.take_cable(cable.distance_m, max(cable.speed_mps, 0.0), ratio, ago_s)
         reading = reckoner.reading()._replace(run_m=reckoner.motion.best.run_before(ago_s))
         spread_m = _CABLE_SPREAD_M + _CABLE_SPREAD_S * self.speed_mps
-        loose_m = 0.0 if cable.speed_mps and not self.sliding else _PAST_A_PULSE_SPREAD_M
-        approach.take_cable(reading, cable.distance_m, spread_m, loose_m)
+        approach.take_cable(reading, cable.distance_m, spread_m, self._loose_m(cable))
         if approach.best.cable == "believed":
             self._cable_run_m = reading.run_m
+
+    def _loose_m(self, cable: CablePosition) -> float:
+        """How far the run may be out between pulses, which says nothing of how the cable lies."""
+        if self.speed_mps < CRAWL_MPS and abs(self.speed_mps - cable.speed_mps) > _APART_MPS:
+            return PULSE_M
+        return 0.0 if cable.speed_mps and not self.sliding else _PAST_A_PULSE_SPREAD_M
 
     def _follow_the_gradient(self, approach: Approach) -> None:
         """Only its changes are passed on, since the brake's model has learnt the rest."""

@@ -24,8 +24,8 @@ _GRIPS_AFTER_S, _GRIPS_AFTER_PULSES = 0.6, 7
 _SHOWS_GRIP_MPS = 1.4
 _SPEED_OVER_S = 0.09
 _STANDS_AFTER_S = 2.0
-# From this speed a train cannot stop without more pulses, so a silence means that they are lost.
-_CANNOT_STOP_MPS = 1.5
+# Above this a train cannot stop without more pulses, so a silence means that they are lost.
+CRAWL_MPS = 1.5
 _LOST_AFTER_S = 0.5
 # The two clocks may drift apart this fast.
 _DRIFT = 2e-4
@@ -98,7 +98,7 @@ class Odometer:
         return (
             last is not None
             and now_s - last.time_s > _LOST_AFTER_S
-            and (last.speed_mps or 0.0) > _CANNOT_STOP_MPS
+            and (last.speed_mps or 0.0) > CRAWL_MPS
         )
 
     def gripping(self) -> Moment | None:

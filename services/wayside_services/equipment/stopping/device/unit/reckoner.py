@@ -15,7 +15,7 @@ from .grip import LIGHT_BRAKE_MPS2, Grip
 from .kinematics import TICK_S, Moment
 from .locator import Reading
 from .motion import Motion
-from .odometer import Odometer, Pulse
+from .odometer import CRAWL_MPS, Odometer, Pulse
 from .slide import Slide
 
 # A pulse further than this from the model is a new start for it.
@@ -27,6 +27,8 @@ _ONSET_TICKS = 4
 _SLOW_MPS = 5.0
 # A slow wheel slips by more than its share, so a slide is counted as no slower than this.
 _LEAST_SLID_MPS = 2.0
+# A pulse may take this long to reach the unit.
+_LATE_S = 0.15
 _REMEMBERED_LOSSES = 2_000
 
 
@@ -87,12 +89,8 @@ class Reckoner:
             self._follow_slide(self.slide, now_s, pulse, was_m)
         elif pulse is not None:
             self._measure(pulse, now_s - pulse.time_s)
-        elif motion.speed_mps and self._odometer.stands(now_s):
-            # Whatever the model says, the wheel has not reached its next pulse.
-            furthest_m = self._odometer.wheel_m + self._slipped_m + PULSE_M
-            # A train that is starting may be about to reach it.
-            if motion.run_m > furthest_m + (PULSE_M / 2 if motion.effort_mps2 > 0 else 0.0):
-                self.motion.restart(furthest_m - PULSE_M / 2, 0.0, PULSE_M / 2)
+        elif motion.speed_mps:
+            self._hold_back(now_s)
         if pulse is not None:
             self._pulse, self._dived_s = pulse, self._odometer.dived_s
         motion = self.motion.best
@@ -126,6 +124,22 @@ class Reckoner:
         """The run so far has been tied to the platform."""
         if self.slide is not None:
             self.slide.pin()
+
+    def _hold_back(self, now_s: float) -> None:
+        """Whatever the model says, the wheel has not reached its next pulse."""
+        motion, last = self.motion.best, self._odometer.last
+        furthest_m = self._odometer.wheel_m + self._slipped_m + PULSE_M
+        if last is None or self._odometer.stands(now_s):
+            # A train that is starting may be about to reach it.
+            if motion.run_m > furthest_m + (PULSE_M / 2 if motion.effort_mps2 > 0 else 0.0):
+                self.motion.restart(furthest_m - PULSE_M / 2, 0.0, PULSE_M / 2)
+            return
+        # Above a crawl, a silence means that pulses were lost.
+        is_overdue = (last.speed_mps or 0.0) <= CRAWL_MPS and now_s - last.time_s > _LATE_S
+        if is_overdue and motion.run_before(_LATE_S) > furthest_m + PULSE_M / 2:
+            # Something else has braked the train.
+            speed_mps = min(motion.speed_mps, PULSE_M / 2 / (now_s - last.time_s))
+            self.motion.restart(furthest_m - PULSE_M / 4, speed_mps, PULSE_M / 2)
 
     def _start_slide(self, gripped: Moment, whole_to_m: float) -> Slide:
         """Up to the run `whole_to_m`, the wheel had lost nothing more."""
