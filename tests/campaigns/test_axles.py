@@ -90,3 +90,9 @@ def test_a_flaw_beyond_the_head_disturbs_and_does_not_miscount():
 def test_a_bad_flaw_is_named(flaw, cause):
     with pytest.raises(InputError, match=cause):
         campaign_axles.command(runs=1, flaw=[flaw])
+
+
+@pytest.mark.parametrize("run", [993, 1703, 1923, 2297, 7449, 7478, 10194, 10884])
+def test_a_burst_beside_a_wheel_or_a_wheel_that_starts_off_at_once_disturbs_nothing(run):
+    tally = run_batch(Batch(15, range(run, run + 1), conditions="service"))
+    assert (tally.runs, tally.failures) == (1, [])

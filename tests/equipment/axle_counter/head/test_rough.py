@@ -159,3 +159,16 @@ def test_a_threshold_that_a_site_has_raised_stays_raised(settings, axles):
 def test_settings_that_cannot_work_are_refused(settings, cause):
     with pytest.raises(ValidationError, match=cause):
         AxleHeadSettings(**settings)
+
+
+def head_among_bursts():
+    levels_deg = np.zeros((2000, 2))
+    levels_deg[500:520] = 45
+    return quiet_head().feed(noisy(levels_deg))
+
+
+@pytest.mark.parametrize(("rises_from_s", "upsets"), [(0.0, 0), (0.0395, 1)])
+def test_a_short_pulse_on_one_coil_is_an_upset_unless_the_wheel_crept_up(rises_from_s, upsets):
+    level_deg = ramps(seconds(0.1), (rises_from_s, 0), (0.04, 6), (0.047, 10), (0.0475, 0))
+    head = head_among_bursts().feed(noisy(level_deg[:, None] * (1, 0)))
+    assert head.totals == (0, 0, upsets)

@@ -1,6 +1,7 @@
 """Counts axles in an unbroken stream of coil values. How it is cut into blocks changes nothing."""
 
 from collections.abc import Iterable
+from statistics import median
 
 from wayside.wire.terminal import Cause
 from wayside.wire.terminals.axles import FRAME_BYTES, Coils
@@ -213,12 +214,19 @@ class Counter:
             end = history + index + 1
             is_sure = self._keen and self._next_sample + index >= self._sure_from
             other = levels[coils == A][max(end - self._window, 0) : end] if is_sure else b""
-            edge = Edge(coils, (self._next_sample + index) / self._rate_hz)
+            crept = is_sure and totals.at_rest and self._has_crept(levels[coils == B], end)
+            edge = Edge(coils, (self._next_sample + index) / self._rate_hz, crept)
             totals.take(edge, stretch.raw[since * FRAME_BYTES : index * FRAME_BYTES], other)
             since = index
         while marks:
             self._mark(marks.pop())
         totals.watch(stretch.raw, since)
+
+    def _has_crept(self, level: bytes, end: int) -> bool:
+        """Whether a coil was halfway to covered as far back as its history goes."""
+        earlier = level[max(end - self._loose_window, 0) :][: self._window]
+        level_deg = (median(memoryview(earlier).cast("b")) + 0.5) * STEP_DEG
+        return level_deg > self._settings.faint_levels_deg[0] / 2
 
     def _mark(self, mark: Mark) -> None:
         at = self._next_sample + mark.at

@@ -5,7 +5,7 @@ bursts about, a visit that is too quick for a wheel to turn back in is judged so
 
     nothing but what the bursts left            nothing
     a plain passage                             an axle. It would take two bursts, just so, to fake.
-    one coil alone                              doubt, unless it is likelier to be what a burst left
+    one coil alone                              doubt, unless it crept up or a burst likely left it
     both coils, and clean ends that agree       an axle, the way that they say. One end is enough.
     anything else                               doubt
 
@@ -30,10 +30,11 @@ _MARKS_KEPT = 24
 
 
 class Edge(NamedTuple):
-    """The coils that turned over."""
+    """The coils that turned over, and whether the level had lain near its threshold before."""
 
     coils: int
     time_s: float
+    crept: bool = False
 
 
 class Ruling(NamedTuple):
@@ -120,6 +121,9 @@ class InterferenceCheck:
     def _opens_falsely(self, edges: Sequence[Edge]) -> bool:
         """Whether the first of some edges belongs to a pulse that a burst may have left."""
         outer = edges[0]
+        # What a burst leaves lies within it, so an edge outside every burst is a wheel's.
+        if not self.struck(outer.time_s, outer.time_s) & outer.coils:
+            return False
         for edge in edges[1:]:
             if coils := edge.coils & outer.coils:
                 began_s, ended_s = sorted((outer.time_s, edge.time_s))
@@ -139,11 +143,13 @@ class InterferenceCheck:
         struck = self.struck(first_s, last_s)
         if {*order, self._last[-1].coils} in ({A}, {B}):
             return _DOUBT if self._may_hide_the_other(order[0], first_s, last_s) else None
-        ways = {self._way(self._first, A), self._way(list(reversed(self._last)), B)} - {0}
+        ways = self._ways(Repair.ROUGH)
         if last_s - first_s < 1.5 * self._shortest_visit_s and verdict is not Verdict.AXLE:
             return _DOUBT if ways else _NOTHING
         if self._may_be_two_wheels():
             return _DOUBT
+        if struck and not ways:
+            ways = self._ways(Repair.FLAT)
         if len(ways) != 1 or not struck:
             is_sound = verdict is not Verdict.AXLE and not (ways or struck)
             return None if is_sound else _DOUBT
@@ -161,24 +167,30 @@ class InterferenceCheck:
 
     def _may_hide_the_other(self, coil: int, first_s: float, last_s: float) -> bool:
         """The likelier a lone pulse is to be a wheel's, the less it takes."""
-        if self._own_edges[coil] > 1 and last_s - first_s < 2 * _SHORT_PULSE_S:
+        own_edges = self._own_edges[coil]
+        # A wheel that passed so quickly would have come quickly too.
+        if own_edges > 1 and last_s - first_s < 2 * _SHORT_PULSE_S and not self._first[0].crept:
             return True
         if not self._shortest_visit_s < last_s - first_s < _SHORT_PULSE_S:
             return False
-        if self._own_edges[coil]:
+        if own_edges > 1:
             unless = Repair.ROUGH
-        elif self.struck(first_s, last_s, Repair.CALM) & coil:
+        elif own_edges or self.struck(first_s, last_s, Repair.CALM) & coil:
             unless = Repair.FLAT
         else:
             unless = Repair.SURE | Repair.CALM
         return bool(self.struck(first_s, last_s, unless) & ~coil)
 
-    def _way(self, edges: Sequence[Edge], forward_coil: int) -> int:
+    def _ways(self, unless: int) -> set[int]:
+        ends = (self._first, A), (list(reversed(self._last)), B)
+        return {self._way(edges, forward_coil, unless) for edges, forward_coil in ends} - {0}
+
+    def _way(self, edges: Sequence[Edge], forward_coil: int, unless: int) -> int:
         """The way that one end of a visit says the wheel went, or 0 if it is not clean."""
         outer, inner = edges[:2]
         is_alone = outer.coils not in (BOTH, inner.coils)
         is_apart = abs(outer.time_s - inner.time_s) > self._shortest_visit_s / 3
-        if not (is_alone and is_apart) or self.struck(outer.time_s, outer.time_s):
+        if not (is_alone and is_apart) or self.struck(outer.time_s, outer.time_s, unless):
             return 0
         return 1 if outer.coils == forward_coil else -1
 

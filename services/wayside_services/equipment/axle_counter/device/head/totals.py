@@ -49,7 +49,7 @@ class Totals:
     def take(self, edge: Edge, frames: bytes, other: bytes) -> None:
         """`frames` are the raw samples before it, and `other` the high bytes for `TurnCheck`."""
         sequence, lone, upsets = self._sequence, self.lone_pulses, self.upsets
-        coils, time_s = edge
+        coils, time_s = edge.coils, edge.time_s
         before_s, state = sequence.changed_s, sequence.state ^ coils
         self.interference.take(edge, begins_visit=state == coils)
         verdict = sequence.move(state, time_s)
