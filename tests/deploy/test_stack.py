@@ -46,6 +46,14 @@ class Watch:
         values = self.observer.values.items()
         return [wire for wire, value in values if wire.terminal is LAMP and value.aspect != "stop"]
 
+    def hears(self, kind):
+        return any(
+            wire.source.kind == kind
+            and wire.terminal.timing == "vital"
+            and value is not wire.terminal.restrictive
+            for wire, value in self.observer.values.items()
+        )
+
     def until(self, condition, patience_s=PATIENCE_S):
         deadline_s = time.monotonic() + patience_s
         while not condition():
@@ -68,7 +76,8 @@ class Watch:
     @contextmanager
     def signals_stop_for(self, kind):
         """As seen from here, that kind's wires die one time-out after their last frame."""
-        self.until(lambda: len(self.off_stop()) > 0)
+        # A wire that a new watch has not yet heard cannot be seen to die.
+        self.until(lambda: self.hears(kind) and self.off_stop())
         self.died_s.clear()
         yield
         self.until(lambda: kind in self.died_s and not self.off_stop(), 30)
