@@ -1,7 +1,6 @@
 """Counts axles in an unbroken stream of coil values. How it is cut into blocks changes nothing."""
 
 from collections.abc import Iterable
-from statistics import median
 
 from wayside.wire.terminal import Cause
 from wayside.wire.terminals.axles import FRAME_BYTES, Coils
@@ -14,7 +13,7 @@ from .levels import Levels, Stretch
 from .lone_pulses import COIL_NAMES
 from .sequence import REST, A, B
 from .totals import Totals
-from .trigger import HIGH, LOOSE, STEP_DEG, Trigger, grade_table, high_byte
+from .trigger import HIGH, LOOSE, STEP_DEG, Trigger, grade_table, high_byte, median_deg
 
 # A coil is loose once it has been low for most of this time. No burst of spikes is that long.
 _LOOSE_WINDOW_S = 0.005
@@ -225,8 +224,7 @@ class Counter:
     def _has_crept(self, level: bytes, end: int) -> bool:
         """Whether a coil was halfway to covered as far back as its history goes."""
         earlier = level[max(end - self._loose_window, 0) :][: self._window]
-        level_deg = (median(memoryview(earlier).cast("b")) + 0.5) * STEP_DEG
-        return level_deg > self._settings.faint_levels_deg[0] / 2
+        return median_deg(earlier) > self._settings.faint_levels_deg[0] / 2
 
     def _mark(self, mark: Mark) -> None:
         at = self._next_sample + mark.at

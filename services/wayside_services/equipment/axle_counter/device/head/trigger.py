@@ -6,6 +6,7 @@ costs a few calls for each edge and next to nothing for each sample.
 """
 
 from functools import lru_cache
+from statistics import median
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +35,10 @@ def grade_table(covered_deg: float, free_deg: float, loose_deg: float) -> bytes:
         return LOW if level_deg >= loose_deg else LOOSE
 
     return bytes(grade((step + 0.5) * STEP_DEG) for step in (*range(128), *range(-128, 0)))
+
+
+def median_deg(high_bytes: bytes) -> float:
+    return (median(memoryview(high_bytes).cast("b")) + 0.5) * STEP_DEG
 
 
 def high_byte(level_deg: float) -> int:

@@ -4,10 +4,8 @@ Either turns one coil over twice in a row. But a wheel that turns back is in the
 times, so the other coil reads much the same.
 """
 
-from statistics import median
-
 from .sequence import BOTH, REST
-from .trigger import STEP_DEG
+from .trigger import median_deg
 
 _UNLIKE_RATIO, _UNLIKE_DEG = 2.0, 2.6
 
@@ -22,7 +20,5 @@ class TurnCheck:
         is_turn, self._coils = coils == self._coils and coils not in (BOTH, state), coils
         if not (is_turn and before and other):
             return False
-        low_deg, high_deg = sorted(
-            (median(memoryview(one).cast("b")) + 0.5) * STEP_DEG for one in (before, other)
-        )
+        low_deg, high_deg = sorted(median_deg(one) for one in (before, other))
         return high_deg > _UNLIKE_RATIO * max(low_deg, 0.0) + _UNLIKE_DEG
