@@ -1,0 +1,1 @@
+"""RaSTA, the transport of railway signalling. Only `udp` and the two pcap modules do I/O."""
