@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from wayside.routes.shortcomings import find_shortcomings
+from wayside.sci.plan import unworked
 from wayside.wire.wiring import Wiring
 from wayside_services.cli.common import JsonOption, console, print_json
 from wayside_services.examples import SCENARIOS
@@ -48,7 +49,7 @@ def command(
             "expectations": len(scenario.expect),
         }
     kind = "scenario" if is_scenario else "layout"
-    warnings = find_shortcomings(layout)
+    warnings = find_shortcomings(layout) + unworked(layout)
     if as_json:
         report: dict[str, Any] = {"valid": True, "kind": kind, "site": layout.site.name}
         print_json(report | counts | {"warnings": warnings})

@@ -18,7 +18,7 @@ def command(
 ) -> None:
     """List a site's wires: each topic, the device that drives it, and those that read it."""
     wiring = Wiring(open_layout(layout))
-    wires = list(wiring.wires.values())
+    wires = [*wiring.wires.values(), *wiring.private.values()]
     if device is not None:
         name = wiring.find_device(device)
         wires = [*wiring.inputs[name], *wiring.outputs[name]]

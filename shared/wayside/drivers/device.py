@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from wayside.drivers.worker import Worker
+from wayside.drivers.worker import Worker, steady_wires
 from wayside.runtime.device import Device, Inputs, Setup, Step
 from wayside.runtime.rack import Rack
 from wayside.wire.wiring import DeviceName
@@ -14,12 +14,17 @@ class DriverDevice(Device):
     def __init__(self, setup: Setup, worker: Worker) -> None:
         super().__init__(setup)
         self._worker = worker
-        self._outputs = [binding.wire for binding in worker.driver.setup.outputs]
+        self._outputs = steady_wires(worker.driver.setup.outputs)
+        followed = (binding.wire for binding in worker.driver.setup.outputs)
+        self._events = [wire for wire in followed if wire.terminal.timing == "event"]
         worker.repeat()
 
     def step(self, now_s: float, inputs: Inputs) -> Step:
         worker = self._worker
         worker.renew_outputs({wire: inputs.read(*wire.port) for wire in self._outputs})
+        for wire in self._events:
+            if wire.port in inputs.changed:
+                worker.tell(wire, inputs.changed[wire.port])
         worker.start()
         readings, good_for_s = worker.take()
         step = Step({wire.port: value for wire, value in readings.items()})

@@ -92,6 +92,9 @@ class Driver(ABC):
         An input that is left out for the site's wire time-out turns restrictive.
         """
 
+    def hear(self, wire: Wire, value: Message) -> None:  # noqa: B027
+        """Take an event, just before an exchange. Only `sci` is on such wires."""
+
     @abstractmethod
     def close(self) -> None:
         """Let go of the hardware. This also follows an `open` that failed."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from wayside.drivers.driver import Binding, Driver, DriverSetup
 from wayside.errors import Place, PlacedError, unknown
-from wayside.wire.wiring import Wiring
+from wayside.wire.wiring import DRIVER, DeviceName, Wiring
 
 GROUP = "wayside.drivers"
 
@@ -17,12 +17,18 @@ def make_drivers(wiring: Wiring) -> dict[str, Driver]:
     drivers: dict[str, Driver] = {}
     for index, entry in enumerate(wiring.layout.site.drivers):
         place = ("drivers", index)
+        inputs = _bindings(wiring, entry.inputs, (*place, "inputs"))
+        outputs = _bindings(wiring, entry.outputs, (*place, "outputs"))
+        if entry.id in wiring.claims:
+            name = DeviceName(DRIVER, entry.id)
+            inputs = tuple(Binding(wire, None, place) for wire in wiring.outputs[name])
+            outputs = tuple(Binding(wire, None, place) for wire in wiring.inputs[name])
         setup = DriverSetup(
             id=entry.id,
             layout=wiring.layout,
             settings=entry.settings,
-            inputs=_bindings(wiring, entry.inputs, (*place, "inputs")),
-            outputs=_bindings(wiring, entry.outputs, (*place, "outputs")),
+            inputs=inputs,
+            outputs=outputs,
             folder=Path(entry.folder or ""),
             place=place,
         )

@@ -4,10 +4,10 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 
-from wayside.drivers.driver import Driver
+from wayside.drivers.driver import Binding, Driver
 from wayside.logs import log
 from wayside.wire.terminal import Message
 from wayside.wire.wiring import Wire
@@ -17,6 +17,11 @@ REOPEN_S = 0.5
 MOST_UNREAD = 1000
 
 
+def steady_wires(bindings: Iterable[Binding]) -> list[Wire]:
+    """Those that hold a value, as an event's wire does not."""
+    return [one.wire for one in bindings if one.wire.terminal.timing != "event"]
+
+
 class Worker:
     """A driver's thread. Inputs and outputs turn restrictive unless renewed within the time-out."""
 
@@ -24,11 +29,17 @@ class Worker:
         self.driver = driver
         self.on_input = on_input
         self._timeout_s = driver.setup.layout.settings.wires.timeout_s
-        self._safe = {one.wire: one.wire.terminal.restrictive for one in driver.setup.outputs}
+        self._safe = {
+            wire: wire.terminal.restrictive for wire in steady_wires(driver.setup.outputs)
+        }
         self._outputs: tuple[Mapping[Wire, Message], float] = self._safe, -math.inf
         self._lock = threading.Lock()
-        self._latest = {one.wire: one.wire.terminal.restrictive for one in driver.setup.inputs}
-        self._unread = {wire: deque([safe], MOST_UNREAD) for wire, safe in self._latest.items()}
+        self._latest = {
+            wire: wire.terminal.restrictive for wire in steady_wires(driver.setup.inputs)
+        }
+        self._unread = {one.wire: deque[Message](maxlen=MOST_UNREAD) for one in driver.setup.inputs}
+        self._events: deque[tuple[Wire, Message, float]] = deque(maxlen=MOST_UNREAD)
+        self.repeat()
         self._good_until_s: dict[Wire, float] = {}
         self._wake, self._stop = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name=driver.setup.id, daemon=True)
@@ -53,6 +64,11 @@ class Worker:
         if changed:
             self._wake.set()
 
+    def tell(self, wire: Wire, value: Message) -> None:
+        """Give an event. It is dropped if the driver cannot take it within the time-out."""
+        self._events.append((wire, value, time.monotonic() + self._timeout_s))
+        self._wake.set()
+
     @property
     def has_unread(self) -> bool:
         return any(self._unread.values())
@@ -69,8 +85,10 @@ class Worker:
     def repeat(self) -> None:
         """Drop what is unread and offer each input's present value, for a reader that is new."""
         with self._lock:
-            for wire, value in self._latest.items():
-                self._unread[wire] = deque([value], MOST_UNREAD)
+            for wire, unread in self._unread.items():
+                unread.clear()
+                if wire in self._latest:
+                    unread.append(self._latest[wire])
 
     def _run(self) -> None:
         while not self._stop.is_set():
@@ -102,15 +120,22 @@ class Worker:
         began_s = time.monotonic()
         outputs, valid_until_s = self._outputs
         use_outputs &= began_s < valid_until_s
+        while self._events:
+            wire, value, until_s = self._events.popleft()
+            if began_s < until_s:
+                self.driver.hear(wire, value)
         readings = list(self.driver.exchange(outputs if use_outputs else self._safe))
         if (took_s := time.monotonic() - began_s) >= self._timeout_s:
             raise TimeoutError(f"the hardware took {took_s:.1f} s to answer")
         with self._lock:
             for wire, value in readings:
-                if wire not in self._latest or not isinstance(value, wire.terminal.model):
+                if wire not in self._unread or not isinstance(value, wire.terminal.model):
                     raise TypeError(f"the driver put a {type(value).__name__} on {wire.name}")
-                self._put(wire, value)
-                self._good_until_s[wire] = began_s + self._timeout_s
+                if wire in self._latest:
+                    self._put(wire, value)
+                    self._good_until_s[wire] = began_s + self._timeout_s
+                else:
+                    self._unread[wire].append(value)
         if self._error != "":
             (log.warning if self._error else log.info)("hardware is up", driver=self._thread.name)
             self._error = ""

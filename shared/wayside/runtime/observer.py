@@ -31,6 +31,10 @@ class HostHealth:
     heard_s: float
 
 
+def _is_shown(wire: Wire) -> bool:
+    return not wire.is_private
+
+
 class Observer:
     """Call `connect` once, and then `turn` in a loop. Only `send` is safe from another thread.
 
@@ -55,7 +59,7 @@ class Observer:
         self.bus_loop.nodes.append(self)
         publish = self.bus_loop.publish
         self.endpoint = Endpoint(
-            wiring, name, connection.key, new_boot(), publish, lambda wire: True, self._on_change
+            wiring, name, connection.key, new_boot(), publish, _is_shown, self._on_change
         )
         self._patience_s = SILENT_TIMEOUTS * wiring.layout.settings.wires.timeout_s
         self._beacon_s = -math.inf

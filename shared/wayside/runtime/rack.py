@@ -162,6 +162,8 @@ class Rack:
         except KeyError:
             raise ValueError(f"{slot.name} set {port}, which is no wire of this site") from None
         if wire.source != slot.name:
+            wire = self.wiring.private.get((slot.name, port), wire)
+        if wire.source != slot.name:
             if self.wiring.displaced.get(wire) == slot.name:
                 return None
             raise ValueError(f"{slot.name} set {wire.name}, which {wire.source} drives")

@@ -16,7 +16,7 @@ def filters_for(wiring: Wiring, wires: Iterable[Wire]) -> list[tuple[str, int]]:
     totals = Counter(terminal for terminal, _ in wiring.wires)
     filters: dict[str, int] = {}
     for terminal, group in read.items():
-        if len(group) == totals[terminal] > 2:
+        if len(group) == totals[terminal] > 2 and not any(wire.is_private for wire in group):
             filters[wiring.prefix + terminal.topic.format(id="+", device="+")] = terminal.qos
         else:
             filters.update((wire.topic, terminal.qos) for wire in group)

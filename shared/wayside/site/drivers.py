@@ -6,6 +6,9 @@ from pydantic import Field
 
 from wayside.files.record import Id, Record
 
+# This driver lists elements, and its wires follow from those.
+SCI = "sci"
+
 
 class DriverEntry(Record):
     """One connection to hardware. The keys of `inputs` and `outputs` are names of wires.
@@ -21,3 +24,8 @@ class DriverEntry(Record):
     outputs: dict[str, Any] = Field(default_factory=dict)
     # Where relative paths start. It is the site file's own folder unless given.
     folder: str | None = None
+
+
+def channel_id(driver: str, number: int) -> str:
+    """A driver's first or second RaSTA channel, as a fault names it."""
+    return f"{driver}/{number}"

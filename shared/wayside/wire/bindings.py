@@ -1,11 +1,46 @@
 """Which wires a site's drivers take."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from wayside.errors import Place, PlacedError, check_known
-from wayside.site.drivers import DriverEntry
-from wayside.wire.terminal import Terminal
+from wayside.site.drivers import SCI, DriverEntry
+from wayside.site.layout import Layout
+from wayside.wire.terminal import Port, Terminal
+
+
+@dataclass
+class Claims:
+    """The wires of a driver that lists none in the site file."""
+
+    place: Place
+    drives: list[Port] = field(default_factory=list)
+    follows: list[Port] = field(default_factory=list)
+    # Each of these gets a second wire, between the driver and the interlocking alone.
+    private: list[Port] = field(default_factory=list)
+    # The kind and id of each device that it stands in for. With no id, the site's only one.
+    replaces: list[tuple[str, str | None]] = field(default_factory=list)
+
+
+class ClaimedPorts:
+    """The drivers' claims, by port."""
+
+    def __init__(self, claims: Mapping[str, Claims]) -> None:
+        self.driven_by = {port: id_ for id_, one in claims.items() for port in one.drives}
+        self.private_to = {port: id_ for id_, one in claims.items() for port in one.private}
+        self.followed_by: dict[Port, list[str]] = {}
+        for id_, one in claims.items():
+            for port in one.follows:
+                self.followed_by.setdefault(port, []).append(id_)
+
+
+def claims_by_driver(layout: Layout) -> dict[str, Claims]:
+    if not any(entry.use == SCI for entry in layout.site.drivers):
+        return {}
+    from wayside.sci.claims import claims_of
+
+    return claims_of(layout)
 
 
 class Bindings:
@@ -16,7 +51,7 @@ class Bindings:
         self.followed_by: dict[str, list[str]] = {}
         self._places: list[tuple[Place, str]] = []
         for index, entry in enumerate(drivers):
-            if not entry.inputs and not entry.outputs:
+            if not entry.inputs and not entry.outputs and entry.use != SCI:
                 raise PlacedError(("drivers", index), "a driver needs `inputs` or `outputs`")
             for name in entry.inputs:
                 place = ("drivers", index, "inputs", name)
@@ -31,6 +66,11 @@ class Bindings:
             for name in entry.outputs:
                 self.followed_by.setdefault(name, []).append(entry.id)
                 self._places.append((("drivers", index, "outputs", name), name))
+
+    def claim(self, name: str, driver: str, place: Place) -> None:
+        """Have a driver drive a wire that it does not list."""
+        if self.driven_by.setdefault(name, driver) != driver:
+            raise PlacedError(place, f"driver {self.driven_by[name]!r} drives {name} too")
 
     def check(self, terminals: Mapping[str, Terminal[Any]]) -> None:
         """Raise `PlacedError` for a name that is no wire, or no wire that hardware may have."""

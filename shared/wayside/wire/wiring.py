@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from wayside.equipment.installed import installed
 from wayside.errors import InputError, unknown
 from wayside.site.layout import Layout
-from wayside.wire.bindings import Bindings
+from wayside.wire.bindings import Bindings, ClaimedPorts, claims_by_driver
 from wayside.wire.terminal import Port, Terminal
 from wayside.wire.terminals.signalling import BLADES
 from wayside.wire.terminals.truth import TRAIN_TRUTH
@@ -41,6 +41,9 @@ class Wire:
     topic: str
     source: DeviceName
     readers: tuple[DeviceName, ...]
+    # The interlocking's end of a link that loops back to our own field. Observers pass it over,
+    # since the field's end is on the same port.
+    is_private: bool = False
 
     @property
     def terminal(self) -> Terminal[Any]:
@@ -59,17 +62,29 @@ class Wiring:
         # The device that would drive each wire that a driver drives.
         self.displaced: dict[Wire, DeviceName] = {}
         self._bindings = Bindings(layout.site.drivers)
+        self.claims = claims_by_driver(layout)
+        self._claimed = ClaimedPorts(self.claims)
+        # By the device that drives each.
+        self.private: dict[tuple[DeviceName, Port], Wire] = {}
         self._by_topic: dict[str, Wire] = {}
         self._ids: dict[str, Collection[str]] = {}
         self._readers = {one: installed().readers_of(one) for one in installed().terminals.values()}
         for terminal in self._readers:
             for subject in self.ids(terminal.per):
                 self._add(terminal, subject)
+        for port in self._claimed.driven_by:
+            if port not in self.wires:
+                self._add(*port)
         self._bindings.check({wire.name: wire.terminal for wire in self.wires.values()})
         self.devices = sorted(self.inputs)
         # Devices that do not run: those that hardware has wholly replaced, and with no simulator,
         # that and the dispatcher.
-        self.idle = self._idle_devices(set() if simulator else {SIMULATOR})
+        replaced = {
+            DeviceName(kind, name or installed().kinds[kind].id)
+            for claims in self.claims.values()
+            for kind, name in claims.replaces
+        }
+        self.idle = self._idle_devices(replaced if simulator else {*replaced, SIMULATOR})
 
     def wire(self, port: Port) -> Wire:
         """The wire on a port. Raises `KeyError` if the site has none."""
@@ -161,20 +176,37 @@ class Wiring:
         readers += tuple(
             DeviceName(DRIVER, id_) for id_ in self._bindings.followed_by.get(name, ())
         )
-        usual = source
+        port, usual = (terminal, subject), source
+        readers += tuple(DeviceName(DRIVER, id_) for id_ in self._claimed.followed_by.get(port, ()))
+        if id_ := self._claimed.driven_by.get(port):
+            self._bindings.claim(name, id_, self.claims[id_].place)
+        if id_ := self._claimed.private_to.get(port):
+            self._add_private(port, DeviceName(DRIVER, id_), is_command=usual == INTERLOCKING)
+            readers = tuple(reader for reader in readers if reader != INTERLOCKING)
         if name in self._bindings.driven_by:
             source = DeviceName(DRIVER, self._bindings.driven_by[name])
             # Simulated trains must run over real points the way that those lie.
             readers += (SIMULATOR,) if terminal is BLADES else ()
-        wire = Wire((terminal, subject), name, self.prefix + name, source, readers)
-        if source != usual:
+        wire = self.wires[port] = Wire(port, name, self.prefix + name, source, readers)
+        if source != usual and usual.kind != "operator":
             self.displaced[wire] = usual
+        self._connect(wire)
+
+    def _add_private(self, port: Port, driver: DeviceName, is_command: bool) -> None:
+        source, reader = (INTERLOCKING, driver) if is_command else (driver, INTERLOCKING)
+        name = f"link/{escape(driver.id)}/{port[0].name}/{escape(port[1])}"
+        wire = Wire(port, name, self.prefix + name, source, (reader,), is_private=True)
+        self.private[source, port] = wire
+        self._connect(wire)
+
+    def _connect(self, wire: Wire) -> None:
         if self._by_topic.setdefault(wire.topic, wire) is not wire:
-            raise InputError(f"two wires would share the topic {name}; rename {subject!r}")
-        self.wires[wire.port] = wire
-        for device in (usual, source, *readers):
+            raise InputError(
+                f"two wires would share the topic {wire.name}; rename {wire.port[1]!r}"
+            )
+        for device in (self.displaced.get(wire, wire.source), wire.source, *wire.readers):
             self.inputs.setdefault(device, [])
             self.outputs.setdefault(device, [])
-        self.outputs[source].append(wire)
-        for reader in readers:
+        self.outputs[wire.source].append(wire)
+        for reader in wire.readers:
             self.inputs[reader].append(wire)

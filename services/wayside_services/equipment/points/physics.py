@@ -2,6 +2,7 @@
 
 from wayside.runtime.device import CYCLES_PER_S, Inputs, Step
 from wayside.track.plan import Lie
+from wayside.wire.bindings import ClaimedPorts, claims_by_driver
 from wayside.wire.terminals.signalling import BLADES, MOTOR, Blades
 from wayside.wire.terminals.truth import BLADES_TRUTH, BladesTruth
 from wayside.wire.topics import escape
@@ -29,8 +30,11 @@ class PointMachines(Part):
         self._driven: dict[str, int] = {}
         self._started = False
         bound = {name for entry in world.layout.site.drivers for name in entry.inputs}
+        claimed = ClaimedPorts(claims_by_driver(world.layout)).driven_by
         self._real = {
-            points for points in self._travel if BLADES.topic.format(id=escape(points)) in bound
+            points
+            for points in self._travel
+            if BLADES.topic.format(id=escape(points)) in bound or (BLADES, points) in claimed
         }
         world.lies.update(dict.fromkeys(self._travel, "normal"))
 

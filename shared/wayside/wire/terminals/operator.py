@@ -12,6 +12,8 @@ from wayside.wire.terminal import Message, Terminal
 # Who has a set of these wires: the scenario's script, the panel, a user's own program,
 # the dispatcher, and the simulator's maintainer, who resets sections that it sees are empty.
 Operator = Literal["scenario", "panel", "console", "dispatcher", "maintainer"]
+# Those who are people, and can also break things.
+TESTERS = ("scenario", "panel", "console")
 
 
 @dataclass(frozen=True)

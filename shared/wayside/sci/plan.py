@@ -1,0 +1,152 @@
+"""Checks a site's `sci` drivers against its track, and works out which wires they take."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import ValidationError
+
+from wayside.errors import Place, PlacedError, check_known
+from wayside.files.explain import explain, placed_at
+from wayside.sci.settings import ConnectionEntry, SciSettings, spelt_out
+from wayside.sci.telegram import why_not_a_name
+from wayside.site.checks import check_unique
+from wayside.site.drivers import SCI
+from wayside.site.layout import Layout
+
+GROUPS = {"points": "points", "signals": "signal", "sections": "section"}
+Element = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class SciPlan:
+    """One driver. `looped` has its elements that the site's other role speaks for too."""
+
+    id: str
+    place: Place
+    settings: SciSettings
+    looped: frozenset[Element] = frozenset()
+
+    def elements(self) -> Iterator[tuple[Place, Element]]:
+        for index, connection in enumerate(self.settings.connections):
+            for group in GROUPS:
+                for name in getattr(connection, group):
+                    yield (*self.place, "connections", index, group, name), (group, name)
+
+    def ids(self, group: str) -> list[str]:
+        return [name for _, (of, name) in self.elements() if of == group]
+
+    @property
+    def operator(self) -> str:
+        """In whose name another interlocking's resets reach our evaluator."""
+        return f"{SCI}-{self.id}"
+
+
+def plan_drivers(layout: Layout) -> dict[str, SciPlan]:
+    """By id. Raises `PlacedError`."""
+    plans = []
+    place: Place
+    for index, entry in enumerate(layout.site.drivers):
+        if entry.use == SCI:
+            if entry.inputs or entry.outputs:
+                place = ("drivers", index, "inputs" if entry.inputs else "outputs")
+                raise PlacedError(place, "this driver's wires follow from its `connections`")
+            place = ("drivers", index, "settings")
+            plans.append(SciPlan(entry.id, place, _read(entry.settings, layout, place)))
+    _check_addresses(plans)
+    named: dict[str, dict[Element, Place]] = {"interlocking": {}, "field": {}}
+    for plan in plans:
+        for place, element in plan.elements():
+            if named[plan.settings.role].setdefault(element, place) != place:
+                raise PlacedError(place, f"another connection has {element[1]!r} too")
+    for element, place in named["field"].items() if named["interlocking"] else ():
+        if element not in named["interlocking"]:
+            cause = "with both roles in one site, our interlocking works the field"
+            raise PlacedError(place, f"{cause}, so its driver needs {element[1]!r} too")
+    looped = frozenset(named["field"].keys() & named["interlocking"].keys())
+    return {plan.id: SciPlan(plan.id, plan.place, plan.settings, looped) for plan in plans}
+
+
+def _read(given: Mapping[str, Any], layout: Layout, place: Place) -> SciSettings:
+    try:
+        settings = SciSettings.model_validate(given)
+    except ValidationError as error:
+        raise explain(error, place) from None
+    if settings.rasta.t_max_ms > 1000 * layout.settings.reaction_s:
+        cause = (
+            "a signal may lag by T_max, which is more than the site's timers allow for; "
+            f"raise settings.reaction_s to {settings.rasta.t_max_ms / 1000:g}"
+        )
+        raise PlacedError((*place, "rasta", "t_max_ms"), cause)
+    _check_name(settings.interlocking, (*place, "interlocking"))
+    aspects = settings.aspects
+    codes = (
+        (key, code) for key in ("stop", "caution", "proceed") for code in getattr(aspects, key)
+    )
+    check_unique(
+        (((*place, "aspects", key), f"{code:#04x}") for key, code in codes),
+        "the code {} stands for two aspects; give each of them its own",
+    )
+    connections = tuple(
+        _checked(connection, layout, (*place, "connections", index))
+        for index, connection in enumerate(settings.connections)
+    )
+    return settings.model_copy(update={"connections": connections})
+
+
+def _checked(connection: ConnectionEntry, layout: Layout, place: Place) -> ConnectionEntry:
+    known = on_site(layout)
+    groups = {group: spelt_out(getattr(connection, group), known[group]) for group in GROUPS}
+    if not any(groups.values()):
+        raise PlacedError(place, "a connection needs `points`, `signals` or `sections`")
+    _check_name(connection.train_detection, (*place, "train_detection"))
+    for group, entries in groups.items():
+        names = [((*place, group, id_), entry.name or id_) for id_, entry in entries.items()]
+        for (at, name), id_ in zip(names, entries, strict=True):
+            check_known(GROUPS[group], id_, known[group], at)
+            _check_name(name, at)
+        check_unique(names, "the name {!r} is used twice")
+    return connection.model_copy(update=groups)
+
+
+def on_site(layout: Layout) -> dict[str, Collection[str]]:
+    return {
+        "points": layout.graph.node_of_points,
+        "signals": layout.signals,
+        "sections": layout.sections.by_id,
+    }
+
+
+def _check_name(name: str, place: Place) -> None:
+    if cause := why_not_a_name(name):
+        raise PlacedError(place, f"the name {name!r} {cause}; give another for the telegrams")
+
+
+def _check_addresses(plans: list[SciPlan]) -> None:
+    bound_by: dict[object, str] = {}
+    for plan in plans:
+        pairs = []
+        for index, connection in enumerate(plan.settings.connections):
+            place = (*plan.place, "connections", index)
+            pairs.append((place, f"{connection.id} and {connection.peer_id}"))
+            with placed_at(*place):
+                channels = connection.channels
+            for bind, _ in channels:
+                if bound_by.setdefault(bind, plan.id) != plan.id:
+                    raise PlacedError(
+                        (*place, "bind"), f"driver {bound_by[bind]!r} binds {bind} too"
+                    )
+        check_unique(pairs, "two connections have the ids {}")
+
+
+def unworked(layout: Layout) -> list[str]:
+    """Warnings of what another interlocking has no way to work or see."""
+    plans = plan_drivers(layout).values()
+    if not plans or any(plan.settings.role == "interlocking" for plan in plans):
+        return []
+    fates = {"points": "never move", "signals": "stay at stop", "sections": "are never reported"}
+    return [
+        f"no SCI connection has the {group} {', '.join(missing)}, so they {fates[group]}"
+        for group, known in on_site(layout).items()
+        if (missing := sorted(set(known).difference(*(plan.ids(group) for plan in plans))))
+    ]
