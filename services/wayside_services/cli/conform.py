@@ -1,16 +1,14 @@
 """`wayside conform`."""
 
-from dataclasses import asdict
 from typing import Annotated
 
 import typer
 
 from wayside.errors import check_known
 from wayside_services.cli.bus_options import OwnBrokerOption
-from wayside_services.cli.common import JsonOption, console, print_json, unwind_when_stopped
-from wayside_services.conformance.run import CONTRACTS, Finding, conform
-
-_MARKS = {"pass": "ok  ", "fail": "FAIL"}
+from wayside_services.cli.common import JsonOption, unwind_when_stopped
+from wayside_services.cli.findings import conclude_findings, print_finding
+from wayside_services.conformance.run import CONTRACTS, conform
 
 
 def command(
@@ -33,20 +31,6 @@ def command(
     """
     check_known("kind of device", kind, CONTRACTS)
     unwind_when_stopped()
-
-    def tell(finding: Finding) -> None:
-        if not as_json and finding.result in _MARKS:
-            seen = f"\n        {finding.seen}" if finding.seen else ""
-            console.print(f"{_MARKS[finding.result]}  {finding.clause}{seen}")
-
+    tell = (lambda _: None) if as_json else print_finding
     findings = conform(kind, program, broker, wait, fail_fast, tell)
-    results = [finding.result for finding in findings]
-    verdict = "fail" if "fail" in results else "pass"
-    if as_json:
-        checks = [asdict(finding) | {"passed": finding.result == "pass"} for finding in findings]
-        print_json({"verdict": verdict, "kind": kind, "checks": checks})
-    else:
-        skipped = f", and {results.count('skipped')} were not tried" * ("skipped" in results)
-        held = f"{results.count('pass')} of {len(results)} clauses hold"
-        console.print(f"\n{verdict.upper()}  {kind}: {held}{skipped}")
-    raise typer.Exit(0 if verdict == "pass" else 1)
+    conclude_findings(findings, kind, {"kind": kind}, as_json)

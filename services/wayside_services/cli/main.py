@@ -10,7 +10,7 @@ from wayside.logs import configure_logs
 
 _NAMES = (
     "demo run up serve check wiring equipment tap send replay import schema routes prove measure"
-    " campaign conform deploy keys benchmark"
+    " campaign conform rasta deploy keys benchmark"
 )
 # Each module holds `command`: a function, or a Typer of subcommands.
 COMMANDS = {name: name for name in _NAMES.split()} | {"import": "import_layout"}

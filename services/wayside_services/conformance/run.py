@@ -2,9 +2,7 @@
 
 from collections.abc import Callable, Collection
 from contextlib import ExitStack
-from dataclasses import dataclass
 from functools import partial
-from typing import Literal
 
 from wayside.equipment.installed import installed, load
 from wayside.logs import silenced_logs
@@ -12,19 +10,11 @@ from wayside_services.conformance.bench import Bench, ProgramBench
 from wayside_services.conformance.common import CommonClauses
 from wayside_services.conformance.contract import Clause, Contract
 from wayside_services.conformance.rig import APART_S, BanError, BreachError, Rig
+from wayside_services.judge.finding import Finding
 
 CONTRACTS = {name: kind.contract for name, kind in installed().kinds.items() if kind.contract}
 
 _TRIES = 3
-
-
-@dataclass(frozen=True)
-class Finding:
-    """The result of one clause."""
-
-    clause: str
-    result: Literal["pass", "fail", "skipped"]
-    seen: str = ""
 
 
 def contract_of(kind: str) -> type[Contract]:

@@ -1,0 +1,1 @@
+"""Puts someone's RaSTA stack through what a bad network does, as its peer."""
