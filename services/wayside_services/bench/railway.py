@@ -18,7 +18,7 @@ from wayside.wire.terminal import SITE, Message
 from wayside.wire.terminals import operator
 from wayside.wire.terminals.signalling import INTERLOCKING_STATUS
 from wayside.wire.terminals.truth import TRAIN_TRUTH
-from wayside.wire.wiring import SIMULATOR, Wiring
+from wayside.wire.wiring import DISPATCHER, Wiring
 from wayside_services.bench.targets import Data, Target, open_target
 from wayside_services.host.build import Substitutes
 from wayside_services.judge.judge import Judge
@@ -80,7 +80,7 @@ class RailwayUnderTest:
         self._answers: list[operator.Answer] = []
         watchers: list[Watcher] = [self._judge, self._collect]
         self.railway = stack.enter_context(open_railway(run, layout, options, watchers))
-        if is_endless and layout.sections.by_id and SIMULATOR not in wiring.idle:
+        if is_endless and layout.sections.by_id and DISPATCHER not in wiring.idle:
             self._run(ANSWER_S, lambda: self.railway.read(INTERLOCKING_STATUS, SITE).ready)
 
     @property
@@ -96,6 +96,8 @@ class RailwayUnderTest:
     def read(self, wire: str) -> Any:
         """The value on a wire, named as `wayside wiring` lists it."""
         found = self._wiring.on_topic(self._wiring.prefix + wire) or self._wiring.find_wire(wire)
+        if found.is_private:
+            raise InputError(f"{wire} is heard only by the interlocking and its driver")
         return self.railway.read(*found.port)
 
     def run_for(self, duration_s: float) -> None:
@@ -119,7 +121,7 @@ class RailwayUnderTest:
     def request(self, action: str, target: str) -> operator.Answer:
         """Ask as a signaller would, and run until the answer comes."""
         __tracebackhide__ = True
-        request = self._names.request(action, target)
+        request = self._names.request_now(action, target)
         self._answers.clear()
         self.railway.drive(operator.REQUESTS, OPERATOR, operator.Requests(requests=(request,)))
         if not self._run(ANSWER_S, lambda: bool(self._answers)):

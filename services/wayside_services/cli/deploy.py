@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from wayside.errors import InputError
+from wayside.site.drivers import SCI
 from wayside_services.cli import bus_options
 from wayside_services.cli.common import JsonOption, LayoutArgument, console, print_json
 from wayside_services.deploy.certificates import alternative_name, check_openssl
@@ -53,7 +54,12 @@ def command(
         print_json({"folder": str(folder), "services": services, "tls": tls})
         return
     console.print(f"Wrote {folder}, with a broker and {len(services)} services.")
-    if layout.site.drivers:
+    if any(entry.use == SCI for entry in layout.site.drivers):
+        console.print(
+            "In a container, loopback reaches nothing else: have each `sci` driver bind 0.0.0.0,"
+            " and publish its UDP ports under `ports`."
+        )
+    if any(entry.use != SCI for entry in layout.site.drivers):
         console.print(
             f"Give each driver's container its serial port or GPIO chip under `devices`,"
             f" and put any capture files in {folder / 'settings'}."

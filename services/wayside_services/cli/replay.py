@@ -7,15 +7,17 @@ from typing import Annotated, Any
 import typer
 
 from wayside.errors import InputError
-from wayside.wire.wiring import DRIVER, SIMULATOR, Wiring
+from wayside.wire.wiring import DRIVER, INTERLOCKING, SIMULATOR, Wiring
 from wayside_services.cli.bus_options import UseOption
-from wayside_services.cli.common import JsonOption, console, print_json
+from wayside_services.cli.common import JsonOption, console, error_console, print_json
 from wayside_services.cli.values import as_plain, as_text
 from wayside_services.examples.layouts import open_layout
 from wayside_services.host.build import builder, check_substitutes, substitutes_from
 from wayside_services.launch.plan import named_devices, own_devices
 from wayside_services.recording.reader import Recording
 from wayside_services.recording.replay import Difference, differences
+
+_UNRECORDED = "the interlocking cannot be replayed, since what it heard over RaSTA is not recorded"
 
 
 def command(
@@ -36,7 +38,13 @@ def command(
     scenario, layout = recording.run()
     wiring = Wiring(layout if site is None else open_layout(site))
     every = [name for name in own_devices(wiring) if name.kind not in (SIMULATOR.kind, DRIVER)]
-    devices = named_devices(wiring, device) if device else every
+    # The interlocking's end of a looped RaSTA link is not recorded.
+    unrecorded = {INTERLOCKING} if wiring.private else set()
+    devices = named_devices(wiring, device) if device else sorted(set(every) - unrecorded)
+    if unrecorded.intersection(devices):
+        raise InputError(_UNRECORDED)
+    if unrecorded and not device:
+        error_console.print(f"note: {_UNRECORDED}")
     if any(name.kind == DRIVER for name in devices):
         raise InputError("a driver cannot be replayed, since its hardware is not in the recording")
     substitutes = substitutes_from(use)

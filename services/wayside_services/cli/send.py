@@ -11,7 +11,7 @@ from wayside.errors import BusError
 from wayside.runtime.connection import DEFAULT_BROKER, connection_to, site_key
 from wayside.runtime.observer import Observer
 from wayside.runtime.rack import Change
-from wayside.scenario.checks import Names
+from wayside.scenario.checks import NO_INTERLOCKING, Names
 from wayside.wire.terminals.operator import REQUESTS, Answer, Answers, Request, Requests
 from wayside.wire.wiring import Wiring
 from wayside_services.cli.bus_options import BrokerOption, SiteOption
@@ -64,6 +64,8 @@ def _ask(observer: Observer, request: Request) -> Answer:
     while not answers:
         if time.monotonic() > deadline_s:
             cause = "gave no answer" if sent else "is not running on this broker with this key"
+            if sent and not observer.wiring.has_own_interlocking:
+                cause += f": {NO_INTERLOCKING}"
             raise BusError(f"{observer.wiring.layout.site.name} {cause}")
         if observer.live and not sent:
             observer.send(REQUESTS, OPERATOR, Requests(requests=(request,)))

@@ -18,6 +18,7 @@ from wayside_services.launch.launch import Launch
 from wayside_services.launch.lockstep import LockstepRailway
 from wayside_services.launch.plan import SCRIPT, Options, own_devices
 from wayside_services.launch.realtime import RealtimeRailway
+from wayside_services.launch.workable import check_workable
 
 
 def memory_railway(
@@ -39,11 +40,14 @@ def open_railway(
     """A railway at time zero. `on_launch` may start more processes beside its own."""
     if options.bus == "memory":
         bus = memory_railway(scenario, layout, options.devices)
+        check_workable(scenario, bus.wiring)
         bus.watchers += watchers
         yield bus
         return
+    wiring = Wiring(layout, options.simulator)
+    check_workable(scenario, wiring)
     with ExitStack() as stack:
-        launch = Launch(stack, scenario, Wiring(layout, options.simulator), options)
+        launch = Launch(stack, scenario, wiring, options)
         if on_launch is not None:
             on_launch(launch)
         railway = (LockstepRailway if options.clock == "lockstep" else RealtimeRailway)(launch)

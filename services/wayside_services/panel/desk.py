@@ -54,6 +54,7 @@ class Desk:
             "diagram": draw(layout),
             "routes": self._equipment.route_table(),
             "devices": self._equipment.devices,
+            "own_interlocking": self._observer.wiring.has_own_interlocking,
             "journeys": journeys(layout, self._equipment.routes),
             "equipment": self._equipment.added(),
             "restrictive": {each.name: plain(each.restrictive) for each in ON_THE_DIAGRAM},
@@ -116,7 +117,7 @@ class Desk:
         return as_csv(events)
 
     def request(self, request: operator_wires.Request) -> None:
-        self._names.request(request.action, request.target)
+        self._names.request_now(request.action, request.target)
         self._send(operator_wires.REQUESTS, operator_wires.Requests(requests=(request,)))
 
     def set_fault(self, fault: operator_wires.Fault, active: bool) -> None:

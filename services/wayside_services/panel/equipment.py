@@ -9,7 +9,7 @@ from wayside.routes.finding import Route, find_routes
 from wayside.site.layout import Layout
 from wayside.wire.terminals.axles import AXLE_COUNT
 from wayside.wire.terminals.operator import Fault
-from wayside.wire.wiring import Wire, Wiring
+from wayside.wire.wiring import DRIVER, DeviceName, Wire, Wiring
 
 
 def _clicked_as(element: str) -> str:
@@ -34,6 +34,7 @@ class Equipment:
     def __init__(self, wiring: Wiring) -> None:
         self.layout = wiring.layout
         self.routes = find_routes(self.layout)
+        self._sets_routes = wiring.has_own_interlocking
         running = (name for name in wiring.devices if name not in wiring.idle)
         self.devices = [str(name) for name in running if name.kind != "operator"]
         self.things: dict[tuple[str, str], Thing] = defaultdict(Thing)
@@ -53,9 +54,15 @@ class Equipment:
         for device in wiring.devices:
             if device.kind != "operator":
                 wires = [*wiring.outputs[device], *wiring.inputs[device]]
-                self.things["device", str(device)] = Thing(wires, [str(device)])
+                shown = [wire for wire in wires if not wire.is_private]
+                self.things["device", str(device)] = Thing(shown, [str(device)])
                 killed = Fault(kind="killed_device", target=str(device))
                 self.faults.setdefault(killed, ("device", str(device)))
+        for channel in wiring.ids("channel"):
+            place = "device", str(DeviceName(DRIVER, channel.rpartition("/")[0]))
+            cut = Fault(kind="cut_channel", target=channel)
+            self.things[place].faults.append(cut)
+            self.faults[cut] = place
         self.things = dict(self.things)
 
     def _equip(self, kind: str, name: str, thing: Thing) -> None:
@@ -92,7 +99,7 @@ class Equipment:
 
     def route_table(self) -> list[dict[str, Any]]:
         """The routes that the interlocking knows, shortest first among those with the same ends."""
-        table = self.layout.site.table
+        table = self.layout.site.table if self._sets_routes else ()
         rows = []
         for route in self.routes.values() if table is None else table:
             way = self.routes.get(route.id)

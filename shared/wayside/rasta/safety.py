@@ -47,7 +47,8 @@ class Connection:
         self._supervision = Supervision(settings, margin_ms, now_ms)
         # Of the peer's last accepted PDU.
         self._peer_sn = self._peer_ts = 0
-        self._last_confirmed_sn = 0
+        # What our last PDU confirmed, and whether that was more than the one before had.
+        self._last_confirmed_sn, self._last_confirmed_more = 0, False
         self._last_sent_ms = now_ms
         self.state = State.CLIENT_START if settings.is_client(*ids) else State.DOWN
         if self.state is State.CLIENT_START:
@@ -55,7 +56,8 @@ class Connection:
 
     @property
     def may_send(self) -> bool:
-        return self.state in CONNECTED and self.buffer.has_room_for_message
+        peer_gets_room = self._last_confirmed_more or self._peer_sn != self._last_confirmed_sn
+        return self.state in CONNECTED and self.buffer.has_room_for_message(peer_gets_room)
 
     @property
     def due_ms(self) -> float:
@@ -168,6 +170,8 @@ class Connection:
         elif pdu.kind is not Kind.RetrReq:
             self.delivered += pdu.messages
             mwa = min(self._settings.mwa, self._settings.n_sendmax - 1)
+            # Two ends that answered each heartbeat with another would never stop.
+            mwa = max(mwa, 2) if pdu.kind is Kind.HB else mwa
             if ahead(pdu.sn, self._last_confirmed_sn) >= mwa and not self.buffer.unsent:
                 self._send(now_ms, Kind.HB)
         return None
@@ -181,6 +185,7 @@ class Connection:
             self._transmit(now_ms, *taken)
 
     def _transmit(self, now_ms: int, sn: int, draft: Draft) -> None:
+        self._last_confirmed_more = self._peer_sn != self._last_confirmed_sn
         self._last_sent_ms, self._last_confirmed_sn = now_ms, self._peer_sn
         numbers = sn, self._peer_sn, now_ms % WRAP, draft.cts
         self.sent.append(Pdu(draft.kind, self._peer_id, self._own_id, *numbers, draft.body))

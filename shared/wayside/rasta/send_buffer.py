@@ -29,10 +29,11 @@ class SendBuffer:
         self._unconfirmed: deque[Draft] = deque()
         self._confirmed_sn = (first_sn - 1) % WRAP
 
-    @property
-    def has_room_for_message(self) -> bool:
-        room = max(min(self.window, _LARGEST_WINDOW) - _KEPT_FREE, 1)
-        return not self.unsent and len(self._unconfirmed) < room
+    def has_room_for_message(self, peer_gets_room: bool) -> bool:
+        """A small window is seldom empty enough, so one may go if the peer can confirm it."""
+        window, used = min(self.window, _LARGEST_WINDOW), len(self._unconfirmed)
+        is_alone = peer_gets_room and used < window and not self.messages_held
+        return not self.unsent and (used < max(window - _KEPT_FREE, 1) or is_alone)
 
     @property
     def messages_held(self) -> int:

@@ -5,10 +5,12 @@ from wayside.equipment.installed import installed
 from wayside.errors import InputError, PlacedError, check_known, unknown
 from wayside.files.explain import placed_at
 from wayside.scenario.model import Scenario
-from wayside.scenario.trains import TrainRun, check_trains
+from wayside.scenario.trains import TrainRun, check_trains, is_put_on
 from wayside.wire.terminals.operator import Fault, NewTrain, Request, target_noun
 from wayside.wire.terminals.truth import TrainTruth
 from wayside.wire.wiring import Wiring
+
+NO_INTERLOCKING = "another interlocking works this site, over SCI"
 
 
 class Names:
@@ -33,6 +35,19 @@ class Names:
         check_known(target_noun(action), target, known)
         return Request(action=action, target=target)
 
+    def request_now(self, action: str, target: str) -> Request:
+        """As `request`, and the device that would answer it must be one that runs."""
+        request = self.request(action, target)
+        elements = {element.name for element in installed().actions[action]}
+        if not self._wiring.has_own_interlocking and elements & {"route", "points"}:
+            raise InputError(f"{action} {target} cannot be asked for here: {NO_INTERLOCKING}")
+        return request
+
+    def check_origin(self, run: TrainRun) -> None:
+        """Only the dispatcher knows when it is safe to put a train on inside the site."""
+        if not self._wiring.has_own_interlocking and is_put_on(run, self._wiring.layout):
+            raise InputError(f"train {run.id} must start at an open end: {NO_INTERLOCKING}")
+
     def fault(self, kind: str, target: str) -> Fault:
         faults = installed().faults
         check_known("fault", kind, faults)
@@ -45,10 +60,12 @@ class Names:
         ends = {"from": train.origin, "to": train.destination, "dispatched": train.dispatched}
         fitted = train.id in self._wiring.ids("onboard")
         run = {"id": train.id or "new", "cars": None if fitted else train.cars, **ends}
+        checked = TrainRun.model_validate(run)
         try:
-            check_trains([TrainRun.model_validate(run)], self._wiring.layout)
+            check_trains([checked], self._wiring.layout)
         except PlacedError as error:
             raise InputError(error.cause) from None
+        self.check_origin(checked)
         if truth.unfinished:
             raise InputError(f"train {train.id!r} has not finished its journey")
 

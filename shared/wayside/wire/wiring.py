@@ -77,14 +77,19 @@ class Wiring:
                 self._add(*port)
         self._bindings.check({wire.name: wire.terminal for wire in self.wires.values()})
         self.devices = sorted(self.inputs)
-        # Devices that do not run: those that hardware has wholly replaced, and with no simulator,
-        # that and the dispatcher.
+        # Devices that do not run: those that hardware has wholly replaced, and the dispatcher if
+        # it has no simulator or no interlocking.
         replaced = {
             DeviceName(kind, name or installed().kinds[kind].id)
             for claims in self.claims.values()
             for kind, name in claims.replaces
         }
         self.idle = self._idle_devices(replaced if simulator else {*replaced, SIMULATOR})
+
+    @property
+    def has_own_interlocking(self) -> bool:
+        """False where someone else's works the field, over SCI."""
+        return INTERLOCKING not in self.idle
 
     def wire(self, port: Port) -> Wire:
         """The wire on a port. Raises `KeyError` if the site has none."""
@@ -140,7 +145,7 @@ class Wiring:
             if all(idle.issuperset(wire.readers) for wire in vital[device])
         }:
             idle |= more
-        return idle | {DISPATCHER} if SIMULATOR in idle else idle
+        return idle if idle.isdisjoint((SIMULATOR, INTERLOCKING)) else idle | {DISPATCHER}
 
     def ids(self, element: str) -> Collection[str]:
         """The id of each such thing on the site."""

@@ -19,6 +19,7 @@ function whyAtStop(railway, id, active) {
   const command = railway.wire("signal-command", id);
   if (!command.alive) return "At stop: its command wire from the interlocking is dead.";
   if (command.value.aspect !== "stop") return "At stop: its controller has not taken the command to clear.";
+  if (!railway.site.own_interlocking) return "At stop: the other interlocking has not cleared it, or its SCI connection is down.";
   if (!railway.value("interlocking-status").ready) return "At stop: the interlocking is not ready.";
   const reasons = active.map((route) => railway.status("reasons", route.id)).filter(Boolean);
   if (reasons.length) return `At stop: ${reasons.join("; ")}.`;
@@ -54,7 +55,7 @@ function points(id, { railway, ask, command }) {
   return [
     lie ? line(`Detected ${lie}.`, "good") : line(`Not detected: ${reason}.`, "warn"),
     line(holder && `Locked by ${holder}.`),
-    row(["normal", "reverse"].map((to) => command(`Throw ${to}`, () => ask(`throw_${to}`, id)))),
+    railway.site.own_interlocking && row(["normal", "reverse"].map((to) => command(`Throw ${to}`, () => ask(`throw_${to}`, id)))),
   ];
 }
 
@@ -118,10 +119,17 @@ function describe(value) {
   return text.length > 160 ? `${text.slice(0, 160)}…` : text;
 }
 
-export function faultButton({ railway, command, setFault }, kind, target, label = FAULT_LABELS[kind] ?? `Break: ${words(kind)}`) {
+// A driver's channels stand side by side, so each button says which it is for.
+function ownLabels({ kind, target }) {
+  const channel = `channel ${target.split("/").pop()}`;
+  return kind === "cut_channel" ? [`Cut ${channel}`, `Mend ${channel}`] : [];
+}
+
+export function faultButton({ railway, command, setFault }, kind, target,
+  label = FAULT_LABELS[kind] ?? `Break: ${words(kind)}`,
+  mend = kind in FAULT_LABELS ? "Mend" : `Mend ${words(kind)}`) {
   const held = railway.hasFault(kind, target);
   if (held && held.by !== "panel") return html("span", { class: "warn" }, `${words(kind)} by the ${held.by}`);
-  const mend = kind in FAULT_LABELS ? "Mend" : `Mend ${words(kind)}`;
   return command(held ? mend : label, () => setFault(kind, target, !held), held ? "small primary" : "small danger");
 }
 
@@ -139,7 +147,7 @@ export function inspect({ kind, id }, detail, desk) {
     html("div", {},
       html("h2", {}, html("span", { class: "quiet" }, `${kind.replace("-", " ")} `), id),
       CONTROLS[kind]?.(id, desk) ?? added(kind, id, desk),
-      faults.length > 0 && row(faults.map((fault) => faultButton(desk, fault.kind, fault.target))),
+      faults.length > 0 && row(faults.map((fault) => faultButton(desk, fault.kind, fault.target, ...ownLabels(fault)))),
       devices.length > 0 && html("h3", {}, "Devices"),
       devices.map((name) => html("div", { class: "wire mono", "data-device": name },
         desk.link("device", name), html("span", {}, faultButton(desk, "killed_device", name))))),

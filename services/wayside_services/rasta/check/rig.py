@@ -4,6 +4,7 @@ import heapq
 import re
 from collections import Counter, deque
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
@@ -181,7 +182,7 @@ class Rig:
 
     def _hear(self, channel: int, datagram: bytes) -> None:
         try:
-            _, pdu = read_datagram(datagram, self.settings)
+            number, pdu = read_datagram(datagram, self.settings)
         except BadPduError as error:
             self.invalid.append((str(error), datagram))
             return
@@ -196,7 +197,13 @@ class Rig:
             self._by_pdu[pdu].channels.add(channel)
         if self.gathered is not None:
             self._keep(self.gathered, [datagram])
-        elif not self.loses(pdu):
+        elif self.loses(pdu):
+            # Our stack is shown the gap at once. To wait for the next PDU could cost a time-out.
+            later = replace(pdu, kind=Kind.HB, sn=(pdu.sn + 1) % WRAP, body=b"")
+            self.stack.receive(
+                self.now_ms, wrap(number, self.seal(later), self.settings.check_code)
+            )
+        else:
             self.stack.receive(self.now_ms, datagram)
 
     def _work_stack(self) -> None:
