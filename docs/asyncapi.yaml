@@ -1746,6 +1746,7 @@ components:
           - broken_rail
           - coil_interference
           - cut_cable
+          - cut_channel
           - cut_wire
           - dead_odometer
           - jammed_points

@@ -60,7 +60,7 @@ def test_the_example_frames_pass_their_checks():
 
 @pytest.mark.parametrize(
     "text",
-    blocks("hardware.md", "yaml") + blocks("first-sensor.md", "yaml"),
+    blocks("hardware.md", "yaml") + blocks("first-sensor.md", "yaml") + blocks("eulynx.md", "yaml"),
     ids=lambda text: text.split()[5],
 )
 def test_each_example_of_a_driver_is_valid(tmp_path, text):

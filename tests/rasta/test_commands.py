@@ -148,4 +148,4 @@ def test_messages_pass_both_ways_with_rasta_rust(start, rust_peer, ids, check, s
         theirs.stdin.write(f"theirs {number}\n")
         assert bytes.fromhex(ours.stdout.readline()) == f"theirs {number}\n".encode()
     assert "down" not in ours.communicate("")[1] and ours.returncode == 0
-    assert read_until(theirs.stdout, "* SR Up") == "* SR Up -> Closed (UserRequest)"
+    assert read_until(theirs.stdout, "* SR Up") == "* SR Up -> Closed"

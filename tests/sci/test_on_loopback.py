@@ -58,14 +58,15 @@ def test_the_junction_passes_over_lossy_channels_and_through_a_cut_of_both(tmp_p
     drivers = entries()
     drivers[0]["settings"] |= {"loss": 0.05, "pcap": "link.pcap"}
     # By now the junction's own expectations are met, and its last train is running up to A.
-    cut = {"fault": "cut_channel", "at_s": 104, "until_s": 108}
+    cut = {"fault": "cut_channel", "at_s": 98, "until_s": 102}
     expect = [
         *yaml.safe_load(SCENARIOS["junction"].read_text())["expect"],
-        {"signal": "A", "is": "proceed", "from_s": 103.5, "until_s": 104},
-        *({"signal": name, "is": "stop", "from_s": 105.8, "until_s": 108} for name in SIGNALS),
+        {"signal": "A", "is": "proceed", "from_s": 97.5, "until_s": 98},
+        *({"signal": name, "is": "stop", "from_s": 99.8, "until_s": 102} for name in SIGNALS),
     ]
     faults = [cut | {"target": f"ixl/{channel}"} for channel in (1, 2)]
-    scenario = write_scenario(write_site(tmp_path, drivers), faults=faults, expect=expect)
+    site = write_site(tmp_path, drivers)
+    scenario = write_scenario(site, faults=faults, expect=expect, limit_s=260)
     report = wayside_json("run", scenario, "--record", tmp_path / "run.rec")
     assert [train["arrived"] for train in report["trains"]] == [True] * 4
     capture = wayside_json("rasta", "decode", tmp_path / "link.pcap")
