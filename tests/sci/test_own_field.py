@@ -147,6 +147,17 @@ def test_a_close_or_a_bad_telegram_puts_the_signal_to_stop(field, spoiler):
     assert field.wires[SIGNAL_COMMAND, "A"].aspect == "stop"
 
 
+def test_the_older_layout_has_no_reset_so_a_fault_closes_rasta(tmp_path):
+    field = open_field(tmp_path, dialect={"layout": "older"})
+    for protocol, name in (("LS", "A"), ("TDS", "TDS")):
+        initialise(field, protocol, name)
+    field.say(to("LS", "A", 0x01, aspect("04")))
+    field.say(to("TDS", "Z1", 0x04))
+    assert not field.far.stack.is_up and field.wires[SIGNAL_COMMAND, "A"].aspect == "stop"
+    field.run(2000)
+    assert of("TDS", "TDS", 0x23) in initialise(field, "TDS", "TDS")
+
+
 def test_another_interlockings_command_is_not_obeyed(field):
     field.say(telegram("LS", 0x01, "OTHER", "A", aspect("04")))
     assert field.wires[SIGNAL_COMMAND, "A"].aspect == "stop"

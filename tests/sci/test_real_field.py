@@ -121,6 +121,23 @@ def test_points_are_not_detected_from_a_move_until_its_end(ixl):
     assert ixl.wires[DETECTION, "P1"].lie == "normal"
 
 
+@pytest.mark.parametrize("news", [[], [of("P", 0x0C)]])
+def test_a_report_from_before_a_move_is_not_believed_after_it(ixl, news):
+    ixl.values[POINTS_COMMAND, "P1"] = PointsCommand(move_to="reverse")
+    ixl.run()
+    ixl.values[POINTS_COMMAND, "P1"] = PointsCommand()
+    ixl.say(*news)
+    ixl.run(30_000)
+    assert ixl.wires[DETECTION, "P1"].lie is None
+
+
+def test_the_older_layout_has_no_close_so_a_fault_closes_rasta(tmp_path):
+    ixl = open_interlocking(tmp_path, dialect={"layout": "older"})
+    begin(ixl, "LS", of("LS", 0x23))
+    ixl.say(of("LS", 0x77))
+    assert not ixl.far.stack.is_up
+
+
 def test_a_move_that_fails_is_tried_again_only_after_a_rest(ixl):
     ixl.values[POINTS_COMMAND, "P1"] = PointsCommand(move_to="reverse")
     ixl.run()

@@ -78,6 +78,9 @@ def test_real_points_alone_leave_the_rest_simulated(tmp_path):
         (EVERYTHING | {"bind": [1]}, {}, "found 1 and 2"),
         (EVERYTHING, {"rasta": {"t_max_ms": 5000}}, "raise settings.reaction_s to 5"),
         (EVERYTHING, {"rasta": {"t_max": 900}}, "did you mean 't_max_ms'"),
+        (EVERYTHING, {"rasta": {"timeout_rule": "whole"}}, "raise settings.reaction_s to 3.6"),
+        (EVERYTHING, {"rasta": {"t_max_ms": 750}}, "unless T_max is over 1000 ms"),
+        (EVERYTHING, {"aspects": {"on_sight": 255}}, "the extension of a plain stop"),
         (EVERYTHING, {"aspects": {"proceed": 1}}, "stands for two aspects"),
     ],
 )

@@ -6,6 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from itertools import count
 
 from wayside.drivers.driver import Binding, Driver
 from wayside.logs import log
@@ -37,7 +38,11 @@ class Worker:
         self._latest = {
             wire: wire.terminal.restrictive for wire in steady_wires(driver.setup.inputs)
         }
-        self._unread = {one.wire: deque[Message](maxlen=MOST_UNREAD) for one in driver.setup.inputs}
+        # Each value has its place in the order of all readings. Zero goes before any.
+        self._unread: dict[Wire, deque[tuple[int, Message]]] = {
+            one.wire: deque(maxlen=MOST_UNREAD) for one in driver.setup.inputs
+        }
+        self._order = count(1)
         self._events: deque[tuple[Wire, Message, float]] = deque(maxlen=MOST_UNREAD)
         self.repeat()
         self._good_until_s: dict[Wire, float] = {}
@@ -74,12 +79,20 @@ class Worker:
         return any(self._unread.values())
 
     def take(self) -> tuple[dict[Wire, Message], float]:
-        """The next unread value of each input, and how long it is until one could go stale."""
+        """The next unread values, and how long it is until one could go stale.
+
+        None overtakes another wire's, or a train could seem to be in neither of two sections.
+        """
         now_s = time.monotonic()
         with self._lock:
             for wire in [wire for wire, until_s in self._good_until_s.items() if until_s <= now_s]:
                 self._make_restrictive(wire)
-            readings = {wire: unread.popleft() for wire, unread in self._unread.items() if unread}
+            queues = {wire: unread for wire, unread in self._unread.items() if unread}
+            # A step takes one value of a wire, so it ends before the first wire's second.
+            repeat = min((one[1][0] for one in queues.values() if len(one) > 1), default=math.inf)
+            places = {wire: unread[0][0] for wire, unread in queues.items()}
+            due = [wire for wire in sorted(places, key=places.__getitem__) if places[wire] < repeat]
+            readings = {wire: queues[wire].popleft()[1] for wire in due}
             return readings, min(self._good_until_s.values(), default=math.inf) - now_s
 
     def repeat(self) -> None:
@@ -88,7 +101,7 @@ class Worker:
             for wire, unread in self._unread.items():
                 unread.clear()
                 if wire in self._latest:
-                    unread.append(self._latest[wire])
+                    unread.append((0, self._latest[wire]))
 
     def _run(self) -> None:
         while not self._stop.is_set():
@@ -135,7 +148,7 @@ class Worker:
                     self._put(wire, value)
                     self._good_until_s[wire] = began_s + self._timeout_s
                 else:
-                    self._unread[wire].append(value)
+                    self._unread[wire].append((next(self._order), value))
         if self._error != "":
             (log.warning if self._error else log.info)("hardware is up", driver=self._thread.name)
             self._error = ""
@@ -153,10 +166,10 @@ class Worker:
 
     def _make_restrictive(self, wire: Wire) -> None:
         self._good_until_s.pop(wire, None)
-        self._unread[wire] = deque([wire.terminal.restrictive], MOST_UNREAD)
+        self._unread[wire] = deque([(0, wire.terminal.restrictive)], MOST_UNREAD)
         self._latest[wire] = wire.terminal.restrictive
 
     def _put(self, wire: Wire, value: Message) -> None:
         if value != self._latest[wire]:
             self._latest[wire] = value
-            self._unread[wire].append(value)
+            self._unread[wire].append((next(self._order), value))

@@ -61,8 +61,18 @@ class RastaSettings(Record):
     @model_validator(mode="after")
     def _can_stay_up(self) -> Self:
         if self.t_max_ms < 2 * self.t_h_ms:
-            raise ValueError("T_max must be at least twice T_h, or an idle connection times out")
+            raise ValueError("T_max must be at least twice T_h")
         return self
+
+    def why_it_times_out_idle(self, margin_ms: int = 0) -> str:
+        """A heartbeat may confirm a time stamp that is T_h old, and SBB's rule counts it twice."""
+        beats = 3 if self.timeout_rule == "sbb" else 2
+        if self.t_max_ms > (least_ms := beats * self.t_h_ms + margin_ms):
+            return ""
+        return (
+            f"under the time-out rule {self.timeout_rule}, an idle connection can time out "
+            f"unless T_max is over {least_ms} ms"
+        )
 
     def is_client(self, own_id: int, peer_id: int) -> bool:
         return (own_id < peer_id) == (self.client == "lower")

@@ -8,12 +8,9 @@ from wayside.sci.link import Link
 from wayside.sci.own_field import OwnPoints, OwnSections, OwnSignal
 from wayside.sci.plan import SciPlan
 from wayside.sci.real_field import RealPoints, RealSections, RealSignal
-from wayside.sci.settings import ConnectionEntry
+from wayside.sci.settings import MARGIN_MS, ConnectionEntry
 from wayside.sci.subsystem import Subsystem
 from wayside.site.layout import Layout
-
-# A connection is given up this much early, so that the lamp too is at stop within T_max.
-MARGIN_MS = 100
 
 
 def make_links(plan: SciPlan, layout: Layout, draw_sn: Callable[[], int]) -> list[Link]:

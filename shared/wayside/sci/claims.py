@@ -5,7 +5,7 @@ from typing import Any
 from wayside.errors import PlacedError
 from wayside.sci.plan import SciPlan, plan_drivers
 from wayside.site.layout import Layout
-from wayside.wire.bindings import Claims
+from wayside.wire.claims import Claims
 from wayside.wire.terminal import Terminal
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.operator import FAULTS, REQUESTS, RESET_ANSWERS, TESTERS

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterable
 
 from wayside.logs import log
+from wayside.rasta.pdu import Reason
 from wayside.rasta.safety import Closing
 from wayside.rasta.stack import Stack, Up
 from wayside.sci.session import ControllerSession, InterlockingSession, Session
@@ -64,6 +65,11 @@ class Link:
                 session.step(now_ms, values)
             readings += session.readings() + session.subsystem.events
             session.subsystem.events.clear()
+        if any(session.needs_disconnection for session in self.sessions):
+            for session in self.sessions:
+                session.needs_disconnection = False
+            stack.close(now_ms)
+            readings += self._lose(Closing(Reason.USER_REQUEST, False, True, 0))
         while self._waiting and stack.may_send:
             stack.send(now_ms, self._waiting.popleft()[1])
         for cause in stack.dropped:

@@ -8,7 +8,9 @@ from pydantic import ValidationError
 
 from wayside.errors import Place, PlacedError, check_known
 from wayside.files.explain import explain, placed_at
-from wayside.sci.settings import ConnectionEntry, SciSettings, spelt_out
+from wayside.rasta.settings import RastaSettings
+from wayside.sci.catalogue import UNUSED
+from wayside.sci.settings import MARGIN_MS, ConnectionEntry, SciSettings, spelt_out
 from wayside.sci.telegram import why_not_a_name
 from wayside.site.checks import check_unique
 from wayside.site.drivers import SCI
@@ -72,14 +74,11 @@ def _read(given: Mapping[str, Any], layout: Layout, place: Place) -> SciSettings
         settings = SciSettings.model_validate(given)
     except ValidationError as error:
         raise explain(error, place) from None
-    if settings.rasta.t_max_ms > 1000 * layout.settings.reaction_s:
-        cause = (
-            "a signal may lag by T_max, which is more than the site's timers allow for; "
-            f"raise settings.reaction_s to {settings.rasta.t_max_ms / 1000:g}"
-        )
-        raise PlacedError((*place, "rasta", "t_max_ms"), cause)
+    _check_times(settings.rasta, layout.settings.reaction_s, (*place, "rasta"))
     _check_name(settings.interlocking, (*place, "interlocking"))
     aspects = settings.aspects
+    if UNUSED in aspects.on_sight:
+        raise PlacedError((*place, "aspects", "on_sight"), "0xff is the extension of a plain stop")
     codes = (
         (key, code) for key in ("stop", "caution", "proceed") for code in getattr(aspects, key)
     )
@@ -92,6 +91,16 @@ def _read(given: Mapping[str, Any], layout: Layout, place: Place) -> SciSettings
         for index, connection in enumerate(settings.connections)
     )
     return settings.model_copy(update={"connections": connections})
+
+
+def _check_times(rasta: RastaSettings, reaction_s: float, place: Place) -> None:
+    if cause := rasta.why_it_times_out_idle(MARGIN_MS):
+        raise PlacedError(place, cause)
+    # Under that rule a PDU may come nearly T_max late, and then hold for T_max more.
+    lag_s = rasta.t_max_ms / 1000 * (2 if rasta.timeout_rule == "whole" else 1)
+    if lag_s > reaction_s:
+        cause = f"a signal may lag by {lag_s:g} s, which is more than the site's timers allow for"
+        raise PlacedError(place, f"{cause}; raise settings.reaction_s to {lag_s:g}")
 
 
 def _checked(connection: ConnectionEntry, layout: Layout, place: Place) -> ConnectionEntry:

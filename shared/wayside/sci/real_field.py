@@ -27,6 +27,7 @@ from wayside.wire.terminals.signalling import (
 # In throw times: how long a move may take, and how long after a failure it is tried again.
 MOVE_THROWS = REST_THROWS = 3
 ANSWER_MS = 3000
+_UNREPORTED_POSITION = "no report of their position"
 
 
 class RealPoints(Subsystem):
@@ -43,7 +44,7 @@ class RealPoints(Subsystem):
         self._move_ms, self._rest_ms = MOVE_THROWS * throw_ms + t_max_ms, REST_THROWS * throw_ms
 
     def forget(self) -> None:
-        self._position = "no report of their position"
+        self._position = _UNREPORTED_POSITION
         self._moving_to: Lie | None = None
         self._failed_to: Lie | None = None
         self._until_ms = 0.0
@@ -66,6 +67,7 @@ class RealPoints(Subsystem):
             self._failed_to = None
         if wanted is not None and wanted not in (self._lie, self._failed_to):
             self._moving_to, self._until_ms = wanted, now_ms + self._move_ms
+            self._position = _UNREPORTED_POSITION
             self.sayings.append(
                 (self.name, "move points", {"position": self._entry.hand_of(wanted)})
             )

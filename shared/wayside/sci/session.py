@@ -40,6 +40,8 @@ class Session(ABC):
         self.subsystem = subsystem
         self._interlocking, self._dialect, self._send = interlocking, dialect, send
         self._warned_of = ""
+        # The older layout has no telegram for a close, and the far end must not go on believing.
+        self.needs_disconnection = False
         self.lose("it has not been opened yet")
 
     @property
@@ -90,6 +92,8 @@ class Session(ABC):
         """End it for a fault, and tell the far end."""
         if self._dialect.layout != "older":
             self._say("close" if self.is_interlocking else "reset", {"reason": fault})
+        elif self.phase in (Phase.INITIALISING, Phase.ESTABLISHED):
+            self.needs_disconnection = True
         self._end(now_ms, f"{fault}: {cause}")
 
     @abstractmethod

@@ -15,6 +15,8 @@ from wayside.track.plan import Lie
 Hand = Literal["left", "right"]
 # Stands for every signal or section of the site.
 ALL = "all"
+# A connection is given up this much early, so that the lamp too is at stop within T_max.
+MARGIN_MS = 100
 Entry = TypeVar("Entry", bound=Record)
 
 

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from wayside.equipment.installed import installed
 from wayside.errors import InputError, unknown
 from wayside.site.layout import Layout
-from wayside.wire.bindings import Bindings, ClaimedPorts, claims_by_driver
+from wayside.wire.bindings import Bindings, claims_by_driver
+from wayside.wire.claims import ClaimedPorts
 from wayside.wire.terminal import Port, Terminal
 from wayside.wire.terminals.signalling import BLADES
 from wayside.wire.terminals.truth import TRAIN_TRUTH

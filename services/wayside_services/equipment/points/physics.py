@@ -2,7 +2,8 @@
 
 from wayside.runtime.device import CYCLES_PER_S, Inputs, Step
 from wayside.track.plan import Lie
-from wayside.wire.bindings import ClaimedPorts, claims_by_driver
+from wayside.wire.bindings import claims_by_driver
+from wayside.wire.claims import ClaimedPorts
 from wayside.wire.terminals.signalling import BLADES, MOTOR, Blades
 from wayside.wire.terminals.truth import BLADES_TRUTH, BladesTruth
 from wayside.wire.topics import escape
