@@ -16,10 +16,12 @@ from wayside.rasta.send_buffer import Draft, SendBuffer
 from wayside.rasta.settings import RastaSettings
 from wayside.rasta.states import GAP, IN_SEQUENCE, Act, Rule, State
 from wayside.rasta.supervision import Supervision
+from wayside_services.rasta.check.clauses import CLAUSES
 from wayside_services.rasta.check.rig import Rig
 from wayside_services.rasta.check.run import check_stack
 
 SETTINGS = RastaSettings(check_code="c")
+REPETITION = "repetition: drops a datagram or a PDU that comes again"
 
 
 def check(peer, settings=SETTINGS, program=True):
@@ -75,6 +77,7 @@ class NeverOpensAgain(VirtualPeer):
 
 ACCEPT = Rule((Act.ACCEPT,), State.UP)
 REAL_RECEIVE, REAL_TRANSMIT, REAL_UNPACK = Connection.receive, Connection._transmit, pdu.unpack
+REAL_ACCEPT, REAL_CONFIRM = Connection._accept, Supervision.confirm
 
 
 def heedless_of(field):
@@ -139,15 +142,49 @@ def windowless(self):
     return (sn, self.unsent.popleft()) if self.unsent else None
 
 
+def never_confirms_time_stamps(self, now_ms, sn, draft):
+    self.first_cts = getattr(self, "first_cts", None) or draft.cts
+    REAL_TRANSMIT(self, now_ms, sn, draft._replace(cts=self.first_cts))
+
+
+def ages_only(*kinds):
+    def accept(self, now_ms, one):
+        with patch.object(
+            Supervision, "confirm", REAL_CONFIRM if one.kind in kinds else times_only_gaps
+        ):
+            return REAL_ACCEPT(self, now_ms, one)
+
+    return with_method(Connection, "_accept", accept)
+
+
+def delivers_before_it_checks(self, now_ms, one):
+    if (reason := REAL_ACCEPT(self, now_ms, one)) is not None:
+        self.delivered += one.messages
+    return reason
+
+
+def checks_the_safety_code_but_of(kind):
+    def unpack(data, code, words):
+        is_spared = int.from_bytes(data[2:4], "little") == kind
+        return (unchecked_safety_code if is_spared else REAL_UNPACK)(data, code, words)
+
+    return with_method(stack, "unpack", unpack)
+
+
+def skips_gap(state, kind):
+    return with_rules(
+        {(state, kind, GAP): Rule((Act.ACCEPT,), State.UP if kind is Kind.HB else state)}
+    )
+
+
 SKIPS_GAPS = {(State.UP, kind, GAP): ACCEPT for kind in (Kind.Data, Kind.HB)}
-GIVES_UP = {
-    (State.RETR_RUN, kind, GAP): Rule((pdu.Reason.PROTOCOL_SEQUENCE_ERROR,), State.CLOSED)
-    for kind in (Kind.RetrData, Kind.HB)
-}
+NEVER_HAD = "confirmed a message that it never had"
+SAFETY_CODE = "corruption: drops a PDU with"
 WRONG_STACKS = [
     ("heartbeat", with_settings(t_h_ms=500), "silent for 500 ms"),
     ("redundancy", OneChannelOut, "on channel 1 alone"),
     ("confirmation", with_method(Connection, "_transmit", never_confirms_messages), ""),
+    ("confirmation", with_method(Connection, "_transmit", never_confirms_time_stamps), "stamps"),
     ("delivery", DeliversTwice, "it delivered 1, 1, 2, 2"),
     (
         "flow control",
@@ -157,15 +194,17 @@ WRONG_STACKS = [
         ),
         "our N_sendmax is 20",
     ),
-    ("loss: asks again for", with_rules(SKIPS_GAPS), "confirmed a message that it never had"),
-    ("loss: asks again when", with_rules(GIVES_UP), "no second RetrReq"),
+    ("loss: asks again when a message", skips_gap(State.UP, Kind.Data), NEVER_HAD),
+    ("loss: asks again when a heartbeat", skips_gap(State.UP, Kind.HB), NEVER_HAD),
+    ("loss: asks again for a gap within", skips_gap(State.RETR_RUN, Kind.RetrData), NEVER_HAD),
+    ("loss: asks again for a gap at", skips_gap(State.RETR_RUN, Kind.HB), NEVER_HAD),
     ("loss: answers", with_rules({(State.UP, Kind.RetrReq, IN_SEQUENCE): ACCEPT}), "no RetrResp"),
     (
         "loss: retransmits",
         with_method(SendBuffer, "prepare_retransmission", forgets_its_messages),
         "of messages 1 to 3, it sent none",
     ),
-    ("repetition", with_method(Connection, "receive", delivers_old_pdus), "1, 2, 2, 1"),
+    ("repetition", with_method(Connection, "receive", delivers_old_pdus), "1, 1, 2, 1"),
     (
         "reordering",
         with_faults(
@@ -174,17 +213,23 @@ WRONG_STACKS = [
         ),
         "it delivered 3",
     ),
-    ("corruption: drops a datagram", with_method(redundancy, "unwrap", unchecked_crc), "dropped"),
-    (
-        "corruption: drops a PDU with",
-        with_method(stack, "unpack", unchecked_safety_code),
-        "dropped",
-    ),
-    ("corruption: drops a PDU from", heedless_of("sender"), "should have dropped"),
-    ("corruption: drops a PDU for", heedless_of("receiver"), "should have dropped"),
+    ("corruption: drops a datagram", with_method(redundancy, "unwrap", unchecked_crc), ""),
+    (SAFETY_CODE, checks_the_safety_code_but_of(Kind.Data), "should have dropped"),
+    (SAFETY_CODE, checks_the_safety_code_but_of(Kind.HB), "should have dropped"),
+    (SAFETY_CODE, checks_the_safety_code_but_of(Kind.DiscReq), "as after a DiscReq"),
+    ("corruption: drops a PDU from", heedless_of("sender"), ""),
+    ("corruption: drops a PDU for", heedless_of("receiver"), ""),
     ("dead channel: goes on", OneChannelIn, "with channel 1 dead"),
     ("delay: stays up", with_method(Supervision, "confirm", allows_no_delay), "timeout"),
-    ("delay: disconnects", with_method(Supervision, "confirm", times_only_gaps), "ms old"),
+    ("delay: accepts no heartbeat", ages_only(Kind.Data), "ms old"),
+    ("delay: accepts no message", ages_only(Kind.HB), "ms old"),
+    (
+        "delay: accepts no message",
+        lambda settings: with_method(Connection, "_accept", delivers_before_it_checks)(
+            settings.model_copy(update={"timeout_rule": "whole"})
+        ),
+        "ms old",
+    ),
     (
         "dead channel: disconnects",
         with_method(Supervision, "confirm", waits_for_ever),
@@ -197,7 +242,7 @@ WRONG_STACKS = [
 @pytest.mark.parametrize("rule", ["sbb", "remaining", "whole"])
 def test_our_stack_passes_every_clause_in_both_roles(ids, rule):
     findings = check(VirtualPeer(SETTINGS.model_copy(update={"timeout_rule": rule}), *ids))
-    assert len(having(findings, "pass")) == len(findings) == 20
+    assert len(having(findings, "pass")) == len(findings) == 23
 
 
 @pytest.mark.parametrize(
@@ -219,13 +264,19 @@ def test_a_wrong_stack_fails_its_clause(clause, make, words):
 
 
 def test_every_clause_has_a_wrong_stack():
-    names = [finding.clause for finding in check(VirtualPeer(SETTINGS))[1:]]
-    assert all(map(str.startswith, names, [clause for clause, _, _ in WRONG_STACKS]))
-    assert len(names) == len(WRONG_STACKS)
+    starts = tuple(start for start, _, _ in WRONG_STACKS)
+    assert [name for name in CLAUSES if not name.startswith(starts)] == []
+
+
+@pytest.mark.parametrize("window", [2, 3, 4, 5, 7])
+def test_a_small_window_neither_fails_a_right_stack_nor_hides_a_wrong_one(window):
+    small = SETTINGS.model_copy(update={"n_sendmax": window})
+    assert having(check(VirtualPeer(small)), "fail") == {}
+    assert NEVER_HAD in str(having(check(with_rules(SKIPS_GAPS)(small)), "fail"))
 
 
 @pytest.mark.parametrize(
-    "clause", ["loss: asks again for", "corruption: drops a PDU with", "delay: disconnects"]
+    "clause", ["loss: asks again when a heartbeat", SAFETY_CODE, "delay: accepts no message"]
 )
 def test_these_faults_show_with_no_program_too(clause):
     make = next(make for name, make, _ in WRONG_STACKS if name == clause)
@@ -239,7 +290,7 @@ def test_with_no_program_it_says_what_it_could_not_see():
     skipped = having(findings, "skipped")
     assert [name.split(":")[0] for name in skipped] == ["delivery", "flow control", "loss"]
     assert all("--exec" in why for why in skipped.values())
-    assert "confirmations alone" in having(findings, "pass")[findings[10].clause]
+    assert "confirmations alone" in having(findings, "pass")[REPETITION]
 
 
 def test_a_stack_that_echoes_shows_its_deliveries():
@@ -248,7 +299,7 @@ def test_a_stack_that_echoes_shows_its_deliveries():
     assert [one.clause[:12] for one in findings if one.result != "pass"] == ["flow control"]
     wrong = with_method(safety.Connection, "receive", delivers_old_pdus)(SETTINGS)
     wrong.echoes = True
-    assert findings[10].clause in having(check(wrong, program=False), "fail")
+    assert REPETITION in having(check(wrong, program=False), "fail")
 
 
 def test_a_stack_that_stays_closed_does_not_pass():

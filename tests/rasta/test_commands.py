@@ -77,6 +77,15 @@ def test_a_message_to_a_peer_that_has_died_is_not_called_sent(start):
     assert ours.returncode == 1 and "messages that may not have arrived: 1" in errors
 
 
+def test_a_message_that_cannot_be_printed_is_not_confirmed(start):
+    near, far = facing_options()
+    listener = start(*PIPE, *far, stdin=subprocess.DEVNULL)
+    listener.stdout.close()
+    done = wayside("rasta", "pipe", *near, "--linger", "0", input="01\n")
+    assert done.returncode == 1 and "may not have arrived: 1" in done.stderr
+    assert listener.wait() == 3 and "cannot print a message" in listener.stderr.read()
+
+
 def test_with_no_peer_it_gives_up_and_says_so():
     done = wayside("rasta", "pipe", *facing_options()[0], "--wait", "0.3", input="01\n")
     assert done.returncode == 3 and "messages not sent: 1" in done.stderr
@@ -125,7 +134,7 @@ def test_pipe_passes_check():
     near, far = facing_options()
     program = shlex.join([*PIPE, *far, "--check-code", "e"])
     report = wayside_json("rasta", "check", *near, "--check-code", "e", "--exec", program)
-    assert [check["passed"] for check in report["checks"]] == [True] * 20
+    assert [check["passed"] for check in report["checks"]] == [True] * 23
 
 
 @pytest.mark.slow

@@ -161,6 +161,11 @@ def test_it_says_what_it_passed_over_and_keeps_what_came_before_damage(read):
     assert len(report["notes"]) == 3
 
 
+def test_packets_that_were_captured_in_part_do_not_verify(read):
+    report = read(pcap_bytes([(at_s, data[:110]) for at_s, data in capture_of(conversation())]))
+    assert [one["cause"] for one in report["invalid"]] == ["it was captured only in part"] * 8
+
+
 def test_a_name_cannot_work_the_terminal(tmp_path):
     sly = telegram("P", 0x01, "IXL", "\x1b[2J", "02")
     datagrams = conversation(safety_code="none")

@@ -63,6 +63,8 @@ def command(
     channels = read_channels(bind, peer)
     if sys.stdin is None or sys.stdout is None:
         raise InputError("standard input and output must be open")
+    if cause := settings.why_it_times_out_idle():
+        error_console.print(f"warning: {cause}")
     unwind_when_stopped()
     lines = Lines(sys.stdin.fileno(), error_console.print)
     with rasta.open_sockets(channels, pcap) as sockets:

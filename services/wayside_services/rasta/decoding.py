@@ -40,6 +40,8 @@ def decode_capture(path: Path, settings: RastaSettings, dialect: Dialect) -> dic
     for datagram in ours:
         entry = {"packet": datagram.number, "time_s": round(datagram.time_s - ours[0].time_s, 6)}
         try:
+            if not datagram.is_whole:
+                raise BadPduError("it was captured only in part")
             _, pdu = read_datagram(datagram.data, codes[datagram.source, datagram.target])
         except BadPduError as error:
             ends = {"source": str(datagram.source), "target": str(datagram.target)}

@@ -4,7 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Sequence
 
-from wayside.errors import BusError
+from wayside.errors import BusError, InputError
 from wayside.rasta.pdu import MOST_MESSAGE_BYTES, Reason
 from wayside.rasta.safety import Closing
 from wayside.rasta.stack import Stack, Up
@@ -29,7 +29,10 @@ class Lines:
 
     def read(self) -> None:
         """Only when the descriptor is ready."""
-        data = os.read(self.descriptor, 4096)
+        try:
+            data = os.read(self.descriptor, 4096)
+        except OSError as error:
+            raise InputError(f"cannot read the input: {error.strerror}") from None
         self.has_ended = not data
         *lines, rest = (self._rest + (data or b"\n")).split(b"\n")
         self._rest = rest[: _LONGEST_LINE + 1]
@@ -116,9 +119,14 @@ class Pipe:
         stack.poll(now_ms())
         stack.send_from(now_ms(), lines.waiting)
         datagrams, events = stack.take()
+        try:
+            for event in events:
+                self._hear(event)
+        except BusError:
+            # Neither these datagrams nor a user's close may go, as they would confirm the message.
+            stack.close(now_ms(), Reason.SERVICE_NOT_ALLOWED)
+            raise
         self._send(datagrams)
-        for event in events:
-            self._hear(event)
         for cause in stack.dropped:
             self._tell_once(f"a datagram was dropped: {cause}")
         stack.dropped.clear()

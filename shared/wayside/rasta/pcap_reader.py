@@ -47,6 +47,8 @@ class Datagram(NamedTuple):
     source: Address
     target: Address
     data: bytes
+    # False if the capture kept only its start.
+    is_whole: bool
 
 
 class _Packet(NamedTuple):
@@ -163,7 +165,7 @@ def _ticks(order: str, options: bytes) -> float:
     return 1e6
 
 
-def _udp_in(packet: _Packet) -> tuple[Address, Address, bytes]:
+def _udp_in(packet: _Packet) -> tuple[Address, Address, bytes, bool]:
     if packet.link not in _LINKS:
         raise _PassedOverError(f"packets of link type {packet.link}, which is not read")
     (type_at, start), data = _LINKS[packet.link], packet.data
@@ -174,9 +176,8 @@ def _udp_in(packet: _Packet) -> tuple[Address, Address, bytes]:
             raise _PassedOverError(_NOT_UDP)
     source, target, udp = _ip_payload(data[start:])
     source_port, target_port, length = struct.unpack_from(">HHH", udp)
-    if not 8 <= length <= len(udp):
-        raise ValueError("cut short")
-    return Address(source, source_port), Address(target, target_port), udp[8:length]
+    ends = Address(source, source_port), Address(target, target_port)
+    return *ends, udp[8:length], 8 <= length <= len(udp)
 
 
 def _ip_payload(ip: bytes) -> tuple[str, str, bytes]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from wayside.rasta import pdu as pdus
 from wayside.rasta.pdu import OPENING, TIMED, WRAP, BadPduError, Kind, Pdu, Reason, ahead
-from wayside.rasta.send_buffer import Draft, SendBuffer
+from wayside.rasta.send_buffer import KEPT_FREE, Draft, SendBuffer
 from wayside.rasta.settings import RastaSettings
 from wayside.rasta.states import CONNECTED, OPENED, RULES, UNEXPECTED, Act, State
 from wayside.rasta.supervision import Supervision
@@ -169,7 +169,7 @@ class Connection:
             self.buffer.window = pdu.n_sendmax
         elif pdu.kind is not Kind.RetrReq:
             self.delivered += pdu.messages
-            mwa = min(self._settings.mwa, self._settings.n_sendmax - 1)
+            mwa = min(self._settings.mwa, max(self._settings.n_sendmax - KEPT_FREE, 1))
             # Two ends that answered each heartbeat with another would never stop.
             mwa = max(mwa, 2) if pdu.kind is Kind.HB else mwa
             if ahead(pdu.sn, self._last_confirmed_sn) >= mwa and not self.buffer.unsent:

@@ -7,7 +7,7 @@ from wayside.rasta.pdu import CARRYING, WRAP, Kind, ahead
 
 # Places in the window that messages leave free, for RetrResp, a heartbeat and RetrReq. Two ends
 # that each filled their window with messages could confirm nothing, and both would time out.
-_KEPT_FREE = 3
+KEPT_FREE = 3
 # A peer may claim any buffer, but ours stays bounded.
 _LARGEST_WINDOW = 100
 
@@ -33,7 +33,7 @@ class SendBuffer:
         """A small window is seldom empty enough, so one may go if the peer can confirm it."""
         window, used = min(self.window, _LARGEST_WINDOW), len(self._unconfirmed)
         is_alone = peer_gets_room and used < window and not self.messages_held
-        return not self.unsent and (used < max(window - _KEPT_FREE, 1) or is_alone)
+        return not self.unsent and (used < max(window - KEPT_FREE, 1) or is_alone)
 
     @property
     def messages_held(self) -> int:

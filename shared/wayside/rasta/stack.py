@@ -5,7 +5,7 @@ from collections import Counter, deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from wayside.rasta.pdu import MOST_MESSAGE_BYTES, BadPduError, pack, unpack
+from wayside.rasta.pdu import MOST_MESSAGE_BYTES, BadPduError, Reason, pack, unpack
 from wayside.rasta.redundancy import Redundancy
 from wayside.rasta.safety import Closing, Connection
 from wayside.rasta.settings import RastaSettings
@@ -91,10 +91,10 @@ class Stack:
         while waiting and self.may_send:
             self.send(now_ms, waiting.popleft())
 
-    def close(self, now_ms: int) -> None:
+    def close(self, now_ms: int, reason: Reason = Reason.USER_REQUEST) -> None:
         """It opens again if it is polled."""
         if self._connection is not None:
-            self._connection.close(now_ms)
+            self._connection.close(now_ms, reason)
             self._collect(now_ms, self._connection)
 
     def receive(self, now_ms: int, datagram: bytes) -> None:

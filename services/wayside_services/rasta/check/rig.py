@@ -108,16 +108,19 @@ class Rig:
         return messages
 
     @property
-    def all_confirmed(self) -> bool:
-        return not self._unsent and not self.stack.unconfirmed
+    def unconfirmed(self) -> int:
+        return len(self._unsent) + self.stack.unconfirmed
 
     def seal(self, pdu: Pdu) -> bytes:
         return pack(pdu, self.settings.safety_code, self.settings.md4_iv)
 
     def number(self, safety_pdu: bytes) -> bytes:
-        """As the next datagram. One that is numbered and never put out is lost."""
+        """As the next datagram."""
         self._number += 1
         return wrap(self._number - 1, safety_pdu, self.settings.check_code)
+
+    def lose(self, pdu: Pdu) -> None:
+        self.number(self.seal(pdu))
 
     def transmit(self, pdu: Pdu, delay_ms: int = 0) -> None:
         datagram = self.number(self.seal(pdu))

@@ -1,17 +1,16 @@
 """Runs the clauses in order, and opens the connection afresh after each one that ends it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from wayside.errors import BusError
 from wayside.rasta.pdu import Kind, reason_words
 from wayside.rasta.states import State
 from wayside_services.judge.finding import Finding
-from wayside_services.rasta.check.clauses import SLACK_MS, Clauses
+from wayside_services.rasta.check.clauses import CLAUSES, OPENING, Clause
 from wayside_services.rasta.check.rig import BreachError, Rig
-from wayside_services.rasta.check.traffic import SkipError
+from wayside_services.rasta.check.traffic import SLACK_MS, SkipError, Traffic
 from wayside_services.rasta.codes import as_options, best_codes
 
-OPENING = "opening: completes a connection"
 _TRIES = 3
 # Time for a stack that is not ours to restart to notice a close and open again, in T_max.
 _REOPEN_T_MAXES = 5
@@ -19,21 +18,22 @@ _REOPEN_T_MAXES = 5
 
 def check_stack(rig: Rig, wait_ms: float) -> Iterator[Finding]:
     """Raises `BusError` if nothing at all is heard."""
-    clauses = Clauses(rig).all()
+    traffic = Traffic(rig)
     trouble = _open(rig, wait_ms, restart=True)
     if trouble and not (rig.heard or rig.invalid or rig.strangers):
         raise BusError(trouble)
     yield Finding(OPENING, "fail" if trouble else "pass", trouble)
     is_spoilt = False
-    for name, clause in clauses:
+    for name, clause in CLAUSES.items():
         if trouble:
             yield Finding(name, "skipped")
             continue
         for _ in range(_TRIES):
-            if (is_spoilt or not rig.stack.is_up) and (trouble := _reopen(rig, wait_ms)):
+            is_closed = rig.closing is not None or not rig.stack.is_up
+            if (is_spoilt or is_closed) and (trouble := _reopen(rig, wait_ms)):
                 finding = Finding(name, "fail", f"it did not open again after a close: {trouble}")
                 break
-            finding = _try(rig, name, clause)
+            finding = _try(traffic, name, clause)
             is_spoilt = finding.result == "fail"
             # A busy machine can make a right stack seem late.
             if not is_spoilt or rig.hold_up_ms < SLACK_MS / 2:
@@ -41,10 +41,11 @@ def check_stack(rig: Rig, wait_ms: float) -> Iterator[Finding]:
         yield finding
 
 
-def _try(rig: Rig, name: str, clause: Callable[[], str | None]) -> Finding:
+def _try(traffic: Traffic, name: str, clause: Clause) -> Finding:
+    rig = traffic.rig
     rig.calm()
     try:
-        finding = Finding(name, "pass", clause() or "")
+        finding = Finding(name, "pass", clause(traffic) or "")
     except SkipError as why:
         return Finding(name, "skipped", str(why))
     except BreachError as breach:
@@ -56,7 +57,7 @@ def _try(rig: Rig, name: str, clause: Callable[[], str | None]) -> Finding:
 
 
 def _reopen(rig: Rig, wait_ms: float) -> str:
-    if rig.stack.is_up:
+    if rig.stack.is_up and (rig.program is not None or not rig.closing):
         rig.close()
     if rig.program is not None:
         return _open(rig, wait_ms, restart=True)
