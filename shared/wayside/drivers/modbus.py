@@ -5,12 +5,14 @@ import re
 import struct
 import time
 from collections.abc import Iterable, Mapping
+from importlib.metadata import version
 from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from wayside.drivers.driver import Driver, DriverSetup, Readings
 from wayside.drivers.lines import NO_WATCHDOG, Line, LineMap, WatchdogPulse
+from wayside.errors import InputError
 from wayside.files.record import Positive, Record
 from wayside.wire.terminal import Message
 from wayside.wire.wiring import Wire
@@ -28,6 +30,8 @@ _FORMATS = {"uint16": ">H", "int16": ">h", "uint32": ">I", "int32": ">i", "float
 _MOST_IN_A_REQUEST = 120
 # A module that has restarted, or been written by another master, is put right within this.
 _REWRITE_S = 0.1
+# 3.10 swaps the bytes of a run of bits, so that an occupied section can read vacant.
+_OLDEST_PYMODBUS = (3, 11)
 
 # A table, and an address in it.
 Cell = tuple[str, int]
@@ -129,6 +133,13 @@ class ModbusDriver(Driver):
 
     def check_machine(self) -> None:
         self.needs("pymodbus", "modbus")
+        # pip holds it to our version only for those who installed it through the extra.
+        found = version("pymodbus")
+        if tuple(map(int, re.findall(r"[0-9]+", found)[:2])) < _OLDEST_PYMODBUS:
+            raise InputError(
+                f"driver {self.setup.id!r} cannot use pymodbus {found}, as it needs 3.11 or later "
+                "to have bits in their right order: pip install --upgrade 'wayside[modbus]'"
+            )
         if self._settings.serial_port is not None:
             self.needs("serial", "modbus")
 
