@@ -40,6 +40,7 @@ JMRI = {"use": "jmri", "inputs": {BLADES: "1"}}
         ({"use": "gpio", "inputs": {BLADES: {"normal": 4, "reverse": 4}}}, "twice", "reverse"),
         (JMRI | {"outputs": {MOTOR: {"topic": "track/turnout/1/state"}}}, "pass for", "blades"),
         (JMRI | {"settings": {"broker": "mqtt://a:b@c"}}, "keep the login out", "broker"),
+        (JMRI | {"outputs": {MOTOR: {"id": 1, "aspects": {"stop": "x"}}}}, "a lamp", "aspects"),
         ({"use": "capture", "inputs": {BLADES: "x.wav"}}, "only coils", "blades"),
     ],
 )

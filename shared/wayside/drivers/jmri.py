@@ -10,9 +10,11 @@ from paho.mqtt.client import Client, MQTTMessage
 from pydantic import Field, model_validator
 
 from wayside.drivers.driver import Binding, Driver, DriverSetup, Readings
+from wayside.drivers.jmri_wills import Will
 from wayside.drivers.line_inputs import section_state
 from wayside.files.explain import placed_at
 from wayside.files.record import Id, Positive, Record
+from wayside.logs import log
 from wayside.runtime.connection import connection_to, secret
 from wayside.runtime.dialler import dial, tls_context
 from wayside.wire.terminal import Message
@@ -20,7 +22,8 @@ from wayside.wire.terminals.signalling import Aspect, Blades, Motor, SignalAspec
 from wayside.wire.wiring import Wire
 
 # The broker sends a will after one and a half of these, if a process freezes or loses its network.
-KEEPALIVE_S = 1
+# Mosquitto 2.1 rounds that down to whole seconds, and so drops a live client that asks for 1.
+KEEPALIVE_S = 2
 _ECHO_S = 0.2
 _REPEAT_S = 1.0
 _MOST_READS = 1000
@@ -63,6 +66,8 @@ class Item(Record):
     topic: Id | None = None
     # For an input: the will of the node that reports it.
     will_topic: Id | None = None
+    # For a mast: its own names for aspects.
+    aspects: dict[Aspect, str] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _has_one_name(self) -> Self:
@@ -90,9 +95,14 @@ class JmriDriver(Driver):
         for one in setup.inputs:
             if self._inputs[one.wire] in self._outputs.values():
                 raise one.error("commands go to this topic, and one would pass for detection")
-        self._wills = {
+        self._will_topics = {
             one.wire: one.read(Item).will_topic or settings.base + settings.will_topic
             for one in setup.inputs
+        }
+        self._aspects = {
+            one.wire: _ASPECTS | settings.aspects | one.read(Item).aspects
+            for one in setup.outputs
+            if one.wire.terminal.name == "lamp"
         }
         self._echo_topic = f"{settings.base}wayside/echo/{secrets.token_hex(4)}"
         self._clients: dict[Wire | None, Client] = {}
@@ -101,8 +111,13 @@ class JmriDriver(Driver):
     def _forget(self) -> None:
         self._states: dict[Wire, tuple[Message, float]] = {}
         self._changes: list[tuple[Wire, Message]] = []
-        self._lost: set[str] = set()
-        self._sent: Mapping[Wire, Message] = {}
+        reported: dict[str, list[str]] = {}
+        for wire, will_topic in self._will_topics.items():
+            reported.setdefault(will_topic, []).append(self._inputs[wire])
+        self._wills = {will_topic: Will(topics) for will_topic, topics in reported.items()}
+        self._sent: dict[Wire, Message] = {}
+        # The aspect that each mast was last sent.
+        self._shown: dict[Wire, Aspect] = {}
         self._heard = 0
         self._echoed_s = self._echo_at_s = self._repeat_at_s = 0.0
 
@@ -116,16 +131,14 @@ class JmriDriver(Driver):
         connection = connection_to(settings.broker, b"", login)
         tls = tls_context(connection)
         client = self._clients[None] = dial(connection, tls, KEEPALIVE_S)
-        client.on_message = self._hear
+        client.on_message, client.on_subscribe = self._hear, self._count_packet
         # Wills first, so that a retained one is known before the states that it invalidates.
-        for topic in dict.fromkeys(
-            [*self._wills.values(), *self._inputs.values(), self._echo_topic]
-        ):
+        topics = [*self._wills, *self._inputs.values(), *self._outputs.values(), self._echo_topic]
+        for topic in dict.fromkeys(topics):
             client.subscribe(topic)
-        for wire, topic in self._outputs.items():
-            if wire.terminal.name == "lamp":
-                will = topic, self._mast_text(SignalAspect())
-                self._clients[wire] = dial(connection, tls, KEEPALIVE_S, will)
+        for wire in self._aspects:
+            will = self._outputs[wire], self._mast_text(wire, "stop")
+            self._clients[wire] = dial(connection, tls, KEEPALIVE_S, will)
         self._echoed_s = time.monotonic()
 
     def exchange(self, outputs: Mapping[Wire, Message]) -> Readings:
@@ -159,10 +172,12 @@ class JmriDriver(Driver):
         topic = item.topic or self._settings.base + patterns[name].format(item.id)
         if "+" in topic or "#" in topic:
             raise binding.error(f"the topic {topic!r} may not hold + or #")
+        if item.aspects and name != "lamp":
+            raise binding.error("only a lamp has aspects", "aspects")
         return topic
 
-    def _mast_text(self, lamp: SignalAspect) -> str:
-        return f"{(_ASPECTS | self._settings.aspects)[lamp.aspect]}; Lit; Unheld"
+    def _mast_text(self, wire: Wire, aspect: Aspect) -> str:
+        return f"{self._aspects[wire][aspect]}; Lit; Unheld"
 
     def _write(self, outputs: Mapping[Wire, Message], now_s: float) -> None:
         if now_s >= self._repeat_at_s:
@@ -170,16 +185,23 @@ class JmriDriver(Driver):
         for wire, value in outputs.items():
             if self._sent.get(wire) == value:
                 continue
-            topic = self._outputs[wire]
             if isinstance(value, SignalAspect):
-                text = self._mast_text(value)
-                self._clients[wire].publish(topic, text, retain=value.aspect == "stop")
+                # A mast ignores an aspect that it lacks, and the basic ones lack Restricting.
+                if value.aspect == "on_sight" and self._shown.get(wire) not in ("stop", "on_sight"):
+                    self._show(wire, "stop")
+                self._show(wire, value.aspect)
             elif isinstance(value, Motor) and value.to_normal != value.to_reverse:
-                self._clients[None].publish(topic, "CLOSED" if value.to_normal else "THROWN")
-        self._sent = outputs
+                text = "CLOSED" if value.to_normal else "THROWN"
+                self._clients[None].publish(self._outputs[wire], text)
+        self._sent = dict(outputs)
+
+    def _show(self, wire: Wire, aspect: Aspect) -> None:
+        self._shown[wire] = aspect
+        text = self._mast_text(wire, aspect)
+        self._clients[wire].publish(self._outputs[wire], text, retain=aspect == "stop")
 
     def _work(self, client: Client) -> None:
-        """One turn of paho's loop reads one packet, so go on while messages come."""
+        """One turn of paho's loop reads one packet, so go on while packets come."""
         for _ in range(_MOST_READS):
             heard = self._heard
             if client.loop(timeout=0):
@@ -187,21 +209,64 @@ class JmriDriver(Driver):
             if self._heard == heard:
                 return
 
-    def _hear(self, _client: Client, _data: object, message: MQTTMessage) -> None:
+    def _count_packet(self, *_about: object) -> None:
         self._heard += 1
+
+    def _hear(self, _client: Client, _data: object, message: MQTTMessage) -> None:
+        self._count_packet()
         topic, text = message.topic, bytes(message.payload).strip()
         if topic == self._echo_topic:
             self._echoed_s = min(float(text), time.monotonic())
-        elif text.lower() in (b"lost", b"offline") and topic in self._wills.values():
-            self._lost.add(topic)
-            for wire in [wire for wire, will in self._wills.items() if will == topic]:
-                self._note(wire, wire.terminal.restrictive)
+        elif topic in self._wills:
+            self._hear_will(topic, text, message.retain)
         for wire in [wire for wire, own in self._inputs.items() if own == topic]:
-            trusted = self._settings.trust_retained and self._wills[wire] not in self._lost
-            if trusted or not message.retain:
-                self._note(
-                    wire, _MEANINGS.get((wire.terminal.name, text), wire.terminal.restrictive)
-                )
+            self._hear_state(wire, text, message.retain)
+        for wire in [wire for wire, own in self._outputs.items() if own == topic]:
+            self._hear_command(wire, text, message.retain)
+
+    def _hear_will(self, topic: str, text: bytes, retained: bool) -> None:
+        self._keep_on_will(topic, self._wills[topic].hear(text, retained))
+        if Will.says_gone(text):
+            for wire in [wire for wire, own in self._will_topics.items() if own == topic]:
+                self._note(wire, wire.terminal.restrictive)
+
+    def _hear_state(self, wire: Wire, text: bytes, retained: bool) -> None:
+        topic, will_topic = self._inputs[wire], self._will_topics[wire]
+        will = self._wills[will_topic]
+        if not retained:
+            self._keep_on_will(will_topic, will.renew(topic))
+        elif not self._settings.trust_retained:
+            return
+        elif not will.is_current(topic):
+            log.warning(
+                "a retained state may be older than a crash; waiting for it to be reported again",
+                topic=topic,
+                will=will_topic,
+            )
+            return
+        self._note(wire, _MEANINGS.get((wire.terminal.name, text), wire.terminal.restrictive))
+
+    def _keep_on_will(self, topic: str, text: bytes | None) -> None:
+        # A node may leave its will on a state's own topic, where its next report replaces it.
+        is_shared = topic in (*self._inputs.values(), *self._outputs.values())
+        if text is not None and self._settings.trust_retained and not is_shared:
+            self._clients[None].publish(topic, text, retain=True)
+
+    def _hear_command(self, wire: Wire, text: bytes, retained: bool) -> None:
+        """JMRI retains its commands, and a node that reconnects would obey one under a train."""
+        topic, is_mast = self._outputs[wire], wire in self._aspects
+        if not text or (is_mast and text == self._mast_text(wire, "stop").encode().strip()):
+            return
+        if not retained:
+            # A live message does not say if it was retained. Subscribing again brings what was.
+            self._clients[None].subscribe(topic)
+            return
+        log.warning("removing another's retained command", topic=topic, command=text[:40])
+        if is_mast:
+            self._show(wire, "stop")
+        else:
+            self._clients[None].publish(topic, b"", retain=True)
+        self._sent.pop(wire, None)
 
     def _note(self, wire: Wire, value: Message) -> None:
         self._states[wire] = value, time.monotonic()
