@@ -62,6 +62,9 @@ builder_image() {
     echo "Making $BUILDER_IMAGE" >&2
     "$PYTHON" -m pip wheel --quiet --constraint constraints.txt --wheel-dir "$work/builder/wheels" \
         '.[modbus,serial,gpio]' hatchling >&2
+    # As in the Dockerfile, a machine that it has no wheel for does without.
+    "$PYTHON" -m pip download --quiet --constraint constraints.txt --only-binary :all: \
+        --dest "$work/builder/wheels" lgpio >&2 || true
     rm "$work"/builder/wheels/wayside-*.whl
     docker build --quiet --force-rm --tag $BUILDER_IMAGE --file - "$work/builder" >/dev/null <<END
 FROM $PYTHON_IMAGE

@@ -14,6 +14,7 @@ import yaml
 from tests.support.command import wayside, wayside_json
 from tests.support.containers import running_stack
 from tests.support.fork import SITE
+from tests.support.hardware.sites import site_with
 from tests.support.processes import wait_for
 from wayside import BusError
 from wayside.runtime.connection import Connection
@@ -132,6 +133,14 @@ def test_any_ids_give_distinct_services_and_reach_them_unchanged(tmp_path):
     services = yaml.safe_load((tmp_path / "out/compose.yaml").read_text())["services"]
     assert len(set(report["services"])) == len(report["services"]) == len(services) - 3
     assert services["axle-head-h-1-x"]["command"][-1] == "--device=axle-head/H 1/$$x"
+
+
+def test_a_driver_works_in_a_folder_that_its_pin_library_can_write(tmp_path):
+    entry = {"use": "gpio", "inputs": {"field/P1/blades": {"normal": 5, "reverse": 6}}}
+    wayside_json("deploy", site_with(tmp_path, entry), "-o", tmp_path / "out")
+    services = yaml.safe_load((tmp_path / "out/compose.yaml").read_text())["services"]
+    assert [name for name, one in services.items() if "working_dir" in one] == ["driver"]
+    assert services["driver"]["working_dir"] in services["driver"]["tmpfs"]
 
 
 @pytest.mark.containers

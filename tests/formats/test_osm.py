@@ -1,12 +1,13 @@
 import bz2
 import gzip
 import json
+import sys
 
 import osmium
 import pytest
 
 from tests.support.foreign import METRES_PER_DEGREE, end_pairs, import_text, imported, warned
-from wayside.errors import InputError
+from wayside.errors import InputError, WaysideError
 from wayside.formats.box import Box
 
 RAIL = {"railway": "rail"}
@@ -68,6 +69,16 @@ def test_a_junction(tmp_path):
     assert warned(result, "not a main signal") == ["n6"]
     assert warned(result, "maxspeed") == ["w11"]
     assert warned(result, "railway=tram") == ["w13"]
+
+
+def test_a_system_that_cannot_load_osmium_is_told_what_to_install(tmp_path, monkeypatch):
+    with osmium.SimpleWriter(tmp_path / "made.osm.pbf"):
+        pass
+    (tmp_path / "osmium.py").write_text("raise ImportError('libexpat.so.1: cannot open')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "osmium")
+    with pytest.raises(WaysideError, match=r"libexpat\.so\.1: cannot open; install .* libexpat1"):
+        imported(tmp_path / "made.osm.pbf")
 
 
 def test_every_encoding_gives_one_site(tmp_path):

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from wayside.wire.frame import LARGEST_FRAME_BYTES
+from wayside.wire.wiring import DRIVER
 from wayside_services.deploy.keys import BROKER, CONTAINER_USER, HOME, KEYS
 from wayside_services.deploy.logins import CONSOLE, HEALTH_TOPIC, PANEL, Login
 from wayside_services.panel.address import DEFAULT_PORT
@@ -178,6 +179,8 @@ def _service(stack: Stack, login: Login) -> str:
         variables += f", WAYSIDE_PANEL_TOKEN_FILE: {KEYS}/token"
     else:
         lines.append(f"  command: {_quoted(['serve', *login.serve])}")
+    if login.serve[:1] == (DRIVER,):
+        lines += ["  # lgpio makes a pipe in the working folder.", "  working_dir: /tmp"]
     lines.append(f"  environment: {{{variables}}}")
     lines.append(f'  volumes: ["{login.name}:{HOME}", "{stack.settings}:{SETTINGS}:ro"]')
     return "".join(f"  {line}\n" for line in lines)

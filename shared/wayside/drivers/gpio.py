@@ -9,6 +9,7 @@ from typing import Any, Literal
 from wayside.drivers.driver import Driver, DriverSetup, Readings
 from wayside.drivers.lines import Line, LineMap, WatchdogPulse
 from wayside.files.record import Record
+from wayside.logs import log
 from wayside.wire.terminal import Message
 from wayside.wire.wiring import Wire
 
@@ -55,9 +56,11 @@ class GpioDriver(Driver):
     def open(self) -> None:
         from gpiozero import DigitalInputDevice, OutputDevice
 
+        _find_pin_library()
+
         def opened(make: Callable[..., Any], line: GpioLine, **options: object) -> Any:
             with warnings.catch_warnings():
-                # It warns of each back end that it tries, and raises if it finds none.
+                # Such as of a pin with a pull of its own, which would come at every retry.
                 warnings.simplefilter("ignore")
                 self._devices.append(make(line.at, **options))
             return self._devices[-1]
@@ -110,3 +113,21 @@ class GpioDriver(Driver):
             pin.value = level
         if self._watchdog is not None:
             self._watchdog.value = self._pulse.level(time.monotonic())
+
+
+def _find_pin_library() -> None:
+    """gpiozero tries each in turn, and gives only in warnings why one would not do."""
+    from gpiozero import BadPinFactory, Device, NativePinFactoryFallback, PinFactoryFallback
+
+    with warnings.catch_warnings(record=True) as warned:
+        warnings.simplefilter("always")
+        try:
+            Device.ensure_pin_factory()
+            failure = None
+        except BadPinFactory as error:
+            failure = error
+    causes = "; ".join(str(one.message) for one in warned if one.category is PinFactoryFallback)
+    if failure is not None:
+        raise OSError(f"{failure} {causes}".strip())
+    if any(one.category is NativePinFactoryFallback for one in warned):
+        log.warning("gpiozero is on its experimental pin library; install lgpio", cause=causes)

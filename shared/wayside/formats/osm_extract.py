@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from wayside.errors import InputError
+from wayside.errors import InputError, WaysideError
 from wayside.files import limits
 from wayside.files.document import Document
 from wayside.files.record import Entries
@@ -51,7 +51,14 @@ class Extract:
 
 
 def read_pbf(path: Path, railways: Collection[str]) -> Extract:
-    import osmium
+    try:
+        import osmium
+    except ImportError as error:
+        # Its wheel leaves this library to the system, and slim images lack it.
+        remedy = "; install it, on Debian as libexpat1" if "libexpat" in str(error) else ""
+        raise WaysideError(
+            f"{path}: PBF needs osmium, which failed to load: {error}{remedy}"
+        ) from None
 
     if path.stat().st_size > limits.MOST_STREAMED_BYTES:
         raise InputError(f"{path}: {limits.too_large(limits.MOST_STREAMED_BYTES, 'PBF')}")
