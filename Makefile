@@ -1,7 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv/lowest
+LOWEST_TESTS := $(addprefix tests/,cli drivers files formats runtime site wire measure recording \
+	integration/test_run.py interlocking/prover panel/test_metrics.py panel/test_web.py) \
+	tests/pinned/test_pins.py::test_the_digest_is_as_pinned
 
-.PHONY: install demo test test-slow test-containers generated pins lint
+.PHONY: install demo test test-slow test-containers test-lowest generated pins lint
 
 install: .venv/installed
 
@@ -27,6 +31,14 @@ test-slow: install
 
 test-containers: install
 	$(BIN)/pytest -q -m containers
+
+# The tests that lean most on a library, on the lowest version of each that we allow.
+test-lowest: install
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --compile-bytecode --resolution lowest-direct \
+		--editable '.[modbus,serial,gpio]'
+	$(BIN)/uv pip install --quiet --python $(LOWEST) docker hypothesis jsonschema pytest pytest-timeout pytest-xdist
+	$(LOWEST)/bin/pytest -q -n auto -m 'not realtime and not slow and not containers' $(LOWEST_TESTS)
 
 generated: install
 	$(BIN)/python -m tests.support.generated
