@@ -49,10 +49,11 @@ channels:
             devices: []
             rejected: {}
             timeouts: 0
+            hazards: null
         x-example-frame:
           key: example
           topic: wayside/junction/host/axle-head/alive
-          hex: 9601a961786c652d686561640701cf000001a3185c500083a76465766963657390a872656a656374656480a874696d656f7574730067ba9591bea38b94052adf3ebd15fe24
+          hex: 9601a961786c652d686561640701cf000001a3185c500084a76465766963657390a872656a656374656480a874696d656f75747300a768617a61726473c009d669b0108bc62e39472194fe958f02
   coils:
     address: wayside/{site}/field/{id}/coils
     description: Phase shift of a head's two coils.
@@ -1323,6 +1324,14 @@ components:
           default: 0
           title: Timeouts
           type: integer
+        hazards:
+          anyOf:
+          - additionalProperties:
+              type: integer
+            type: object
+          - type: 'null'
+          default: null
+          title: Hazards
       title: Alive
       type: object
     Coils:

@@ -9,7 +9,7 @@ from datetime import datetime
 import pytest
 
 from tests.support.containers import ROOT, engine, running_stack
-from tests.support.panel import call
+from tests.support.panel import call, scrape
 from tests.support.processes import wait_for
 from wayside.runtime.observer import Observer
 from wayside.wire.terminals.signalling import LAMP
@@ -112,6 +112,9 @@ def test_it_comes_up_healthy_with_its_panel_and_trains_run(stack, watch):
     assert [one["HostIp"] for one in ports["8750/tcp"]] == ["127.0.0.1"]
     assert call(f"http://127.0.0.1:{stack.panel_port}/api/site")[1]["name"] == "tour"
     watch.sees_traffic()
+    found = scrape(f"http://127.0.0.1:{stack.panel_port}/")
+    assert found["wayside_hazards_total"] == {("simulator",): 0}
+    assert {*found["wayside_device_up"].values(), *found["wayside_referee_up"].values()} == {1}
 
 
 def test_a_service_is_replaced_while_trains_run(stack, watch):
@@ -159,6 +162,12 @@ def test_the_broker_is_restarted(stack, watch):
     watch.until(lambda: not watch.off_stop(), 10)
     watch.during(broker.start)
     watch.sees_traffic()
+
+
+def test_the_image_has_the_libraries_that_are_loaded_late(stack):
+    check = ["python3", "-c", "import lgpio, osmium, pymodbus, serial"]
+    done = stack.containers()["clock"].exec_run(check, workdir="/tmp")
+    assert done.exit_code == 0, done.output
 
 
 def test_no_secret_reaches_a_log_and_no_container_holds_anothers(stack):

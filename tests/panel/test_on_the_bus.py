@@ -13,7 +13,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.command import WAYSIDE, wayside, wayside_json
-from tests.support.panel import call, chromium, click, tab, thing
+from tests.support.panel import call, chromium, click, scrape, tab, thing
 from tests.support.processes import descendants, still_running, wait_for
 from wayside.runtime.connection import Connection
 from wayside.runtime.observer import Observer
@@ -120,6 +120,19 @@ def test_stuck_browsers_and_a_frozen_then_dead_panel_leave_the_run_as_it_was(tmp
     assert report["verdict"] == "pass"
     assert report["digest"] == wayside_json("run", scenario, "--bus", "memory")["digest"]
     assert not still_running(children)
+
+
+@pytest.mark.realtime
+@pytest.mark.parametrize("clock", [("--clock", "realtime"), ("--speed", 1)], ids=str)
+def test_the_hazard_of_a_wrong_device_reaches_the_metrics(tmp_path, clock):
+    trains = [{"id": "T", "from": "West", "to": "Main", "at_s": 600}]
+    wrong = ("--use", "signal-controller=tests.support.own_devices:StuckAtProceed")
+    arguments = ("run", scenario_file(tmp_path, trains=trains), "--panel", *clock, *wrong)
+    with railway(tmp_path, *arguments) as (_, link):
+        url = link.partition("#")[0]
+        wait_for(lambda: any(scrape(url).get("wayside_hazards_total", {}).values()))
+        wait_for(lambda: all(scrape(url)["wayside_device_up"].values()))
+        assert scrape(url)["wayside_referee_up"] == {(): 1}
 
 
 def test_a_port_that_is_taken_and_a_bus_with_no_broker_are_refused_in_words():

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 
 import pytest
 import uvicorn
+from prometheus_client.parser import text_string_to_metric_families
 
 from wayside.runtime.connection import Connection
 from wayside.runtime.observer import Observer
@@ -55,6 +56,18 @@ def call(url, body=None, **headers):
         text = answer.read().decode()
     is_json = answer.headers.get_content_type() == "application/json"
     return answer.status, json.loads(text) if is_json else text, answer.headers
+
+
+def scrape(url):
+    """Each metric's values, by their labels' values in the order of the labels' names."""
+    status, text, _ = call(url + "metrics")
+    assert status == 200, text
+    found = {}
+    for family in text_string_to_metric_families(text):
+        for sample in family.samples:
+            labels = tuple(value for _, value in sorted(sample.labels.items()))
+            found.setdefault(sample.name, {})[labels] = sample.value
+    return found
 
 
 class Bench:

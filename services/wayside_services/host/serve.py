@@ -5,7 +5,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from wayside.drivers.device import DriverDevice, DriverPoller
@@ -52,22 +52,28 @@ def serve_devices(
         _serve(loop, wait_s, keepalive_s=0)
         return
     store = None if state is None else FileStore(state, wiring.layout)
+    hazards = None
     if SIMULATOR in devices and not is_supervised():
         rack = tapped = TappedRack(wiring, devices, build, store, first_boot=boot)
         added = (t for family in installed().added for t in family.terminals if not t.is_truth)
         read = (terminal for terminal in added if terminal.source != SIMULATOR.kind)
-        tapped.tap, tapped.as_read = _logging_referee(wiring), (LAMP, SECTION, *read)
+        tapped.tap, hazards = _logging_referee(wiring)
+        tapped.as_read = (LAMP, SECTION, *read)
     else:
         rack = Rack(wiring, devices, build, store, first_boot=boot)
     host = RealtimeHost(rack, name, connection.key, boot, loop.publish)
+    host.endpoint.hazards = hazards
     loop.nodes.append(host)
     _serve(loop, wait_s, host=host)
     if store is not None:
         store.close()
 
 
-def _logging_referee(wiring: Wiring) -> Callable[[list[Change]], None]:
-    """With no harness, the referee sits beside the truth, where no bus fault can blind it."""
+def _logging_referee(wiring: Wiring) -> tuple[Callable[[list[Change]], None], Mapping[str, int]]:
+    """With no harness, the referee sits beside the truth, where no bus fault can blind it.
+
+    Gives what to show the changes to, and the running count of hazards.
+    """
     from wayside_services.referee.referee import Referee
 
     referee, began_s = Referee(wiring.layout), time.monotonic()
@@ -78,7 +84,7 @@ def _logging_referee(wiring: Wiring) -> Callable[[list[Change]], None]:
             hazard = referee.hazards.pop(0)
             log.error("hazard", kind=hazard.kind, description=hazard.description)
 
-    return watch
+    return watch, referee.hazard_counts
 
 
 def serve_drivers(

@@ -1,7 +1,7 @@
 """A railway of separate processes in lockstep."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import cast
 
 from wayside.errors import BusError
@@ -37,7 +37,8 @@ class LockstepRailway:
         hosts = {**launch.hosts, script: [SCRIPT]}
         self._conductor = Conductor(wiring, hosts, key, new_boot(), loop.publish)
         rack = Rack(wiring, [SCRIPT], builder(launch.scenario, launch.options.devices))
-        loop.nodes += [self._conductor, LockstepHost(rack, script, key, new_boot(), loop.publish)]
+        self._script = LockstepHost(rack, script, key, new_boot(), loop.publish)
+        loop.nodes += [self._conductor, self._script]
         self._check_at_s = 0.0
         self._paced_from: tuple[float, int] | None = None
 
@@ -47,6 +48,9 @@ class LockstepRailway:
         names = {*self.launch.hosts, *self.launch.observers, str(SCRIPT)}
         patience_s = START_S + START_S_PER_PROCESS * len(names)
         self._wait(lambda: names - self._conductor.present, patience_s, "join the bus")
+
+    def report_hazards(self, counts: Mapping[str, int]) -> None:
+        self._script.hazards = counts
 
     def close(self) -> None:
         self._loop.close()

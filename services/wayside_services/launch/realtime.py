@@ -1,7 +1,7 @@
 """A railway of separate processes on the wall clock."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from wayside.errors import BusError
 from wayside.runtime.guard import new_boot
@@ -63,6 +63,9 @@ class RealtimeRailway:
         self._admit(lambda host: True)
         observer.zero_s, observer.now_s = time.monotonic(), 0.0
         self._broker_seen_s = observer.zero_s
+
+    def report_hazards(self, counts: Mapping[str, int]) -> None:
+        self.observer.endpoint.hazards = counts
 
     def close(self) -> None:
         self.observer.close()

@@ -52,6 +52,9 @@ def open_railway(
             on_launch(launch)
         railway = (LockstepRailway if options.clock == "lockstep" else RealtimeRailway)(launch)
         stack.callback(railway.close)
+        for watcher in watchers:
+            if isinstance(watcher, Judge):
+                railway.report_hazards(watcher.referee.hazard_counts)
         railway.start()
         if isinstance(railway, RealtimeRailway):
             # What was said while waiting for other programs counts as said at time zero.

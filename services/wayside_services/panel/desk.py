@@ -18,6 +18,7 @@ from wayside.wire.terminals import operator as operator_wires
 from wayside.wire.terminals.truth import TRAIN_TRUTH
 from wayside_services.panel.equipment import Equipment, Thing, is_breakable, journeys
 from wayside_services.panel.events import Event, as_csv
+from wayside_services.panel.metrics import RailwayMetrics
 from wayside_services.panel.picture import ON_THE_DIAGRAM, Picture, plain
 from wayside_services.schematic.drawing import draw
 
@@ -31,6 +32,7 @@ class Desk:
         self._equipment = Equipment(observer.wiring)
         self._names = Names(observer.wiring)
         self._picture = Picture()
+        self.metrics = RailwayMetrics(observer, self._equipment.devices)
         self._lock = threading.Lock()
         self._boot = secrets.token_hex(8)
         self._own_faults: dict[operator_wires.Fault, None] = {}

@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
 
+from prometheus_client import CollectorRegistry
+from prometheus_client.exposition import choose_encoder
 from pydantic import BaseModel, StrictBool, ValidationError
 from starlette.applications import Starlette
 from starlette.datastructures import Headers, MutableHeaders
@@ -139,6 +141,13 @@ def make_app(desk: Desk, token: str, loopback_only: bool) -> Starlette:
     async def health(_request: Request) -> Response:
         return _json({"live": desk.live})
 
+    registry = CollectorRegistry()
+    registry.register(desk.metrics)
+
+    async def metrics(request: Request) -> Response:
+        encode, media_type = choose_encoder(request.headers.get("accept", ""))
+        return Response(encode(registry), headers={"Content-Type": media_type})
+
     # Not async, so that drawing a large site runs on a thread and holds up no other request.
     def site(_request: Request) -> Response:
         return _json(desk.site)
@@ -164,6 +173,7 @@ def make_app(desk: Desk, token: str, loopback_only: bool) -> Starlette:
         Route("/", _file(_STATIC / "index.html")),
         *(Route(f"/static/{path.name}", _file(path)) for path in files),
         Route("/healthz", health),
+        Route("/metrics", metrics),
         Route("/api/site", site),
         Route("/api/state", state),
         Route("/api/inspect", inspect),

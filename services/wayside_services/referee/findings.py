@@ -1,6 +1,6 @@
 """What the referee reports."""
 
-from collections import deque
+from collections import Counter, deque
 from dataclasses import dataclass
 
 # A railway that is left running must not grow without bound.
@@ -30,9 +30,12 @@ class Findings:
 
     def __init__(self) -> None:
         self.hazards: list[Hazard] = []
+        # By kind, those that were not kept too.
+        self.hazard_counts: Counter[str] = Counter()
         self.events: deque[Event] = deque(maxlen=MOST_FINDINGS)
 
     def hazard(self, time_s: float, kind: str, words: str, *subjects: str) -> None:
+        self.hazard_counts[kind] += 1
         if len(self.hazards) < MOST_FINDINGS:
             self.hazards.append(Hazard(round(time_s, 3), kind, words, subjects))
 

@@ -36,6 +36,7 @@ class Referee:
     def __init__(self, layout: Layout) -> None:
         self._findings = findings = Findings()
         self.hazards, self.events = findings.hazards, findings.events
+        self.hazard_counts = findings.hazard_counts
         self._ground = Ground(layout)
         self._points, self._signals = Points(layout, findings), Signals(layout)
         self._finder = PathFinder(self._ground, self._points.lies)

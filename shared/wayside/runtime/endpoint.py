@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -49,6 +49,8 @@ class Endpoint:
         self.guard = Guard(key)
         self.sender = Sender(key, boot, publish)
         self.timeouts = 0
+        # The count that a referee in this process keeps, for the sign of life.
+        self.hazards: Mapping[str, int] | None = None
         self._settings = wiring.layout.settings.wires
         self.outputs = Outputs(self.sender, self._settings)
         self.clock = SiteClock(boot, self._settings.timeout_s)
@@ -179,6 +181,9 @@ class Endpoint:
             if now_s - sent_s < self._settings.timeout_s
         } | {self._alives_sent: now_s}
         alive = Alive(
-            devices=self._devices, rejected=dict(self.guard.rejected), timeouts=self.timeouts
+            devices=self._devices,
+            rejected=dict(self.guard.rejected),
+            timeouts=self.timeouts,
+            hazards=None if self.hazards is None else dict(self.hazards),
         )
         self.sender.say(self._alive_topic, self.name, self.stamp_ms(now_s) or 0, alive)

@@ -1,6 +1,7 @@
 """A rack in lockstep over MQTT. It runs a cycle when the conductor says so."""
 
 import math
+from collections.abc import Mapping
 
 from wayside.runtime.guard import Guard, Publish, Sender, message_in
 from wayside.runtime.rack import Change, Rack
@@ -14,6 +15,8 @@ class LockstepHost:
     """MQTT keeps no order across topics, so it counts frames to know that it has them all."""
 
     def __init__(self, rack: Rack, name: str, key: bytes, boot: int, publish: Publish) -> None:
+        # The count that a referee in this process keeps, for the sign of life.
+        self.hazards: Mapping[str, int] | None = None
         self._name = name
         self._rack = rack
         self._wiring = wiring = rack.wiring
@@ -50,7 +53,8 @@ class LockstepHost:
         if now_s >= self._alive_due_s:
             self._alive_due_s = now_s + self._wiring.layout.settings.wires.heartbeat_s
             devices = tuple(map(str, self._rack.devices))
-            alive = Alive(devices=devices, rejected=dict(self._guard.rejected))
+            hazards = None if self.hazards is None else dict(self.hazards)
+            alive = Alive(devices=devices, rejected=dict(self._guard.rejected), hazards=hazards)
             topic = self._wiring.prefix + host_topic(self._name, "alive")
             self._sender.say(topic, self._name, 0, alive)
         return self._alive_due_s

@@ -31,6 +31,8 @@ class Alive(Message):
     rejected: dict[str, int] = Field(default_factory=dict)
     # Inputs that were alive and then fell silent.
     timeouts: int = 0
+    # What the referee has found, by kind. None from a process that holds no referee.
+    hazards: dict[str, int] | None = None
 
 
 class Tick(Message):
