@@ -37,7 +37,8 @@ test-lowest: install
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
 	$(BIN)/uv pip install --quiet --python $(LOWEST) --compile-bytecode --resolution lowest-direct \
 		--editable '.[modbus,serial,gpio]'
-	$(BIN)/uv pip install --quiet --python $(LOWEST) docker hypothesis jsonschema pytest pytest-timeout pytest-xdist
+	$(BIN)/uv pip install --quiet --python $(LOWEST) hypothesis jsonschema pytest pytest-timeout pytest-xdist \
+		testcontainers
 	$(LOWEST)/bin/pytest -q -n auto -m 'not realtime and not slow and not containers' $(LOWEST_TESTS)
 
 generated: install
