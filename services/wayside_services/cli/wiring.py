@@ -4,6 +4,8 @@ from typing import Annotated
 
 import typer
 
+from wayside.errors import InputError
+from wayside.wire.sheet import data_sheet
 from wayside.wire.wiring import Wiring
 from wayside_services.cli.common import JsonOption, LayoutArgument, console, print_json
 from wayside_services.examples.layouts import open_layout
@@ -14,10 +16,18 @@ def command(
     device: Annotated[
         str | None, typer.Option(metavar="ID", help="Only the wires of this device.")
     ] = None,
+    sheet: Annotated[
+        bool, typer.Option("--sheet", help="Print that device's data sheet, as JSON.")
+    ] = False,
     as_json: JsonOption = False,
 ) -> None:
     """List a site's wires: each topic, the device that drives it, and those that read it."""
     wiring = Wiring(open_layout(layout))
+    if sheet:
+        if device is None:
+            raise InputError("a data sheet is for one device; name it with --device")
+        print_json(data_sheet(wiring, wiring.find_device(device)))
+        return
     wires = [*wiring.wires.values(), *wiring.private.values()]
     if device is not None:
         name = wiring.find_device(device)

@@ -101,6 +101,8 @@ class DeviceKind:
     replaceable: bool = False
     # The scenario holds the truth about its trains, so this is for no field device.
     reads_scenario: bool = False
+    # A function of the layout and the device's id. It gives `data` in the device's data sheet.
+    sheet: str | None = None
 
 
 @dataclass(frozen=True)

@@ -92,7 +92,8 @@ class Equipment:
 def _check_form(family: Family) -> None:
     """Slips that Python would let through, to fail far from their cause."""
     _check_tuples(family, family)
-    for name in filter(None, [family.views, family.hazards, *family.physics]):
+    sheets = [kind.sheet for kind in family.devices]
+    for name in filter(None, [family.views, family.hazards, *family.physics, *sheets]):
         if ":" not in name:
             raise _wrong(family, f"{name!r} should be written MODULE:NAME")
     for key in family.settings:

@@ -57,6 +57,7 @@ FAMILY = Family(
                 "section": lambda layout, section: [layout.sections.by_id[section].evaluator],
             },
             contract=f"{__package__}.contract.evaluator:AxleEvaluatorContract",
+            sheet=f"{__package__}.sheet:evaluator",
             replaceable=True,
         ),
     ),

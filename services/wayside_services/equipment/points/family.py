@@ -30,6 +30,7 @@ FAMILY = Family(
             f"{__package__}.device:PointController",
             per="points",
             contract=f"{__package__}.contract:PointControllerContract",
+            sheet=f"{__package__}.sheet:controller",
         ),
     ),
     physics=(f"{__package__}.physics:PointMachines",),
