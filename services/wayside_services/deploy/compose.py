@@ -6,12 +6,17 @@ from dataclasses import dataclass
 
 from wayside.wire.frame import LARGEST_FRAME_BYTES
 from wayside.wire.wiring import DRIVER
+from wayside_services.deploy.container import (
+    SERVICE_CHECK,
+    SETTINGS,
+    broker_check,
+    broker_port,
+    service_variables,
+)
 from wayside_services.deploy.keys import BROKER, CONTAINER_USER, HOME, KEYS
-from wayside_services.deploy.logins import CONSOLE, HEALTH_TOPIC, PANEL, Login
+from wayside_services.deploy.logins import CONSOLE, PANEL, Login
 from wayside_services.panel.address import DEFAULT_PORT
 
-# Where a container finds the deployment's folder.
-SETTINGS = "/etc/wayside"
 # Not MQTT's usual port, which a broker on the host may have taken.
 PUBLISHED_PORT = 18830
 
@@ -29,7 +34,7 @@ class Stack:
 
     @property
     def port(self) -> int:
-        return 8883 if self.tls else 1883
+        return broker_port(self.tls)
 
 
 def broker_settings(stack: Stack) -> str:
@@ -73,20 +78,7 @@ def _quoted(value: object) -> str:
 
 
 def _opening(stack: Stack) -> str:
-    variables = {
-        "WAYSIDE_BROKER": f"{'mqtts' if stack.tls else 'mqtt'}://{BROKER}:{stack.port}",
-        **stack.variables,
-        "WAYSIDE_KEY_FILE": f"{KEYS}/key",
-        "WAYSIDE_PASSWORD_FILE": f"{KEYS}/password",
-        "WAYSIDE_STATE": f"{HOME}/state",
-        "WAYSIDE_HEALTH_FILE": "/tmp/healthy",
-        "WAYSIDE_WAIT": "60",
-        "WAYSIDE_LOG_FORMAT": "json",
-        "WAYSIDE_LOG_LEVEL": "info",
-    }
-    if stack.tls:
-        files = {"CA": "ca.pem", "CERT": "cert.pem", "CERT_KEY": "cert.key"}
-        variables |= {f"WAYSIDE_{what}_FILE": f"{KEYS}/{name}" for what, name in files.items()}
+    variables = service_variables(stack.variables, stack.tls)
     listed = "".join(f"  {name}: {_quoted(value)}\n" for name, value in variables.items())
     return f"""\
 # Made by `wayside deploy`. Start it with `docker compose up`, and open the link that this prints:
@@ -110,7 +102,7 @@ x-service: &service
   depends_on: {{{BROKER}: {{condition: service_healthy}}}}
   # A process touches the file each second, while it is in touch with the bus.
   healthcheck:
-    test: ["CMD-SHELL", "find /tmp/healthy -newermt '-3 seconds' | grep -q ."]
+    test: ["CMD-SHELL", "{SERVICE_CHECK}"]
     interval: 10s
     retries: 2
     start_period: 60s
@@ -143,10 +135,6 @@ def _keys(stack: Stack, volumes: Sequence[str]) -> str:
 
 
 def _broker(stack: Stack) -> str:
-    check = ["CMD", "mosquitto_pub", "-h", "localhost", "-p", str(stack.port), "-t", HEALTH_TOPIC]
-    if stack.tls:
-        check += ["--cafile", f"{KEYS}/ca.pem"]
-        check += ["--cert", f"{KEYS}/cert.pem", "--key", f"{KEYS}/cert.key"]
     published = f"${{WAYSIDE_BROKER_ADDRESS:-127.0.0.1:{PUBLISHED_PORT}}}"
     return f"""\
   {BROKER}:
@@ -157,7 +145,7 @@ def _broker(stack: Stack) -> str:
     depends_on: {{keys: {{condition: service_completed_successfully}}}}
     environment: {{XDG_CONFIG_HOME: {KEYS}}}
     healthcheck:
-      test: {_quoted([*check, "-n", "-q", "1"])}
+      test: {_quoted(["CMD", *broker_check(stack.tls)])}
       interval: 3s
     ports: ["{published}:{stack.port}"]
     volumes: ["{BROKER}:{HOME}", "{stack.settings}:{SETTINGS}:ro"]

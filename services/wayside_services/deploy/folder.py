@@ -9,7 +9,8 @@ from wayside.scenario.model import Scenario
 from wayside.site.layout import Layout
 from wayside.wire.wiring import Wiring
 from wayside_services.deploy.certificates import make_certificates
-from wayside_services.deploy.compose import SETTINGS, Stack, broker_settings, compose_text
+from wayside_services.deploy.compose import Stack, broker_settings, compose_text
+from wayside_services.deploy.container import SETTINGS
 from wayside_services.deploy.keys import ACCESS_LIST, make_keys
 from wayside_services.deploy.logins import access_list, plan_logins
 from wayside_services.deploy.source import copy_source
