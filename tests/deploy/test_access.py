@@ -117,7 +117,8 @@ def test_an_earlier_deployment_is_kept_unless_forced_and_its_keys_even_then(tmp_
     wayside_json("deploy", "junction", "-o", tmp_path, "--force", "--per-device")
     assert (tmp_path / "keys/axle-head-h1/key").read_text() == key
     assert (tmp_path / "keys").stat().st_mode & 0o077 == 0
-    public = [tmp_path / "compose.yaml", *(tmp_path / "settings").iterdir()]
+    settings = (path for path in (tmp_path / "settings").rglob("*") if path.is_file())
+    public = [tmp_path / "compose.yaml", *settings]
     assert [path for path in public if key in path.read_text()] == []
 
 

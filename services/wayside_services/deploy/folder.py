@@ -1,6 +1,6 @@
-"""A deployment's folder: its Compose file, settings, keys, and the source of its image."""
+"""A deployment's folder: its Compose file or manifests, settings, keys, and its image's source."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from wayside.errors import InputError
@@ -12,7 +12,10 @@ from wayside_services.deploy.certificates import make_certificates
 from wayside_services.deploy.compose import Stack, broker_settings, compose_text
 from wayside_services.deploy.container import SETTINGS
 from wayside_services.deploy.keys import ACCESS_LIST, make_keys
+from wayside_services.deploy.kubernetes.cluster import Cluster
+from wayside_services.deploy.kubernetes.files import manifest_files, write_secrets
 from wayside_services.deploy.logins import access_list, plan_logins
+from wayside_services.deploy.sheets import write_sheets
 from wayside_services.deploy.source import copy_source
 from wayside_services.launch.plan import Options
 
@@ -26,8 +29,9 @@ def write_deployment(
     options: Options,
     tls: bool,
     broker_hosts: Sequence[str],
+    cluster: Cluster | None = None,
 ) -> Stack:
-    """Keys that are there already are kept."""
+    """For Compose, unless a cluster is given. Keys that are there already are kept."""
     wiring = Wiring(layout, options.simulator)
     variables = {
         "WAYSIDE_SITE": f"{SETTINGS}/site.json",
@@ -45,19 +49,22 @@ def write_deployment(
         )
         for name, model in (("site", site), ("scenario", scenario))
     }
+    if cluster is not None:
+        del files[COMPOSE_FILE]
+    settings = folder / "settings"
     try:
-        for name, text in files.items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            write_whole(folder / name, text)
-            # Containers run as another user.
-            (folder / name).chmod(0o644)
-        (folder / "settings").chmod(0o755)
+        _write_public(folder, files)
+        settings.chmod(0o755)
+        sheets = write_sheets(settings, wiring, stack.logins)
         copy_source(folder / "image")
+        names = make_keys(settings, folder / "keys")
+        if tls:
+            make_certificates(folder / "keys", names, broker_hosts)
+        if cluster is not None:
+            _write_public(folder, manifest_files(folder, cluster, stack, sheets))
+            write_secrets(folder, cluster, names, tls)
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}") from None
-    names = make_keys(folder / "settings", folder / "keys")
-    if tls:
-        make_certificates(folder / "keys", names, broker_hosts)
     return stack
 
 
@@ -68,3 +75,11 @@ def files_of(wiring: Wiring, stack: Stack) -> dict[str, str]:
         f"{settings}/mosquitto.conf": broker_settings(stack),
         f"{settings}/{ACCESS_LIST}": access_list(wiring.prefix, stack.logins),
     }
+
+
+def _write_public(folder: Path, files: Mapping[str, str]) -> None:
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        write_whole(folder / name, text)
+        # Containers run as another user.
+        (folder / name).chmod(0o644)
