@@ -20,6 +20,7 @@ from wayside_services.examples.layouts import open_layout
 from wayside_services.examples.scenario_files import scenario_on
 from wayside_services.host import serve as hosting
 from wayside_services.host.build import builder, check_substitutes, substitutes_from
+from wayside_services.host.stepped import is_stepped, serve_stepped
 
 _YES, _NO = ("1", "true", "t", "yes", "y", "on"), ("", "0", "false", "f", "no", "n", "off")
 
@@ -51,6 +52,9 @@ def serve() -> None:
         if given.repeat:
             run = run.model_copy(update={"repeat": True, "maintainer": True})
         build = builder(run, substitutes)
+        if is_stepped():
+            serve_stepped(wiring, devices, build, connection.key, given.state)
+            return
         hosting.serve_devices(wiring, devices, build, connection, given.clock, given.state, wait_s)
 
 

@@ -9,10 +9,10 @@ from wayside.runtime.rack import Rack
 from wayside.runtime.realtime import RealtimeHost
 from wayside.runtime.store import FileStore
 from wayside.wire.wiring import Wiring
-from wayside_services.campaigns.faults.network import Network
 from wayside_services.conformance.run import ConformanceRun, contract_of
 from wayside_services.examples.scenario_files import scenario_on
 from wayside_services.host.build import builder
+from wayside_services.launch.network import Network
 
 START_S = 5.0
 
@@ -37,6 +37,7 @@ class VirtualBench:
 
     key = b"the key of a virtual bench"
     owns_broker = True
+    can_be_held_up = True
 
     def __init__(self, kind, folder, make_host=our_host):
         self.network = Network()

@@ -1,24 +1,27 @@
 """Where a contract is tried: a bus, a clock, and the program under test."""
 
-import os
-import sys
 import tempfile
 import time
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Protocol
 
+from wayside.runtime import turns
 from wayside.runtime.connection import connection_to, new_key
 from wayside.runtime.node import BusLoop, Node
 from wayside.site.layout import Layout
-from wayside.wire.wiring import DeviceName
-from wayside_services.host.serve import SUPERVISED
+from wayside.wire.wiring import DeviceName, Wiring
 from wayside_services.launch.broker import PrivateBroker
-from wayside_services.launch.processes import Processes, watched
+from wayside_services.launch.processes import Processes
+from wayside_services.launch.program import ProgramFiles
+from wayside_services.launch.stepped_program import LockstepPort
 
 _PROGRAM = "program"
 _LONGEST_TURN_S = 0.05
-_LAST_OUTPUT = 400
+
+
+class SpeaksLockstepError(Exception):
+    """The program has taken up the offer of lockstep, so it will not come to the broker."""
 
 
 class Bench(Protocol):
@@ -29,6 +32,8 @@ class Bench(Protocol):
     state_folder: Path
     # Only then may the broker be killed and started.
     owns_broker: bool
+    # Whether a busy machine can delay the program or the rig.
+    can_be_held_up: bool
 
     def now_s(self) -> float:
         """On a monotonic clock."""
@@ -56,6 +61,8 @@ class Bench(Protocol):
 class ProgramBench:
     """A shell command on a real broker. What it starts is ended when `stack` closes."""
 
+    can_be_held_up = True
+
     def __init__(
         self, stack: ExitStack, layout: Layout, device: DeviceName, command: str, url: str | None
     ) -> None:
@@ -68,20 +75,25 @@ class ProgramBench:
             connection = connection_to(self._broker.url, self.key, {})
         self._loop = BusLoop(connection)
         stack.callback(self._loop.close)
-        self._folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="wayside-")))
-        self.state_folder = self._folder / "state"
-        (self._folder / "site.json").write_text(layout.site.model_dump_json(), encoding="utf-8")
-        self._log = stack.enter_context((self._folder / "stderr").open("ab"))
-        self._command = watched(["sh", "-c", command])
-        self._variables = connection.as_variables() | {
-            "WAYSIDE_SITE": str(self._folder / "site.json"),
-            "WAYSIDE_DEVICE": device.id,
-            "WAYSIDE_STATE": str(self.state_folder),
-            SUPERVISED: "",
-            "PATH": os.pathsep.join([*os.get_exec_path(), str(Path(sys.executable).parent)]),
-        }
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="wayside-")))
+        self._files = ProgramFiles(folder, Wiring(layout), device)
+        self.state_folder = self._files.state_folder
+        self._log = stack.enter_context(self._files.stderr_file.open("ab"))
+        self._command = command
+        self._variables = connection.as_variables() | self._files.variables()
         self._processes = Processes()
+        self._offer: LockstepPort | None = None
+        stack.callback(self.withdraw_offer)
         stack.callback(self.kill_program)
+
+    def offer_lockstep(self) -> None:
+        """Until the offer is withdrawn, `turn` raises `SpeaksLockstepError` if it is taken up."""
+        self._offer = LockstepPort()
+
+    def withdraw_offer(self) -> None:
+        if self._offer is not None:
+            self._offer.close()
+            self._offer = None
 
     def now_s(self) -> float:
         return time.monotonic()
@@ -96,9 +108,13 @@ class ProgramBench:
 
     def turn(self, longest_s: float) -> None:
         self._loop.turn(min(longest_s, _LONGEST_TURN_S))
+        if self._offer is not None and self._offer.has_caller():
+            raise SpeaksLockstepError
 
     def start_program(self) -> None:
-        self._processes.start(_PROGRAM, self._command, self._variables, self._log.fileno())
+        offer = {} if self._offer is None else {turns.VARIABLE: self._offer.address}
+        variables = self._variables | offer
+        self._processes.start_shell(_PROGRAM, self._command, variables, self._log.fileno())
 
     def kill_program(self) -> None:
         if self._processes.pids:
@@ -106,8 +122,7 @@ class ProgramBench:
 
     def ending(self) -> str:
         for how in self._processes.dead().values():
-            said = (self._folder / "stderr").read_text(errors="replace").strip()[-_LAST_OUTPUT:]
-            return f"the program {how}" + (f", having said: {said}" if said else "")
+            return f"the program {how}{self._files.last_words()}"
         return ""
 
     def kill_broker(self) -> None:

@@ -15,6 +15,15 @@ _DEFECTS: tuple[Defect, ...] = get_args(Defect)
 _LISTEN_S = 1.5
 _PROVOKE_EVERY_S = 0.1
 
+_JOINS = "joins the bus"
+_REPEATS = "repeats good frames within the time-out"
+_PERMITS = "is permissive with good inputs"
+_RESTARTS = "comes back from a kill with a new boot id"
+_TIMES_OUT = "times an input out from its last frame's stamp"
+RECONNECTS = "comes back when the broker does"
+# Those that lean on what lockstep stands in for: the MQTT client, the clock and the boot.
+ON_A_BROKER = (_JOINS, _REPEATS, _PERMITS, _RESTARTS, _TIMES_OUT, RECONNECTS)
+
 
 class CommonClauses:
     def __init__(self, contract: Contract) -> None:
@@ -33,22 +42,22 @@ class CommonClauses:
     def opening(self) -> list[Clause]:
         """The clauses that all the others depend on."""
         return [
-            ("joins the bus", self.start_afresh),
+            (_JOINS, self.start_afresh),
             ("is restrictive until it hears its inputs", self._starts_restrictive),
-            ("repeats good frames within the time-out", self._repeats),
-            ("is permissive with good inputs", self._contract.permit),
+            (_REPEATS, self._repeats),
+            (_PERMITS, self._contract.permit),
         ]
 
     def failures(self) -> list[Clause]:
         """Restarts come first, so the rest is asked of a device that has restored its state."""
         # A frame from an earlier boot is also late once its wire is dead, so it is tried live.
         defects = [defect for defect in _DEFECTS if defect != "from an earlier boot"]
-        reconnection = [("comes back when the broker does", self._reconnects)]
+        reconnection = [(RECONNECTS, self._reconnects)]
         return [
-            ("comes back from a kill with a new boot id", self._restarts),
+            (_RESTARTS, self._restarts),
             ("is restrictive after a restart until each input is heard", self._restarts_unheard),
             ("is restrictive once an input falls silent", self._times_out),
-            ("times an input out from its last frame's stamp", self._times_out_from_the_stamp),
+            (_TIMES_OUT, self._times_out_from_the_stamp),
             ("is restrictive once an input is invalid", self._fails_on_invalid_values),
             *((f"ignores frames {defect}", partial(self._ignores, defect)) for defect in defects),
             ("ignores frames whose value is invalid", self._ignores_invalid_values),

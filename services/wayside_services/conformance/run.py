@@ -1,12 +1,10 @@
 """Runs one contract's clauses in order, and tries again where a busy machine spoilt one."""
 
 from collections.abc import Callable, Collection
-from contextlib import ExitStack
 from functools import partial
 
 from wayside.equipment.installed import installed, load
-from wayside.logs import silenced_logs
-from wayside_services.conformance.bench import Bench, ProgramBench
+from wayside_services.conformance.bench import Bench
 from wayside_services.conformance.common import CommonClauses
 from wayside_services.conformance.contract import Clause, Contract
 from wayside_services.conformance.rig import APART_S, BanError, BreachError, Rig
@@ -20,20 +18,6 @@ _TRIES = 3
 def contract_of(kind: str) -> type[Contract]:
     make: type[Contract] = load(CONTRACTS[kind])
     return make
-
-
-def conform(
-    kind: str,
-    command: str,
-    broker: str | None,
-    start_s: float,
-    fail_fast: bool,
-    tell: Callable[[Finding], None],
-) -> list[Finding]:
-    make = contract_of(kind)
-    with silenced_logs(), ExitStack() as stack:
-        bench = ProgramBench(stack, make.layout(), make.device, command, broker)
-        return ConformanceRun(make, bench, start_s).run(fail_fast, tell)
 
 
 class ConformanceRun:
@@ -74,6 +58,8 @@ class ConformanceRun:
     def _try(self, name: str, check: Callable[[], None]) -> Finding:
         """A hold-up can make a right device seem late, and a wrong one restrictive by chance."""
         rig = self._rig
+        if not rig.bench.can_be_held_up:
+            return self._try_without_excuse(name, check)
         seen, gap_s = "it could not be judged", 0.0
         for tried in range(_TRIES):
             note = f"tried again after a hold-up of {gap_s:.2f} s" if tried else ""
@@ -90,6 +76,16 @@ class ConformanceRun:
         self._has_given_up = gap_s >= self._spoiling_gap_s(None)
         slow = f"heartbeats were held up in each of {_TRIES} tries, last for {gap_s:.2f} s"
         return Finding(name, "fail", f"{seen} ({slow})")
+
+    def _try_without_excuse(self, name: str, check: Callable[[], None]) -> Finding:
+        """A gap in the heartbeats is then the program's own doing, and may have hidden a flaw."""
+        rig = self._rig
+        breach = self._try_once(name, check)
+        gap_s = rig.outputs.longest_gap_s(rig.now_s)
+        if breach is None and gap_s >= self._spoiling_gap_s(None):
+            breach = BreachError(f"a vital output was silent for {gap_s:.2f} s")
+        self._is_spoilt = breach is not None
+        return Finding(name, "pass") if breach is None else Finding(name, "fail", str(breach))
 
     def _spoiling_gap_s(self, breach: BreachError | None) -> float:
         """The least gap between heartbeats that could account for this outcome."""

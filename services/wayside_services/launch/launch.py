@@ -68,7 +68,8 @@ class Launch:
         """Start `wayside serve` on this railway's site and broker."""
         command = [*WAYSIDE, "serve", *arguments, "--site", str(self.site_file)]
         # The user's own settings for a `serve` by hand must not reach ours.
-        unset = dict.fromkeys(("WAYSIDE_DEVICE", "WAYSIDE_SCENARIO", "WAYSIDE_REPEAT"), "")
+        by_hand = "WAYSIDE_DEVICE", "WAYSIDE_SCENARIO", "WAYSIDE_REPEAT", "WAYSIDE_LOCKSTEP"
+        unset = dict.fromkeys(by_hand, "")
         given = {**unset, **self.connection.as_variables(), **(variables or {})}
         self.processes.start(name, command, given)
 

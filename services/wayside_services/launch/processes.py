@@ -18,6 +18,13 @@ GRACE_S = 3.0
 _WATCHED = (
     'exec 3<&0; "$@" </dev/null & child=$!; (read _ <&3; kill $child) & wait $child 2>/dev/null'
 )
+# For a user's shell command, which may start any number of processes. The watcher ends them all,
+# and outlives them, so that the number of their group cannot have passed to another meanwhile.
+_SHELL = (
+    "exec 3<&0 </dev/null; "
+    f"(trap '' TERM; read _ <&3; kill 0; sleep {2 * GRACE_S:.0f}; kill -KILL 0) 2>/dev/null & "
+    'trap : TERM; exec 4>&2 2>/dev/null; (exec sh -c "$1" 2>&4 3<&- 4>&-); exit $?'
+)
 
 
 def watched(command: Sequence[str]) -> list[str]:
@@ -32,6 +39,8 @@ class Processes:
         self._children: dict[str, subprocess.Popen[bytes]] = {}
         self._recipes: dict[str, tuple[Sequence[str], Mapping[str, str], int | None]] = {}
         self._expected_dead: set[str] = set()
+        # Shell commands whose group has yet to be killed.
+        self._groups: set[str] = set()
 
     @property
     def pids(self) -> dict[str, int]:
@@ -55,10 +64,19 @@ class Processes:
             env={"OMP_NUM_THREADS": "1", **os.environ, SUPERVISED: "1", **(variables or {})},
             process_group=0,
         )
+        if _SHELL in command:
+            self._groups.add(name)
+
+    def start_shell(
+        self, name: str, command: str, variables: Mapping[str, str], stderr: int | None = None
+    ) -> None:
+        """Whatever the command starts ends with it."""
+        self.start(name, ["sh", "-c", _SHELL, "sh", command], {**variables, SUPERVISED: ""}, stderr)
 
     def kill(self, name: str) -> None:
         """Kill a process outright, on purpose, so that its death is no error."""
         self._expected_dead.add(name)
+        self._kill_group(name)
         _kill(self._children[name])
 
     def do_without(self, name: str) -> None:
@@ -92,6 +110,14 @@ class Processes:
             except (subprocess.TimeoutExpired, KeyboardInterrupt):
                 deadline_s = 0.0
                 _kill(child)
+        for name in list(self._groups):
+            self._kill_group(name)
+
+    def _kill_group(self, name: str) -> None:
+        if name in self._groups:
+            self._groups.remove(name)
+            with suppress(ProcessLookupError):
+                os.killpg(self._children[name].pid, signal.SIGKILL)
 
 
 def _kill(child: subprocess.Popen[bytes]) -> None:

@@ -14,8 +14,8 @@ from wayside.wire.control import CLOCK
 from wayside.wire.terminal import Message
 from wayside.wire.terminals.signalling import LAMP
 from wayside.wire.wiring import SIMULATOR, DeviceName, Wire, Wiring
-from wayside_services.campaigns.faults.network import Network
 from wayside_services.host.tapped_rack import TappedRack
+from wayside_services.launch.network import Network
 from wayside_services.launch.plan import SCRIPT, Options, plan_hosts
 
 KEY = b"the key of a simulated network"
