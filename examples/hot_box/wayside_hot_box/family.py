@@ -29,6 +29,7 @@ FAMILY = Family(
             per="detector",
             reads=(REQUESTS,),
             contract="wayside_hot_box.contract:HotBoxContract",
+            sheet="wayside_hot_box.sheet:detector",
         ),
     ),
     physics=("wayside_hot_box.physics:Scanners",),

@@ -31,6 +31,7 @@ FAMILY = Family(
             per="site",
             id=INTERLOCKING.id,
             contract=f"{__package__}.contract.clauses:InterlockingContract",
+            sheet=f"{__package__}.sheet:interlocking",
         ),
     ),
     views=f"{__package__}.view:VIEWS",

@@ -44,6 +44,7 @@ FAMILY = Family(
             f"{__package__}.device.head.device:AxleHead",
             per="head",
             contract=f"{__package__}.contract.head:AxleHeadContract",
+            sheet=f"{__package__}.sheet:head",
             replaceable=True,
         ),
         DeviceKind(

@@ -6,7 +6,12 @@ from typing import Any
 from wayside import Layout
 from wayside.track.sections import Section
 
-from .site import AXLE_EVALUATOR
+from .site import AXLE_EVALUATOR, AXLE_HEAD
+
+
+def head(layout: Layout, name: str) -> dict[str, Any]:
+    settings = AXLE_HEAD.of(layout.settings)
+    return settings.model_dump() | {"faint_deg": settings.faint_levels_deg[0]}
 
 
 def evaluator(layout: Layout, name: str) -> dict[str, Any]:

@@ -34,6 +34,7 @@ FAMILY = Family(
             serves=_SERVES,
             reads=(REQUESTS,),
             contract=f"{__package__}.contract.sensor:DistanceSensorContract",
+            sheet=f"{__package__}.sheet:sensor",
             replaceable=True,
         ),
         DeviceKind(
@@ -42,6 +43,7 @@ FAMILY = Family(
             per="yard",
             serves=_SERVES,
             contract=f"{__package__}.contract.retarder:RetarderContract",
+            sheet=f"{__package__}.sheet:retarder",
         ),
     ),
     physics=(f"{__package__}.physics.yard:Yards",),

@@ -32,12 +32,14 @@ FAMILY = Family(
             f"{__package__}.device.marker:StationMarker",
             per="platform",
             contract=f"{__package__}.contract.marker:StationMarkerContract",
+            sheet=f"{__package__}.sheet:marker",
         ),
         DeviceKind(
             "cable-receiver",
             f"{__package__}.device.receiver.device:CableReceiver",
             per="onboard",
             contract=f"{__package__}.contract.receiver:CableReceiverContract",
+            sheet=f"{__package__}.sheet:receiver",
             replaceable=True,
         ),
         DeviceKind(
@@ -45,6 +47,7 @@ FAMILY = Family(
             f"{__package__}.device.unit.device:StopProfileUnit",
             per="onboard",
             contract=f"{__package__}.contract.unit:StopProfileContract",
+            sheet=f"{__package__}.sheet:unit",
         ),
     ),
     physics=(

@@ -1,0 +1,91 @@
+"""The interlocking's part of a data sheet: its control table, with what no column of that holds."""
+
+from typing import Any
+
+from wayside import Layout
+from wayside.routes.control_table import ControlTable, find_conflicts
+from wayside.routes.table import TableRoute
+
+from .logic import Logic
+
+
+def interlocking(layout: Layout, name: str) -> dict[str, Any]:
+    logic, settings = Logic(layout), layout.settings.interlocking
+    table = logic.table
+    rows = list(table.rows.values())
+    conflicts = find_conflicts(layout, rows)
+    return {
+        "steady_clear_s": settings.steady_clear_s,
+        "on_sight_s": settings.on_sight_s,
+        "on_sight_speed_mps": settings.on_sight_speed_mps,
+        "start_up_s": logic.netlist.delays_s[logic.start_up_timer],
+        "points": [
+            {"id": points, "linked": group, "sections": logic.locks.sections_under(group)}
+            for points, group in layout.linked_points.items()
+        ],
+        "routes": [_route(table, row) | {"conflicts": conflicts[row.id]} for row in rows],
+    }
+
+
+def _route(table: ControlTable, row: TableRoute) -> dict[str, Any]:
+    layout, fouled = table.layout, table.fouled_sections(row)
+    exit_kind = "signal"
+    if table.exit_signal(row) is None:
+        exit_kind = "open_end" if layout.graph.ends[row.exit].open else "buffer_stop"
+    return {
+        "id": row.id,
+        "entry": row.entry,
+        "exit": row.exit,
+        "exit_kind": exit_kind,
+        "speed_mps": row.speed_mps,
+        "sections": row.sections,
+        "overlap": row.overlap,
+        "fouling": [{"id": one, "until": _until(row, fouled.get(one))} for one in row.fouling],
+        "turnback": row.turnback,
+        "points": _points(table, row),
+        "opposing": [
+            other.id
+            for other in table.rows.values()
+            if other.id in row.opposing or row.id in other.opposing
+        ],
+        **_approach(table, row),
+        "release_s": row.release_s,
+        "overlap_release_s": row.overlap_release_s,
+        "emergency_release_s": table.emergency_release_s(row),
+    }
+
+
+def _points(table: ControlTable, row: TableRoute) -> list[dict[str, Any]]:
+    guarded = table.guarded_sections(row)
+    held: list[tuple[str, str, str, str | None]] = []
+    for name, lie in row.points.items():
+        held.append((name, lie, "route", _until(row, table.clearances.track_locking(name)[0])))
+    for name, lie in row.flank.items():
+        held.append((name, lie, "flank", _until(row, guarded.get(name))))
+    held += [(name, lie, "overlap", None) for name, lie in row.overlap_points.items()]
+    return [dict(zip(("id", "lie", "role", "until"), one, strict=True)) for one in held]
+
+
+def _until(row: TableRoute, section: str | None) -> str | None:
+    """An edited row may lack the section that a lock goes with. It then goes with the last."""
+    return section if section in row.sections else next(reversed(row.sections), None)
+
+
+def _approach(table: ControlTable, row: TableRoute) -> dict[str, Any]:
+    layout, rows = table.layout, table.rows.values()
+    head, heading = layout.signal_heads[row.entry]
+    berth = layout.sections.beyond(head.id, heading.reversed())
+    entries = table.approach(row.entry).entries
+    near: list[str] = []
+    if layout.signals[row.entry].needs_vehicle:
+        rear = (other for other in rows if table.exit_signal(other) == row.entry)
+        near = [*(name for other in rear for name in other.sections), *(row.approach or ())]
+    return {
+        "berth": None if berth is None or berth.id in row.sections else berth.id,
+        "approach": row.approach,
+        "approach_routes": [
+            other.id for other in rows if other.entry in set(entries) - {row.entry}
+        ],
+        "from_outside": row.entry in entries,
+        "needs_vehicle_in": list(dict.fromkeys(near)),
+    }
