@@ -1,5 +1,5 @@
 """A stand-in for a board's `machine`, for MicroPython. Pins are files in the working folder."""
-# ruff: noqa: PTH
+# ruff: noqa: PTH123, PTH208
 
 import os
 
