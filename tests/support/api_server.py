@@ -1,6 +1,7 @@
 """A real Kubernetes API server with its etcd, on loopback. It has no controller and no node."""
 
 import json
+import os
 import secrets
 import shutil
 import subprocess
@@ -22,7 +23,11 @@ class ApiServer:
     def attempt(self, *arguments, objects=None):
         listed = objects and json.dumps({"apiVersion": "v1", "kind": "List", "items": objects})
         command = ["kubectl", *self._own, *map(str, arguments), *(["-f", "-"] if objects else [])]
-        return subprocess.run(command, input=listed or "", capture_output=True, text=True)
+        # Some wrappers of kubectl read only the variable, and must not find the user's cluster.
+        variables = os.environ | {"KUBECONFIG": str(self.kubeconfig)}
+        return subprocess.run(
+            command, input=listed or "", env=variables, capture_output=True, text=True
+        )
 
     def kubectl(self, *arguments, objects=None):
         """A warning fails it too."""

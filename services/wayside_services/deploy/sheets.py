@@ -19,25 +19,32 @@ def write_sheets(settings: Path, wiring: Wiring, logins: Sequence[Login]) -> dic
     """Gives each login's files, as paths within `settings`."""
     shutil.rmtree(settings / SHEETS, ignore_errors=True)
     written: dict[str, list[str]] = {}
-    for login in logins:
-        for device in _devices(wiring, login):
+    for name, devices in _hosted(wiring, logins).items():
+        for device in devices:
             path = settings / _path(device)
             write_sheet(wiring, device, path)
             # Containers run as another user.
             path.chmod(0o644)
             for folder in path.parents[:2]:
                 folder.chmod(0o755)
-            written.setdefault(login.name, []).append(_path(device))
+            written.setdefault(name, []).append(_path(device))
     return written
 
 
-def _devices(wiring: Wiring, login: Login) -> list[DeviceName]:
-    kind, *named = login.serve or ("",)
-    return [
-        device
-        for device in wiring.devices
-        if device.kind == kind and (not named or f"--device={device}" in named)
-    ]
+def _hosted(wiring: Wiring, logins: Sequence[Login]) -> dict[str, list[DeviceName]]:
+    """The devices that each login's `serve` names: by their kind, or one by one."""
+    by_argument: dict[str, list[DeviceName]] = {}
+    for device in wiring.devices:
+        for argument in (device.kind, f"--device={device}"):
+            by_argument.setdefault(argument, []).append(device)
+    return {
+        login.name: [
+            device
+            for argument in login.serve[1:] or login.serve
+            for device in by_argument.get(argument, ())
+        ]
+        for login in logins
+    }
 
 
 def _path(device: DeviceName) -> str:
