@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from functools import cached_property
 from pathlib import Path
@@ -24,7 +24,7 @@ from wayside_services.host.build import Substitutes
 from wayside_services.judge.judge import Judge
 from wayside_services.judge.outcome import Outcome
 from wayside_services.judge.rows import WireLog
-from wayside_services.launch.plan import Bus, Options, named_devices
+from wayside_services.launch.plan import Bus, Options, named_devices, named_programs
 from wayside_services.launch.run import open_railway, outcome_of, run_to_end
 from wayside_services.referee.findings import Hazard
 
@@ -37,6 +37,7 @@ class RailwayUnderTest:
 
     Time passes only inside its methods. A wait that runs out raises `AssertionError`.
     `devices` maps a kind, or `KIND/ID`, to a `Device` class that runs in place of ours.
+    `programs` maps an id, `KIND/ID` or a kind to a shell command that does so.
     `settings` is laid over the site's settings, and `changes` over the scenario's keys.
     `wires` says which are kept for `rows`.
     """
@@ -57,6 +58,7 @@ class RailwayUnderTest:
         clock: ClockMode | None = None,
         broker: str | None = None,
         external: Sequence[str] = (),
+        programs: Mapping[str, str] | None = None,
     ) -> None:
         changes = {**(changes or {}), **({} if seed is None else {"seed": seed})}
         changes |= {} if traffic is None else {"traffic": {"trains": traffic}}
@@ -70,6 +72,7 @@ class RailwayUnderTest:
             broker=broker,
             external=named_devices(wiring, [external] if isinstance(external, str) else external),
             devices=devices or {},
+            programs=named_programs(wiring, programs or {}),
         )
         options.check(layout)
         self._began_s = time.monotonic()

@@ -31,6 +31,14 @@ ExternalOption = Annotated[
         help="Leave a device (ID or KIND/ID), or a whole KIND, to another program. Repeatable.",
     ),
 ]
+ExecOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--exec",
+        metavar="ID=CMD",
+        help="Start a shell command as a device (ID or KIND/ID), or as each of a KIND. Repeatable.",
+    ),
+]
 UseOption = Annotated[
     list[str] | None,
     typer.Option(metavar="KIND=MODULE:CLASS", help="Your own Device class in place of ours."),
@@ -46,7 +54,7 @@ TimetableOption = Annotated[
     typer.Option("--timetable", help="Repeat the trains of the bundled scenario of that name."),
 ]
 WaitOption = Annotated[
-    float, typer.Option(min=0, metavar="SECONDS", help="How long to wait for external devices.")
+    float, typer.Option(min=0, metavar="SECONDS", help="How long to wait for other programs.")
 ]
 RecordOption = Annotated[
     Path | None, typer.Option(metavar="F.mcap", help="Record every wire, for `tap` and `replay`.")

@@ -8,11 +8,18 @@ from typing import Annotated
 import typer
 
 from wayside.equipment.logbook import narrator
-from wayside_services.campaigns.faults.plan import KINDS
+from wayside_services.campaigns.faults.plan import FIELD_FAULTS, KINDS
 from wayside_services.campaigns.faults.run import Case, FaultRun, check_uses, run_case
-from wayside_services.cli.bus_options import UseOption
+from wayside_services.cli.bus_options import ExecOption, UseOption
 from wayside_services.cli.campaign import MOST_FAILURES_SHOWN, Report, run_all
-from wayside_services.cli.common import JobsOption, JsonOption, SeedOption, conclude, console
+from wayside_services.cli.common import (
+    JobsOption,
+    JsonOption,
+    SeedOption,
+    conclude,
+    console,
+    unwind_when_stopped,
+)
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
 from wayside_services.cli.watching import tell, tell_at
 from wayside_services.reports.plots import histogram
@@ -29,6 +36,7 @@ def command(
         int | None, typer.Option(min=0, metavar="RUN", help="Repeat one run, and tell its story.")
     ] = None,
     use: UseOption = None,
+    programs: ExecOption = None,
     jobs: JobsOption = None,
     report_file: ReportOption = None,
     junit: JunitOption = None,
@@ -37,9 +45,12 @@ def command(
     """Break the network, the processes and the field at random. No hazard may arise."""
     reports = Reports(report_file, junit, site)
     cases = [
-        Case(seed, n, site, tuple(use or ())) for n in (range(runs) if only is None else [only])
+        Case(seed, n, site, tuple(use or ()), tuple(programs or ()))
+        for n in (range(runs) if only is None else [only])
     ]
     check_uses(cases)
+    if programs:
+        unwind_when_stopped()
     if only is not None:
         results = [run_case(cases[0], [narrator(tell_at)])]
         tell("\n".join(["", "Faults:", *(f"  {fault}" for fault in results[0].faults), ""]))
@@ -69,6 +80,7 @@ def _figures(results: list[FaultRun], seed: int) -> Report:
         "hazards": sum(len(result.hazards) for result in results),
         "unrecovered": sum(bool(result.unrecovered) for result in results),
         "injected": {kind: injected[kind] for kind in KINDS},
+        **(_program_figures(results) if results[0].case.programs else {}),
         "rejected_frames": sum(result.rejected_frames for result in results),
         "simulated_s": round(sum(result.simulated_s for result in results)),
         "failures": [
@@ -84,9 +96,23 @@ def _figures(results: list[FaultRun], seed: int) -> Report:
     }
 
 
+def _program_figures(results: list[FaultRun]) -> Report:
+    laid = Counter(
+        fault.kind
+        for result in results
+        for fault in result.faults
+        if result.programs and fault.target in (None, *result.programs)
+    )
+    return {
+        "runs_with_programs": sum(bool(result.programs) for result in results),
+        "faults_on_programs": {kind: laid[kind] for kind in KINDS if kind not in FIELD_FAULTS},
+    }
+
+
 def _repeat_command(case: Case) -> str:
     site = "" if case.site is None else f" --site {shlex.quote(case.site)}"
     uses = "".join(f" --use {shlex.quote(choice)}" for choice in case.use)
+    uses += "".join(f" --exec {shlex.quote(choice)}" for choice in case.programs)
     return f"wayside campaign faults --seed {case.seed} --only {case.index}{site}{uses}"
 
 
@@ -94,6 +120,13 @@ def _print(figures: Report) -> None:
     console.print("Injected (the first seven count frames)", style="bold")
     for kind, number in figures["injected"].items():
         console.print(f"  {kind.replace('_', ' '):<14}{number:>10,}")
+    if laid := figures.get("faults_on_programs"):
+        runs = figures["runs_with_programs"]
+        console.print(
+            f"\nFaults laid on your programs, in the {runs:,} runs with one", style="bold"
+        )
+        for kind, number in laid.items():
+            console.print(f"  {kind.replace('_', ' '):<14}{number:>10,}")
     for failure in figures["failures"][:MOST_FAILURES_SHOWN]:
         console.print(f"\nRun {failure['run']}, on {failure['site']}", style="bold")
         causes = [f"{h['time_s']:.2f} s: {h['description']}" for h in failure["hazards"]]

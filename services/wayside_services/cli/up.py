@@ -14,7 +14,8 @@ from wayside_services.cli.watching import tell, watch
 from wayside_services.examples.scenario_files import open_live
 from wayside_services.host.build import substitutes_from
 from wayside_services.launch.launch import Launch
-from wayside_services.launch.plan import Options, named_devices
+from wayside_services.launch.plan import Options, named_devices, named_programs
+from wayside_services.launch.program import commands_from
 
 
 def command(
@@ -28,6 +29,7 @@ def command(
     broker: bus_options.OwnBrokerOption = None,
     per_device: bus_options.PerDeviceOption = False,
     external: bus_options.ExternalOption = None,
+    programs: bus_options.ExecOption = None,
     use: bus_options.UseOption = None,
     wait: bus_options.WaitOption = 120.0,
     drivers: bus_options.DriversOption = True,
@@ -53,6 +55,7 @@ def command(
         broker=broker,
         per_device=per_device,
         external=named_devices(wiring, external or ()),
+        programs=named_programs(wiring, commands_from(programs)),
         simulator=simulator,
         wait_s=wait,
         devices=substitutes_from(use),

@@ -16,6 +16,7 @@ from wayside_services.launch.broker import PrivateBroker
 from wayside_services.launch.plan import Options, plan_hosts
 from wayside_services.launch.probe import probe_broker
 from wayside_services.launch.processes import WAYSIDE, Processes
+from wayside_services.launch.program import ProgramFiles
 
 
 class Launch:
@@ -29,7 +30,7 @@ class Launch:
         self.options = options
         self.hosts = plan_hosts(wiring, options)
         for name, driver in make_drivers(wiring).items():
-            if DeviceName(DRIVER, name) not in options.external:
+            if DeviceName(DRIVER, name) not in options.outside:
                 driver.check_machine()
         # Processes that run no device, but must be on the bus before time starts.
         self.observers: list[str] = []
@@ -56,6 +57,13 @@ class Launch:
         for host, devices in self.hosts.items():
             uses, variables = _handed_on(options.devices, devices)
             self.serve(host, *self._arguments(host, devices), *uses, variables=variables)
+        # In lockstep a program has no place on the broker, and `with_programs` starts it.
+        on_the_broker = options.outside if options.clock == "realtime" else ()
+        self.files = {name: ProgramFiles(self.folder, wiring, name) for name in on_the_broker}
+        for device, files in self.files.items():
+            if command := options.programs.get(device):
+                variables = self.connection.as_variables() | files.variables()
+                self.processes.start_shell(str(device), command, variables)
 
     @property
     def key_hint(self) -> str:

@@ -10,10 +10,9 @@ from wayside.runtime.guard import new_boot
 from wayside.runtime.lockstep import LockstepHost
 from wayside.runtime.memory import Watcher
 from wayside.runtime.node import BusLoop
-from wayside.runtime.rack import Rack
+from wayside.runtime.rack import Build, Rack
 from wayside.runtime.stepper import cycle_time_s, first_cycle_from
 from wayside.wire.terminal import M, Message, Port, Terminal
-from wayside_services.host.build import builder
 from wayside_services.launch.base import START_S, START_S_PER_PROCESS
 from wayside_services.launch.launch import Launch
 from wayside_services.launch.plan import SCRIPT
@@ -25,18 +24,19 @@ MOST_CYCLES_AHEAD = 20
 
 
 class LockstepRailway:
-    """This process keeps the clock and plays the script."""
+    """This process keeps the clock and plays the script, and steps other people's programs."""
 
-    def __init__(self, launch: Launch) -> None:
+    def __init__(self, launch: Launch, build: Build) -> None:
         self.launch = launch
         self.wiring = wiring = launch.wiring
         self.watchers: list[Watcher] = []
         self._values: dict[Port, Message] = {}
         self._loop = loop = BusLoop(launch.connection)
         key, script = launch.connection.key, str(SCRIPT)
-        hosts = {**launch.hosts, script: [SCRIPT]}
+        here = [SCRIPT, *launch.options.programs]
+        hosts = {**launch.hosts, script: here}
         self._conductor = Conductor(wiring, hosts, key, new_boot(), loop.publish)
-        rack = Rack(wiring, [SCRIPT], builder(launch.scenario, launch.options.devices))
+        rack = Rack(wiring, here, build)
         self._script = LockstepHost(rack, script, key, new_boot(), loop.publish)
         loop.nodes += [self._conductor, self._script]
         self._check_at_s = 0.0

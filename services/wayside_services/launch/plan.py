@@ -1,13 +1,14 @@
 """How a railway is to be run, and which process hosts each device."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
+from wayside.equipment.installed import installed
 from wayside.errors import InputError, check_known
 from wayside.site.layout import Layout
 from wayside.wire.control import ClockMode
-from wayside.wire.wiring import DRIVER, DeviceName, Wiring
+from wayside.wire.wiring import DRIVER, SIMULATOR, DeviceName, Wiring
 from wayside_services.host.build import Substitutes, check_substitutes
 
 SCRIPT = DeviceName("operator", "scenario")
@@ -23,7 +24,9 @@ class Options:
     per_device: bool = False
     # Devices that are left to other programs.
     external: tuple[DeviceName, ...] = ()
-    # How long to wait for them.
+    # Devices whose programs are started here, each by its shell command.
+    programs: Mapping[DeviceName, str] = field(default_factory=dict)
+    # How long to wait for either.
     wait_s: float = 120.0
     devices: Substitutes = field(default_factory=dict)
     # Without it, a field wire that no driver has is dead.
@@ -34,6 +37,11 @@ class Options:
     restart: bool = False
     # Takes a line for the user.
     tell: Callable[[str], None] = lambda line: None
+
+    @property
+    def outside(self) -> tuple[DeviceName, ...]:
+        """The devices that no process of ours runs."""
+        return (*self.external, *self.programs)
 
     def check(self, layout: Layout) -> None:
         """Refuse options that contradict each other, or the site."""
@@ -54,9 +62,12 @@ class Options:
             raise InputError("--external needs real time; leave out --clock lockstep")
         if realtime and self.speed is not None:
             raise InputError("--speed is for lockstep; real time runs at its own speed")
+        for name in self.external:
+            if name in self.programs:
+                raise InputError(f"{name} is given to both --exec and --external")
         if self.devices:
             running = own_devices(Wiring(layout, self.simulator))
-            check_substitutes(self.devices, {*running, SCRIPT} - {*self.external})
+            check_substitutes(self.devices, {*running, SCRIPT} - {*self.outside})
 
 
 def own_devices(wiring: Wiring) -> list[DeviceName]:
@@ -73,10 +84,34 @@ def named_devices(wiring: Wiring, names: Sequence[str]) -> tuple[DeviceName, ...
     return tuple(dict.fromkeys(found))
 
 
+def named_programs(wiring: Wiring, commands: Mapping[str, str]) -> dict[DeviceName, str]:
+    """The command for each device. One that is named for itself is left out of its kind."""
+    own = own_devices(wiring)
+    of_kinds = {device: commands[device.kind] for device in own if device.kind in commands}
+    named: dict[DeviceName, str] = {}
+    for name, command in commands.items():
+        if any(device.kind == name for device in of_kinds):
+            continue
+        if name in installed().kinds and all(name != device.id for device in wiring.devices):
+            raise InputError(f"no {name} runs here, so your program would not be tried")
+        device = wiring.find_device(name)
+        if device not in own:
+            raise InputError(f"{device} does not run here, so your program would not be tried")
+        if named.setdefault(device, command) != command:
+            raise InputError(f"--exec gives two programs for {device}")
+    programs = of_kinds | named
+    if SIMULATOR in programs:
+        raise InputError("--exec cannot replace the simulator, whose truth the referee needs")
+    for kind in {device.kind for device in of_kinds}:
+        if all(device in named for device in of_kinds if device.kind == kind):
+            raise InputError(f"no {kind} is left, so your program for them would not be tried")
+    return dict(sorted(programs.items()))
+
+
 def plan_hosts(wiring: Wiring, options: Options) -> dict[str, list[DeviceName]]:
     groups: dict[object, list[DeviceName]] = {}
     for name in own_devices(wiring):
-        if name not in options.external:
+        if name not in options.outside:
             # A driver's library may crash its process, which must not take other hardware along.
             alone = options.per_device or name.kind == DRIVER
             groups.setdefault(name if alone else name.kind, []).append(name)

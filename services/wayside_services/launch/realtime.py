@@ -1,7 +1,7 @@
 """A railway of separate processes on the wall clock."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from wayside.errors import BusError
 from wayside.runtime.guard import new_boot
@@ -57,7 +57,7 @@ class RealtimeRailway:
             if time.monotonic() > deadline_s:
                 names = ", ".join(sorted(missing)) or "the clock"
                 raise BusError(f"{names} did not join the bus within {patience_s:.0f} s")
-        if launch.options.external:
+        if launch.options.outside:
             self._admit(lambda host: host not in (SIMULATOR.kind, str(SCRIPT)))
             self._wait_for_external()
         self._admit(lambda host: True)
@@ -99,18 +99,43 @@ class RealtimeRailway:
         # A driver of lamps alone drives no wire.
         return any(str(device) in host.report.devices for host in self.observer.hosts.values())
 
+    def _how_to_start(self, devices: Sequence[DeviceName]) -> str:
+        launch, (first, *others) = self.launch, devices
+
+        def own_variables(device: DeviceName) -> list[str]:
+            files = launch.files[device]
+            return [f"  WAYSIDE_SHEET={files.sheet_file}", f"  WAYSIDE_STATE={files.state_folder}"]
+
+        lines = [
+            f"Waiting for {', '.join(map(str, devices))}. Start each with:",
+            f"  WAYSIDE_BROKER={launch.connection.url}",
+            f"  WAYSIDE_SITE={launch.site_file}",
+            f"  WAYSIDE_DEVICE={first.id}",
+            f"  {launch.key_hint}",
+            *own_variables(first),
+        ]
+        for device in others:
+            lines += [
+                f"But {device} with:",
+                f"  WAYSIDE_DEVICE={device.id}",
+                *own_variables(device),
+            ]
+        return "\n".join(lines)
+
+    def check_programs(self) -> None:
+        """A run must not pass with a program that ended in its last moments."""
+        programs = set(map(str, self.launch.options.programs))
+        for name, how in self.launch.processes.dead().items():
+            if name in programs and not self.launch.options.restart:
+                raise BusError(f"the {name} process {how}")
+
     def _wait_for_external(self) -> None:
         launch, options = self.launch, self.launch.options
         began_s = time.monotonic()
         remind_at_s = began_s + REMIND_EVERY_S
-        options.tell(
-            f"Waiting for {', '.join(map(str, options.external))}. Start each with:\n"
-            f"  WAYSIDE_BROKER={launch.connection.url}\n"
-            f"  WAYSIDE_SITE={launch.site_file}\n"
-            f"  WAYSIDE_DEVICE={options.external[0].id}\n"
-            f"  {launch.key_hint}"
-        )
-        while missing := [str(name) for name in options.external if not self._is_heard(name)]:
+        if options.external:
+            options.tell(self._how_to_start(options.external))
+        while missing := [str(name) for name in options.outside if not self._is_heard(name)]:
             self.observer.turn(CHECK_EVERY_S)
             launch.check()
             now_s = time.monotonic()

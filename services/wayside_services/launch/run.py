@@ -17,6 +17,7 @@ from wayside_services.launch.base import Railway
 from wayside_services.launch.launch import Launch
 from wayside_services.launch.lockstep import LockstepRailway
 from wayside_services.launch.plan import SCRIPT, Options, own_devices
+from wayside_services.launch.program_device import with_programs
 from wayside_services.launch.realtime import RealtimeRailway
 from wayside_services.launch.workable import check_workable
 
@@ -38,19 +39,26 @@ def open_railway(
     on_launch: Callable[[Launch], None] | None = None,
 ) -> Iterator[Railway]:
     """A railway at time zero. `on_launch` may start more processes beside its own."""
-    if options.bus == "memory":
-        bus = memory_railway(scenario, layout, options.devices)
-        check_workable(scenario, bus.wiring)
-        bus.watchers += watchers
-        yield bus
-        return
-    wiring = Wiring(layout, options.simulator)
+    in_memory = options.bus == "memory"
+    wiring = Wiring(layout.without_drivers()) if in_memory else Wiring(layout, options.simulator)
     check_workable(scenario, wiring)
     with ExitStack() as stack:
+        build = builder(scenario, options.devices)
+        if options.clock == "lockstep":
+            build = with_programs(stack, wiring, options.programs, options.wait_s, build)
+        if in_memory:
+            bus = MemoryBus(wiring, [*own_devices(wiring), SCRIPT], build)
+            bus.watchers += watchers
+            yield bus
+            return
         launch = Launch(stack, scenario, wiring, options)
         if on_launch is not None:
             on_launch(launch)
-        railway = (LockstepRailway if options.clock == "lockstep" else RealtimeRailway)(launch)
+        railway = (
+            LockstepRailway(launch, build)
+            if options.clock == "lockstep"
+            else RealtimeRailway(launch)
+        )
         stack.callback(railway.close)
         for watcher in watchers:
             if isinstance(watcher, Judge):
@@ -62,6 +70,8 @@ def open_railway(
                 watcher(0.0, list(railway.observer.values.items()))
         railway.watchers += watchers
         yield railway
+        if isinstance(railway, RealtimeRailway):
+            railway.check_programs()
 
 
 def run_to_end(railway: Railway, judge: Judge) -> None:

@@ -123,10 +123,16 @@ class ProgramNode:
     """A program on the simulated network. Making one waits for its greeting."""
 
     def __init__(
-        self, program: SteppedProgram, boot: int, publish: Publish, now_s: float, start_s: float
+        self,
+        program: SteppedProgram,
+        boot: int,
+        publish: Publish,
+        now_s: float,
+        start_s: float,
+        after_turn: Callable[[], None] = lambda: None,
     ) -> None:
         self.filters = [(one, 0) for one in program.greet(boot, _whole_ms(now_s), start_s)]
-        self._program, self._publish = program, publish
+        self._program, self._publish, self._after_turn = program, publish, after_turn
         self._arrived: turns.Mail = []
 
     def receive(self, topic: str, data: bytes, retained: bool, now_s: float) -> None:
@@ -137,6 +143,7 @@ class ProgramNode:
         wake_ms, published = self._program.turn(_whole_ms(now_s), arrived)
         for topic, data in published:
             self._publish(topic, data, 0)
+        self._after_turn()
         # Less a hair, so that rounding cannot put its turn off by a whole tick.
         return wake_ms / 1000 - 1e-7
 

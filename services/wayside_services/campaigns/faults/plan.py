@@ -33,9 +33,16 @@ class PlannedFault:
 
 
 def plan_faults(
-    draws: random.Random, layout: Layout, hosts: Sequence[str], storm_s: float
+    draws: random.Random,
+    layout: Layout,
+    hosts: Sequence[str],
+    storm_s: float,
+    programs: Sequence[str] = (),
 ) -> list[PlannedFault]:
-    """Faults that start within `storm_s`. Half come close behind another, so they overlap."""
+    """Faults that start within `storm_s`. Half come close behind another, so they overlap.
+
+    Half of those that can hit a process are aimed at one of `programs`, if there are any.
+    """
     # The simulator's wires can be harmed, though the physics itself cannot crash.
     on_network: list[str | None] = [*hosts, "simulator", None, None]
     targets: dict[str, Sequence[str | None]] = {
@@ -58,5 +65,7 @@ def plan_faults(
         if kind in ("clock_drift", *FIELD_FAULTS):
             lasts_s = draws.uniform(2.0, LONGEST_FAULT_S)
         target = draws.choice(targets[kind])
+        if programs and kind not in FIELD_FAULTS and draws.random() < 0.5:
+            target = draws.choice(programs)
         faults.append(PlannedFault(kind, target, round(at_s, 2), round(at_s + lasts_s, 2)))
     return sorted(faults, key=lambda fault: fault.at_s)

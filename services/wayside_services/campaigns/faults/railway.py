@@ -1,8 +1,11 @@
 """A whole railway on the simulated network, and what the referee is shown of it."""
 
 import random
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from functools import partial
+from pathlib import Path
 
 from wayside.runtime.guard import Guard, Publish
 from wayside.runtime.memory import Watcher
@@ -14,6 +17,7 @@ from wayside.wire.control import CLOCK
 from wayside.wire.terminal import Message
 from wayside.wire.terminals.signalling import LAMP
 from wayside.wire.wiring import SIMULATOR, DeviceName, Wire, Wiring
+from wayside_services.campaigns.faults.programs import NetworkProgram
 from wayside_services.host.tapped_rack import TappedRack
 from wayside_services.launch.network import Network
 from wayside_services.launch.plan import SCRIPT, Options, plan_hosts
@@ -24,16 +28,25 @@ TIME_OF_DAY_S = 1.8e9
 
 
 class NetworkRailway:
-    """No process runs until `start` is called for it. Every machine's clock reads differently."""
+    """No process runs until `start` is called for it. Every machine's clock reads differently.
+
+    With `programs`, which are shell commands, it must be closed.
+    """
 
     def __init__(
-        self, wiring: Wiring, build: Build, draws: random.Random, per_device: bool = False
+        self,
+        wiring: Wiring,
+        build: Build,
+        draws: random.Random,
+        per_device: bool = False,
+        programs: Mapping[DeviceName, str] | None = None,
     ) -> None:
         self.wiring = wiring
         self.network = Network()
         self.watchers: list[Watcher] = []
         self.values: dict[Wire, Message] = {}
-        self.hosts = plan_hosts(wiring, Options(per_device=per_device)) | {str(SCRIPT): [SCRIPT]}
+        options = Options(per_device=per_device, programs=programs or {})
+        self.hosts = plan_hosts(wiring, options) | {str(SCRIPT): [SCRIPT]}
         self._build = build
         self._draws = draws
         self._stores = {host: MemoryStore() for host in self.hosts}
@@ -42,6 +55,13 @@ class NetworkRailway:
         self.network.add(CLOCK, self._make_clock, draws.uniform(0, 1e5))
         for host, devices in self.hosts.items():
             self.network.add(host, partial(self._make_host, host, devices), draws.uniform(0, 1e5))
+        self.programs: dict[str, NetworkProgram] = {}
+        self._stack = ExitStack()
+        for device, command in options.programs.items():
+            self._add_program(device, command)
+
+    def close(self) -> None:
+        self._stack.close()
 
     @property
     def breakable(self) -> list[str]:
@@ -58,7 +78,11 @@ class NetworkRailway:
         self.network.crash(host)
         self._fall_silent(host)
         self._racks.pop(host, None)
-        if lose_state:
+        if host in self.programs:
+            self.programs[host].kill()
+            if lose_state:
+                self.programs[host].lose_state()
+        elif lose_state:
             self._stores[host] = MemoryStore()
 
     def freeze(self, host: str) -> None:
@@ -73,6 +97,8 @@ class NetworkRailway:
 
     def _fall_silent(self, host: str) -> None:
         """A stopped process claims nothing. What its readers then do is judged at the lamps."""
+        if host in self.programs:
+            self.programs[host].fall_silent()
         if host in self._racks:
             wires = [wire for wire in self._racks[host].output_values if wire.terminal is not LAMP]
             self._show([(wire, wire.terminal.restrictive) for wire in wires])
@@ -85,6 +111,19 @@ class NetworkRailway:
 
     def _new_boot(self) -> int:
         return 1 + self._draws.getrandbits(30)
+
+    def _add_program(self, device: DeviceName, command: str) -> None:
+        folder = Path(self._stack.enter_context(tempfile.TemporaryDirectory(prefix="wayside-")))
+        program = NetworkProgram(
+            self.network, self.wiring, device, command, KEY, folder, self._show
+        )
+        self._stack.callback(program.close)
+        self.programs[str(device)] = program
+        self.network.add(
+            str(device),
+            lambda publish, local_s: program.start(self._new_boot(), publish, local_s),
+            self._draws.uniform(0, 1e5),
+        )
 
     def _make_clock(self, publish: Publish, local_s: float) -> Node:
         # A clock that is started again may be on a machine whose time of day is off.

@@ -4,6 +4,7 @@ import math
 import random
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cache, partial
 
@@ -11,7 +12,7 @@ from wayside.logs import silenced_logs
 from wayside.runtime.memory import Watcher
 from wayside.scenario.model import Scenario
 from wayside.scenario.script import TimedFault, Tolerances
-from wayside.wire.wiring import Wiring
+from wayside.wire.wiring import DeviceName, Wiring
 from wayside_services.campaigns.faults.plan import (
     FIELD_FAULTS,
     NETWORK_FAULTS,
@@ -24,7 +25,9 @@ from wayside_services.examples.layouts import open_layout
 from wayside_services.examples.scenario_files import is_scenario_file, open_scenario, scenario_on
 from wayside_services.host.build import builder, check_substitutes, substitutes_from
 from wayside_services.judge.judge import Judge
-from wayside_services.launch.plan import SCRIPT, own_devices
+from wayside_services.launch.plan import SCRIPT, named_programs, own_devices
+from wayside_services.launch.program import commands_from
+from wayside_services.launch.stepped_program import ProgramError
 from wayside_services.referee.findings import Hazard
 
 # Run N takes entry N of this round: a site, and how long faults go on starting.
@@ -41,8 +44,9 @@ class Case:
     seed: int
     index: int
     site: str | None = None
-    # As `--use` takes them.
+    # As `--use` and `--exec` take them.
     use: tuple[str, ...] = ()
+    programs: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,8 @@ class FaultRun:
     unrecovered: list[str]
     simulated_s: float
     rejected_frames: int
+    # The devices that other programs ran.
+    programs: tuple[str, ...] = ()
 
 
 def run_case(case: Case, watchers: Sequence[Watcher] = ()) -> FaultRun:
@@ -69,8 +75,10 @@ def run_case(case: Case, watchers: Sequence[Watcher] = ()) -> FaultRun:
         lambda name, setup: builder(scenario, substitutes)(name, setup),
         draws,
         draws.random() < 0.1,
+        _programs_on(wiring, case.programs),
     )
-    faults = plan_faults(draws, wiring.layout, railway.breakable, storm_s)
+    programs = tuple(railway.programs)
+    faults = plan_faults(draws, wiring.layout, railway.breakable, storm_s, programs)
     scenario = _with_faults(base, faults, draws.getrandbits(32))
     judge = Judge(scenario, wiring.layout, busy_until_s=max(fault.until_s for fault in faults))
     judge.watchers += watchers
@@ -82,22 +90,55 @@ def run_case(case: Case, watchers: Sequence[Watcher] = ()) -> FaultRun:
     for fault in faults:
         _schedule(fault, railway, tamperer, draws)
         injected[fault.kind] += fault.kind not in FRAME_FAULTS
-    with silenced_logs():
-        network.run_until(math.inf, lambda: network.now_s >= judge.end_s)
+    with silenced_logs(), closing(railway):
+        try:
+            network.run_until(math.inf, lambda: network.now_s >= judge.end_s)
+            for program in railway.programs.values():
+                program.check_heard()
+        except ProgramError as error:
+            when = f"in run {case.index} of seed {case.seed}, on {site}, at {network.now_s:.2f} s"
+            raise ProgramError(f"{when}, {error}") from None
     outcome = judge.outcome(network.now_s)
     # A stop that a fault has spoilt is not held against recovery.
     unrecovered = list(outcome.unfinished.values())
     rejected = railway.rejected_frames()
     return FaultRun(
-        case, site, faults, injected, outcome.hazards, unrecovered, outcome.simulated_s, rejected
+        case,
+        site,
+        faults,
+        injected,
+        outcome.hazards,
+        unrecovered,
+        outcome.simulated_s,
+        rejected,
+        programs,
     )
 
 
 def check_uses(cases: Sequence[Case]) -> None:
-    """Refuse a user's class that none of the runs would try."""
-    wirings = (_opened(site)[1] for site in {_site_of(case)[0] for case in cases})
-    devices = {name for wiring in wirings for name in (*own_devices(wiring), SCRIPT)}
+    """Refuse a user's class or program that none of the runs would try."""
+    wirings = [_opened(site)[1] for site in dict.fromkeys(_site_of(case)[0] for case in cases)]
+    choices = cases[0].programs
+    for name, command in commands_from(choices).items():
+        if not any(_has(wiring, name) for wiring in wirings):
+            # It raises, with the cause.
+            named_programs(wirings[0], {name: command})
+    devices = {
+        name
+        for wiring in wirings
+        for name in {*own_devices(wiring), SCRIPT} - _programs_on(wiring, choices).keys()
+    }
     check_substitutes(substitutes_from(cases[0].use), devices)
+
+
+def _programs_on(wiring: Wiring, choices: Sequence[str]) -> dict[DeviceName, str]:
+    """The sites take turns, and a device may be on only some of them."""
+    commands = commands_from(choices)
+    return named_programs(wiring, {name: commands[name] for name in commands if _has(wiring, name)})
+
+
+def _has(wiring: Wiring, name: str) -> bool:
+    return any(name in (one.kind, one.id, str(one)) for one in own_devices(wiring))
 
 
 def _site_of(case: Case) -> tuple[str, float]:
