@@ -17,6 +17,7 @@ from wayside.drivers.serial_frames import Deframer
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DEVICE_PAGES = sorted((ROOT / "docs" / "devices").glob("*.md"))
 
 
 def blocks(page, language):
@@ -33,7 +34,7 @@ def hex_bytes(text):
     return bytes.fromhex(" ".join(re.findall(r"^(?:[0-9a-f]{2} )+", text + " ", re.M)))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES + DEVICE_PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_every_link_leads_to_a_file_and_heading(page):
     for link in re.findall(r"\]\((?!https:)([^)]+)\)", page.read_text()):
         name, _, anchor = link.partition("#")
