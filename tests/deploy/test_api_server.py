@@ -8,7 +8,8 @@ from tests.support.api_server import running_api_server
 from tests.support.manifests import Manifests, driver_site, large_site, odd_site
 
 pytestmark = pytest.mark.slow
-APPLY = ("apply", "--validate=strict")
+# With the server's schema, kubectl takes far longer to work out each patch.
+APPLY = ("apply", "--validate=strict", "--openapi-patch=false")
 
 
 @pytest.fixture(scope="module")
