@@ -137,10 +137,14 @@ def test_it_drives_the_pins_one_way_at_a_time_until_the_blades_are_home(railway,
     assert (tmp_path / "fed").exists()
 
 
-def test_it_stops_the_motor_as_the_ticks_wrap_and_the_broker_hangs(railway):
-    railway.until_motor(OFF, keep_silent)
-    railway.listen()
-    assert railway.detection()["code"] != "jammed"
+def test_its_heartbeats_go_on_as_the_ticks_wrap(railway):
+    railway.until(lambda: railway.frames["alive"][3] >= 8)
+
+
+def test_it_stops_the_motor_when_the_broker_hangs(railway):
+    railway.until(lambda: railway.detection()["code"] == "moving")
+    railway.until(lambda: railway.detection()["lie"] == "normal", railway.listen)
+    assert railway.outputs()[-1] == OFF
     railway.accept()  # it gives up on the silent connection by itself
     railway.until_motor(TO_REVERSE)
 
@@ -159,8 +163,9 @@ def test_it_stops_the_motor_when_it_crashes(railway, tmp_path):
 
 
 def test_it_obeys_no_retained_command(railway):
-    railway.until_motor(OFF, lambda: railway.talk(retain=True))
-    assert railway.detection()["code"] != "jammed"
+    railway.until(lambda: railway.detection()["code"] == "moving")
+    railway.until(lambda: railway.detection()["lie"] == "normal", lambda: railway.talk(retain=True))
+    assert railway.outputs()[-1] == OFF
 
 
 def test_it_carries_on_after_junk_that_is_larger_than_its_memory(railway, tmp_path):

@@ -1,14 +1,14 @@
-"""A board's ticks, which wrap around at 2**30. Here that comes one second after the start."""
+"""A board's ticks, which wrap around at 2**30. Here that comes 1.5 s after the start."""
 
 import utime
 
 PERIOD = 2**30
-began = utime.ticks_ms()
 sleep_ms = utime.sleep_ms
+zero = utime.ticks_ms() + 1500
 
 
 def ticks_ms():
-    return (utime.ticks_ms() - began - 1000) % PERIOD
+    return (utime.ticks_ms() - zero) % PERIOD
 
 
 def ticks_diff(later, earlier):
