@@ -77,6 +77,13 @@ def test_it_is_listed_with_its_wires_and_keys():
     assert "blind_scanner" in wayside("schema", "scenario").stdout
 
 
+def test_its_sheet_holds_its_wires_and_its_own_setting():
+    variant({"settings": {"hot_box": {"alarm_rise_c": 45}}})
+    sheet = wayside_json("wiring", "site.json", "--device", "HB1", "--sheet")
+    assert sheet["data"] == {"alarm_rise_c": 45}
+    assert sheet["outputs"][0]["restrictive"]["state"] == "failed"
+
+
 def test_it_runs_over_mqtt_as_in_memory_and_is_told_reported_and_replayed():
     done = wayside("run", SCENARIO, "--json", "--events", "--record=r.mcap", "--report=r.html")
     outcome = json.loads(done.stdout)
