@@ -3,7 +3,7 @@
 from typing import Any
 
 from wayside import Layout
-from wayside.routes.control_table import ControlTable, find_conflicts
+from wayside.routes.control_table import ControlTable
 from wayside.routes.table import TableRoute
 
 from .logic import Logic
@@ -11,9 +11,6 @@ from .logic import Logic
 
 def interlocking(layout: Layout, name: str) -> dict[str, Any]:
     logic, settings = Logic(layout), layout.settings.interlocking
-    table = logic.table
-    rows = list(table.rows.values())
-    conflicts = find_conflicts(layout, rows)
     return {
         "steady_clear_s": settings.steady_clear_s,
         "on_sight_s": settings.on_sight_s,
@@ -23,7 +20,7 @@ def interlocking(layout: Layout, name: str) -> dict[str, Any]:
             {"id": points, "linked": group, "sections": logic.locks.sections_under(group)}
             for points, group in layout.linked_points.items()
         ],
-        "routes": [_route(table, row) | {"conflicts": conflicts[row.id]} for row in rows],
+        "routes": [_route(logic.table, row) for row in logic.table.rows.values()],
     }
 
 
@@ -76,6 +73,7 @@ def _approach(table: ControlTable, row: TableRoute) -> dict[str, Any]:
     head, heading = layout.signal_heads[row.entry]
     berth = layout.sections.beyond(head.id, heading.reversed())
     entries = table.approach(row.entry).entries
+    in_rear = set(entries) - {row.entry}
     near: list[str] = []
     if layout.signals[row.entry].needs_vehicle:
         rear = (other for other in rows if table.exit_signal(other) == row.entry)
@@ -83,9 +81,7 @@ def _approach(table: ControlTable, row: TableRoute) -> dict[str, Any]:
     return {
         "berth": None if berth is None or berth.id in row.sections else berth.id,
         "approach": row.approach,
-        "approach_routes": [
-            other.id for other in rows if other.entry in set(entries) - {row.entry}
-        ],
+        "approach_routes": [other.id for other in rows if other.entry in in_rear],
         "from_outside": row.entry in entries,
         "needs_vehicle_in": list(dict.fromkeys(near)),
     }
