@@ -34,6 +34,7 @@ def test_it_imports_nothing_of_ours_and_never_reads_the_site(folder, libraries):
 
 @pytest.mark.realtime
 @pytest.mark.parametrize(("kind", "program"), PROGRAMS)
+@pytest.mark.slow
 def test_it_conforms_in_lockstep_and_on_a_broker(kind, program):
     report = wayside_json("conform", kind, "--exec", shlex.join(program))
     assert {check["result"] for check in report["checks"]} == {"pass"}
@@ -47,3 +48,19 @@ def test_it_refuses_the_sheet_of_another_kind(kind, program, tmp_path):
     assert done.returncode != 0
     (line,) = done.stderr.decode().splitlines()
     assert "WAYSIDE_SHEET is not" in line
+
+
+@pytest.mark.parametrize(("kind", "program"), PROGRAMS)
+def test_the_junction_passes_with_it_and_gives_one_digest_twice(kind, program):
+    command = "run", "junction", "--bus", "memory", "--exec", f"{kind}={shlex.join(program)}"
+    first, second = wayside_json(*command), wayside_json(*command)
+    assert (first["verdict"], first["failures"]) == ("pass", [])
+    assert first["digest"] == second["digest"]
+
+
+@pytest.mark.slow
+def test_the_evaluator_survives_a_fault_campaign():
+    program = f"axle-evaluator={shlex.join(EVALUATOR)}"
+    report = wayside_json("campaign", "faults", "--runs", 20, "--exec", program)
+    assert (report["hazards"], report["unrecovered"], report["runs_with_programs"]) == (0, 0, 20)
+    assert all(report["faults_on_programs"].values())
