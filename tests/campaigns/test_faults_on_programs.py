@@ -38,7 +38,7 @@ def test_the_referee_sees_what_a_program_says(fork, monkeypatch):
 
 
 @pytest.mark.slow
-def test_every_fault_is_laid_on_a_program_and_only_a_wrong_one_gives_a_hazard(fork, tmp_path):
+def test_every_fault_is_laid_on_a_program_and_a_right_one_survives(fork, tmp_path):
     flags, log = ["campaign", "faults", "--site", fork], tmp_path / "log"
     report = wayside_json(*flags, "--runs", 20, "--exec", f"A={lamp()} 2>>{log}")
     assert (report["runs_with_programs"], report["verdict"]) == (20, "pass")
@@ -48,8 +48,11 @@ def test_every_fault_is_laid_on_a_program_and_only_a_wrong_one_gives_a_hazard(fo
     assert starts.count("restarted") > 0 and starts.count("afresh") > 20
     wait_for(lambda: not still_running(life[2] for life in lives), 10)
 
-    report = wayside_json(*flags, "--runs", 20, "--exec", f"A={lamp('never times out')}", status=1)
-    failure = next(failure for failure in report["failures"] if failure["hazards"])
+
+def test_a_wrong_program_gives_a_hazard_that_the_printed_command_repeats(fork):
+    flags = ["campaign", "faults", "--site", fork, "--only", 1, "--exec"]
+    (failure,) = wayside_json(*flags, f"A={lamp('checks no key')}", status=1)["failures"]
+    assert failure["hazards"]
     again = wayside_json(*shlex.split(failure["repeat"])[1:], status=1)
     assert again["failures"] == [failure]
 
