@@ -21,10 +21,10 @@ SIGNAL = "signal-controller"
 WRONG = "signal-controller: checks no key"
 # Flaws of a client, a clock or a boot, none of which lockstep can see.
 WRONG_ON_A_BROKER = (
+    "signal-controller: never reconnects",
     "signal-controller: repeats too slowly",
     "signal-controller: keeps its boot id",
     "signal-controller: times out from a frame's arrival",
-    "signal-controller: never reconnects",
 )
 
 pytestmark = pytest.mark.realtime
@@ -66,7 +66,7 @@ def runs():
     jobs["both"] = conform, "point-controller", ours("point-controller")
     jobs[WRONG] = conform, SIGNAL, wrong(WRONG), "--clock", "realtime", "--fail-fast"
     for name in WRONG_ON_A_BROKER:
-        jobs[name] = conform, SIGNAL, wrong(name, "--only-on-a-broker"), "--fail-fast", "--wait", 10
+        jobs[name] = conform, SIGNAL, wrong(name, "--only-on-a-broker"), "--fail-fast"
     with ThreadPoolExecutor(len(jobs)) as pool:
         started = {}
         for name, job in jobs.items():

@@ -102,7 +102,7 @@ def test_a_program_that_misbehaves_is_named_with_the_cause(
 
 def test_a_program_that_never_connects_is_an_error_and_leaves_nothing_running(fork):
     pids = fork.parent / "pids"
-    command = f"A=trap '' TERM; sleep 100 & echo $! $$ >{pids}; wait"
+    command = f"A=trap '' TERM; timeout 100 sleep 100 & echo $! $$ >{pids}; wait"
     done = wayside("run", fork, "--bus", "memory", "--wait", 1, "--exec", command)
     assert (done.returncode, done.stdout) == (3, "")
     assert "did not connect to WAYSIDE_LOCKSTEP in 1 s" in done.stderr

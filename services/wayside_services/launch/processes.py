@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from pathlib import Path
 
 from wayside.errors import BusError
 from wayside_services.host.serve import SUPERVISED
@@ -39,7 +40,7 @@ class Processes:
         self._children: dict[str, subprocess.Popen[bytes]] = {}
         self._recipes: dict[str, tuple[Sequence[str], Mapping[str, str], int | None]] = {}
         self._expected_dead: set[str] = set()
-        # Shell commands whose group has yet to be killed.
+        # Shell commands whose session has yet to be killed.
         self._groups: set[str] = set()
 
     @property
@@ -55,6 +56,7 @@ class Processes:
     ) -> None:
         self._recipes[name] = command, variables or {}, stderr
         self._expected_dead.discard(name)
+        is_shell = _SHELL in command
         # With each child in a group of its own, Ctrl-C reaches the harness alone.
         self._children[name] = subprocess.Popen(
             command,
@@ -62,9 +64,10 @@ class Processes:
             stdout=subprocess.DEVNULL,
             stderr=stderr,
             env={"OMP_NUM_THREADS": "1", **os.environ, SUPERVISED: "1", **(variables or {})},
-            process_group=0,
+            process_group=None if is_shell else 0,
+            start_new_session=is_shell,
         )
-        if _SHELL in command:
+        if is_shell:
             self._groups.add(name)
 
     def start_shell(
@@ -116,8 +119,19 @@ class Processes:
     def _kill_group(self, name: str) -> None:
         if name in self._groups:
             self._groups.remove(name)
-            with suppress(ProcessLookupError):
-                os.killpg(self._children[name].pid, signal.SIGKILL)
+            for group in _groups_in(self._children[name].pid):
+                with suppress(ProcessLookupError, PermissionError):
+                    os.killpg(group, signal.SIGKILL)
+
+
+def _groups_in(session: int) -> set[int]:
+    """A wrapper such as `timeout` makes a group of its own, which Linux lets us find."""
+    groups = {session}
+    for path in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):
+            if os.getsid(int(path.name)) == session:
+                groups.add(os.getpgid(int(path.name)))
+    return groups
 
 
 def _kill(child: subprocess.Popen[bytes]) -> None:
