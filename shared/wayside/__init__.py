@@ -10,7 +10,7 @@ from wayside.drivers.driver import Binding, Driver, DriverSetup
 from wayside.equipment.family import DeviceKind, Element, Family, ListKey, SettingsKey
 from wayside.equipment.installed import installed
 from wayside.equipment.view import Detail, Line, Trace, View, chart
-from wayside.errors import BusError, InputError, PlacedError, WaysideError
+from wayside.errors import BusError, InputError, PlacedError, StateError, WaysideError
 from wayside.files.record import Record
 from wayside.runtime.device import Device, Inputs, Setup, Step
 from wayside.site.layout import Layout
@@ -51,6 +51,7 @@ __all__ = [
     "Record",
     "SettingsKey",
     "Setup",
+    "StateError",
     "Step",
     "Terminal",
     "Trace",

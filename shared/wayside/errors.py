@@ -25,6 +25,14 @@ class BusError(WaysideError):
     exit_status = 3
 
 
+class SecondProcessError(BusError):
+    """Another process runs the same device, or keeps the site clock."""
+
+
+class StateError(WaysideError):
+    """A device's state cannot be handed over, or taken over. The message says why."""
+
+
 class PlacedError(InputError):
     """A wrong value in a document. Whoever read the file turns its place into a line number."""
 

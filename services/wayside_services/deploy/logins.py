@@ -30,12 +30,15 @@ class Login:
 
 def plan_logins(wiring: Wiring, options: Options) -> list[Login]:
     """Topics are given less the site's prefix."""
-    logins = [Login(CLOCK, (CLOCK,), (BEACON_TOPIC,), (ALIVE_FILTER,))]
+    passing = host_topic(CLOCK, "take-over")
+    writes = BEACON_TOPIC, host_topic(CLOCK, "alive"), passing
+    logins = [Login(CLOCK, (CLOCK,), writes, (ALIVE_FILTER, BEACON_TOPIC, passing))]
     taken = set(_RESERVED)
     for host, devices in plan_hosts(wiring, options).items():
         logins.append(_host_login(wiring, _free_name(host, taken), host, devices))
     for operator in (PANEL, CONSOLE):
         own = [wire.name for wire in wiring.outputs[DeviceName("operator", operator)]]
+        own += [host_topic(PANEL, "take-over")] if operator == PANEL else []
         serve = (PANEL,) if operator == PANEL else ()
         logins.append(Login(operator, serve, (*own, host_topic(operator, "alive")), ("#",)))
     return logins
@@ -57,15 +60,17 @@ def users_in(access: str) -> list[str]:
 
 
 def _host_login(wiring: Wiring, name: str, host: str, devices: Sequence[DeviceName]) -> Login:
-    kind, alive = devices[0].kind, host_topic(host, "alive")
+    kind, own = devices[0].kind, [host_topic(host, "alive")]
     writes = [wire.name for device in devices for wire in wiring.outputs[device]]
     if SIMULATOR in devices:
         writes.append(TRAIN_TRUTH.topic.format(id="+"))
+    else:
+        own.append(host_topic(host, "take-over"))
     faults = FAULTS.topic.format(id="+")
     inputs = (wire for device in devices for wire in wiring.inputs[device])
     reads = dict.fromkeys(wire.name for wire in inputs if wire.terminal is not FAULTS)
     serve = (kind,) if host == kind else (kind, *(f"--device={device}" for device in devices))
-    return Login(name, serve, (*writes, alive), (*reads, faults, BEACON_TOPIC, alive))
+    return Login(name, serve, (*writes, *own), (*reads, faults, BEACON_TOPIC, *own))
 
 
 def _free_name(host: str, taken: set[str]) -> str:

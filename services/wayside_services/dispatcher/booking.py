@@ -1,6 +1,7 @@
 """One train as the dispatcher knows it: its last call, and the routes that are kept for it."""
 
 from collections.abc import Container
+from typing import Any
 
 from wayside.routes.journeys import Journey, Move, Stand
 from wayside.routes.network import berth_behind, network_of
@@ -28,6 +29,19 @@ class Booking:
         self.wanting_since_s: float | None = None
         self.held_up_since_s: float | None = None
         self.hear(call)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """For a take-over. What is worked out from the site is left to be worked out again."""
+        own = {name: value for name, value in vars(self).items() if name != "reachability"}
+        moves = [vars(move) | {"link": move.route} for move in self.moves]
+        return own | {"moves": moves, "avoided": set(self.journey.avoided)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        avoided = state.pop("avoided")
+        vars(self).update(state)
+        network, call = network_of(self._layout), self.call
+        self.reachability = Reachability(Journey(network, call.length_m, call.destination, avoided))
+        self.moves = [Move(**one | {"link": network.links[one["link"]]}) for one in state["moves"]]
 
     def is_for(self, call: Call) -> bool:
         """False when the id now belongs to another journey."""

@@ -1,9 +1,9 @@
 """Frees routes that no train will free: after a fault, a restart or a change of plan."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 
 from wayside.routes.control_table import find_conflicts
-from wayside.routes.network import network_of
+from wayside.routes.network import Link, network_of
 from wayside.routes.table import TableRoute
 from wayside.runtime.device import Inputs, Step
 from wayside.site.layout import Layout
@@ -23,9 +23,12 @@ class StaleRoutes:
 
     def __init__(self, layout: Layout, owned: Iterable[str]) -> None:
         self._layout = layout
-        self._links = network_of(layout).links
         self.owned = {route for route in owned if route in self._links}
         self._due_s: dict[tuple[Action, str], float] = {}
+
+    @property
+    def _links(self) -> Mapping[str, Link]:
+        return network_of(self._layout).links
 
     def requests(
         self,

@@ -1,8 +1,9 @@
 """The interlocking as a device. It decides nothing itself: it feeds and reads the netlist."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from typing import Any
 
-from wayside.errors import unknown
+from wayside.errors import StateError, unknown
 from wayside.logs import log
 from wayside.routes.control_table import ControlTable
 from wayside.runtime.device import Device, Inputs, Setup, Step
@@ -26,6 +27,7 @@ _THROWS: dict[str, Lie] = {"throw_normal": "normal", "throw_reverse": "reverse"}
 _ROUTE_ACTIONS = ("set_route", "authorise_on_sight", "cancel_route", "release_route")
 # These override a safeguard, so each use is logged.
 _LOGGED = {"authorise_on_sight": "authority on sight", "release_route": "emergency release"}
+_BUILT = ("logic", "_scanner", "_explainer", "_outputs", "_retention")
 
 
 class Interlocking(Device):
@@ -65,6 +67,25 @@ class Interlocking(Device):
             step.set(ROUTE_ANSWERS, SITE, Answers(answers=tuple(answers)))
         self._outputs.write(step, inputs, changed)
         return step
+
+    def hand_over(self) -> dict[str, Any]:
+        """The gates' values and timers. The netlist is too large to send, and is built anew."""
+        own = {name: value for name, value in super().hand_over().items() if name not in _BUILT}
+        return own | {
+            "netlist": self._retention.fingerprint,
+            "gates": self._scanner.hand_over(),
+            "shown": self._outputs.hand_over(),
+        }
+
+    def take_over(self, state: Mapping[str, Any], version: int) -> None:
+        own = dict(state)
+        if own.pop("netlist") != self._retention.fingerprint:
+            raise StateError("its logic for this site is not the same, so it needs a restart")
+        gates, shown = own.pop("gates"), own.pop("shown")
+        super().take_over(own, version)
+        self._scanner.take_over(*gates)
+        self._outputs.take_over(*shown)
+        self._retention.record(self.logic.netlist.last_of.values())
 
     def _netlist_without_allowances(self) -> Netlist:
         """Old saved state comes from a table that knew no gradient, clearance or turnback."""

@@ -15,6 +15,8 @@ from .route_logic import RouteGates
 from .scanner import Scanner
 from .why import Explainer
 
+RouteStates = dict[str, signalling.RouteState]
+
 
 class Outputs:
     """Writes commands and status. Its cost grows with the routes that are locked, not the site."""
@@ -30,7 +32,7 @@ class Outputs:
             shown = (route.called, route.clear, route.on_sight, *route.reached[:1])
             for net in (*route.free, route.overlap_free, *shown):
                 self._routes_of[net].append(name)
-        self._states: dict[str, signalling.RouteState] = {}
+        self._states: RouteStates = {}
         self._status: signalling.InterlockingStatus | None = None
 
     def write(self, step: Step, inputs: Inputs, changed: Iterable[Net]) -> None:
@@ -57,6 +59,12 @@ class Outputs:
             else:
                 self._states.pop(name, None)
         self._report(step, inputs, bool(routes))
+
+    def hand_over(self) -> tuple[RouteStates, signalling.InterlockingStatus | None]:
+        return self._states, self._status
+
+    def take_over(self, states: RouteStates, status: signalling.InterlockingStatus | None) -> None:
+        self._states, self._status = states, status
 
     def state(self, route: RouteGates) -> signalling.RouteState | None:
         """None when the route is idle."""

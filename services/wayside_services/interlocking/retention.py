@@ -17,7 +17,7 @@ class Retention:
         self._scanner = scanner
         netlist = scanner.netlist
         self._lasts = set(netlist.last_of.values())
-        self._fingerprint = _fingerprint(netlist)
+        self.fingerprint = _fingerprint(netlist)
         self._moved: set[Net] = set()
 
     def restore(self, saved: Mapping[str, Any] | None, earlier: Callable[[], Netlist]) -> None:
@@ -25,7 +25,7 @@ class Retention:
         if saved is None or saved.get("format") != SAVED_FORMAT:
             return
         moved, netlist = saved.get("latches"), self._scanner.netlist
-        writer = netlist if saved.get("netlist") == self._fingerprint else earlier()
+        writer = netlist if saved.get("netlist") == self.fingerprint else earlier()
         if writer is not netlist and not _has_same_latches(writer, netlist, saved.get("netlist")):
             return
         ours = dict(zip(writer.last_of.values(), netlist.last_of.values(), strict=True))
@@ -42,7 +42,7 @@ class Retention:
         self._moved -= lasts
         self._moved.update(last for last in lasts if values[last] != (last in at_rest))
         latches = sorted(self._moved)
-        return {"format": SAVED_FORMAT, "netlist": self._fingerprint, "latches": latches}
+        return {"format": SAVED_FORMAT, "netlist": self.fingerprint, "latches": latches}
 
 
 def _fingerprint(netlist: Netlist) -> str:

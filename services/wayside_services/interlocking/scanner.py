@@ -138,6 +138,19 @@ class TimedScanner(Scanner):
         changed, self.changed, self._timed_up_to = self.changed, [], 0
         return changed
 
+    def hand_over(self) -> tuple[bytes, dict[Net, float]]:
+        """Each gate's value, and when each running timer expires. Call it only when settled."""
+        return bytes(self.values), self.expires_at_s
+
+    def take_over(self, values: bytes, expires_at_s: dict[Net, float]) -> None:
+        for net, value in enumerate(values):
+            if value != self.values[net]:
+                self.put(net, bool(value))
+        self._due, self._flipped, self._first = [], [], False
+        self.take_changes()
+        self.expires_at_s = expires_at_s
+        self._expiries = sorted((expiry_s, timer) for timer, expiry_s in expires_at_s.items())
+
     def _scan_until_still(self, now_s: float) -> None:
         for _ in range(MOST_SCANS):
             if self.settled:

@@ -5,6 +5,8 @@ Nothing here waits on a browser, so a slow or dead one costs the railway nothing
 
 import secrets
 import threading
+from collections.abc import Mapping
+from dataclasses import astuple
 from functools import cached_property
 from typing import Any
 
@@ -117,6 +119,22 @@ class Desk:
         with self._lock:
             events = [event for _, event in self._picture.events]
         return as_csv(events)
+
+    def describe(self) -> dict[str, Any]:
+        """What a panel that takes over cannot learn from the bus."""
+        with self._lock:
+            events = [astuple(event) for _, event in self._picture.events]
+        return {"events": events, "faults": [plain(fault) for fault in self._own_faults]}
+
+    def resume(self, state: Mapping[str, Any]) -> None:
+        self._own_faults = {operator_wires.Fault(**fault): None for fault in state["faults"]}
+        if self._own_faults:
+            faults = operator_wires.Faults(faults=tuple(self._own_faults))
+            self._observer.send(operator_wires.FAULTS, OPERATOR, faults)
+        with self._lock:
+            self._picture.events.clear()
+            for event in state["events"]:
+                self._picture.note(Event(*event))
 
     def request(self, request: operator_wires.Request) -> None:
         self._names.request_now(request.action, request.target)

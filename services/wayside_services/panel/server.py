@@ -12,10 +12,13 @@ from wayside.logs import log
 from wayside.runtime.connection import Connection
 from wayside.runtime.health import HealthFile
 from wayside.runtime.observer import Observer
+from wayside.runtime.take_over import TakeOver
 from wayside.site.layout import Layout
 from wayside.wire.wiring import Wiring
+from wayside_services.host.shift import Shift, check_broker
 from wayside_services.panel.address import listen_on
 from wayside_services.panel.desk import Desk
+from wayside_services.panel.duty import PanelDuty
 from wayside_services.panel.web import is_loopback, make_app
 
 
@@ -28,55 +31,76 @@ def serve_panel(
     listening: Callable[[int], None] = lambda port: None,
     stop: threading.Event | None = None,
     wait_s: float = math.inf,
+    take_over: bool = False,
+    stay: bool = False,
 ) -> None:
     """Serve until `stop` is set. `listening` is told the port, which matters if that was 0.
 
     It gives up if the broker is not reached within `wait_s`; a lost one is retried for ever.
     """
-    observer = Observer(Wiring(layout), connection)
-    observer.bus_loop.nodes.append(HealthFile(lambda _: observer.live))
-    desk = Desk(observer)
-    with listen_on(host, port) as listener:
-        address, port = listener.getsockname()[:2]
-        config = uvicorn.Config(
-            make_app(desk, token, is_loopback(address)),
-            log_level="error",
-            lifespan="off",
-            ws="none",
-            server_header=False,
+    shift = Shift(stop or threading.Event(), wait_s, take_over, stay)
+    shift.work(lambda: _serve_once(layout, connection, _Web(host, port, token, listening), shift))
+
+
+class _Web:
+    """The web server, on a thread of its own."""
+
+    def __init__(self, host: str, port: int, token: str, listening: Callable[[int], None]) -> None:
+        self._host, self._port, self._token, self._listening = host, port, token, listening
+        self._running: tuple[uvicorn.Server, threading.Thread] | None = None
+
+    def prepare(self, desk: Desk) -> None:
+        """Later, on the web thread, it would starve the bus thread until live wires looked dead."""
+        with listen_on(self._host, 0) as probe:
+            app = make_app(desk, self._token, is_loopback(probe.getsockname()[0]))
+        self._config = uvicorn.Config(
+            app, log_level="error", lifespan="off", ws="none", server_header=False
         )
-        _do_slow_work(config, desk)
-        server = uvicorn.Server(config)
-        web = threading.Thread(target=server.run, args=([listener],), daemon=True)
-        web.start()
-        listening(port)
-        observer.connect()
+        self._config.load()
         try:
-            _follow(observer, web, stop or threading.Event(), wait_s)
-        finally:
-            observer.close()
+            _ = desk.site
+        except RuntimeError as error:
+            # The railway must start even so.
+            log.error("the panel has no diagram", cause=str(error))
+
+    def keep_open(self) -> None:
+        if self._running is None:
+            listener, server = listen_on(self._host, self._port), uvicorn.Server(self._config)
+            thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
+            self._running, self._listener = (server, thread), listener
+            thread.start()
+            self._listening(listener.getsockname()[1])
+        if not self._running[1].is_alive():
+            raise BusError("the panel's web server has stopped")
+
+    def close(self) -> None:
+        if self._running is not None:
+            (server, thread), self._running = self._running, None
             # Forced, so that a browser that has stopped reading cannot keep the process alive.
             server.should_exit = server.force_exit = True
-            web.join(timeout=2)
+            thread.join(timeout=2)
+            self._listener.close()
 
 
-def _do_slow_work(config: uvicorn.Config, desk: Desk) -> None:
-    """Later, on the web thread, it would starve the bus thread until live wires looked dead."""
-    config.load()
+def _serve_once(layout: Layout, connection: Connection, web: _Web, shift: Shift) -> TakeOver:
+    observer = Observer(Wiring(layout), connection)
+    desk, loop, endpoint = Desk(observer), observer.bus_loop, observer.endpoint
+    duty = PanelDuty(observer, desk, shift.take_over, web.close)
+    who = endpoint.name, connection.key, endpoint.sender.boot
+    front = TakeOver(duty, observer.wiring, *who, loop.publish, shift.take_over)
+    loop.nodes[:] = [front, HealthFile(lambda _: duty.is_running and observer.live)]
+    web.prepare(desk)
     try:
-        _ = desk.site
-    except RuntimeError as error:
-        # The railway must start even so.
-        log.error("the panel has no diagram", cause=str(error))
-
-
-def _follow(
-    observer: Observer, web: threading.Thread, stop: threading.Event, wait_s: float
-) -> None:
-    link, deadline_s = observer.bus_loop.link, time.monotonic() + wait_s
-    while not stop.is_set():
-        observer.turn()
-        if not web.is_alive():
-            raise BusError("the panel's web server has stopped")
-        if not link.ready and not link.losses and time.monotonic() > deadline_s:
-            raise BusError(f"cannot use the broker at {link.connection.url}: {link.trouble}")
+        if duty.is_running:
+            web.keep_open()
+        observer.connect()
+        began_s = time.monotonic()
+        while shift.goes_on(front):
+            observer.turn()
+            if front.phase == "on_duty":
+                web.keep_open()
+            check_broker(loop.link, time.monotonic() - began_s, shift.wait_s)
+    finally:
+        observer.close()
+        web.close()
+    return front

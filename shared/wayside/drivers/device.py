@@ -1,10 +1,14 @@
 """Adapts a hardware driver, which runs in a worker thread, to the device contract."""
 
+import time
 from collections.abc import Mapping
+from typing import Any
 
 from wayside.drivers.worker import Worker, steady_wires
 from wayside.runtime.device import Device, Inputs, Setup, Step
 from wayside.runtime.rack import Rack
+from wayside.runtime.realtime import RealtimeHost
+from wayside.wire.terminal import Message
 from wayside.wire.wiring import DeviceName
 
 
@@ -17,10 +21,28 @@ class DriverDevice(Device):
         self._outputs = steady_wires(worker.driver.setup.outputs)
         followed = (binding.wire for binding in worker.driver.setup.outputs)
         self._events = [wire for wire in followed if wire.terminal.timing == "event"]
+        self._taken: Mapping[str, tuple[Message, float]] | None = None
+        # The monotonic clock less the device's.
+        self._offset_s = 0.0
         worker.repeat()
 
+    def hand_over(self) -> dict[str, Any]:
+        readings = self._worker.readings().items()
+        return {wire.name: (value, until_s - self._offset_s) for wire, (value, until_s) in readings}
+
+    def take_over(self, state: Mapping[str, Any], version: int) -> None:
+        self._taken = state
+
     def step(self, now_s: float, inputs: Inputs) -> Step:
-        worker = self._worker
+        worker, self._offset_s = self._worker, time.monotonic() - now_s
+        if self._taken is not None:
+            taken, self._taken = self._taken, None
+            held = (
+                (w, taken[w.name])
+                for w in steady_wires(worker.driver.setup.inputs)
+                if w.name in taken
+            )
+            worker.take_over({w: (value, at_s + self._offset_s) for w, (value, at_s) in held})
         worker.renew_outputs({wire: inputs.read(*wire.port) for wire in self._outputs})
         for wire in self._events:
             if wire.port in inputs.changed:
@@ -42,6 +64,14 @@ class DriverPoller:
 
     def receive(self, topic: str, data: bytes, retained: bool, now_s: float) -> None:
         pass
+
+    def let_go(self, host: RealtimeHost, now_s: float) -> None:
+        """Release the hardware, and send all that was read from it."""
+        for worker in self._workers.values():
+            worker.let_go()
+        while self.poll(now_s) <= now_s:
+            host.poll(now_s)
+        self._workers = {}
 
     def poll(self, now_s: float) -> float:
         unread = [name for name, worker in self._workers.items() if worker.has_unread]

@@ -49,6 +49,8 @@ class Worker:
         self._wake, self._stop = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name=driver.setup.id, daemon=True)
         self._error: str | None = None
+        # Whether the outputs are left as they stand for a successor, or were left so for this one.
+        self._is_handing_over = self._has_taken_over = False
 
     def start(self) -> None:
         """Start the thread, unless it is running already."""
@@ -61,6 +63,26 @@ class Worker:
         self._wake.set()
         if self._thread.is_alive():
             self._thread.join(3 * self._timeout_s)
+
+    def let_go(self) -> None:
+        """Close the driver with its outputs as they stand, for a successor to open."""
+        self._is_handing_over = True
+        self._stop.set()
+        self._wake.set()
+        if self._thread.is_alive():
+            self._thread.join(self._timeout_s / 4)
+
+    def readings(self) -> dict[Wire, tuple[Message, float]]:
+        """Each input that holds, and until when on the monotonic clock."""
+        with self._lock:
+            return {wire: (self._latest[wire], at_s) for wire, at_s in self._good_until_s.items()}
+
+    def take_over(self, readings: Mapping[Wire, tuple[Message, float]]) -> None:
+        """Before `start`: a predecessor's readings hold for just as long as they would have."""
+        self._has_taken_over = True
+        for wire, (value, until_s) in readings.items():
+            self._latest[wire], self._good_until_s[wire] = value, until_s
+        self.repeat()
 
     def renew_outputs(self, outputs: Mapping[Wire, Message]) -> None:
         """Give the outputs. They turn restrictive unless they are given again in time."""
@@ -108,16 +130,18 @@ class Worker:
             try:
                 self.driver.open()
                 # Hardware that fails at every exchange must not flash a permissive output.
-                self._exchange(use_outputs=False)
+                self._exchange(use_outputs=self._has_taken_over)
                 while not self._stop.is_set():
                     self._wake.clear()
                     self._exchange()
                     self._pause()
             except Exception as error:
+                self._has_taken_over = self._is_handing_over = False
                 self._fail(str(error) or type(error).__name__)
             # Each step on its own: hardware that cannot be written may still need closing.
             with suppress(Exception):
-                list(self.driver.exchange(self._safe))
+                if not self._is_handing_over:
+                    list(self.driver.exchange(self._safe))
             with suppress(Exception):
                 self.driver.close()
             self._stop.wait(REOPEN_S)

@@ -3,8 +3,9 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, cast
+from typing import Any, ClassVar, cast
 
+from wayside.errors import StateError
 from wayside.site.layout import Layout
 from wayside.wire.terminal import M, Message, Port, Terminal
 
@@ -59,6 +60,10 @@ class Inputs:
         self._values[port] = self.changed[port] = value
         self._sent_s[port] = sent_s
 
+    def held(self) -> list[tuple[Terminal[Any], str, Message, float]]:
+        """For hosts: the arguments to `put` that would bring other inputs to these values."""
+        return [(*port, value, self._sent_s[port]) for port, value in self._values.items()]
+
     def settle(self) -> None:
         """For hosts and tests: the device has stepped, so nothing is new any more."""
         for port in self.changed:
@@ -93,9 +98,22 @@ class Device(ABC):
     `now_s` never goes back. Its zero is the host's start, so it is not comparable across devices.
     """
 
+    # Raise it when what `hand_over` gives changes, and have `take_over` convert the older state.
+    state_version: ClassVar[int] = 1
+
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
 
     @abstractmethod
     def step(self, now_s: float, inputs: Inputs) -> Step:
         """Take the time and the inputs; give the outputs and when to be woken."""
+
+    def hand_over(self) -> dict[str, Any]:
+        """All that another process needs to go on from here. This must change nothing."""
+        return {name: value for name, value in vars(self).items() if name != "setup"}
+
+    def take_over(self, state: Mapping[str, Any], version: int) -> None:
+        """Go on from what `hand_over` gave. It is called for a trial too, before any step."""
+        if version != self.state_version:
+            raise StateError(f"its state has version {version}, which this one cannot convert")
+        vars(self).update(state)

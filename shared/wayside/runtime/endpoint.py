@@ -10,8 +10,8 @@ from wayside.logs import log
 from wayside.runtime.guard import Guard, Publish, Sender, message_in
 from wayside.runtime.heartbeats import Outputs
 from wayside.runtime.site_clock import SiteClock
-from wayside.wire.control import BEACON_TOPIC, CLOCK, Alive, Beacon, host_topic
-from wayside.wire.frame import Frame, RejectedError
+from wayside.wire.control import BEACON_TOPIC, CLOCK, Alive, Beacon, Held, host_topic
+from wayside.wire.frame import Frame, RejectedError, parse
 from wayside.wire.terminal import Message
 from wayside.wire.timing import timeout_s
 from wayside.wire.wiring import Wire, Wiring
@@ -51,6 +51,12 @@ class Endpoint:
         self.timeouts = 0
         # The count that a referee in this process keeps, for the sign of life.
         self.hazards: Mapping[str, int] | None = None
+        # While it waits to take its devices over, it takes no input.
+        self.standby = False
+        # What the last beacon said against this process, and whether it could have said anything.
+        self.held: Held | None = None
+        self.clock_keeps_roll = True
+        self._succeeds: int | None = None
         self._settings = wiring.layout.settings.wires
         self.outputs = Outputs(self.sender, self._settings)
         self.clock = SiteClock(boot, self._settings.timeout_s)
@@ -90,6 +96,7 @@ class Endpoint:
                 if beacon.clock == "realtime":
                     self.guard.check_order(topic, frame, self._settings.timeout_s)
                     self.clock.hear(beacon, frame.stamp_ms, now_s)
+                    self._hear_roll(beacon)
             elif topic == self._alive_topic:
                 self._hear_echo(self.guard.open(topic, data, retained, self.name))
         except RejectedError as error:
@@ -125,6 +132,63 @@ class Endpoint:
             due_s = min(due_s, self._echo_good_until_s, self.clock.good_until_s)
         return min(due_s, self._deaths[0][0]) if self._deaths else due_s
 
+    def repeat_all(self, now_s: float) -> None:
+        """Send the sign of life and every wire now."""
+        self._send_alive(now_s)
+        if (stamp_ms := self.stamp_ms(now_s)) is not None:
+            self.outputs.repeat_all(stamp_ms)
+
+    def describe(self, now_s: float) -> dict[str, Any]:
+        """What a successor needs to take each input up where this process leaves it."""
+        inputs = {
+            held.wire.name: [heard, held.payload, held.dies_s - now_s]
+            for topic, held in self._inputs.items()
+            if (heard := self.guard.last_heard(topic))
+        }
+        counts = {"timeouts": self.timeouts, "rejected": dict(self.guard.rejected)}
+        return {"site_s": self.clock.site_s(now_s), "inputs": inputs, **counts}
+
+    def resume(self, state: Mapping[str, Any], then_s: float, now_s: float, boot: int) -> None:
+        """Go on from what the process of that boot described, at `then_s` on the local clock."""
+        self.standby, self.held, self._succeeds, self._trusting = False, None, boot, True
+        self.timeouts += state["timeouts"]
+        self.guard.rejected.update(state["rejected"])
+        # Readers take a new boot only with a later stamp.
+        self.clock.catch_up(state["site_s"] + 0.002, now_s)
+        for name, (heard, payload, left_s) in state["inputs"].items():
+            topic = self._wiring.prefix + name
+            if held := self._inputs.get(topic) or self._new_input(topic):
+                self.guard.take_as_heard(topic, *heard)
+                held.payload, held.dies_s = payload, then_s + left_s
+                if payload is not None:
+                    self._watch(held)
+
+    def is_unread(self, topic: str, data: bytes) -> bool:
+        """Whether a frame is for a wire, and came after those that have been taken on it."""
+        if topic in (self._beacon_topic, self._alive_topic):
+            return False
+        try:
+            frame, heard = parse(data), self.guard.last_heard(topic)
+        except RejectedError:
+            return False
+        if heard is None:
+            return True
+        return frame.sequence > heard[1] if frame.boot == heard[0] else frame.stamp_ms > heard[2]
+
+    def _hear_roll(self, beacon: Beacon) -> None:
+        boot = self.sender.boot
+        held = next((one for one in beacon.held or () if one.boot == boot), None)
+        # The clock may not yet have heard of the take-over.
+        self.held = None if held and held.host_boot == self._succeeds else held
+        if boot in beacon.boots:
+            self.clock_keeps_roll = beacon.held is not None
+            self.standby &= held is not None or not self.clock_keeps_roll
+
+    def _watch(self, held: _Input) -> None:
+        if not held.watched:
+            held.watched = True
+            heapq.heappush(self._deaths, (held.dies_s, held.wire.topic))
+
     def _new_input(self, topic: str) -> _Input | None:
         wire = self._wiring.on_topic(topic)
         if wire is None or not self._reads(wire):
@@ -134,7 +198,7 @@ class Endpoint:
         return held
 
     def _take(self, held: _Input, frame: Frame, now_s: float) -> None:
-        if not self.in_touch(now_s):
+        if self.standby or not self.in_touch(now_s):
             return
         self._trusting = True
         wire = held.wire
@@ -152,9 +216,7 @@ class Endpoint:
             raise
         if wire.terminal.timing != "event":
             held.payload = frame.payload
-            if not held.watched:
-                held.watched = True
-                heapq.heappush(self._deaths, (held.dies_s, wire.topic))
+            self._watch(held)
         self._on_change(wire, value, sent_s, now_s)
 
     def _time_out(self, held: _Input, now_s: float) -> None:
@@ -185,5 +247,7 @@ class Endpoint:
             rejected=dict(self.guard.rejected),
             timeouts=self.timeouts,
             hazards=None if self.hazards is None else dict(self.hazards),
+            standby=self.standby,
+            succeeds=self._succeeds,
         )
         self.sender.say(self._alive_topic, self.name, self.stamp_ms(now_s) or 0, alive)

@@ -90,6 +90,14 @@ class Guard:
             heard.retired_boot, heard.boot = heard.boot, frame.boot
         heard.sequence, heard.stamp_ms = frame.sequence, frame.stamp_ms
 
+    def last_heard(self, topic: str) -> tuple[int, int, int] | None:
+        """The boot, sequence number and stamp of the last frame that was taken on a topic."""
+        heard = self._heard.get(topic)
+        return None if heard is None else (heard.boot, heard.sequence, heard.stamp_ms)
+
+    def take_as_heard(self, topic: str, boot: int, sequence: int, stamp_ms: int) -> None:
+        self._heard[topic] = _Heard(boot, sequence, stamp_ms)
+
     def count(self, topic: str, error: RejectedError) -> None:
         reason = error.args[0]
         self.rejected[reason] += 1

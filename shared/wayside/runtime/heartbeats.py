@@ -60,6 +60,10 @@ class Outputs:
                     one.cursor = 0
         self.due_s = min((one.due_s for one in self._schedules.values()), default=math.inf)
 
+    def repeat_all(self, stamp_ms: int) -> None:
+        for wire, payload in self._payloads.items():
+            self._send(wire, payload, stamp_ms)
+
     def _send(self, wire: Wire, payload: bytes, stamp_ms: int) -> None:
         if wire not in self.silenced:
             self._sender.send(wire.topic, str(wire.source), stamp_ms, payload, wire.terminal.qos)

@@ -15,7 +15,7 @@ from wayside.runtime.memory import Watcher
 from wayside.runtime.node import BusLoop
 from wayside.runtime.rack import Change
 from wayside.wire.control import BEACON_TOPIC, CLOCK, Alive, Ask, Beacon, ClockMode, host_topic
-from wayside.wire.frame import RejectedError, pack_payload
+from wayside.wire.frame import Frame, RejectedError, pack_payload
 from wayside.wire.terminal import M, Message, Terminal
 from wayside.wire.wiring import Wire, Wiring
 
@@ -29,6 +29,7 @@ class HostHealth:
 
     report: Alive
     heard_s: float
+    boot: int = 0
 
 
 def _is_shown(wire: Wire) -> bool:
@@ -105,8 +106,7 @@ class Observer:
                 if self.clock == "lockstep":
                     self.now_s = frame.stamp_ms / 1000
             elif topic.startswith("host/", len(prefix)) and topic.endswith("/alive"):
-                frame = guard.open(topic, data, retained, None)
-                self.hosts[frame.source] = HostHealth(message_in(frame, Alive), now_s)
+                self._hear_host(guard.open(topic, data, retained, None), now_s)
             elif self.clock == "lockstep" and (wire := self.wiring.on_topic(topic)):
                 frame = guard.open(topic, data, retained, str(wire.source))
                 self.now_s = max(self.now_s, frame.stamp_ms / 1000)
@@ -124,6 +124,14 @@ class Observer:
         while not self._outbox.empty():
             self._drive(*self._outbox.get(), now_s)
         return self.endpoint.repeat(now_s)
+
+    def _hear_host(self, frame: Frame, now_s: float) -> None:
+        """A process that only asks to run must not pass for the one that does."""
+        alive, known = message_in(frame, Alive), self.hosts.get(frame.source)
+        is_asking = alive.standby or not frame.stamp_ms
+        is_second = known and known.boot != frame.boot and self.is_alive(frame.source)
+        if frame.source != CLOCK and not (is_asking and is_second and self.clock != "lockstep"):
+            self.hosts[frame.source] = HostHealth(alive, now_s, frame.boot)
 
     def _drive(self, wire: Wire, value: Message, now_s: float) -> None:
         if self.clock != "lockstep":

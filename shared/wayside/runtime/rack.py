@@ -6,7 +6,12 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
+import msgpack
+
+from wayside.errors import StateError
 from wayside.runtime.device import Device, Inputs, Setup
+from wayside.runtime.device_state import restore, state_of
+from wayside.wire.frame import pack_payload
 from wayside.wire.terminal import Message, Port
 from wayside.wire.terminals.operator import FAULTS, Faults
 from wayside.wire.wiring import DeviceName, Wire, Wiring
@@ -43,6 +48,7 @@ class _Slot:
     inputs: Inputs = field(default_factory=Inputs)
     boots: int = 0
     wake_at_s: float = math.inf
+    saved: Mapping[str, Any] | None = None
 
 
 class Rack:
@@ -132,12 +138,75 @@ class Rack:
             self._step_device(slot, now_s, changes)
         return changes
 
+    def describe(self, check_time: Callable[[], None] = lambda: None) -> dict[str, Any]:
+        """All that another rack needs to go on from here, as plain data. Call it after a step."""
+        devices = {}
+        for name, slot in self._slots.items():
+            try:
+                state = slot.device and state_of(slot.device, slot.inputs)
+            # A flaw in a device's `hand_over` must not stop the process that runs it.
+            except Exception as error:
+                raise StateError(f"{name} cannot be handed over: {_cause(error)}") from None
+            saved = None if slot.saved is None else dict(slot.saved)
+            devices[str(name)] = {"state": state, "wake_at_s": slot.wake_at_s, "saved": saved}
+            check_time()
+        inputs, outputs = (
+            {wire.name: pack_payload(value) for wire, value in values.items()}
+            for values in (self._input_values, self.output_values)
+        )
+        return {"devices": devices, "inputs": inputs, "outputs": outputs}
+
+    def restore(self, described: Mapping[str, Any]) -> None:
+        """Go on from where another rack of the same devices was. This saves nothing."""
+        if described["devices"].keys() != set(map(str, self._slots)):
+            raise StateError("it runs other devices; name just the same ones")
+        self._input_values, self.output_values = (
+            self._values_in(described[which]) for which in ("inputs", "outputs")
+        )
+        self._faults = {w.port[1]: v for w, v in self._input_values.items() if type(v) is Faults}
+        self._apply_faults(0.0)
+        for name, slot in self._slots.items():
+            theirs = described["devices"][str(name)]
+            slot.wake_at_s, slot.saved = theirs["wake_at_s"], theirs["saved"]
+            try:
+                if slot.device is not None:
+                    slot.inputs = restore(slot.device, theirs["state"])
+            except Exception as error:
+                raise StateError(f"{name}: {_cause(error)}") from None
+        self._due = {}
+        waking = (slot for slot in self._slots.values() if slot.wake_at_s != math.inf)
+        self._wakes = sorted((slot.wake_at_s, slot.name) for slot in waking)
+
+    def save_all(self) -> None:
+        """After `restore`, bring the store up to what the devices last asked to save."""
+        for slot in self._slots.values():
+            if slot.saved is not None:
+                self._store.save(slot.name, slot.saved)
+
+    def start_afresh(self, only_stale: bool) -> None:
+        """Before the first step, make every device again, or those whose saved state is newer."""
+        self._input_values, self.output_values, self._faults = {}, {}, {}
+        self.silenced, self._wakes = set(), []
+        for slot in self._slots.values():
+            if not only_stale or self._store.load(slot.name) != slot.saved:
+                slot.wake_at_s = math.inf
+                self._start(slot, 0.0)
+
+    def _values_in(self, payloads: Mapping[str, bytes]) -> dict[Wire, Message]:
+        wires = ((self.wiring.on_topic(self.wiring.prefix + name), name) for name in payloads)
+        return {
+            wire: wire.terminal.model.model_validate(msgpack.unpackb(payloads[name]))
+            for wire, name in wires
+            if wire is not None
+        }
+
     def _step_device(self, slot: _Slot, now_s: float, changes: list[Change]) -> None:
         if slot.device is None:
             return
         step = slot.device.step(now_s, slot.inputs)
         slot.inputs.settle()
         if step.save is not None:
+            slot.saved = step.save
             self._store.save(slot.name, step.save)
         wake_at_s = math.inf if step.wake_at_s is None else step.wake_at_s
         if wake_at_s != slot.wake_at_s:
@@ -173,7 +242,8 @@ class Rack:
 
     def _start(self, slot: _Slot, now_s: float) -> None:
         boot = self._first_boot + slot.boots
-        setup = Setup(slot.name.id, self.wiring.layout, boot, self._store.load(slot.name))
+        slot.saved = self._store.load(slot.name)
+        setup = Setup(slot.name.id, self.wiring.layout, boot, slot.saved)
         slot.device, slot.inputs = self._build(slot.name, setup), Inputs()
         slot.boots += 1
         for wire in self.wiring.inputs[slot.name]:
@@ -197,3 +267,7 @@ class Rack:
             if slot.device is None:
                 self._start(slot, now_s)
             self.silenced.update(wire for wire in outputs if ("cut_wire", wire.name) in active)
+
+
+def _cause(error: Exception) -> str:
+    return str(error) if isinstance(error, StateError) else repr(error)

@@ -24,7 +24,7 @@ class RealtimeHost:
 
     def receive(self, topic: str, data: bytes, retained: bool, now_s: float) -> None:
         self.endpoint.receive(topic, data, retained, now_s)
-        if self.started_s is None and self.endpoint.in_touch(now_s):
+        if self.started_s is None and not self.endpoint.standby and self.endpoint.in_touch(now_s):
             self.started_s = now_s
 
     def poll(self, now_s: float) -> float:

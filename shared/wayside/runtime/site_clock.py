@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from wayside.runtime.guard import Guard, Publish, Sender
+from wayside.runtime.roll import Roll
 from wayside.site.settings import WireSettings
 from wayside.wire.control import ALIVE_FILTER, BEACON_TOPIC, CLOCK, Beacon
 from wayside.wire.frame import RejectedError
@@ -29,6 +30,9 @@ class SiteClock:
 
     def site_s(self, local_s: float) -> float:
         return local_s + self._offset_s
+
+    def catch_up(self, site_s: float, local_s: float) -> None:
+        self._offset_s = max(self._offset_s, site_s - local_s)
 
     def hear(self, beacon: Beacon, stamp_ms: int, local_s: float) -> None:
         offset_s = stamp_ms / 1000 - local_s
@@ -62,7 +66,7 @@ class ClockKeeper:
         self._guard = Guard(key)
         self._sender = Sender(key, boot, publish)
         self._offset_s = site_s - local_s
-        self._boots: dict[int, tuple[str, float]] = {}
+        self._roll = Roll(settings.timeout_s, HOLDOVER_S)
         self._beacon_at_s = -math.inf
 
     def receive(self, topic: str, data: bytes, retained: bool, now_s: float) -> None:
@@ -77,20 +81,24 @@ class ClockKeeper:
         ahead_s = frame.stamp_ms / 1000 - now_s - self._offset_s
         if ahead_s > self._settings.timeout_s / 3:
             self._offset_s += ahead_s
-        if frame.boot not in self._boots:
+        if self._roll.hear(frame, frame.stamp_ms / 1000 - self._offset_s, now_s):
             self.send_now()
-        self._boots[frame.boot] = frame.source, now_s
+
+    def site_s(self, local_s: float) -> float:
+        return local_s + self._offset_s
+
+    def set_time(self, site_s: float, local_s: float) -> None:
+        self._offset_s = site_s - local_s
 
     def send_now(self) -> None:
         self._beacon_at_s = -math.inf
 
     def poll(self, now_s: float) -> float:
         if now_s >= self._beacon_at_s:
-            self._beacon_at_s = now_s + self._settings.heartbeat_s
-            self._boots = {
-                boot: heard for boot, heard in self._boots.items() if now_s - heard[1] < HOLDOVER_S
-            }
-            boots = tuple(boot for boot, (host, _) in self._boots.items() if self.admits(host))
-            stamp_ms = int(1000 * (now_s + self._offset_s))
-            self._sender.say(self._prefix + BEACON_TOPIC, CLOCK, stamp_ms, Beacon(boots=boots))
+            listed, held = self._roll.call(now_s)
+            next_s = now_s + self._settings.heartbeat_s
+            self._beacon_at_s = min(next_s, self._roll.next_change_s(now_s))
+            boots = tuple(boot for host, boot in listed if self.admits(host))
+            beacon, stamp_ms = Beacon(boots=boots, held=tuple(held)), int(1000 * self.site_s(now_s))
+            self._sender.say(self._prefix + BEACON_TOPIC, CLOCK, stamp_ms, beacon)
         return self._beacon_at_s

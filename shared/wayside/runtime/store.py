@@ -3,6 +3,7 @@
 import errno
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from hashlib import sha256
 from io import BytesIO
 from pathlib import Path
@@ -11,13 +12,14 @@ from zlib import crc32
 
 import msgpack
 
-from wayside.errors import BusError, InputError
+from wayside.errors import BusError, InputError, StateError
 from wayside.logs import log
 from wayside.site.layout import Layout
 from wayside.wire.topics import escape
 from wayside.wire.wiring import DeviceName
 
 STATE_FORMAT = 1
+SUCCESSOR_FILE = "successor"
 # Linux makes a new id at each boot, and its containers see the same one.
 MACHINE_BOOT_FILE = Path("/proc/sys/kernel/random/boot_id")
 
@@ -30,6 +32,9 @@ class FileStore:
 
     Nor can a signal wait for the disk, so after a power cut the record there may not be the last.
     Until `close` has flushed it, a record names the machine's boot, and is good for that boot only.
+
+    A process's first record goes in a new file, so that an earlier one which was only frozen
+    writes to nothing when it wakes.
     """
 
     def __init__(self, folder: Path, layout: Layout) -> None:
@@ -38,6 +43,8 @@ class FileStore:
         self._machine_boot = _machine_boot()
         self._descriptors: dict[DeviceName, int] = {}
         self._last_saved: dict[DeviceName, bytes] = {}
+        self._loaded: set[DeviceName] = set()
+        self._warned: set[Path] = set()
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -45,6 +52,7 @@ class FileStore:
 
     def load(self, device: DeviceName) -> Mapping[str, Any] | None:
         path = self._path(device)
+        self._loaded.add(device)
         try:
             stored = msgpack.Unpacker(BytesIO(path.read_bytes())).unpack()
             if stored["wayside_state"] > STATE_FORMAT:
@@ -52,17 +60,15 @@ class FileStore:
             if stored["check"] != crc32(stored["state"]):
                 raise ValueError("torn")
             if stored["track"] != self._track:
-                log.warning("saved state is for another track; starting afresh", file=str(path))
+                self._pass_over(path, "is for another track")
             elif stored.get("unflushed_in") not in (None, self._machine_boot):
-                log.warning(
-                    "saved state may be old after a power cut; starting afresh", file=str(path)
-                )
+                self._pass_over(path, "may be old after a power cut")
             else:
                 return dict(msgpack.unpackb(stored["state"], strict_map_key=False))
         except FileNotFoundError:
             pass
         except (OSError, ValueError, TypeError, KeyError, msgpack.UnpackException):
-            log.warning("saved state is unreadable; starting afresh", file=str(path))
+            self._pass_over(path, "is unreadable")
         return None
 
     def save(self, device: DeviceName, state: Mapping[str, Any]) -> None:
@@ -79,25 +85,65 @@ class FileStore:
             os.close(self._descriptors.pop(device))
         self._last_saved.clear()
 
+    def mark(self, boot: int) -> None:
+        """Show the process that is to be taken over that its successor has this folder too."""
+        # Without the mark, that process only deletes files which this one writes again.
+        with suppress(OSError):
+            (self._folder / SUCCESSOR_FILE).write_text(str(boot), encoding="ascii")
+
+    def leave(self, successor: int) -> None:
+        """Save no more. A successor that saves elsewhere would make these records stale."""
+        mark = self._folder / SUCCESSOR_FILE
+        try:
+            if mark.exists() and mark.read_bytes() == str(successor).encode():
+                mark.unlink()
+            else:
+                for device in self._last_saved.keys() | self._loaded:
+                    self._path(device).unlink(missing_ok=True)
+        except OSError as error:
+            raise StateError(f"{error.filename}: cannot be removed: {error.strerror}") from None
+        while self._descriptors:
+            os.close(self._descriptors.popitem()[1])
+        self._last_saved.clear()
+
+    def _pass_over(self, path: Path, cause: str) -> None:
+        if path not in self._warned:
+            self._warned.add(path)
+            log.warning(f"saved state {cause}; starting afresh", file=str(path))
+
     def _write(
         self, device: DeviceName, packed: bytes, unflushed_in: str | None, flush: bool
     ) -> None:
         about = {"wayside_state": STATE_FORMAT, "track": self._track, "check": crc32(packed)}
         record = msgpack.packb(about | {"unflushed_in": unflushed_in, "state": packed})
+        path = self._path(device)
         try:
-            if device not in self._descriptors:
-                flags = os.O_WRONLY | os.O_CREAT
-                self._descriptors[device] = os.open(self._path(device), flags, 0o644)
+            is_first, draft = device not in self._descriptors, path.with_suffix(".draft")
+            if is_first:
+                draft.unlink(missing_ok=True)
+                self._descriptors[device] = os.open(draft, os.O_WRONLY | os.O_CREAT, 0o644)
             if os.pwrite(self._descriptors[device], record, 0) < len(record):
                 raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+            if is_first:
+                draft.replace(path)
             if flush:
                 os.fsync(self._descriptors[device])
+            if flush and is_first:
+                _flush_folder(self._folder)
         except OSError as error:
             # Running on would leave older state for the next start to believe.
-            raise BusError(f"{self._path(device)}: cannot save state: {error.strerror}") from None
+            raise BusError(f"{path}: cannot save state: {error.strerror}") from None
 
     def _path(self, device: DeviceName) -> Path:
         return self._folder / f"{device.kind}.{escape(device.id)}.state"
+
+
+def _flush_folder(folder: Path) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 def _machine_boot() -> str | None:

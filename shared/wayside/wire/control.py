@@ -1,4 +1,4 @@
-"""Topics that are no wire: the site clock, each host's sign of life, and the lockstep barrier."""
+"""Topics that are no wire: the site clock, signs of life, take-over and the lockstep barrier."""
 
 from typing import Any, Literal
 
@@ -8,10 +8,22 @@ from wayside.wire.terminal import Message
 from wayside.wire.topics import escape
 
 ClockMode = Literal["realtime", "lockstep"]
+HandOverStep = Literal["ask_trial", "trial", "ask", "state", "taken", "busy", "refused"]
 
 CLOCK = "clock"
 BEACON_TOPIC = "clock/beacon"
 ALIVE_FILTER = "host/+/alive"
+
+
+class Held(Message):
+    """The process of this `boot` may not run, since `host` has one of its devices."""
+
+    boot: int
+    device: str
+    host: str
+    host_boot: int
+    # False while that host may yet turn out to have crashed.
+    is_sure: bool
 
 
 class Beacon(Message):
@@ -21,6 +33,8 @@ class Beacon(Message):
     # The boot id of each host that the clock has lately heard. A host that finds its own here
     # knows that the beacon is no recording.
     boots: tuple[int, ...] = ()
+    # None from a clock that keeps no roll of who has each device.
+    held: tuple[Held, ...] | None = None
 
 
 class Alive(Message):
@@ -33,6 +47,20 @@ class Alive(Message):
     timeouts: int = 0
     # What the referee has found, by kind. None from a process that holds no referee.
     hazards: dict[str, int] | None = None
+    # It waits to take its devices over, and needs the time though it is held.
+    standby: bool = False
+    # The boot of the process that handed them over.
+    succeeds: int | None = None
+
+
+class HandOver(Message):
+    """One step of a take-over, for the process of boot `to`. Long `data` comes in parts."""
+
+    step: HandOverStep
+    to: int
+    part: int = 0
+    parts: int = 1
+    data: bytes = b""
 
 
 class Tick(Message):
@@ -61,7 +89,7 @@ class Ask(Message):
     value: dict[str, Any]
 
 
-def host_topic(host: str, what: Literal["alive", "done", "ask"]) -> str:
+def host_topic(host: str, what: Literal["alive", "done", "ask", "take-over"]) -> str:
     return f"host/{escape(host)}/{what}"
 
 
