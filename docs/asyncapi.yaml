@@ -28,10 +28,11 @@ channels:
         - payload:
             clock: realtime
             boots: []
+            held: null
         x-example-frame:
           key: example
           topic: wayside/junction/clock/beacon
-          hex: 9601a5636c6f636b0701cf000001a3185c500082a5636c6f636ba87265616c74696d65a5626f6f747390d7b6babe2096ddb021ab651ac2c2c863
+          hex: 9601a5636c6f636b0701cf000001a3185c500083a5636c6f636ba87265616c74696d65a5626f6f747390a468656c64c09b12e699aaf1277fdb9199f0fbde0faf
   alive:
     address: wayside/{site}/host/{host}/alive
     description: A process's sign of life.
@@ -50,10 +51,12 @@ channels:
             rejected: {}
             timeouts: 0
             hazards: null
+            standby: false
+            succeeds: null
         x-example-frame:
           key: example
           topic: wayside/junction/host/axle-head/alive
-          hex: 9601a961786c652d686561640701cf000001a3185c500084a76465766963657390a872656a656374656480a874696d656f75747300a768617a61726473c009d669b0108bc62e39472194fe958f02
+          hex: 9601a961786c652d686561640701cf000001a3185c500086a76465766963657390a872656a656374656480a874696d656f75747300a768617a61726473c0a77374616e646279c2a87375636365656473c0bacea95ada301b5ff15baa5c9161c49f
   coils:
     address: wayside/{site}/field/{id}/coils
     description: Phase shift of a head's two coils.
@@ -1287,6 +1290,32 @@ operations:
         retain: false
 components:
   schemas:
+    Held:
+      description: The process of this `boot` may not run, since `host` has one of its devices.
+      properties:
+        boot:
+          title: Boot
+          type: integer
+        device:
+          title: Device
+          type: string
+        host:
+          title: Host
+          type: string
+        host_boot:
+          title: Host Boot
+          type: integer
+        is_sure:
+          title: Is Sure
+          type: boolean
+      required:
+      - boot
+      - device
+      - host
+      - host_boot
+      - is_sure
+      title: Held
+      type: object
     Beacon:
       description: The site clock. The time itself is the frame's stamp.
       properties:
@@ -1303,6 +1332,14 @@ components:
             type: integer
           title: Boots
           type: array
+        held:
+          anyOf:
+          - items:
+              $ref: '#/components/schemas/Held'
+            type: array
+          - type: 'null'
+          default: null
+          title: Held
       title: Beacon
       type: object
     Alive:
@@ -1332,6 +1369,16 @@ components:
           - type: 'null'
           default: null
           title: Hazards
+        standby:
+          default: false
+          title: Standby
+          type: boolean
+        succeeds:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          default: null
+          title: Succeeds
       title: Alive
       type: object
     Coils:

@@ -11,7 +11,9 @@ import pytest
 from tests.support.containers import ROOT, engine, running_stack
 from tests.support.panel import call, scrape
 from tests.support.processes import wait_for
+from wayside.routes.control_table import ControlTable
 from wayside.runtime.observer import Observer
+from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.signalling import LAMP
 from wayside.wire.terminals.truth import TRAIN_TRUTH
 from wayside.wire.wiring import Wiring
@@ -117,7 +119,43 @@ def test_it_comes_up_healthy_with_its_panel_and_trains_run(stack, watch):
     assert {*found["wayside_device_up"].values(), *found["wayside_referee_up"].values()} == {1}
 
 
-def test_a_service_is_replaced_while_trains_run(stack, watch):
+def test_every_service_but_the_simulator_is_taken_over_and_nothing_shows(stack, watch):
+    services = sorted(stack.containers().keys() - {"broker", "simulator"})
+    assert len(services) == 13
+    observer, dropped, disturbed = watch.observer, [], []
+    rows = ControlTable(observer.wiring.layout).rows.values()
+
+    def note(now_s, changes):
+        for wire, value in changes:
+            if wire.terminal is SECTION and value.state == "disturbed":
+                disturbed.append((now_s, wire.name))
+            if wire.terminal is LAMP and value.aspect == "stop":
+                ahead = {row.sections[0] for row in rows if row.entry == wire.port[1]}
+                if all(observer.read(SECTION, name).state != "occupied" for name in ahead):
+                    dropped.append((now_s, wire.name))
+
+    def troubles():
+        reports = (health.report for health in observer.hosts.values())
+        return sum(report.timeouts + sum(report.rejected.values()) for report in reports)
+
+    watch.until(lambda: observer.now_s > 3 and watch.off_stop())
+    observer.watchers.append(note)
+    watch.died_s.clear()
+    before, arrivals = troubles(), watch.arrivals
+    for service in services:
+        old = stack.containers()[service]
+        done = watch.during(lambda service=service: stack.replace(service))
+        assert done.returncode == 0, done.stdout + done.stderr
+        assert stack.containers()[service].id != old.id
+        assert "took over" in [line["event"] for line in logs(stack, service)]
+    watch.until(lambda: watch.arrivals > arrivals)
+    assert (troubles() - before, watch.died_s, dropped, disturbed) == (0, {}, [], [])
+    print([line for name in services for line in logs(stack, name) if line["event"] == "took over"])
+    done = watch.during(lambda: stack.replace("simulator"))
+    assert done.returncode == 3 and "the simulator cannot be taken over" in done.stderr
+
+
+def test_a_service_is_stopped_and_started_while_trains_run(stack, watch):
     old = stack.containers()["interlocking"]
     with watch.signals_stop_for("interlocking"):
         watch.during(old.stop)

@@ -1,4 +1,5 @@
 import os
+import stat
 
 import pytest
 
@@ -53,9 +54,12 @@ def boot_file(tmp_path_factory, monkeypatch):
 def disk(tmp_path, monkeypatch):
     """What each flush put on the disk. Nothing else is sure to outlive a power cut."""
     flushed = []
-    monkeypatch.setattr(
-        os, "fsync", lambda _: flushed.append(next(tmp_path.iterdir()).read_bytes())
-    )
+
+    def flush(descriptor):
+        if stat.S_ISREG(os.fstat(descriptor).st_mode):
+            flushed.append(next(tmp_path.iterdir()).read_bytes())
+
+    monkeypatch.setattr(os, "fsync", flush)
     return flushed
 
 

@@ -75,6 +75,14 @@ class Stack:
         assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
         return done.stdout
 
+    def replace(self, service):
+        """By the script that a deployment comes with."""
+        script = self._folder / "deploy/demo/replace.sh"
+        variables = os.environ | self._variables | {"COMPOSE_PROJECT_NAME": self.project}
+        return subprocess.run(
+            ["sh", script, service], cwd=self._folder, env=variables, capture_output=True, text=True
+        )
+
     def containers(self):
         """Each service's, but for the one that makes the keys and ends."""
         ours = {"label": f"com.docker.compose.project={self.project}"}

@@ -51,13 +51,14 @@ def run_with_new_racks(scenario, layout, every_s, substitutes=None, on_state=Non
         if changes:
             judge(now_s, changes)
         if now_s >= judge.end_s:
-            return judge.outcome(now_s)
+            break
         if now_s >= due_s:
             due_s, state = due_s + every_s, as_sent(field.rack.describe())
             if on_state is not None:
                 on_state(now_s, state)
             field.rack = Rack(wiring, devices, build, first_boot=cycle)
             field.rack.restore(state)
+    return judge.outcome(now_s)
 
 
 class Process:

@@ -42,9 +42,7 @@ def varied(name, conditions="ideal", **settings):
         ("yard", "service", {}),
         ("yard", "ideal", {"distance_sensor": {"method": "bridge"}}),
         pytest.param("tour", "service", {}, marks=pytest.mark.slow),
-        pytest.param(
-            "tour", "ideal", {"stop_profile": {"mode": "patent"}}, marks=pytest.mark.slow
-        ),
+        pytest.param("tour", "ideal", {"stop_profile": {"mode": "patent"}}, marks=pytest.mark.slow),
     ],
 )
 def test_a_run_has_the_same_digest_however_often_it_is_taken_over(name, conditions, settings):

@@ -15,6 +15,7 @@ from wayside_services.deploy.keys import ACCESS_LIST, make_keys
 from wayside_services.deploy.kubernetes.cluster import Cluster
 from wayside_services.deploy.kubernetes.files import manifest_files, write_secrets
 from wayside_services.deploy.logins import access_list, plan_logins
+from wayside_services.deploy.replace_script import REPLACE_FILE, REPLACE_SCRIPT
 from wayside_services.deploy.sheets import write_sheets
 from wayside_services.deploy.source import copy_source
 from wayside_services.launch.plan import Options
@@ -50,7 +51,7 @@ def write_deployment(
         for name, model in (("site", site), ("scenario", scenario))
     }
     if cluster is not None:
-        del files[COMPOSE_FILE]
+        del files[COMPOSE_FILE], files[f"settings/{REPLACE_FILE}"]
     settings = folder / "settings"
     try:
         _write_public(folder, files)
@@ -72,6 +73,7 @@ def files_of(wiring: Wiring, stack: Stack) -> dict[str, str]:
     settings = stack.settings.removeprefix("./")
     return {
         COMPOSE_FILE: compose_text(stack),
+        f"{settings}/{REPLACE_FILE}": REPLACE_SCRIPT,
         f"{settings}/mosquitto.conf": broker_settings(stack),
         f"{settings}/{ACCESS_LIST}": access_list(wiring.prefix, stack.logins),
     }

@@ -147,6 +147,11 @@ class RealtimeRailway:
                 remind_at_s = now_s + REMIND_EVERY_S
                 options.tell(f"Still waiting for {', '.join(missing)}{hint}")
 
+    def _has_successor(self, host: str) -> bool:
+        """Whether a process that took over from ours has been heard since the last look."""
+        health = self.observer.hosts.get(host)
+        return bool(health and health.report.succeeds and health.heard_s > self._died_s[host])
+
     def _supervise(self, now_s: float) -> None:
         self._check_at_s = now_s + CHECK_EVERY_S
         # A hazard can fall due while nothing changes.
@@ -157,6 +162,8 @@ class RealtimeRailway:
             if name not in self._died_s:
                 self._died_s[name] = now_s
                 launch.options.tell(f"The {name} process {how}.")
+            elif self._has_successor(name):
+                self._died_s[name] = now_s
             elif now_s > self._died_s[name] + AFTER_EXIT_S:
                 if not launch.options.restart:
                     raise BusError(f"the {name} process {how}")
