@@ -154,7 +154,7 @@ def test_the_diagram_is_drawn_before_the_bus_is_joined_and_may_fail(monkeypatch,
 
     monkeypatch.setattr("wayside_services.panel.desk.draw", draw)
     monkeypatch.setattr(Observer, "connect", lambda _: order.append("connect"))
-    monkeypatch.setattr("wayside_services.panel.server._follow", lambda *_: None)
+    monkeypatch.setattr("wayside_services.host.shift.Shift.goes_on", lambda *_: False)
     connection = Connection("127.0.0.1", 0, b"unused")
     serve_panel(open_layout("junction"), connection, "127.0.0.1", 0, "token")
     assert order == ["draw", "connect"]
