@@ -22,10 +22,10 @@ from wayside.wire.control import CLOCK
 from wayside.wire.frame import parse
 from wayside.wire.terminals.signalling import LAMP
 from wayside.wire.wiring import SIMULATOR, Wiring
-from wayside_services.campaigns.faults.network import Network
 from wayside_services.host.build import builder
 from wayside_services.host.tapped_rack import TappedRack
 from wayside_services.judge.judge import Judge
+from wayside_services.launch.network import Network
 from wayside_services.launch.plan import SCRIPT, Options, own_devices, plan_hosts
 
 KEY = b"the key of a take-over"
