@@ -150,7 +150,6 @@ def test_every_service_but_the_simulator_is_taken_over_and_nothing_shows(stack, 
         assert "took over" in [line["event"] for line in logs(stack, service)]
     watch.until(lambda: watch.arrivals > arrivals)
     assert (troubles() - before, watch.died_s, dropped, disturbed) == (0, {}, [], [])
-    print([line for name in services for line in logs(stack, name) if line["event"] == "took over"])
     done = watch.during(lambda: stack.replace("simulator"))
     assert done.returncode == 3 and "the simulator cannot be taken over" in done.stderr
 

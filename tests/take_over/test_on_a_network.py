@@ -224,6 +224,58 @@ def test_one_that_was_frozen_and_replaced_ends_when_it_wakes(railway):
     assert railway.finish().hazards == []
 
 
+@pytest.mark.parametrize("away_s", [1.5, 4.0])
+def test_until_it_ends_it_clears_no_signal_and_no_reader_prefers_it(railway, away_s):
+    (frozen,) = railway.running("interlocking")
+    railway.network.freeze(frozen.name)
+    new = railway.start("interlocking")
+    railway.run_for(1.1)
+    reader = railway.start("signal-controller", take_over=True)
+    railway.run_for(away_s)
+    railway.network.thaw(frozen.name)
+    in_touch, endpoint = [], frozen.node.endpoint
+    local_s = railway.network.machines[frozen.name].local_s
+    topic = railway.wiring.find_wire("interlocking/IX/West").topic
+    boots = set()
+
+    def look():
+        in_touch.append(endpoint.in_touch(local_s(railway.now_s)))
+        boots.add(reader.node.endpoint.guard.last_heard(topic)[0])
+
+    railway.run_for(2, look)
+    assert frozen.status == 3 and not any(in_touch)
+    assert boots == {new.node.endpoint.sender.boot}
+
+
+@pytest.mark.parametrize("outage_s", [1.0, 2.0, 8.0])
+def test_a_lost_broker_does_not_give_the_devices_to_a_second_process(railway, outage_s):
+    (first,), carry = railway.running("interlocking"), railway.network.tamper
+    railway.network.tamper = lambda *_: []
+    second = railway.start("interlocking")
+    railway.run_for(outage_s)
+    railway.network.tamper = lambda *frame: [] if first.name in frame[:2] else carry(*frame)
+    railway.run_for(0.3)
+    railway.network.tamper = carry
+    railway.run_for(4)
+    assert (first.status, second.status) == (None, 3)
+
+
+def test_saved_state_that_another_has_written_over_is_put_right(railway):
+    other = FileStore(railway.root / "state/interlocking", railway.wiring.layout)
+    rightful = other.load(INTERLOCKING)
+    other.save(INTERLOCKING, {"latches": []})
+    railway.run_for(0.4)
+    assert other.load(INTERLOCKING) == rightful
+
+
+def test_a_state_folder_that_cannot_be_written_is_found_in_the_trial(railway):
+    (railway.root / "other/interlocking/successor").mkdir(parents=True)
+    (old,), new = railway.running("interlocking"), railway.start("interlocking", True, "other")
+    railway.run_for(3)
+    assert new.status == 3 and "cannot keep state there" in new.error
+    assert railway.running("interlocking") == [old]
+
+
 def test_a_clock_that_starts_again_prefers_the_process_that_runs(railway):
     (first,) = railway.running("interlocking")
     railway.kill(*railway.running("clock"))

@@ -1,6 +1,7 @@
 """Take-overs and second processes, with real processes on a real broker."""
 
 import os
+import socket
 import subprocess
 from contextlib import ExitStack
 
@@ -8,10 +9,11 @@ import pytest
 
 from tests.support.command import WAYSIDE, wayside
 from tests.support.hardware import ends
-from tests.support.hardware.sites import site_with
+from tests.support.hardware.sites import hosted, site_with
 from tests.support.panel import TOKEN, call
 from tests.support.processes import wait_for
 from wayside.runtime.connection import connection_to, site_key
+from wayside.wire.terminals.signalling import SignalAspect
 from wayside_services.launch.broker import free_port
 
 WEST_LAMP = "signal-controller/West/lamp"
@@ -93,6 +95,9 @@ def test_a_panel_hands_over_its_port_its_log_and_its_faults(serve, tmp_path):
     serve("clock", "--state", tmp_path, WAYSIDE_HEALTH_FILE=str(health))
     assert clock.wait(30) == 0 and wait_for(health.exists)
     assert not (tmp_path / "take-over").exists()
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        unlucky = serve("panel", "--listen", taken.getsockname()[1], "--take-over")
+        assert unlucky.wait(30) == 3 and old.poll() is None
     serve("panel", "--listen", port, "--take-over")
     assert old.wait(30) == 0
     after = wait_for(lambda: (now := state()) and now["time_s"] > before["time_s"] + 8 and now)
@@ -100,16 +105,20 @@ def test_a_panel_hands_over_its_port_its_log_and_its_faults(serve, tmp_path):
     assert (after["faults"], after["events"]) == (before["faults"], before["events"])
 
 
-def test_one_that_is_to_stay_waits_in_good_health_to_be_stopped(serve, tmp_path):
+def test_one_that_is_to_stay_waits_in_good_health_and_stands_in_for_a_dead_successor(
+    serve, tmp_path
+):
     health, new_health = tmp_path / "old", tmp_path / "new"
     old = serve("clock", "--take-over", "--stay", WAYSIDE_HEALTH_FILE=str(health))
     wait_for(health.exists)
-    serve("clock", "--take-over", WAYSIDE_HEALTH_FILE=str(new_health))
+    new = serve("clock", "--take-over", WAYSIDE_HEALTH_FILE=str(new_health))
     wait_for(new_health.exists)
     for _ in range(2):
         health.unlink()
         wait_for(health.exists, 10)
     assert old.poll() is None
+    new.kill()
+    assert any("starting as after a crash" in line for line in old.stderr)
     old.terminate()
     assert old.wait(10) == 0
 
@@ -146,3 +155,17 @@ def test_a_driver_is_taken_over_with_its_outputs_and_inputs_as_they_stand(
 def test_what_cannot_be_taken_over_is_refused(arguments, cause):
     done = wayside("serve", *arguments, "--site", "junction", "--take-over")
     assert done.returncode == 2 and cause in done.stderr
+
+
+def test_a_driver_that_no_successor_takes_leaves_its_outputs_safe(tmp_path):
+    with ExitStack() as stack:
+        unit = ends.ModbusTcp(tmp_path, stack)
+        unit.mend()
+        host = stack.enter_context(hosted(site_with(tmp_path, unit.entry)))
+        host.set(ends.LAMP, SignalAspect(aspect="proceed", speed_mps=10))
+        assert host.until(unit.is_told_to_clear)
+        host.worker.let_go()
+        host.worker.stop()
+        assert not host.until(lambda: not unit.is_told_to_clear(), 0.3)
+        host.worker.take_back()
+        assert host.until(lambda: not unit.is_told_to_clear())

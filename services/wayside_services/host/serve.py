@@ -26,7 +26,7 @@ from wayside.runtime.realtime import RealtimeHost
 from wayside.runtime.site_clock import ClockKeeper
 from wayside.runtime.store import FileStore
 from wayside.runtime.take_over import TakeOver
-from wayside.wire.control import CLOCK, ClockMode
+from wayside.wire.control import BEACON_TOPIC, CLOCK, ClockMode, host_topic
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.signalling import LAMP
 from wayside.wire.wiring import SIMULATOR, DeviceName, Wiring
@@ -76,7 +76,7 @@ def serve_devices(
             store.close()
         return front
 
-    shift.work(serve_once)
+    shift.work(serve_once, connection, wiring.prefix + host_topic(name, "alive"))
 
 
 def _logging_referee(wiring: Wiring) -> tuple[Callable[[list[Change]], None], Mapping[str, int]]:
@@ -115,13 +115,17 @@ def serve_drivers(
         poller = DriverPoller(rack, workers)
         duty = HostDuty(host, None, shift.take_over, lambda now_s: poller.let_go(host, now_s))
         loop.nodes.append(poller)
+        front = None
         try:
-            return _serve_host(loop, host, duty, shift)
+            front = _serve_host(loop, host, duty, shift)
+            return front
         finally:
             for worker in workers.values():
                 worker.stop()
+                if front is None or front.phase != "relieved":
+                    worker.take_back()
 
-    shift.work(serve_once)
+    shift.work(serve_once, connection, wiring.prefix + host_topic(name, "alive"))
 
 
 def serve_clock(wiring: Wiring, connection: Connection, shift: Shift) -> None:
@@ -137,7 +141,7 @@ def serve_clock(wiring: Wiring, connection: Connection, shift: Shift) -> None:
         _turn(loop, shift, lambda: shift.goes_on(front))
         return front
 
-    shift.work(serve_once)
+    shift.work(serve_once, connection, wiring.prefix + BEACON_TOPIC)
 
 
 def stop_flag() -> threading.Event:

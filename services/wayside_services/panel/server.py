@@ -14,6 +14,8 @@ from wayside.runtime.health import HealthFile
 from wayside.runtime.observer import Observer
 from wayside.runtime.take_over import TakeOver
 from wayside.site.layout import Layout
+from wayside.wire.control import host_topic
+from wayside.wire.topics import site_prefix
 from wayside.wire.wiring import Wiring
 from wayside_services.host.shift import Shift, check_broker
 from wayside_services.panel.address import listen_on
@@ -39,14 +41,16 @@ def serve_panel(
     It gives up if the broker is not reached within `wait_s`; a lost one is retried for ever.
     """
     shift = Shift(stop or threading.Event(), wait_s, take_over, stay)
-    shift.work(lambda: _serve_once(layout, connection, _Web(host, port, token, listening), shift))
+    web = _Web(host, port, token, listening)
+    pulse = site_prefix(layout.site.name) + host_topic("panel", "alive")
+    shift.work(lambda: _serve_once(layout, connection, web, shift), connection, pulse)
 
 
 class _Web:
     """The web server, on a thread of its own."""
 
     def __init__(self, host: str, port: int, token: str, listening: Callable[[int], None]) -> None:
-        self._host, self._port, self._token, self._listening = host, port, token, listening
+        self._host, self.port, self._token, self._listening = host, port, token, listening
         self._running: tuple[uvicorn.Server, threading.Thread] | None = None
 
     def prepare(self, desk: Desk) -> None:
@@ -63,9 +67,12 @@ class _Web:
             # The railway must start even so.
             log.error("the panel has no diagram", cause=str(error))
 
+    def check_free(self) -> None:
+        listen_on(self._host, self.port).close()
+
     def keep_open(self) -> None:
         if self._running is None:
-            listener, server = listen_on(self._host, self._port), uvicorn.Server(self._config)
+            listener, server = listen_on(self._host, self.port), uvicorn.Server(self._config)
             thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
             self._running, self._listener = (server, thread), listener
             thread.start()
@@ -85,7 +92,7 @@ class _Web:
 def _serve_once(layout: Layout, connection: Connection, web: _Web, shift: Shift) -> TakeOver:
     observer = Observer(Wiring(layout), connection)
     desk, loop, endpoint = Desk(observer), observer.bus_loop, observer.endpoint
-    duty = PanelDuty(observer, desk, shift.take_over, web.close)
+    duty = PanelDuty(observer, desk, shift.take_over, web)
     who = endpoint.name, connection.key, endpoint.sender.boot
     front = TakeOver(duty, observer.wiring, *who, loop.publish, shift.take_over)
     loop.nodes[:] = [front, HealthFile(lambda _: duty.is_running and observer.live)]

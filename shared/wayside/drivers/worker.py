@@ -72,6 +72,15 @@ class Worker:
         if self._thread.is_alive():
             self._thread.join(self._timeout_s / 4)
 
+    def take_back(self) -> None:
+        """After `let_go`, if no successor has come: leave the outputs safe after all."""
+        if self._is_handing_over and not self._thread.is_alive():
+            with suppress(Exception):
+                self.driver.open()
+                list(self.driver.exchange(self._safe))
+            with suppress(Exception):
+                self.driver.close()
+
     def readings(self) -> dict[Wire, tuple[Message, float]]:
         """Each input that holds, and until when on the monotonic clock."""
         with self._lock:

@@ -32,7 +32,10 @@ class _Input:
 
 
 class Endpoint:
-    """Inputs are believed only while the site clock is known and this host's echo is on time."""
+    """Inputs are believed only while the site clock is known and this host's echo is on time.
+
+    A host that has been away may have been replaced, so it also waits for the clock to list it.
+    """
 
     def __init__(
         self,
@@ -56,7 +59,10 @@ class Endpoint:
         # What the last beacon said against this process, and whether it could have said anything.
         self.held: Held | None = None
         self.clock_keeps_roll = True
+        # A panel has no devices to be held for, and says so itself while it waits to take over.
+        self.says_standby = False
         self._succeeds: int | None = None
+        self._may_be_replaced = False
         self._settings = wiring.layout.settings.wires
         self.outputs = Outputs(self.sender, self._settings)
         self.clock = SiteClock(boot, self._settings.timeout_s)
@@ -76,14 +82,15 @@ class Endpoint:
         self._trusting = False
 
     def in_touch(self, now_s: float) -> bool:
-        return now_s < self._echo_good_until_s and now_s < self.clock.good_until_s
+        is_heard = now_s < self._echo_good_until_s and now_s < self.clock.good_until_s
+        return is_heard and not self._may_be_replaced
 
     def stamp_ms(self, now_s: float) -> int | None:
         """The site time, or None when it is not known."""
         return int(1000 * self.clock.site_s(now_s)) if now_s < self.clock.good_until_s else None
 
     def send(self, wire: Wire, value: Message, now_s: float) -> None:
-        self.outputs.set(wire, value, self.stamp_ms(now_s))
+        self.outputs.set(wire, value, None if self.held else self.stamp_ms(now_s))
 
     def receive(self, topic: str, data: bytes, retained: bool, now_s: float) -> None:
         try:
@@ -98,7 +105,7 @@ class Endpoint:
                     self.clock.hear(beacon, frame.stamp_ms, now_s)
                     self._hear_roll(beacon)
             elif topic == self._alive_topic:
-                self._hear_echo(self.guard.open(topic, data, retained, self.name))
+                self._hear_echo(self.guard.open(topic, data, retained, self.name), now_s)
         except RejectedError as error:
             self.guard.count(topic, error)
 
@@ -124,7 +131,7 @@ class Endpoint:
         if now_s >= self._alive_due_s:
             self._send_alive(now_s)
         due_s = self._alive_due_s
-        if (stamp_ms := self.stamp_ms(now_s)) is not None:
+        if (stamp_ms := self.stamp_ms(now_s)) is not None and not self.held:
             if now_s >= self.outputs.due_s:
                 self.outputs.repeat(now_s, stamp_ms)
             due_s = min(due_s, self.outputs.due_s)
@@ -151,6 +158,7 @@ class Endpoint:
     def resume(self, state: Mapping[str, Any], then_s: float, now_s: float, boot: int) -> None:
         """Go on from what the process of that boot described, at `then_s` on the local clock."""
         self.standby, self.held, self._succeeds, self._trusting = False, None, boot, True
+        self._may_be_replaced = False
         self.timeouts += state["timeouts"]
         self.guard.rejected.update(state["rejected"])
         # Readers take a new boot only with a later stamp.
@@ -158,7 +166,7 @@ class Endpoint:
         for name, (heard, payload, left_s) in state["inputs"].items():
             topic = self._wiring.prefix + name
             if held := self._inputs.get(topic) or self._new_input(topic):
-                self.guard.take_as_heard(topic, *heard)
+                self.guard.take_as_heard(topic, heard)
                 held.payload, held.dies_s = payload, then_s + left_s
                 if payload is not None:
                     self._watch(held)
@@ -180,7 +188,9 @@ class Endpoint:
         held = next((one for one in beacon.held or () if one.boot == boot), None)
         # The clock may not yet have heard of the take-over.
         self.held = None if held and held.host_boot == self._succeeds else held
+        self._may_be_replaced |= self.held is not None
         if boot in beacon.boots:
+            self._may_be_replaced = self.held is not None
             self.clock_keeps_roll = beacon.held is not None
             self.standby &= held is not None or not self.clock_keeps_roll
 
@@ -228,9 +238,12 @@ class Endpoint:
             held.payload = None
             self._on_change(held.wire, held.wire.terminal.restrictive, now_s, now_s)
 
-    def _hear_echo(self, frame: Frame) -> None:
+    def _hear_echo(self, frame: Frame, now_s: float) -> None:
         sent_s = self._alive_sent_s.get(frame.sequence)
         if frame.boot == self.sender.boot and sent_s is not None:
+            self._may_be_replaced |= (
+                bool(self._devices) and -math.inf < self._echo_good_until_s <= now_s
+            )
             good_until_s = sent_s + self._settings.timeout_s
             self._echo_good_until_s = max(self._echo_good_until_s, good_until_s)
 
@@ -247,7 +260,7 @@ class Endpoint:
             rejected=dict(self.guard.rejected),
             timeouts=self.timeouts,
             hazards=None if self.hazards is None else dict(self.hazards),
-            standby=self.standby,
+            standby=self.standby or self.says_standby,
             succeeds=self._succeeds,
         )
         self.sender.say(self._alive_topic, self.name, self.stamp_ms(now_s) or 0, alive)

@@ -2,8 +2,9 @@
 
 import secrets
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -90,13 +91,17 @@ class Guard:
             heard.retired_boot, heard.boot = heard.boot, frame.boot
         heard.sequence, heard.stamp_ms = frame.sequence, frame.stamp_ms
 
-    def last_heard(self, topic: str) -> tuple[int, int, int] | None:
-        """The boot, sequence number and stamp of the last frame that was taken on a topic."""
+    def last_heard(self, topic: str) -> tuple[Any, ...] | None:
+        """The boot, sequence number and stamp of a topic's last frame, and the boot before."""
         heard = self._heard.get(topic)
-        return None if heard is None else (heard.boot, heard.sequence, heard.stamp_ms)
+        return (
+            None
+            if heard is None
+            else (heard.boot, heard.sequence, heard.stamp_ms, heard.retired_boot)
+        )
 
-    def take_as_heard(self, topic: str, boot: int, sequence: int, stamp_ms: int) -> None:
-        self._heard[topic] = _Heard(boot, sequence, stamp_ms)
+    def take_as_heard(self, topic: str, last_heard: Sequence[Any]) -> None:
+        self._heard[topic] = _Heard(*last_heard)
 
     def count(self, topic: str, error: RejectedError) -> None:
         reason = error.args[0]

@@ -1,5 +1,6 @@
 """A real-time host's side of a take-over: its devices, its wires and its saved state."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Mapping
 from typing import Any, Protocol
@@ -20,6 +21,8 @@ class Folder(Protocol):
 
     def leave(self, successor: int) -> None: ...
 
+    def reclaim(self) -> None: ...
+
 
 class HostDuty:
     """`let_go` has hardware released, before the state is taken for the last time."""
@@ -35,6 +38,7 @@ class HostDuty:
         self._host, self._endpoint, self._rack = host, host.endpoint, host.rack
         self._folder, self._let_go = folder, let_go
         self._endpoint.standby = standby
+        self._reclaim_at_s = -math.inf
         # Frames that the old process may not have read by the time that it stops.
         self._kept: deque[tuple[str, bytes]] | None = None
 
@@ -57,7 +61,11 @@ class HostDuty:
     def poll(self, now_s: float) -> float:
         if self._endpoint.standby and not self._endpoint.clock_keeps_roll:
             raise BusError("--take-over needs a site clock of this release or a later one")
-        return self._host.poll(now_s)
+        due_s = self._host.poll(now_s)
+        if self._folder and now_s >= self._reclaim_at_s and self._endpoint.in_touch(now_s):
+            self._reclaim_at_s = now_s + self._rack.wiring.layout.settings.wires.heartbeat_s
+            self._folder.reclaim()
+        return due_s
 
     def rival(self, now_s: float) -> Rival | None:
         held = self._endpoint.held

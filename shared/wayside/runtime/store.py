@@ -3,7 +3,6 @@
 import errno
 import os
 from collections.abc import Mapping
-from contextlib import suppress
 from hashlib import sha256
 from io import BytesIO
 from pathlib import Path
@@ -87,9 +86,17 @@ class FileStore:
 
     def mark(self, boot: int) -> None:
         """Show the process that is to be taken over that its successor has this folder too."""
-        # Without the mark, that process only deletes files which this one writes again.
-        with suppress(OSError):
+        try:
             (self._folder / SUCCESSOR_FILE).write_text(str(boot), encoding="ascii")
+        except OSError as error:
+            raise BusError(f"{self._folder}: cannot keep state there: {error.strerror}") from None
+
+    def reclaim(self) -> None:
+        """Save again wherever a process that has no right to has put a file in place of ours."""
+        for device, descriptor in list(self._descriptors.items()):
+            if not os.fstat(descriptor).st_nlink:
+                os.close(self._descriptors.pop(device))
+                self._write(device, self._last_saved[device], self._machine_boot, flush=True)
 
     def leave(self, successor: int) -> None:
         """Save no more. A successor that saves elsewhere would make these records stale."""

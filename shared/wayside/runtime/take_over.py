@@ -278,5 +278,5 @@ class TakeOver:
 # Where a driver's files lie differs from one machine to the next.
 _NO_FOLDERS: Any = {"drivers": {"__all__": {"folder"}}}
 _NO_ANSWER = (
-    "it does not answer. Only `wayside serve` hands over, and its login needs the take-over topic"
+    "it does not answer. Is it a `wayside serve`, and may its login use the take-over topic?"
 )
