@@ -14,7 +14,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import msgpack
-from bus import Bus
+from bus import Bus, Refused
 from counting import RESETS, Section, is_valid
 
 
@@ -142,7 +142,11 @@ def variable(name: str) -> str:
 
 
 if __name__ == "__main__":
-    if address := os.getenv("WAYSIDE_LOCKSTEP"):
-        run_in_lockstep(address)
-    else:
-        run_on_broker(variable("WAYSIDE_BROKER"))
+    try:
+        if address := os.getenv("WAYSIDE_LOCKSTEP"):
+            run_in_lockstep(address)
+        else:
+            run_on_broker(variable("WAYSIDE_BROKER"))
+    except Refused as error:
+        print(error, file=sys.stderr)
+        sys.exit(3)

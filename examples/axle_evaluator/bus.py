@@ -9,6 +9,10 @@ LONGEST_FRAME = 262_144
 FRAME_TYPES = [int, str, int, int, int, dict]
 
 
+class Refused(Exception):
+    """Another process is this device."""
+
+
 class Bus:
     def __init__(self, sheet: dict, key: bytes, boot: int, is_valid: Callable) -> None:
         self.key, self.boot, self.is_valid = key, boot, is_valid
@@ -56,9 +60,17 @@ class Bus:
         self.heard[topic] = boot, sequence, stamp_ms
         if wire:
             return self.take(wire, value, now_ms - age_ms + round(1000 * wire["timeout_s"]))
-        if type(value.get("boots")) is list and self.boot in value["boots"]:
-            self.offset_ms, self.clock_until_ms = stamp_ms - now_ms, now_ms + self.holdover_ms
+        self.take_beacon(now_ms, stamp_ms, value)
         return []
+
+    def take_beacon(self, now_ms: int, stamp_ms: int, beacon: dict) -> None:
+        if self.boot in beacon.get("boots", ()):
+            self.offset_ms, self.clock_until_ms = stamp_ms - now_ms, now_ms + self.holdover_ms
+        for held in beacon.get("held") or ():
+            if held["boot"] == self.boot:
+                self.clock_until_ms = 0  # the wires are another's, so fall silent at once
+                if held["is_sure"]:
+                    raise Refused(f"{held['device']} is already run by {held['host']}")
 
     def take(self, wire: dict, value: dict, dies_ms: int) -> list[tuple[dict, dict | None]]:
         topic, defaults = wire["topic"], wire["restrictive"]

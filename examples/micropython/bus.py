@@ -10,6 +10,10 @@ def ms(seconds: float) -> int:
     return round(1000 * seconds)
 
 
+class Refused(Exception):
+    """Another process is this device."""
+
+
 class Input:
     def __init__(self, wire: dict) -> None:
         self.terminal, self.source = wire["terminal"], wire["source"]
@@ -48,8 +52,17 @@ class Bus:
             wire.value = {key: value.get(key, dead) for key, dead in wire.restrictive.items()}
             valid = self.is_valid(wire.terminal, wire.value)
             wire.dies_ms = now_ms - age_ms + wire.timeout_ms if valid else now_ms
-        elif type(value.get("boots")) is list and self.boot in value["boots"]:
+        else:
+            self.take_beacon(now_ms, stamp_ms, value)
+
+    def take_beacon(self, now_ms: int, stamp_ms: int, beacon: dict) -> None:
+        if self.boot in beacon.get("boots", ()):
             self.offset_ms, self.clock_until_ms = stamp_ms - now_ms, now_ms + self.holdover_ms
+        for held in beacon.get("held") or ():
+            if held["boot"] == self.boot:
+                self.clock_until_ms = 0  # the wires are another's, so fall silent at once
+                if held["is_sure"]:
+                    raise Refused(held["device"] + " is already run by " + held["host"])
 
     def read(self, now_ms: int) -> dict:
         """Each input's value, by terminal."""

@@ -10,7 +10,7 @@ import time
 import machine
 import mqtt
 import msgpack
-from bus import Bus, ms
+from bus import Bus, Refused, ms
 from pins import Pins
 from points import Points, is_valid
 
@@ -137,9 +137,9 @@ def main() -> None:
             run_in_lockstep(address)
         else:
             run_on_broker()
-    except ValueError as error:
+    except (ValueError, Refused) as error:
         print("Error:", error, file=sys.stderr)
-        sys.exit(2)
+        sys.exit(3 if isinstance(error, Refused) else 2)
 
 
 if __name__ == "__main__":

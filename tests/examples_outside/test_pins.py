@@ -162,6 +162,13 @@ def test_it_stops_the_motor_when_it_crashes(railway, tmp_path):
     assert railway.outputs()[-2:] == [TO_REVERSE, OFF]
 
 
+def test_it_stops_the_motor_and_ends_when_another_process_has_its_points(railway):
+    held = {"boot": railway.frames["alive"][2], "device": "point-controller/P1", "host": "other"}
+    railway.send("clock/beacon", "clock", {"boots": [], "held": [held | {"is_sure": True}]})
+    assert railway.board.wait(20) == 3
+    assert railway.outputs()[-2:] == [TO_REVERSE, OFF]
+
+
 def test_it_obeys_no_retained_command(railway):
     railway.until(lambda: railway.detection()["code"] == "moving")
     railway.until(lambda: railway.detection()["lie"] == "normal", lambda: railway.talk(retain=True))
