@@ -181,7 +181,8 @@ class Endpoint:
             return False
         if heard is None:
             return True
-        return frame.sequence > heard[1] if frame.boot == heard[0] else frame.stamp_ms > heard[2]
+        boot, sequence, stamp_ms, _ = heard
+        return bool(frame.sequence > sequence if frame.boot == boot else frame.stamp_ms > stamp_ms)
 
     def _hear_roll(self, beacon: Beacon) -> None:
         boot = self.sender.boot

@@ -105,6 +105,14 @@ def hidden_while_out(key):
     return hears(AXLE_COUNT, spoil)
 
 
+def netted(count, seen):
+    """Axles that pass both ways in one report cancel out."""
+    last, seen.notes["last"] = seen.notes.get("last", count), count
+    both = max(min(count.forward - last.forward, count.backward - last.backward), 0)
+    hidden = seen.notes["hidden"] = seen.notes.get("hidden", 0) + both * bool(last.boot)
+    return count.boot and {"forward": count.forward - hidden, "backward": count.backward - hidden}
+
+
 HEAD_IDS = [f"H{number}" for number in range(1, 8)]
 EVALUATORS = {
     "is restrictive until it hears its inputs": {
@@ -219,6 +227,7 @@ EVALUATORS = {
     },
     "takes a conditional reset only if the last axle left": {
         "takes any conditional reset": acts_as("reset_conditional", "reset_direct"),
+        "overlooks an axle that entered as another left": hears(AXLE_COUNT, netted),
         "takes a conditional reset after an upset": requests(
             lambda one, s: (
                 [Request(action="reset_direct", target=one.target)]
@@ -229,6 +238,13 @@ EVALUATORS = {
     },
     "waits for a sweep after a preparatory reset": {
         "needs no sweep": acts_as("reset_preparatory", "reset_direct"),
+        "is swept by one axle": vacant_if(
+            lambda v, s: (
+                (s.id, v.state) == ("Z2", "waiting_for_sweep")
+                and len(s.history) > 1
+                and s.history[-2][1].state == "occupied"
+            )
+        ),
         "is swept by a train that backs out": vacant_if(
             lambda v, s: (
                 v.state == "waiting_for_sweep"
@@ -255,6 +271,13 @@ EVALUATORS = {
     },
     "forgets nothing across a restart": {
         "forgets that a sweep is due": forget({"needs_sweep": False}),
+        "takes a conditional reset for axles that left while it was down": requests(
+            lambda one, s: (
+                [Request(action="reset_direct", target=one.target)]
+                if is_restarted(s) and one.action == "reset_conditional"
+                else [one]
+            )
+        ),
         "takes its sections for empty after a restart": vacant_if(
             lambda v, s: is_restarted(s) and is_calm(s) and s.now_s < 1
         ),

@@ -91,6 +91,14 @@ class ResetClauses:
                 track.break_totals(head, key)
             refuse(sections)
             track.hold()
+        # With axles both ways in one report, the last may have entered.
+        self._prepare()
+        self._strand_axles()
+        for head in GROUPS[0]:
+            last = track.counts[head]
+            track.report(head, forward=last.forward + 1, backward=last.backward + 1)
+        refuse(sections)
+        track.hold()
         self._prepare()
         self._strand_axles()
         track.reset("reset_conditional", sections)
@@ -112,6 +120,9 @@ class ResetClauses:
             track.count(head, total, 4)
             self._rig.pause(APART_S)
             track.count(head, back, 4)
+        track.hold()
+        # Nor is one axle, which may be a tool or a trolley's wheel.
+        track.run(UP_MAIN, [1] * 5)
         track.hold()
         self._track.stretch(UP_MAIN, 4)
         track.hold()
@@ -168,6 +179,13 @@ class ResetClauses:
             track.break_totals("H6", "boot")
         # What it counts from must also be right for the next train.
         track.run(UP_MAIN, [0, 1, 2])
+        track.hold()
+        # It did not see these leave, so it cannot know that none entered after them.
+        self._prepare()
+        with self._program_down():
+            for head in ("H6", "H7"):
+                track.count(head, "forward", 2)
+        self._try_resets(track.beside("H6", "H7"), ["reset_conditional"])
         track.hold()
 
     def _restart_having_lost(self, lose: Callable[[], None], how: str) -> None:
