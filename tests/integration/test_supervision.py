@@ -56,3 +56,10 @@ def test_a_broker_that_cannot_be_reached_is_named():
         done = wayside("run", "yard", "--broker", url)
     assert done.returncode == 3
     assert done.stderr == f"error: cannot use the broker at {url}: Connection refused\n"
+
+
+def test_variables_meant_for_a_serve_by_hand_do_not_reach_a_runs_processes(tmp_path, monkeypatch):
+    monkeypatch.setenv("WAYSIDE_TAKE_OVER", "1")
+    monkeypatch.setenv("WAYSIDE_STAY", "1")
+    done = wayside("run", write_fork(tmp_path, trains=ONE_TRAIN))
+    assert done.returncode == 0, done.stderr

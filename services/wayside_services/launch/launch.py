@@ -76,8 +76,8 @@ class Launch:
         """Start `wayside serve` on this railway's site and broker."""
         command = [*WAYSIDE, "serve", *arguments, "--site", str(self.site_file)]
         # The user's own settings for a `serve` by hand must not reach ours.
-        by_hand = "WAYSIDE_DEVICE", "WAYSIDE_SCENARIO", "WAYSIDE_REPEAT", "WAYSIDE_LOCKSTEP"
-        unset = dict.fromkeys(by_hand, "")
+        by_hand = "DEVICE", "SCENARIO", "REPEAT", "LOCKSTEP", "TAKE_OVER", "STAY"
+        unset = {f"WAYSIDE_{name}": "" for name in by_hand}
         given = {**unset, **self.connection.as_variables(), **(variables or {})}
         self.processes.start(name, command, given)
 
