@@ -140,8 +140,7 @@ def _serve_panel(layout: Layout, connection: Connection, listen: str, shift: Shi
         hint = f"#token=<{address.TOKEN_VARIABLE}>" if given else ""
         print(f"Panel: {address.link(host, port, None if given else token)}{hint}", flush=True)
 
-    how = shift.stop, shift.wait_s, shift.take_over, shift.stay
-    serve_panel(layout, connection, host, port, token, introduce, *how)
+    serve_panel(layout, connection, host, port, token, introduce, shift)
 
 
 def _devices(wiring: Wiring, kind: str, names: list[str]) -> list[DeviceName]:

@@ -26,6 +26,7 @@ class Login:
     serve: tuple[str, ...]
     writes: tuple[str, ...]
     reads: tuple[str, ...]
+    devices: tuple[DeviceName, ...] = ()
 
 
 def plan_logins(wiring: Wiring, options: Options) -> list[Login]:
@@ -70,7 +71,7 @@ def _host_login(wiring: Wiring, name: str, host: str, devices: Sequence[DeviceNa
     inputs = (wire for device in devices for wire in wiring.inputs[device])
     reads = dict.fromkeys(wire.name for wire in inputs if wire.terminal is not FAULTS)
     serve = (kind,) if host == kind else (kind, *(f"--device={device}" for device in devices))
-    return Login(name, serve, (*writes, *own), (*reads, faults, BEACON_TOPIC, *own))
+    return Login(name, serve, (*writes, *own), (*reads, faults, BEACON_TOPIC, *own), (*devices,))
 
 
 def _free_name(host: str, taken: set[str]) -> str:

@@ -19,32 +19,16 @@ def write_sheets(settings: Path, wiring: Wiring, logins: Sequence[Login]) -> dic
     """Gives each login's files, as paths within `settings`."""
     shutil.rmtree(settings / SHEETS, ignore_errors=True)
     written: dict[str, list[str]] = {}
-    for name, devices in _hosted(wiring, logins).items():
-        for device in devices:
+    for login in logins:
+        for device in login.devices:
             path = settings / _path(device)
             write_sheet(wiring, device, path)
             # Containers run as another user.
             path.chmod(0o644)
             for folder in path.parents[:2]:
                 folder.chmod(0o755)
-            written.setdefault(name, []).append(_path(device))
+            written.setdefault(login.name, []).append(_path(device))
     return written
-
-
-def _hosted(wiring: Wiring, logins: Sequence[Login]) -> dict[str, list[DeviceName]]:
-    """The devices that each login's `serve` names: by their kind, or one by one."""
-    by_argument: dict[str, list[DeviceName]] = {}
-    for device in wiring.devices:
-        for argument in (device.kind, f"--device={device}"):
-            by_argument.setdefault(argument, []).append(device)
-    return {
-        login.name: [
-            device
-            for argument in login.serve[1:] or login.serve
-            for device in by_argument.get(argument, ())
-        ]
-        for login in logins
-    }
 
 
 def _path(device: DeviceName) -> str:

@@ -21,7 +21,7 @@ SUCCESSOR_GONE_S = 5.0
 @dataclass
 class Shift:
     stop: threading.Event
-    # How long to try for the first connection.
+    # How long to try for the first connection. A lost one is retried for ever.
     wait_s: float
     take_over: bool = False
     # Once taken over, wait to be stopped. Some supervisors start whatever ends.

@@ -31,16 +31,10 @@ def serve_panel(
     port: int,
     token: str,
     listening: Callable[[int], None] = lambda port: None,
-    stop: threading.Event | None = None,
-    wait_s: float = math.inf,
-    take_over: bool = False,
-    stay: bool = False,
+    shift: Shift | None = None,
 ) -> None:
-    """Serve until `stop` is set. `listening` is told the port, which matters if that was 0.
-
-    It gives up if the broker is not reached within `wait_s`; a lost one is retried for ever.
-    """
-    shift = Shift(stop or threading.Event(), wait_s, take_over, stay)
+    """Serve until the shift ends. `listening` is told the port, which matters if that was 0."""
+    shift = shift or Shift(threading.Event(), math.inf)
     web = _Web(host, port, token, listening)
     pulse = site_prefix(layout.site.name) + host_topic("panel", "alive")
     shift.work(lambda: _serve_once(layout, connection, web, shift), connection, pulse)

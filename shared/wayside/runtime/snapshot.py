@@ -1,4 +1,4 @@
-"""A device's objects as plain data, and back. Unlike pickle, it calls nothing that the data names.
+"""A device's objects as plain data, and back. Unlike pickle, it keeps to given packages.
 
 None, booleans, floats, strings, bytes and 64-bit integers stand for themselves. Anything else is a
 list of a tag, a number and a body. An object that is met again is `["same", number, None]`.

@@ -123,23 +123,23 @@ class FileStore:
     ) -> None:
         about = {"wayside_state": STATE_FORMAT, "track": self._track, "check": crc32(packed)}
         record = msgpack.packb(about | {"unflushed_in": unflushed_in, "state": packed})
-        path = self._path(device)
+        is_first = device not in self._descriptors
         try:
-            is_first, draft = device not in self._descriptors, path.with_suffix(".draft")
             if is_first:
+                draft = self._path(device).with_suffix(".draft")
                 draft.unlink(missing_ok=True)
                 self._descriptors[device] = os.open(draft, os.O_WRONLY | os.O_CREAT, 0o644)
             if os.pwrite(self._descriptors[device], record, 0) < len(record):
                 raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
             if is_first:
-                draft.replace(path)
+                draft.replace(self._path(device))
             if flush:
                 os.fsync(self._descriptors[device])
             if flush and is_first:
                 _flush_folder(self._folder)
         except OSError as error:
             # Running on would leave older state for the next start to believe.
-            raise BusError(f"{path}: cannot save state: {error.strerror}") from None
+            raise BusError(f"{self._path(device)}: cannot save state: {error.strerror}") from None
 
     def _path(self, device: DeviceName) -> Path:
         return self._folder / f"{device.kind}.{escape(device.id)}.state"
