@@ -933,6 +933,28 @@ channels:
     x-source: dispatcher
     x-readers:
     - simulator
+  waits:
+    address: wayside/{site}/dispatcher/{device}/waits
+    description: Which trains are kept waiting for a route, and why.
+    parameters:
+      site:
+        description: The site's name.
+      device:
+        description: The device that drives the wire.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/Waits'
+        examples:
+        - payload:
+            waits: []
+        x-example-frame:
+          key: example
+          topic: wayside/junction/dispatcher/D1/waits
+          hex: 9601ad646973706174636865722f44310701cf000001a3185c500081a5776169747390afd451d55867820e477496bb4c3eccee
+    x-timing: status
+    x-source: dispatcher
+    x-readers: []
   train-truth:
     address: wayside/{site}/truth/{id}/position
     description: Where a train really is.
@@ -956,10 +978,44 @@ channels:
             braking: false
             distance_m: 0.0
             moving_s: 0.0
+            length_m: 0.0
+            axles_m: []
         x-example-frame:
           key: example
           topic: wayside/junction/truth/X1/position
-          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500089a57374617465a777616974696e67a674696d655f73cb0000000000000000a57370616e7390ae6e6f73655f6f7574736964655f6dcb0000000000000000a46361727300a973706565645f6d7073cb0000000000000000a76272616b696e67c2aa64697374616e63655f6dcb0000000000000000a86d6f76696e675f73cb0000000000000000525c356ec6276688aca83c8c1f4c23e1
+          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c50008ba57374617465a777616974696e67a674696d655f73cb0000000000000000a57370616e7390ae6e6f73655f6f7574736964655f6dcb0000000000000000a46361727300a973706565645f6d7073cb0000000000000000a76272616b696e67c2aa64697374616e63655f6dcb0000000000000000a86d6f76696e675f73cb0000000000000000a86c656e6774685f6dcb0000000000000000a761786c65735f6d909c8574a945bc51f80c78072b8eb7a1f1
+    x-timing: event
+    x-source: simulator
+    x-readers: []
+  timekeeping:
+    address: wayside/{site}/truth/{id}/timekeeping
+    description: A train's calls, as booked and as made, and whether it is held.
+    parameters:
+      site:
+        description: The site's name.
+      id:
+        description: The thing that the wire is for.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/Timekeeping'
+        examples:
+        - payload:
+            origin: ''
+            destination: ''
+            booked_start_s: 0.0
+            booked_end_s: null
+            started_s: null
+            ended_s: null
+            calls: []
+            held_at: null
+            held_since_s: null
+            held_by: ''
+            waits_until_s: null
+        x-example-frame:
+          key: example
+          topic: wayside/junction/truth/X1/timekeeping
+          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c50008ba66f726967696ea0ab64657374696e6174696f6ea0ae626f6f6b65645f73746172745f73cb0000000000000000ac626f6f6b65645f656e645f73c0a9737461727465645f73c0a7656e6465645f73c0a563616c6c7390a768656c645f6174c0ac68656c645f73696e63655f73c0a768656c645f6279a0ad77616974735f756e74696c5f73c02b19acf99310ac7d5e179929dcb2ed78
     x-timing: event
     x-source: simulator
     x-readers: []
@@ -1272,6 +1328,14 @@ operations:
       mqtt:
         qos: 0
         retain: false
+  waits:
+    action: send
+    channel:
+      $ref: '#/channels/waits'
+    bindings:
+      mqtt:
+        qos: 0
+        retain: false
   train-truth:
     action: send
     channel:
@@ -1279,6 +1343,14 @@ operations:
     bindings:
       mqtt:
         qos: 0
+        retain: false
+  timekeeping:
+    action: send
+    channel:
+      $ref: '#/channels/timekeeping'
+    bindings:
+      mqtt:
+        qos: 1
         retain: false
   run-truth:
     action: send
@@ -2425,6 +2497,36 @@ components:
           type: array
       title: Berths
       type: object
+    Wait:
+      description: Why a train has no clear signal to go on with.
+      properties:
+        train:
+          title: Train
+          type: string
+        signal:
+          title: Signal
+          type: string
+        why:
+          title: Why
+          type: string
+      required:
+      - train
+      - signal
+      - why
+      title: Wait
+      type: object
+    Waits:
+      description: One for each train that wants a route and has not got it, whether or not it stands
+        yet.
+      properties:
+        waits:
+          default: []
+          items:
+            $ref: '#/components/schemas/Wait'
+          title: Waits
+          type: array
+      title: Waits
+      type: object
     TrainTruth:
       description: Where a train really is. Sent every cycle while it moves, and each second while it
         stands.
@@ -2479,7 +2581,130 @@ components:
           default: 0.0
           title: Moving S
           type: number
+        length_m:
+          default: 0.0
+          title: Length M
+          type: number
+        axles_m:
+          default: []
+          items:
+            type: number
+          title: Axles M
+          type: array
       title: TrainTruth
+      type: object
+    CallTruth:
+      description: A stop, or a passing that the timetable gives a time for. What is yet to come is None.
+      properties:
+        at:
+          title: At
+          type: string
+        stops:
+          default: true
+          title: Stops
+          type: boolean
+        booked_arrival_s:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Booked Arrival S
+        booked_departure_s:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Booked Departure S
+        arrived_s:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Arrived S
+        ready_s:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Ready S
+        departed_s:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Departed S
+        delay_s:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Delay S
+      required:
+      - at
+      title: CallTruth
+      type: object
+    Timekeeping:
+      description: A train's journey against its timetable. Sent whole when it changes, and each 5 s.
+      properties:
+        origin:
+          default: ''
+          title: Origin
+          type: string
+        destination:
+          default: ''
+          title: Destination
+          type: string
+        booked_start_s:
+          default: 0.0
+          title: Booked Start S
+          type: number
+        booked_end_s:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Booked End S
+        started_s:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Started S
+        ended_s:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Ended S
+        calls:
+          default: []
+          items:
+            $ref: '#/components/schemas/CallTruth'
+          title: Calls
+          type: array
+        held_at:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          title: Held At
+        held_since_s:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Held Since S
+        held_by:
+          default: ''
+          title: Held By
+          type: string
+        waits_until_s:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Waits Until S
+      title: Timekeeping
       type: object
     RunTruth:
       description: Whether every train and cut of the scenario has finished.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from wayside.wire.control import ALIVE_FILTER, BEACON_TOPIC, CLOCK, host_topic
 from wayside.wire.terminals.operator import FAULTS
-from wayside.wire.terminals.truth import TRAIN_TRUTH
+from wayside.wire.terminals.truth import TRAIN_WIRES
 from wayside.wire.wiring import SIMULATOR, DeviceName, Wiring
 from wayside_services.launch.plan import Options, plan_hosts
 
@@ -64,7 +64,7 @@ def _host_login(wiring: Wiring, name: str, host: str, devices: Sequence[DeviceNa
     kind, own = devices[0].kind, [host_topic(host, "alive")]
     writes = [wire.name for device in devices for wire in wiring.outputs[device]]
     if SIMULATOR in devices:
-        writes.append(TRAIN_TRUTH.topic.format(id="+"))
+        writes += [terminal.topic.format(id="+") for terminal in TRAIN_WIRES]
     else:
         own.append(host_topic(host, "take-over"))
     faults = FAULTS.topic.format(id="+")

@@ -9,7 +9,7 @@ import msgpack
 from wayside.errors import InputError, unknown
 from wayside.runtime.rack import Change
 from wayside.wire.frame import pack_payload
-from wayside.wire.terminals.truth import TRAIN_TRUTH
+from wayside.wire.terminals.truth import TRAIN_WIRES
 from wayside.wire.wiring import Wire, Wiring
 
 _COLUMNS = ("time_s", "wire", "terminal", "subject")
@@ -25,8 +25,8 @@ class WireLog:
         self._keep = [keep] if isinstance(keep, str) else list(keep)
         # Plain data, so that an outcome can be sent back from a worker process.
         self._known = {wire.name: wire.terminal.name for wire in wiring.wires.values()}
-        # It stands for trains that are yet to come.
-        self._known[TRAIN_TRUTH.topic] = TRAIN_TRUTH.name
+        # These stand for trains that are yet to come.
+        self._known |= {terminal.topic: terminal.name for terminal in TRAIN_WIRES}
         self._labels: dict[str, tuple[str, str, str] | None] = {}
         self._changes: list[tuple[float, tuple[str, str, str], bytes]] = []
         for pattern in self._keep:

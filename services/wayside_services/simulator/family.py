@@ -1,8 +1,8 @@
 """Declares the trains, the simulator that moves them, and the dispatcher that routes them."""
 
 from wayside import DeviceKind, Element, Family
-from wayside.wire.terminals.traffic import BERTHS, RADIO
-from wayside.wire.terminals.truth import RUN_TRUTH, TRAIN_TRUTH
+from wayside.wire.terminals.traffic import BERTHS, RADIO, WAITS
+from wayside.wire.terminals.truth import RUN_TRUTH, TIMEKEEPING, TRAIN_TRUTH
 from wayside.wire.wiring import DISPATCHER, SIMULATOR
 
 FAMILY = Family(
@@ -10,7 +10,7 @@ FAMILY = Family(
     "Simulated trains, and their dispatcher",
     # Trains come and go, so a site has no list of them.
     elements=(Element("train", states=("waiting", "moving", "standing", "arrived")),),
-    terminals=(RADIO, BERTHS, TRAIN_TRUTH, RUN_TRUTH),
+    terminals=(RADIO, BERTHS, WAITS, TRAIN_TRUTH, TIMEKEEPING, RUN_TRUTH),
     devices=(
         DeviceKind(
             DISPATCHER.kind, "wayside_services.dispatcher.device:Dispatcher", "site", DISPATCHER.id

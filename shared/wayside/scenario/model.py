@@ -26,6 +26,8 @@ class Scenario(OpenRecord):
     seed: int = Field(default=1, ge=0)
     # `service` adds the flaws of a real railway to brakes, cables, coils and rails.
     conditions: Conditions = "ideal"
+    # The time of day at 0 s, such as `07:00:00`, where times are given by the clock.
+    starts_at: str | None = None
     # The run fails if it has not ended by then.
     limit_s: Positive = 14_400.0
     # Offer each train and cut again once it is done, as a live railway does.

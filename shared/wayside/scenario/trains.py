@@ -10,19 +10,25 @@ from wayside.routes.journeys import Journey, Stand, Way
 from wayside.routes.network import STAND_OFF_M, berth_behind, network_of
 from wayside.scenario.physics import Physics
 from wayside.site.layout import Layout
+from wayside.stock.model import Stock
 from wayside.track.vehicles import CAR_LENGTH_M, MOST_CARS
 
 DEFAULT_CARS = 2
 
 
 class Waypoint(Record):
-    """A signal to pass or a buffer stop to turn at. With a time, the train stops there."""
+    """A platform to call at, a signal to pass or a buffer stop to turn at.
+
+    With a dwell, an arrival or a departure, the train stops there. With `pass_s` it does not.
+    """
 
     bare_key = "at"
 
     at: Id
     dwell_s: NotNegative | None = None
     depart_s: NotNegative | None = None
+    arrive_s: NotNegative | None = None
+    pass_s: NotNegative | None = None
 
     @property
     def timed(self) -> bool:
@@ -41,6 +47,9 @@ class TrainRun(Record):
     destination: Id = Field(alias="to")
     via: tuple[Waypoint, ...] = ()
     at_s: NotNegative = 0.0
+    # When it is due at its destination.
+    arrive_s: NotNegative | None = None
+    stock: Stock | None = None
     # A train listed under the site's `onboard` takes its length from there.
     cars: int | None = Field(default=None, ge=1, le=MOST_CARS)
     entry_speed_mps: NotNegative = 0.0

@@ -11,7 +11,7 @@ from wayside.wire.bindings import Bindings, claims_by_driver
 from wayside.wire.claims import ClaimedPorts
 from wayside.wire.terminal import Port, Terminal
 from wayside.wire.terminals.signalling import BLADES
-from wayside.wire.terminals.truth import TRAIN_TRUTH
+from wayside.wire.terminals.truth import TRAIN_WIRES
 from wayside.wire.topics import escape, site_prefix, unescape
 
 
@@ -94,7 +94,7 @@ class Wiring:
 
     def wire(self, port: Port) -> Wire:
         """The wire on a port. Raises `KeyError` if the site has none."""
-        if port[0] is TRAIN_TRUTH and port not in self.wires:
+        if port[0] in TRAIN_WIRES and port not in self.wires:
             self._add(*port)
         return self.wires[port]
 
@@ -103,8 +103,10 @@ class Wiring:
         wire = self._by_topic.get(topic)
         if wire is None and topic.startswith(self.prefix):
             match topic.removeprefix(self.prefix).split("/"):
-                case ["truth", train, "position"] if escape(unescape(train)) == train:
-                    return self.wire((TRAIN_TRUTH, unescape(train)))
+                case ["truth", train, _] if escape(unescape(train)) == train:
+                    for terminal in TRAIN_WIRES:
+                        if topic == self.prefix + terminal.topic.format(id=train):
+                            return self.wire((terminal, unescape(train)))
         return wire
 
     def find_wire(self, name: str) -> Wire:

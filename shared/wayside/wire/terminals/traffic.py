@@ -37,6 +37,21 @@ class Berths(Message):
     trains: tuple[str, ...] = ()
 
 
+class Wait(Message):
+    """Why a train has no clear signal to go on with."""
+
+    train: str
+    # The first signal on its way that has no route set for it.
+    signal: str
+    why: str
+
+
+class Waits(Message):
+    """One for each train that wants a route and has not got it, whether or not it stands yet."""
+
+    waits: tuple[Wait, ...] = ()
+
+
 RADIO = Terminal(
     "radio",
     topic="field/radio/calls",
@@ -45,6 +60,16 @@ RADIO = Terminal(
     readers=("dispatcher",),
     restrictive=Radio(),
     meaning="Where each train is bound, and which signal it comes to next.",
+    timing="status",
+)
+WAITS = Terminal(
+    "waits",
+    topic="dispatcher/{device}/waits",
+    per="site",
+    source="dispatcher",
+    readers=(),
+    restrictive=Waits(),
+    meaning="Which trains are kept waiting for a route, and why.",
     timing="status",
 )
 BERTHS = Terminal(

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from wayside.track.vehicles import CAR_LENGTH_M
 from wayside.wire.terminal import Message, Terminal
 
 TrainState = Literal["waiting", "running", "arrived", "strayed", "lost"]
@@ -23,11 +24,61 @@ class TrainTruth(Message):
     braking: bool = False
     distance_m: float = 0.0
     moving_s: float = 0.0
+    # 0 for a train of plain cars, whose length and axles follow from `cars`.
+    length_m: float = 0.0
+    # Any other's axles, behind the nose. They are given once a second, and when it has turned.
+    axles_m: tuple[float, ...] = ()
+
+    @property
+    def whole_length_m(self) -> float:
+        return self.length_m or self.cars * CAR_LENGTH_M
 
     @property
     def unfinished(self) -> bool:
         """Offered or running. A train that was never offered has no cars."""
         return self.cars > 0 and self.state in ("waiting", "running")
+
+
+class CallTruth(Message):
+    """A stop, or a passing that the timetable gives a time for. What is yet to come is None."""
+
+    at: str
+    # False where it is only to pass. It then arrives and departs at one moment.
+    stops: bool = True
+    booked_arrival_s: float | None = None
+    booked_departure_s: float | None = None
+    arrived_s: float | None = None
+    # When it may leave: at its booked time, but not before its dwell is over.
+    ready_s: float | None = None
+    # A call that was run through has this, and no `arrived_s`.
+    departed_s: float | None = None
+    # Once it has come: how late it arrived, and then how late it left. Early is negative.
+    delay_s: float | None = None
+
+
+class Timekeeping(Message):
+    """A train's journey against its timetable. Sent whole when it changes, and each 5 s."""
+
+    origin: str = ""
+    destination: str = ""
+    # When it is due at its origin, and at its destination.
+    booked_start_s: float = 0.0
+    booked_end_s: float | None = None
+    # When its nose came onto the site, and when its journey ended.
+    started_s: float | None = None
+    ended_s: float | None = None
+    calls: tuple[CallTruth, ...] = ()
+    # While it stands and its timetable would have it run: where, and since when.
+    held_at: str | None = None
+    held_since_s: float | None = None
+    # What its train driver can see to be the cause. The dispatcher may know more.
+    held_by: str = ""
+    # While it stands for its timetable, a turn or an overrun: when that is over.
+    waits_until_s: float | None = None
+
+    @property
+    def next_call(self) -> CallTruth | None:
+        return next((call for call in self.calls if call.departed_s is None), None)
 
 
 class BladesTruth(Message):
@@ -52,6 +103,19 @@ TRAIN_TRUTH = Terminal(
     meaning="Where a train really is.",
     timing="event",
 )
+TIMEKEEPING = Terminal(
+    "timekeeping",
+    topic="truth/{id}/timekeeping",
+    per="train",
+    source="simulator",
+    readers=(),
+    restrictive=Timekeeping(),
+    meaning="A train's calls, as booked and as made, and whether it is held.",
+    timing="event",
+    qos=1,
+)
+# Trains come and go, so these wires are made as they are met.
+TRAIN_WIRES = (TRAIN_TRUTH, TIMEKEEPING)
 BLADES_TRUTH = Terminal(
     "blades-truth",
     topic="truth/{id}/blades",
