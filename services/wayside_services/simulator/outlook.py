@@ -57,7 +57,8 @@ class Outlook:
         self.steepest_fall = 0.0
         # The legs that have gradients.
         self.graded: list[Leg] = []
-        self._read_to(self.renew_at_m + reach_m)
+        self._horizon_m = self.renew_at_m + reach_m
+        self._read_line()
 
     def trail(self) -> Trail:
         """The sections from the tail to the next signal or end."""
@@ -70,7 +71,7 @@ class Outlook:
             to_m, section = last.end_m, layout.sections.at(last.heading.track, at_m).id
         return trail_along(layout, spans_between(self.legs, self._train.tail_m, to_m), section)
 
-    def _read_to(self, horizon_m: float) -> None:
+    def _read_line(self) -> None:
         train, graph = self._train, self._world.layout.graph
         if train.held_by is not None:
             # It is behind the nose, and must clear before the train may move.
@@ -80,7 +81,7 @@ class Outlook:
         # A loop with no signal on it has no next signal to find.
         for _ in range(2 * len(graph.tracks) + 1):
             last = self.legs[-1]
-            if self.stop_m != math.inf or (self.signals and last.end_m > horizon_m):
+            if self.stop_m != math.inf or (self.signals and last.end_m > self._horizon_m):
                 break
             onward = leg_after(self._world, last)
             if onward is None:
@@ -103,8 +104,10 @@ class Outlook:
         layout, train = self._world.layout, self._train
         track = layout.graph.tracks[leg.heading.track]
         # A limit holds until the tail has left it.
-        line_mps = layout.speed_limit_mps(track.id)
-        self.limits.append(Limit(leg.start_m, leg.end_m + train.length_m, line_mps))
+        near_m, far_m = train.tail_m - leg.start_m, self._horizon_m - leg.start_m
+        for from_m, to_m, line_mps in layout.speeds_between(leg.heading, near_m, far_m):
+            clear_m = leg.start_m + to_m + train.length_m
+            self.limits.append(Limit(leg.start_m + from_m, clear_m, line_mps))
         for heading, line_m in ((leg.heading.reversed(), leg.start_m), (leg.heading, leg.end_m)):
             turnout_mps = self._world.turnout_speeds_mps.get(heading)
             if turnout_mps is not None:

@@ -32,7 +32,7 @@ class Document:
         try:
             yield
         except (ValidationError, PlacedError) as error:
-            fault = explain(error, within)
+            fault = explain(error, within, self.data)
             line = self.line_of(fault.place)
             where = f"{self.path}:{line}" if line else self.path
             raise InputError(f"{where}: {fault}") from None

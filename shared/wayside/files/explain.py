@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from wayside.errors import InputError, Place, PlacedError, unknown
 from wayside.files.record import UNKNOWN_KEY
+from wayside.files.speed_units import as_typed, mps_per_unit
 
 _WANTED = {
     "float_parsing": "a number",
@@ -26,13 +27,20 @@ _WANTED = {
     "model_type": "keys with values",
     "model_attributes_type": "keys with values",
 }
+_BOUNDS = {"gt": "greater than", "ge": "at least", "lt": "less than", "le": "at most"}
 _LONGEST_QUOTE = 60
 
 
-def explain(error: ValidationError | PlacedError, within: Place = ()) -> PlacedError:
-    """The most telling fault: a misspelt key, if there is one, since it causes others."""
+def explain(
+    error: ValidationError | PlacedError, within: Place = (), data: Any = None
+) -> PlacedError:
+    """The most telling fault: a misspelt key, if there is one, since it causes others.
+
+    With the document's `data`, a speed is named in the unit that it was typed in.
+    """
     if isinstance(error, PlacedError):
-        return PlacedError((*within, *error.place), error.cause)
+        typed = as_typed((*within, *error.place), data)
+        return PlacedError(typed[0] if typed else (*within, *error.place), error.cause)
     faults = error.errors(include_url=False)
     fault = next((fault for fault in faults if fault["type"] == UNKNOWN_KEY), faults[0])
     place: Place = (*within, *fault["loc"])
@@ -40,6 +48,8 @@ def explain(error: ValidationError | PlacedError, within: Place = ()) -> PlacedE
         return PlacedError((*place, fault["ctx"]["key"]), fault["msg"])
     if fault["type"] == "missing" and fault["loc"] and isinstance(place[-1], str):
         return PlacedError(place[:-1], f"the key {place[-1]!r} is missing")
+    if typed := as_typed(place, data):
+        return PlacedError(typed[0], _speed_cause(fault, str(typed[0][-1]), typed[1]))
     return PlacedError(place, _cause(fault))
 
 
@@ -66,6 +76,14 @@ def _cause(fault: Mapping[str, Any]) -> str:
     message = str(fault["msg"]).removeprefix("Input ")
     found = "" if isinstance(given, dict | list) else f", found {_describe(given)}"
     return message[:1].lower() + message[1:] + found
+
+
+def _speed_cause(fault: Mapping[str, Any], key: str, typed: object) -> str:
+    for name, bound_mps in fault.get("ctx", {}).items():
+        if name in _BOUNDS:
+            bound = bound_mps / mps_per_unit(key)
+            return f"should be {_BOUNDS[name]} {bound:g}, found {_describe(typed)}"
+    return _cause({**fault, "input": typed})
 
 
 def _describe(given: object) -> str:

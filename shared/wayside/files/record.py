@@ -8,6 +8,7 @@ from pydantic.fields import FieldInfo
 from pydantic_core import PydanticCustomError
 
 from wayside.errors import unknown
+from wayside.files.speed_units import in_mps, other_spellings
 
 UNKNOWN_KEY = "unknown_key"
 
@@ -44,12 +45,8 @@ class Record(BaseModel):
         if not isinstance(given, dict) or cls.model_config.get("extra") != "forbid":
             return given
         fields = _fields_by_key(cls)
-        for key in given:
-            if key not in fields:
-                keys = [field.alias or name for name, field in cls.model_fields.items()]
-                name = str(key)[:200]
-                context = {"key": name, "cause": unknown("key", name, keys)}
-                raise PydanticCustomError(UNKNOWN_KEY, "{cause}", context)
+        if not given.keys() <= fields.keys():
+            given = _with_own_keys(cls, given)
         return {
             key: value
             for key, value in given.items()
@@ -60,6 +57,29 @@ class Record(BaseModel):
 def entries_of(record: Any) -> Any:
     """`Entries` of a record that is not known until run time."""
     return Entries[record]
+
+
+def _with_own_keys(record: type[Record], given: dict[Any, Any]) -> dict[str, Any]:
+    """Put speeds into m/s, and refuse any other key that the record does not have."""
+    fields = _fields_by_key(record)
+    speeds = {other: key for key in fields for other in other_spellings(key)}
+    typed_as: dict[str, str] = {}
+    for key in given:
+        own = key if key in fields else speeds.get(key)
+        if own is None:
+            name = str(key)[:200]
+            keys = [field.alias or each for each, field in record.model_fields.items()]
+            keys += (other for other in speeds if other[-3:] == name[-3:].lower())
+            raise _wrong_key(name, unknown("key", name, keys))
+        if typed_as.setdefault(own, key) != key:
+            raise _wrong_key(key, f"{typed_as[own]} and {key} are the same speed; give only one")
+    return {
+        own: given[key] if key == own else in_mps(key, given[key]) for own, key in typed_as.items()
+    }
+
+
+def _wrong_key(key: str, cause: str) -> PydanticCustomError:
+    return PydanticCustomError(UNKNOWN_KEY, "{cause}", {"key": key, "cause": cause})
 
 
 @cache

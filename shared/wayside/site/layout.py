@@ -1,6 +1,8 @@
 """A checked site, with everything that follows from its track."""
 
+from bisect import bisect_left, bisect_right
 from functools import cached_property
+from operator import itemgetter
 
 from wayside.errors import PlacedError
 from wayside.routes.table_checks import check_table
@@ -9,6 +11,7 @@ from wayside.site.model import Site
 from wayside.track.graph import Heading, TrackGraph
 from wayside.track.plan import Head, Signal
 from wayside.track.sections import SectionMap
+from wayside.track.speeds import Stretch, stretches_along
 
 
 class Layout:
@@ -28,6 +31,7 @@ class Layout:
         # The signal that lets a train in at each open end.
         self.entry_signals: dict[str, str] = {}
         self._equip_open_ends()
+        self._stretches: dict[Heading, list[Stretch]] = {}
         self._own_clearances_m = {
             junction.id: junction.clearance_m
             for junctions in (site.points, site.crossings)
@@ -68,7 +72,21 @@ class Layout:
         return Layout(self.site.model_copy(update={"drivers": ()})) if self.site.drivers else self
 
     def speed_limit_mps(self, track: str) -> float:
+        """A track's own speed, which holds wherever none of its `speeds` does."""
         return self.graph.tracks[track].speed_mps or self.settings.line_speed_mps
+
+    def speeds_along(self, heading: Heading) -> list[Stretch]:
+        """Each `(from_m, to_m, speed_mps)` of the whole track, in distances along the heading."""
+        if heading not in self._stretches:
+            track, own_mps = self.graph.tracks[heading.track], self.speed_limit_mps(heading.track)
+            self._stretches[heading] = stretches_along(track, heading.direction, own_mps)
+        return self._stretches[heading]
+
+    def speeds_between(self, heading: Heading, from_m: float, to_m: float) -> list[Stretch]:
+        """Those stretches, whole, that lie between two distances along it; at least the nearest."""
+        stretches = self.speeds_along(heading)
+        first = min(bisect_right(stretches, from_m, key=itemgetter(1)), len(stretches) - 1)
+        return stretches[first : max(bisect_left(stretches, to_m, key=itemgetter(0)), first + 1)]
 
     def clearance_m(self, junction: str) -> float:
         """How far from points or a crossing a vehicle on one leg can touch one on the next."""

@@ -37,15 +37,18 @@ def site_text(record: Record, comments: Sequence[str] = ()) -> str:
 
 
 def _entry(entry: Any) -> Iterator[str]:
-    """Coordinates go on lines of their own, so that they hide nothing."""
-    geometry = entry.pop("geometry", None) if isinstance(entry, dict) else None
-    if not geometry:
-        yield f"  - {_flow(entry)}"
-        return
-    yield f"  - {_flow(entry)[:-1]},"
-    line = "     geometry: ["
-    for number, point in enumerate(geometry, 1):
-        text = _flow(point) + (", " if number < len(geometry) else "]}")
+    """Speeds and coordinates go on lines of their own, so that they hide nothing."""
+    keys = ("speeds", "geometry") if isinstance(entry, dict) else ()
+    lists = [(key, items) for key in keys if (items := entry.pop(key, None))]
+    yield f"  - {_flow(entry)[:-1]}," if lists else f"  - {_flow(entry)}"
+    for number, (key, items) in enumerate(lists, 1):
+        yield from _wrapped(key, items, "]," if number < len(lists) else "]}")
+
+
+def _wrapped(key: str, items: list[Any], closing: str) -> Iterator[str]:
+    line = f"     {key}: ["
+    for number, item in enumerate(items, 1):
+        text = _flow(item) + (", " if number < len(items) else closing)
         if len(line) + len(text) > _LINE_WIDTH:
             yield line.rstrip()
             line = " " * 7

@@ -29,12 +29,24 @@ class Gradient(Record):
     permille: float
 
 
+class SpeedLimit(Record):
+    """A speed that takes the place of the track's own. Where several overlap, the lowest holds."""
+
+    from_m: NotNegative = 0.0
+    # Without one, it runs to the track's end.
+    to_m: Positive | None = None
+    speed_mps: Positive
+    # Without one, it holds both ways.
+    direction: Direction | None = None
+
+
 class Track(Record):
     """Plain line with no branch in it."""
 
     id: Id
     length_m: Positive
     speed_mps: Positive | None = None
+    speeds: tuple[SpeedLimit, ...] = ()
     gradients: tuple[Gradient, ...] = ()
     # The source's coordinates from begin to end, kept for drawing only.
     geometry: tuple[tuple[float, float], ...] = ()
