@@ -22,6 +22,7 @@ def print_verdict(outcome: Outcome) -> None:
     _print_lines("Stops", [describe_stop(stop) for stop in outcome.stops])
     _print_lines("Couplings", [describe_coupling(each) for each in outcome.couplings])
     _print_lines("Events", [f"{e.time_s:.2f} s: {e.description}" for e in outcome.events])
+    _print_lines("Warnings", outcome.warnings)
     _print_lines("Failures", outcome.failures)
     met = sum(check.met for check in outcome.checks)
     arrived = sum(train.arrived for train in outcome.trains)

@@ -107,6 +107,7 @@ class Judge:
             checks=checks,
             failures=failures,
             unfinished=unfinished,
+            starts_at=self._scenario.starts_at,
         )
 
     def _work_out_end(self) -> float:

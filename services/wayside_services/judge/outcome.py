@@ -6,6 +6,7 @@ from typing import Any
 from wayside.errors import InputError
 from wayside.wire.terminals.stopping import StopTruth
 from wayside.wire.terminals.yard import CouplingTruth
+from wayside_services.judge.answers import BlockingTime, CallResult, Caution, Headway, Hold
 from wayside_services.judge.expectations import Check
 from wayside_services.judge.rows import WireLog
 from wayside_services.referee.findings import Event, Hazard
@@ -16,6 +17,8 @@ class TrainResult:
     """`where` is the track under the nose of a train that is still on the site.
 
     `left_at` is the end by which a train left, if that was not the one that it was bound for.
+    `delay_s` is against the last booked time that the train came to. `cause` is what hindered it
+    most.
     """
 
     id: str
@@ -24,6 +27,15 @@ class TrainResult:
     moving_s: float
     where: str | None = None
     left_at: str | None = None
+    booked_start_s: float | None = None
+    booked_end_s: float | None = None
+    started_s: float | None = None
+    ended_s: float | None = None
+    delay_s: float | None = None
+    cause: str | None = None
+    calls: list[CallResult] = field(default_factory=list)
+    held: list[Hold] = field(default_factory=list)
+    checked: list[Caution] = field(default_factory=list)
 
 
 @dataclass
@@ -43,6 +55,14 @@ class Outcome:
     failures: list[str]
     # The failures that are of a train that never arrived, by its id; or under "", of the run.
     unfinished: dict[str, str] = field(default_factory=dict)
+    blocking: list[BlockingTime] = field(default_factory=list)
+    # One for each pair of successive trains that share track, and the least of them.
+    headways: list[Headway] = field(default_factory=list)
+    headway: Headway | None = None
+    # What the user should know, though it does not fail the run.
+    warnings: list[str] = field(default_factory=list)
+    # The time of day at which the run began, if the scenario has a clock.
+    starts_at: str | None = None
     bus: str = "memory"
     clock: str = "lockstep"
     wall_s: float = 0.0
@@ -81,10 +101,15 @@ class Outcome:
             "wall_s": round(self.wall_s, 3),
             "timeouts": self.timeouts,
             "rejected_frames": self.rejected_frames,
+            "starts_at": self.starts_at,
             "failures": self.failures,
+            "warnings": self.warnings,
             "hazards": [asdict(hazard) for hazard in self.hazards],
             "events": [asdict(event) for event in self.events],
             "trains": [asdict(train) for train in self.trains],
+            "blocking": [asdict(each) for each in self.blocking],
+            "headway": self.headway and asdict(self.headway),
+            "headways": [asdict(each) for each in self.headways],
             "stops": [stop.model_dump() for stop in self.stops],
             "couplings": [coupling.model_dump() for coupling in self.couplings],
             "checks": [asdict(check) for check in self.checks],
