@@ -9,6 +9,7 @@ from wayside.errors import InputError
 from wayside.logs import log
 from wayside.runtime.device import Inputs, Step
 from wayside.scenario import trains
+from wayside.scenario.train_checks import checked_trains
 from wayside.track.graph import Heading
 from wayside.track.vehicles import CAR_LENGTH_M
 from wayside.wire.terminal import SITE
@@ -112,7 +113,7 @@ class Admission(Part):
                 run = trains.TrainRun.model_validate(given | ends)
             else:
                 run = self._traffic.draw(name, cars, asked.origin, asked.destination)
-            trains.check_trains([run], layout)
+            (run,) = checked_trains([run], layout)
         except (InputError, ValueError) as error:
             reason = getattr(error, "cause", str(error))
             log.warning("new train refused", train=name, reason=reason)

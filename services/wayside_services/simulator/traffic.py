@@ -63,7 +63,7 @@ class TrafficSource:
             for count in lengths:
                 fits = run.origin in self._layout.entry_signals
                 fits = fits or count <= self._most_cars_at(run.origin)
-                if fits and best_way(run, self._layout, count):
+                if fits and best_way(run, self._layout, count * CAR_LENGTH_M):
                     self._due_s += round(random.uniform(*GAP_S))
                     return run.model_copy(update={"cars": count})
         what = f"a train of {cars} cars" if cars else "a train"

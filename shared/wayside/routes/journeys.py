@@ -58,7 +58,7 @@ Way = tuple[Move, ...]
 
 
 class Journey:
-    """Finds ways, and remembers them. `via` names signals to pass and buffer stops to turn at."""
+    """Finds ways, and remembers them. `via` names what to pass, and buffer stops to turn at."""
 
     def __init__(
         self, network: Network, length_m: float, destination: str, avoided: Set[str] = frozenset()
@@ -87,7 +87,8 @@ class Journey:
         starter = self._network.starter(end, self.length_m)
         if starter is None:
             return None
-        return self.at_signal(starter.signal, _past(via, end), starter.trail), starter.trail
+        via = _past(via, end, *starter.platforms)
+        return self.at_signal(starter.signal, via, starter.trail), starter.trail
 
     def _moves_from(self, stand: Stand) -> list[Move]:
         links = [] if stand.signal is None else self._network.links_from[stand.signal]
@@ -139,12 +140,13 @@ class Journey:
     def _estimate_m(self, stand: Stand) -> float:
         if stand.signal is None:
             return 0.0
-        legs = pairwise((stand.signal, *stand.via, self.destination))
+        via = (name for name in stand.via if name not in self._network.platforms)
+        legs = pairwise((stand.signal, *via, self.destination))
         return sum(self._network.least_cost_m(*leg) for leg in legs)
 
     def _move(self, stand: Stand, link: Link) -> Move | None:
         route = link.route
-        via = _past(stand.via, route.entry)
+        via = _past(stand.via, route.entry, *link.platforms)
         turn: Trail = ()
         if route.to_end:
             ended = self.at_end(route.exit, via)
@@ -160,5 +162,8 @@ class Journey:
         return Move(link, after, sections, clear, needs, cost_m)
 
 
-def _past(via: tuple[str, ...], waypoint: str) -> tuple[str, ...]:
-    return via[1:] if via and via[0] == waypoint else via
+def _past(via: tuple[str, ...], *passed: str) -> tuple[str, ...]:
+    for name in passed:
+        if via and via[0] == name:
+            via = via[1:]
+    return via

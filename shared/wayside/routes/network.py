@@ -11,6 +11,7 @@ from weakref import WeakKeyDictionary
 
 from wayside.routes.control_table import ControlTable, held_lies
 from wayside.routes.finding import Route, Span
+from wayside.routes.platforms import platforms_along, platforms_by_name
 from wayside.routes.protection import other_lie
 from wayside.routes.table import TableRoute
 from wayside.site.layout import Layout
@@ -36,6 +37,8 @@ class Starter(NamedTuple):
     signal: str
     room_m: float
     trail: Trail
+    # Those that lie between the two.
+    platforms: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,8 @@ class Link:
     length_m: float
     cost_m: float
     trail: Trail
+    # Those that a train on it passes, in order.
+    platforms: tuple[str, ...]
 
 
 class Network:
@@ -64,6 +69,7 @@ class Network:
             for heading, end in layout.graph.end_ahead.items()
             if not end.open
         }
+        self.platforms = frozenset(platforms_by_name(layout))
         self._leading_to: dict[str, list[tuple[str, float]]] = {}
         self._ending_at: dict[str, list[tuple[str, float]]] = {}
         self.costs_to_m = cache(self._costs_to_m)
@@ -126,7 +132,7 @@ def starters_from(layout: Layout, toward_end: Heading) -> list[Starter]:
         for signal in layout.signals_on[span.heading]:
             way = [*spans, span._replace(to_m=signal.at_m)]
             trail = trail_along(layout, way, section_before(layout, signal.id))
-            found.append(Starter(signal.id, _length_m(way), trail))
+            found.append(Starter(signal.id, _length_m(way), trail, platforms_along(layout, way)))
         spans.append(span)
     return found
 
@@ -207,7 +213,8 @@ class _LinkMaker:
             (*route.sections, *row.sections, *row.overlap, *row.fouling, *row.turnback)
         )
         needs = clear.union(self._would_hold_it(row))
-        return Link(replace(route, id=row.id), row, clear, needs, length_m, cost_m, trail)
+        named, platforms = replace(route, id=row.id), platforms_along(self._layout, route.spans)
+        return Link(named, row, clear, needs, length_m, cost_m, trail, platforms)
 
     def _would_hold_it(self, row: TableRoute) -> Iterator[str]:
         layout = self._layout

@@ -1,11 +1,14 @@
 """Checks that every name in a scenario is on its site."""
 
+from pathlib import Path
+
 from wayside.equipment.family import Element
 from wayside.equipment.installed import installed
 from wayside.errors import InputError, PlacedError, check_known, unknown
 from wayside.files.explain import placed_at
 from wayside.scenario.model import Scenario
-from wayside.scenario.trains import TrainRun, check_trains, is_put_on
+from wayside.scenario.train_checks import checked_trains
+from wayside.scenario.trains import TrainRun, is_put_on
 from wayside.wire.terminals.operator import Fault, NewTrain, Request, target_noun
 from wayside.wire.terminals.truth import TrainTruth
 from wayside.wire.wiring import Wiring
@@ -62,7 +65,7 @@ class Names:
         run = {"id": train.id or "new", "cars": None if fitted else train.cars, **ends}
         checked = TrainRun.model_validate(run)
         try:
-            check_trains([checked], self._wiring.layout)
+            (checked,) = checked_trains([checked], self._wiring.layout)
         except PlacedError as error:
             raise InputError(error.cause) from None
         self.check_origin(checked)
@@ -70,9 +73,13 @@ class Names:
             raise InputError(f"train {train.id!r} has not finished its journey")
 
 
-def checked_scenario(scenario: Scenario, wiring: Wiring) -> Scenario:
-    """The scenario with its faults' targets spelt in full. Raises `PlacedError`."""
-    check_trains(scenario.trains, wiring.layout)
+def checked_scenario(scenario: Scenario, wiring: Wiring, folder: Path = Path()) -> Scenario:
+    """The scenario with its trains and its faults' targets spelt in full. Raises `PlacedError`.
+
+    Stock files are looked for from `folder`.
+    """
+    runs = checked_trains(scenario.trains, wiring.layout, folder)
+    scenario = scenario.model_copy(update={"trains": runs})
     for key in installed().scenario_keys.values():
         if key.check is not None:
             key.check(scenario, wiring.layout)
