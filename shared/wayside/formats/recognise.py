@@ -1,5 +1,6 @@
 """Tells what a file holds by its content. It imports none of the readers."""
 
+import os
 from pathlib import Path
 
 from wayside.errors import InputError
@@ -19,6 +20,14 @@ def open_document(path: Path) -> Document | None:
     if is_markup_or_binary(start):
         raise InputError(f"{path}: this is not a layout; give {FORMATS}")
     return read_document(path)
+
+
+def split_choice(name: str, folder: Path = Path()) -> tuple[Path, str | None]:
+    """`FILE#ID` chooses one of several things in a file, unless a file has that whole name."""
+    file, mark, choice = name.rpartition("#")
+    if file and mark and not os.path.exists(folder / name):  # noqa: PTH110 - it never raises
+        return folder / file, choice
+    return folder / name, None
 
 
 def is_pbf(start: bytes) -> bool:

@@ -107,9 +107,7 @@ def _off_the_platforms(place: Place, run: TrainRun, layout: Layout, consist: Con
     if run.destination in platforms:
         destinations = stops_beyond(layout, platforms[run.destination])
         if not destinations:
-            cause = (
-                f"no signal or end lies beyond platform {run.destination!r}; put it in `via`"
-            )
+            cause = f"no signal or end lies beyond platform {run.destination!r}; put it in `via`"
             raise PlacedError((*place, "to"), cause)
         via = (*via, Waypoint(at=run.destination, arrive_s=run.arrive_s))
         run = run.model_copy(update={"arrive_s": None})

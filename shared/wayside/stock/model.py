@@ -8,6 +8,8 @@ from pydantic import Field, model_validator
 from wayside.files.record import Entries, Id, NotNegative, Positive, Record
 
 MOST_VEHICLES = 500
+# A jointed unit may be stated as one vehicle.
+LONGEST_VEHICLE_M = 1000.0
 
 
 class Resistance(Record):
@@ -30,7 +32,7 @@ class Vehicle(Record):
 
     id: Id
     count: int = Field(default=1, ge=1, le=MOST_VEHICLES)
-    length_m: Positive
+    length_m: float = Field(gt=0, le=LONGEST_VEHICLE_M)
     # With its load.
     mass_kg: Positive
     # Wheels and motors must be spun up too, so it gathers speed as if it were this much heavier.
