@@ -51,7 +51,7 @@ def test_the_released_tables_of_faults_and_actions_are_still_there():
     assert operator.FAULT_TARGETS["dead_odometer"] == "fitted train"
     assert operator.FAULT_TARGETS["broken_rail"] == "yard track"
     assert operator.FAULT_TARGETS["cut_channel"] == "channel"
-    assert operator.ACTION_TARGETS["why"] == "signal or route"
+    assert operator.ACTION_TARGETS["why"] == "train, signal or route"
     assert (len(get_args(operator.FaultKind)), len(get_args(operator.Action))) == (13, 11)
 
 

@@ -25,7 +25,7 @@ PATIENCE_S = 5.0
 def command(
     action: Annotated[str, typer.Argument(help=f"One of: {', '.join(installed().actions)}.")],
     target: Annotated[
-        str, typer.Argument(help="The route, signal, points, section or other element.")
+        str, typer.Argument(help="The route, signal, train, points or other element.")
     ],
     site: SiteOption,
     broker: BrokerOption = DEFAULT_BROKER,
@@ -33,7 +33,7 @@ def command(
 ) -> None:
     """Make one request of a live railway, and say whether it was taken, or why not.
 
-    `why` changes nothing: it asks what holds a signal at stop, or stands in a route's way.
+    `why` changes nothing: it asks what holds a signal at stop, a route or a train.
     """
     wiring = Wiring(open_layout(site))
     request = Names(wiring).request(action, target)

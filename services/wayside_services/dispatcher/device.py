@@ -5,16 +5,20 @@ from typing import Any
 
 from wayside.runtime.device import Device, Inputs, Setup, Step
 from wayside.wire.terminal import SITE
-from wayside.wire.terminals.operator import REQUESTS, Requests
+from wayside.wire.terminals.operator import REQUESTS, Answers, Requests
 from wayside.wire.terminals.signalling import INTERLOCKING_STATUS, InterlockingStatus
-from wayside.wire.terminals.traffic import BERTHS, RADIO, Berths, Radio
+from wayside.wire.terminals.traffic import BERTHS, RADIO, TRAIN_ANSWERS, WAITS, Berths, Radio
+from wayside_services.dispatcher.enquiries import Enquiries
 from wayside_services.dispatcher.planner import PATIENCE_S, Planner
 from wayside_services.dispatcher.requests import Requester
 from wayside_services.dispatcher.stale_routes import StaleRoutes
+from wayside_services.dispatcher.waits import WaitList
 
 
 class Dispatcher(Device):
     """Does nothing unless it hears both the train drivers and the interlocking."""
+
+    state_version = 2
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
@@ -24,6 +28,8 @@ class Dispatcher(Device):
         self._stale_routes = StaleRoutes(setup.layout, self._saved.get("owned", ()))
         self._planned_for: Radio | None = None
         self._berths = Berths()
+        self._wait_list = WaitList(setup.layout)
+        self._enquiries = Enquiries(setup.layout)
 
     def step(self, now_s: float, inputs: Inputs) -> Step:
         step = Step()
@@ -42,7 +48,22 @@ class Dispatcher(Device):
             self._give_berths(status)
             self._save(step)
         step.set(BERTHS, SITE, self._berths)
+        self._explain(inputs, step)
         return step
+
+    def take_over(self, state: Mapping[str, Any], version: int) -> None:
+        super().take_over(state, self.state_version)
+        if version == 1:
+            self._planner.hindrances = {}
+
+    def _explain(self, inputs: Inputs, step: Step) -> None:
+        if not inputs.changed:
+            return
+        if self._wait_list.update(inputs, self._planner, self._stale_routes.owned):
+            step.set(WAITS, SITE, self._wait_list.message())
+        answers = self._enquiries.answers(inputs, self._wait_list.waits)
+        if answers:
+            step.set(TRAIN_ANSWERS, SITE, Answers(answers=answers))
 
     def _plan(self, now_s: float, radio: Radio, status: InterlockingStatus) -> None:
         planner = self._planner

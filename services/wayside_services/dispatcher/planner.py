@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Iterable
+from functools import cache
 
 from wayside.routes.journeys import Journey, Move, Stand
 from wayside.routes.network import network_of
 from wayside.site.layout import Layout
 from wayside.wire.terminals.traffic import Call
+from wayside_services.dispatcher import hindrance
 from wayside_services.dispatcher.booking import Booking
 from wayside_services.dispatcher.deadlock import DETOUR_M, Reachability, TrainAtStand, stuck_trains
+from wayside_services.dispatcher.hindrance import Hindrance
 
 # A train that has waited this long keeps newer trains off its way until it has gone.
 STARVED_S = 180.0
@@ -25,6 +28,8 @@ class Planner:
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
         self.bookings: dict[str, Booking] = {}
+        # What kept each train from more track at the last plan.
+        self.hindrances: dict[str, Hindrance] = {}
 
     def hear(self, calls: Iterable[Call]) -> None:
         known, self.bookings = self.bookings, {}
@@ -43,9 +48,10 @@ class Planner:
             if booking.wanting_since_s is None and not booking.moves:
                 booking.wanting_since_s = now_s
         wanting.sort(key=lambda one: (not one.on_site, _since_s(one)))
+        self.hindrances = {}
         # One step each in turn, so that no train looks far ahead at the cost of another's next.
         while wanting:
-            served = [one for one in wanting if self._may_go(one, now_s) and self._extend(one)]
+            served = [one for one in wanting if self._serve(one, now_s)]
             wanting = [booking for booking in served if booking.wants_more()]
 
     def divert(self, booking: Booking) -> bool:
@@ -57,7 +63,7 @@ class Planner:
             journey = Journey(network, call.length_m, call.destination, avoided)
             stuck = stuck_trains(self._standing())
             booking.reachability, booking.moves = Reachability(journey), []
-            if self._extend(booking, stuck):
+            if self._extend(booking, stuck) is None:
                 return True
             booking.reachability, booking.moves = old
         return False
@@ -66,14 +72,20 @@ class Planner:
         others = (other for other in self.bookings.values() if other is not booking)
         return set[str]().union(*(other.claims() for other in others))
 
-    def _may_go(self, booking: Booking, now_s: float) -> bool:
+    def _serve(self, booking: Booking, now_s: float) -> bool:
+        found = self._gives_way(booking, now_s) or self._extend(booking)
+        if found is not None:
+            self.hindrances[booking.call.train] = found
+        return found is None
+
+    def _gives_way(self, booking: Booking, now_s: float) -> Hindrance | None:
         if booking.on_site:
-            return True
-        return not any(
-            _since_s(other) < min(_since_s(booking), now_s - STARVED_S)
-            and not _sections_ahead(other).isdisjoint(_sections_ahead(booking))
-            for other in self.bookings.values()
-        )
+            return None
+        for name, other in self.bookings.items():
+            is_starved = _since_s(other) < min(_since_s(booking), now_s - STARVED_S)
+            if is_starved and not _sections_ahead(other).isdisjoint(_sections_ahead(booking)):
+                return Hindrance(f"after a long wait, the first turn goes to {name}", name)
+        return None
 
     def _standing(self) -> dict[str, TrainAtStand]:
         return {
@@ -82,15 +94,17 @@ class Planner:
             if booking.on_site and booking.end is not None
         }
 
-    def _extend(self, booking: Booking, stuck: frozenset[str] | None = None) -> bool:
+    def _extend(self, booking: Booking, stuck: frozenset[str] | None = None) -> Hindrance | None:
+        """Give the train more track, or say what is in its way."""
         journey, end, name = booking.journey, booking.end, booking.call.train
-        if end is None or journey.best_way(end) is None:
-            return False
+        best = None if end is None else journey.best_way(end)
+        if end is None or not best:
+            return hindrance.no_way(booking.call)
         others = [other for other in self.bookings.values() if other is not booking]
         claimed = self.claimed_by_others(booking)
         needed = set[str]().union(*(move.needs for other in others for move in other.moves))
         if not booking.on_site and not (claimed | needed).isdisjoint(end.holds):
-            return False
+            return hindrance.claim_on(end.holds, others) or hindrance.need_of(end, others)
         held = set[str]().union(*(other.holds() for other in others))
         standing = self._standing()
         # Trains can be stuck only after something that was not planned. That must get no worse.
@@ -100,20 +114,24 @@ class Planner:
         def is_free(move: Move) -> bool:
             return move.clear.isdisjoint(claimed) and move.needs.isdisjoint(held)
 
-        def is_safe(stand: Stand) -> bool:
-            # Each grant brings the train nearer, so that none can be sent round and round.
-            if journey.cost_m(stand) >= journey.cost_m(end) or not needed.isdisjoint(stand.holds):
-                return False
-            after = {**standing, name: TrainAtStand(booking.reachability, stand)}
-            return stuck_trains(after) <= stuck - {name}
+        @cache
+        def risk_at(stand: Stand) -> Hindrance | None:
+            if not needed.isdisjoint(stand.holds):
+                return hindrance.need_of(stand, others)
+            after = stuck_trains({**standing, name: TrainAtStand(booking.reachability, stand)})
+            return None if after <= stuck - {name} else hindrance.deadlock(name, stuck, after)
 
         most_m = math.inf if name in stuck else journey.cost_m(end) + DETOUR_M
         for way in journey.beginnings(end, is_free, most_m):
-            if is_safe(way[-1].after):
+            stand = way[-1].after
+            # Each grant brings the train nearer, so that none can be sent round and round.
+            if journey.cost_m(stand) < journey.cost_m(end) and risk_at(stand) is None:
                 booking.moves += way
                 booking.wanting_since_s = None
-                return True
-        return False
+                return None
+        if not is_free(best[0]):
+            return hindrance.in_the_way_of(best[0], others)
+        return risk_at(best[0].after) or hindrance.no_way(booking.call)
 
 
 def _since_s(booking: Booking) -> float:

@@ -1,5 +1,6 @@
 """Checks that every name in a scenario is on its site."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 from wayside.equipment.family import Element
@@ -11,7 +12,7 @@ from wayside.scenario.train_checks import checked_trains
 from wayside.scenario.trains import TrainRun, is_put_on
 from wayside.wire.terminals.operator import Fault, NewTrain, Request, target_noun
 from wayside.wire.terminals.truth import TrainTruth
-from wayside.wire.wiring import Wiring
+from wayside.wire.wiring import DISPATCHER, Wiring
 
 NO_INTERLOCKING = "another interlocking works this site, over SCI"
 
@@ -31,10 +32,16 @@ class Names:
         check_known(element.noun, name, self._wiring.ids(element.name))
         return name
 
-    def request(self, action: str, target: str) -> Request:
+    def request(self, action: str, target: str, trains: Collection[str] | None = None) -> Request:
+        """A site has no list of trains. Without `trains`, the dispatcher must judge such a name."""
         actions = installed().actions
         check_known("action", action, actions)
         known = [name for element in actions[action] for name in self._wiring.ids(element.name)]
+        if target not in known and any(element.name == "train" for element in actions[action]):
+            if DISPATCHER in self._wiring.idle:
+                cause = unknown("signal or route", target, known)
+                raise InputError(f"no dispatcher runs here to answer for a train, and {cause}")
+            known += [target] if trains is None else trains
         check_known(target_noun(action), target, known)
         return Request(action=action, target=target)
 
@@ -84,10 +91,10 @@ def checked_scenario(scenario: Scenario, wiring: Wiring, folder: Path = Path()) 
         if key.check is not None:
             key.check(scenario, wiring.layout)
     names = Names(wiring)
+    trains = [train.id for train in scenario.trains]
     for index, request in enumerate(scenario.requests):
         with placed_at("requests", index, "target"):
-            names.request(request.do, request.target)
-    trains = [train.id for train in scenario.trains]
+            names.request(request.do, request.target, None if scenario.traffic else trains)
     for index, expectation in enumerate(scenario.expect):
         kind, name = expectation.subject
         element = installed().elements[kind]

@@ -59,7 +59,8 @@ def __getattr__(name: str) -> Any:
 def target_noun(action: str) -> str:
     from wayside.equipment.installed import installed
 
-    return " or ".join(element.noun for element in reversed(installed().actions[action]))
+    *others, last = (element.noun for element in reversed(installed().actions[action]))
+    return f"{', '.join(others)} or {last}" if others else last
 
 
 class Request(Message):

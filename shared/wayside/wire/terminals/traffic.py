@@ -1,6 +1,9 @@
 """Wires between the trains' drivers and the dispatcher."""
 
+from pydantic import Field
+
 from wayside.wire.terminal import Message, Terminal
+from wayside.wire.terminals.operator import Answers
 
 
 class Call(Message):
@@ -12,13 +15,13 @@ class Call(Message):
     # What the train comes to next: a signal, or else an end of the track.
     next_signal: str | None
     next_end: str | None = None
-    # The signals still to pass and the buffer stops still to turn at, in order.
+    # The signals to pass, platforms to call at and buffer stops to turn at, from here on.
     via: tuple[str, ...] = ()
     # The sections from the tail to what comes next, each with how far before that it is left.
     trail: tuple[tuple[str, float], ...] = ()
     # Not yet on the site: outside an open end, or ready to be put on at `next_signal`.
     waiting: bool = False
-    # The next signal where the timetable will hold the train, so that no route from it is needed.
+    # The next signal or platform where the timetable will hold it, so it needs no route beyond.
     held_at: str | None = None
     # False leaves its routes to somebody else.
     dispatched: bool = True
@@ -29,6 +32,8 @@ class Radio(Message):
 
     heard: bool = False
     calls: tuple[Call, ...] = ()
+    # The trains that are due but have yet to call, in order, by the signal that they will start at.
+    queues: dict[str, tuple[str, ...]] = Field(default_factory=dict)
 
 
 class Berths(Message):
@@ -71,6 +76,17 @@ WAITS = Terminal(
     restrictive=Waits(),
     meaning="Which trains are kept waiting for a route, and why.",
     timing="status",
+)
+TRAIN_ANSWERS = Terminal(
+    "train-answers",
+    topic="dispatcher/{device}/@answers",
+    per="site",
+    source="dispatcher",
+    readers=(),
+    restrictive=Answers(),
+    meaning="The dispatcher's answer to each `why` that names no signal or route.",
+    timing="event",
+    qos=1,
 )
 BERTHS = Terminal(
     "berths",

@@ -1,0 +1,74 @@
+"""What keeps the planner from giving a train more track, in words."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from wayside.routes.journeys import Move, Stand
+from wayside.wire.terminals.traffic import Call
+from wayside_services.dispatcher.booking import Booking
+
+
+class Hindrance(NamedTuple):
+    """Where a train is the cause, the words end with its name, so that its own cause can follow."""
+
+    words: str
+    train: str | None = None
+    # The section that the other train has. None if it is in the way wherever it stands.
+    section: str | None = None
+
+
+def no_way(call: Call) -> Hindrance:
+    via = f" by way of {', '.join(call.via)}" if call.via else ""
+    return Hindrance(f"no routes lead from there to {call.destination}{via}")
+
+
+def claim_on(sections: Iterable[str], others: Iterable[Booking]) -> Hindrance | None:
+    """The nearest train that has any of these sections, and the last of them that it will leave."""
+    claims = [(other.call, other.claims()) for other in others]
+    sections = list(sections)
+    for nearest in sections:
+        for call, claimed in claims:
+            if nearest in claimed:
+                section = next(one for one in reversed(sections) if one in claimed)
+                how = "is held by" if section in dict(call.trail) else "has been given to"
+                return Hindrance(f"section {section} {how} {call.train}", call.train, section)
+    return None
+
+
+def sections_to_clear(move: Move) -> list[str]:
+    """In running order, as far as they have one."""
+    row = move.link.row
+    return list(dict.fromkeys([*row.sections, *row.overlap, *sorted(move.clear)]))
+
+
+def in_the_way_of(move: Move, others: Sequence[Booking]) -> Hindrance:
+    """For a move that is known not to be free."""
+    if claim := claim_on(sections_to_clear(move), others):
+        return claim
+    other = next(one for one in others if not move.needs.isdisjoint(one.holds()))
+    name, sections = other.call.train, move.needs & other.holds() & other.claims()
+    if not sections:
+        return Hindrance(f"route {move.route} opposes the way of {name}", name)
+    section = min(sections)
+    words = f"points that route {move.route} needs are held from section {section} by {name}"
+    return Hindrance(words, name, section)
+
+
+def need_of(stand: Stand, others: Iterable[Booking]) -> Hindrance:
+    """For a stand that is known to hold what another train's route needs."""
+    name, route = next(
+        (other.call.train, move.route)
+        for other in others
+        for move in other.moves
+        if not move.needs.isdisjoint(stand.holds)
+    )
+    words = f"at {stand.signal} it would block route {route}, which has been given to {name}"
+    return Hindrance(words, name)
+
+
+def deadlock(name: str, stuck_now: frozenset[str], stuck_then: frozenset[str]) -> Hindrance:
+    if newly := stuck_then - stuck_now - {name}:
+        return Hindrance(f"going on would leave no way through for {min(newly)}", min(newly))
+    if others := stuck_then - {name}:
+        return Hindrance(f"going on would leave it stuck with {min(others)}", min(others))
+    return Hindrance("going on would leave it stuck")
