@@ -45,10 +45,11 @@ def write_deployment(
     site = layout.site.model_copy(update={"drivers": drivers})
     scenario = scenario.model_copy(update={"site": "site.json"})
     files = files_of(wiring, stack) | {
-        f"settings/{name}.json": model.model_dump_json(
-            by_alias=True, exclude_defaults=True, indent=1
-        )
-        for name, model in (("site", site), ("scenario", scenario))
+        "settings/site.json": site.model_dump_json(by_alias=True, exclude_defaults=True, indent=1),
+        # A stated top speed holds back a faster stock, even where it equals the default.
+        "settings/scenario.json": scenario.model_dump_json(
+            by_alias=True, exclude_unset=True, indent=1
+        ),
     }
     if cluster is not None:
         del files[COMPOSE_FILE], files[f"settings/{REPLACE_FILE}"]

@@ -89,8 +89,8 @@ def glimpse(start: bytes) -> str:
     return start.decode(marked_encoding(start) or "utf-8", errors="replace").lstrip("\ufeff \t\r\n")
 
 
-def read_text(path: Path, limit_bytes: int, kind: str) -> str:
-    """A whole text file with plain line ends. An unmarked code page is refused, not guessed."""
+def read_text(path: Path, limit_bytes: int, kind: str, code_page: str | None = None) -> str:
+    """A whole text file with plain line ends. What is not Unicode is refused, or is `code_page`."""
     # The first pass keeps nothing, so that a file that unpacks past the limit costs no memory.
     for _ in read_chunks(path, limit_bytes, kind):
         pass
@@ -99,8 +99,10 @@ def read_text(path: Path, limit_bytes: int, kind: str) -> str:
     try:
         text = raw.decode(encoding)
     except UnicodeDecodeError as error:
-        line = error.object.count(b"\n", 0, error.start) + 1
-        raise undecodable(path, line, error, encoding) from None
+        if code_page is None or marked_encoding(raw):
+            line = error.object.count(b"\n", 0, error.start) + 1
+            raise undecodable(path, line, error, encoding) from None
+        text = raw.decode(code_page, errors="replace")
     # Old Windows tools end a file with Ctrl-Z.
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
