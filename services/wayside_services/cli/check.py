@@ -7,6 +7,7 @@ import typer
 
 from wayside.routes.shortcomings import find_shortcomings
 from wayside.sci.plan import unworked
+from wayside.stock.cautions import train_warnings
 from wayside.wire.wiring import Wiring
 from wayside_services.cli.common import JsonOption, console, print_json
 from wayside_services.examples import SCENARIOS
@@ -49,7 +50,7 @@ def command(
             "expectations": len(scenario.expect),
         }
     kind = "scenario" if is_scenario else "layout"
-    warnings = find_shortcomings(layout) + unworked(layout)
+    warnings = train_warnings(scenario, layout) + find_shortcomings(layout) + unworked(layout)
     if as_json:
         report: dict[str, Any] = {"valid": True, "kind": kind, "site": layout.site.name}
         print_json(report | counts | {"warnings": warnings})

@@ -12,6 +12,7 @@ from wayside.runtime.memory import Watcher
 from wayside.runtime.rack import Change
 from wayside.scenario.model import Scenario
 from wayside.site.layout import Layout
+from wayside.stock.cautions import train_warnings
 from wayside_services.cli.common import error_console, unwind_when_stopped
 from wayside_services.judge.judge import Judge
 from wayside_services.judge.outcome import Outcome
@@ -39,6 +40,8 @@ def watch(
     """Run to the end; or, `for_ever`, until Ctrl-C or SIGTERM."""
     began_s = time.monotonic()
     unwind_when_stopped()
+    for warning in train_warnings(scenario, layout):
+        tell(f"warning: {warning}")
     judge = Judge(scenario, layout, float("inf") if for_ever else None)
     if on_judge is not None:
         on_judge(judge)
