@@ -4,8 +4,11 @@ import pytest
 
 from tests.support.memory_run import run_in_memory
 from tests.support.yard import YardRun, even_line, yard_layout, yard_scenario
+from wayside import Detail, Line
+from wayside.equipment.logbook import Logbook
 from wayside.files.document import read_document
 from wayside.scenario.model import Scenario
+from wayside.scenario.script import Tolerances
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.truth import RUN_TRUTH
 from wayside.wire.terminals.yard import COUPLING_TRUTH, DISTANCE, RELEASE, CouplingTruth
@@ -24,6 +27,11 @@ HEAVY = {"car_mass_kg": 80_000, "resistance_n_per_kn": 3}
 
 def free(free_m, **more):
     return [{"id": "S1", "free_m": free_m, **more}]
+
+
+def told(run):
+    logbook = Logbook(Detail.CONSOLE)
+    return [line for _, wire, value in run.sent for line in logbook.lines(wire, value)]
 
 
 def test_the_bundled_yard_couples_every_cut_gently():
@@ -108,8 +116,26 @@ def test_a_cut_behind_a_faster_one_is_aimed_at_where_that_will_rest():
 
 
 def test_a_full_track_is_emptied_for_the_next_cut():
-    reports = YardRun(LAYOUT, yard_scenario([HEAVY] * 2, free(35), **EXACT)).finish()
-    assert [report.true_m for report in reports.values()] == [35, 600]
+    run = YardRun(LAYOUT, yard_scenario([HEAVY] * 2, free(35), **EXACT))
+    assert [report.true_m for report in run.finish().values()] == [35, 600]
+    assert [line for line in told(run) if "emptied" in line.text] == [
+        Line("yard track S1 is full, and is emptied for C2: it had 12 m of room for a cut of 21 m")
+    ]
+
+
+@pytest.mark.parametrize(
+    ("headwind_mps", "tolerance_mps", "limit_mps", "is_over"),
+    [(0, None, 1.8, False), (0, 1.0, 1.0, True), (-20, None, 1.8, True), (-20, 9.0, 1.8, True)],
+)
+def test_a_coupling_over_the_limit_is_marked(headwind_mps, tolerance_mps, limit_mps, is_over):
+    light = {"car_mass_kg": 22_000, "resistance_n_per_kn": 2}
+    scenario = yard_scenario([light], free(80), headwind_mps=headwind_mps, **EXACT)
+    tolerances = Tolerances(coupling_speed_mps=tolerance_mps)
+    run = YardRun(LAYOUT, scenario.model_copy(update={"tolerances": tolerances}))
+    report = run.finish()["C1"]
+    assert (report.limit_mps, report.over_limit) == (limit_mps, is_over)
+    (line,) = told(run)
+    assert (line.level == "alarm") == (f"OVER THE LIMIT of {limit_mps:g}" in line.text) == is_over
 
 
 def test_repeat_lays_the_yard_out_again_and_never_finishes():

@@ -80,6 +80,18 @@ class CouplingTruth(Message):
     # The distance to the standing cars, as the retarder was told it and as it was.
     measured_m: float | None = None
     true_m: float = 0.0
+    # The site's coupling limit, or the scenario's tolerance if that is lower.
+    limit_mps: float | None = None
+    over_limit: bool = False
+
+
+class EmptyingTruth(Message):
+    """A shunter has emptied a sorting track that was too full for the next cut."""
+
+    track: str = ""
+    cut: str = ""
+    room_m: float = 0.0
+    cut_length_m: float = 0.0
 
 
 IMPEDANCE = Terminal(
@@ -137,6 +149,17 @@ COUPLING_TRUTH = Terminal(
     readers=(),
     restrictive=CouplingTruth(),
     meaning="How a cut really met the standing cars.",
+    timing="event",
+    qos=1,
+)
+EMPTYING_TRUTH = Terminal(
+    "emptying-truth",
+    topic="truth/{id}/emptying",
+    per="yard",
+    source="simulator",
+    readers=(),
+    restrictive=EmptyingTruth(),
+    meaning="A full sorting track has been emptied.",
     timing="event",
     qos=1,
 )

@@ -7,7 +7,15 @@ from wayside.runtime.device import CYCLE_S, CYCLES_PER_S, Inputs, Step
 from wayside.track.vehicles import CAR_LENGTH_M
 from wayside.wire.bindings import Bindings
 from wayside.wire.terminals.operator import FaultName
-from wayside.wire.terminals.yard import COUPLING_TRUTH, HUMP, IMPEDANCE, RELEASE, CouplingTruth
+from wayside.wire.terminals.yard import (
+    COUPLING_TRUTH,
+    EMPTYING_TRUTH,
+    HUMP,
+    IMPEDANCE,
+    RELEASE,
+    CouplingTruth,
+    EmptyingTruth,
+)
 from wayside.wire.topics import escape
 from wayside_services.simulator.maintainer import send_requests
 from wayside_services.simulator.world import Part, World
@@ -112,7 +120,7 @@ class _HumpYard:
             self._roll()
             self._work_the_hump(inputs, step)
             if self._reports:
-                step.set(COUPLING_TRUTH, self._yard.id, self._reports.popleft())
+                step.set(COUPLING_TRUTH, self._yard.id, self._marked(self._reports.popleft()))
         elif self._repeats and world.now_s - self._busy_s >= _REPEAT_AFTER_S:
             self._start_round()
         if world.faults is not self._faults:
@@ -126,6 +134,13 @@ class _HumpYard:
             step.set(IMPEDANCE, name, reading)
         self._to_read.clear()
         send_requests(step, self._inspection.requests(world.now_s))
+
+    def _marked(self, report: CouplingTruth) -> CouplingTruth:
+        site_mps = RETARDER.of(self._world.layout.settings).coupling_limit_mps
+        stated_mps = self._world.scenario.tolerances.coupling_speed_mps
+        limit_mps = site_mps if stated_mps is None else min(site_mps, stated_mps)
+        is_over = (report.speed_mps or 0.0) > limit_mps
+        return report.model_copy(update={"limit_mps": limit_mps, "over_limit": is_over})
 
     def _start_round(self) -> None:
         """Lay the tracks out as the scenario states them, and bring its cuts up to the crest."""
@@ -157,7 +172,7 @@ class _HumpYard:
     def _work_the_hump(self, inputs: Inputs, step: Step) -> None:
         now_s, descent = self._world.now_s, self._descent
         if descent is None:
-            if self._waiting and self._make_room(self._waiting[0]):
+            if self._waiting and self._make_room(self._waiting[0], step):
                 cut = self._waiting.popleft()
                 self._count += 1
                 random = self._random("cut", cut.id)
@@ -174,14 +189,17 @@ class _HumpYard:
         elif now_s - self._crest_s >= descent.measured_s:
             step.set(HUMP, self._yard.id, descent.reading)
 
-    def _make_room(self, cut: Cut) -> bool:
+    def _make_room(self, cut: Cut, step: Step) -> bool:
         """Whether a cut may pass the crest. A shunter empties a full track once it is at rest."""
         if self._world.now_s < self._round_s + cut.at_s:
             return False
-        track = self._tracks[cut.track]
-        if track.room_m >= cut.cars * CAR_LENGTH_M:
+        track, length_m = self._tracks[cut.track], cut.cars * CAR_LENGTH_M
+        if track.room_m >= length_m:
             return True
         if track.bodies:
             return False
+        room_m = round(max(track.room_m, 0.0), 1)
+        told = EmptyingTruth(track=cut.track, cut=cut.id, room_m=room_m, cut_length_m=length_m)
+        step.set(EMPTYING_TRUTH, self._yard.id, told)
         self._empty(cut.track)
         return True
