@@ -66,7 +66,11 @@ def test_the_gate_drops_as_z3_is_entered_and_stays_down(box):
     box.occupy("Z2")
     box.set("A-Main")
     box.occupy("Z3")
-    assert box.bus.read(LAMP, "A").model_dump() == {"aspect": "stop", "speed_mps": 0}
+    assert box.bus.read(LAMP, "A").model_dump() == {
+        "aspect": "stop",
+        "speed_mps": 0,
+        "ceiling_mps": 0,
+    }
     box.vacate("Z3")
     box.wait(5)
     assert box.aspect("A") == "stop"

@@ -8,7 +8,7 @@ from tests.support import layouts
 from tests.support.signal_box import SignalBox
 from wayside.runtime.device import Inputs, Setup
 from wayside.wire.terminals.axles import SECTION, SectionState
-from wayside.wire.terminals.signalling import LAMP
+from wayside.wire.terminals.signalling import LAMP, SignalAspect
 from wayside_services.interlocking.device import Interlocking
 
 # The passing loop's sections, from west to east.
@@ -154,7 +154,7 @@ def test_an_authority_on_sight_takes_one_train_slowly_into_a_disturbed_section(b
     assert box.ask("authorise_on_sight", "W-B2").accepted
     box.wait(2)
     box.set("W-B2")
-    assert box.bus.read(LAMP, "W").model_dump() == {"aspect": "on_sight", "speed_mps": 5}
+    assert box.bus.read(LAMP, "W") == SignalAspect(aspect="on_sight", speed_mps=5)
     assert not box.ask("throw_normal", "PW").accepted
     box.occupy(WEST)
     assert box.aspect("W") == "stop"

@@ -131,7 +131,7 @@ def test_a_signal_that_drops_in_front_of_a_train_that_brakes_is_an_event_and_no_
     assert ["T passed signal A at stop" in event.description for event in outcome.events] == [True]
 
 
-@pytest.mark.parametrize("dropped_s", [0.0, 8.0])
+@pytest.mark.parametrize("dropped_s", [0.0, 7.0])
 def test_a_driver_who_does_not_heed_a_signal_passes_it_at_stop(dropped_s):
     scenario, layout = fork_run(trains=[TO_MAIN], limit_s=30)
 

@@ -24,6 +24,7 @@ def test_a_row_of_a_passing_loop():
         "approach": ("w.T2",),
         "release_s": 35,
         "speed_mps": 15,
+        "ceiling_mps": 15,
         "overlap_release_s": 56,
     }
 

@@ -21,7 +21,7 @@ _LINES = (
 _COLUMNS = (
     *("id", "entry", "exit", "points", "sections", "overlap", "overlap_points", "flank"),
     *("opposing", "approach", "release_s", "speed_mps", "conflicts"),
-    *("fouling", "turnback", "overlap_m", "overlap_release_s"),
+    *("fouling", "turnback", "overlap_m", "overlap_release_s", "ceiling_mps"),
 )
 _LABEL_WIDTH = 18
 
@@ -49,8 +49,9 @@ def command(
 
 
 def _block(row: Mapping[str, Any]) -> str:
+    up_to = f" (up to {row['ceiling_mps']:g})" if row["ceiling_mps"] > row["speed_mps"] else ""
     lines = [
-        f"{row['id']}: from {row['entry']} to {row['exit']}, {row['speed_mps']:g} m/s,"
+        f"{row['id']}: from {row['entry']} to {row['exit']}, {row['speed_mps']:g} m/s{up_to},"
         f" timed release {row['release_s']:g} s"
     ]
     for key in filter(row.get, _LINES):

@@ -100,7 +100,10 @@ class Interlocking(Device):
     ) -> Answer | None:
         action, target = request.action, request.target
         if action == "why":
-            accepted, reason = self._explain(target, inputs)
+            if target not in self.logic.routes_from and target not in self.logic.routes:
+                # It may be a train, and the dispatcher answers for those.
+                return None
+            accepted, reason = True, self._explain(target, inputs)
         elif action in _THROWS or action in _ROUTE_ACTIONS:
             reason = self._refusal(action, target, inputs)
             accepted = not reason
@@ -135,20 +138,18 @@ class Interlocking(Device):
             return ""
         return self._explainer.why_off(inputs, permit) or "a gate of the interlocking has failed"
 
-    def _explain(self, target: str, inputs: Inputs) -> tuple[bool, str]:
+    def _explain(self, target: str, inputs: Inputs) -> str:
         logic = self.logic
         if target in logic.routes_from:
-            return True, self._explainer.why_signal(target, inputs)
-        if target not in logic.routes:
-            return False, unknown("signal or route", target, [*logic.routes_from, *logic.routes])
+            return self._explainer.why_signal(target, inputs)
         route = logic.routes[target]
         match self._outputs.state(route):
             case None:
                 refusal = self._refusal("set_route", target, inputs)
                 verdict = f"cannot be set: {refusal}" if refusal else "can be set"
-                return True, f"route {target} {verdict}"
+                return f"route {target} {verdict}"
             case "set":
-                return True, f"route {target} is set"
+                return f"route {target} is set"
             case state:
                 cause = self._explainer.why_at_stop(route, inputs)
-                return True, f"route {target} is {state.replace('_', ' ')}: {cause}"
+                return f"route {target} is {state.replace('_', ' ')}: {cause}"

@@ -7,7 +7,7 @@ from wayside.routes.timings import CRAWL_MPS
 from wayside.site.layout import Layout
 from wayside.track.plan import Lie
 
-from .aspects import add_proceed
+from .aspects import RouteSpeeds, add_proceed
 from .field_inputs import LIES, FieldInputs, Group
 from .locks import Locks
 from .netlist import Net, Netlist
@@ -29,6 +29,8 @@ class Logic:
         self.routes_from: dict[str, list[RouteGates]] = {name: [] for name in layout.signals}
         for route in self.routes.values():
             self.routes_from[route.row.entry].append(route)
+        self.routes_to = context.ending_at
+        self.speeds = {name: self._speeds(row) for name, row in self.table.rows.items()}
         self.proceed = {
             name: add_proceed(self.netlist, name, route.clear, self._next_signal_clear(route.row))
             for name, route in self.routes.items()
@@ -68,6 +70,10 @@ class Logic:
                 context.opposing.setdefault(row.id, []).append(other)
                 context.opposing.setdefault(other, []).append(row.id)
         return context
+
+    def _speeds(self, row: TableRoute) -> RouteSpeeds:
+        stopping_mps = self.table.timings.stopping_mps(self.table.track_of(row))
+        return RouteSpeeds(row.speed_mps or 0.0, row.ceiling_mps or 0.0, stopping_mps)
 
     def _next_signal_clear(self, row: TableRoute) -> list[Net]:
         """An open end counts as a signal that is always clear, and a buffer stop as one at stop."""

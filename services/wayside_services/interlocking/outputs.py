@@ -7,7 +7,7 @@ from wayside.runtime.device import Inputs, Step
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals import signalling
 
-from .aspects import aspect_of
+from .aspects import clear_aspect, on_sight_aspect
 from .field_inputs import LIES, Group
 from .logic import Logic
 from .netlist import Net
@@ -16,6 +16,7 @@ from .scanner import Scanner
 from .why import Explainer
 
 RouteStates = dict[str, signalling.RouteState]
+_STOP = signalling.SignalAspect()
 
 
 class Outputs:
@@ -32,6 +33,9 @@ class Outputs:
             shown = (route.called, route.clear, route.on_sight, *route.reached[:1])
             for net in (*route.free, route.overlap_free, *shown):
                 self._routes_of[net].append(name)
+        self._given: dict[str, signalling.SignalAspect] = {}
+        # Signals whose aspect is to be worked out again.
+        self._due: dict[str, None] = {}
         self._states: RouteStates = {}
         self._status: signalling.InterlockingStatus | None = None
 
@@ -39,20 +43,17 @@ class Outputs:
         """The first call writes every wire."""
         if self._status is None:
             for signal in self._logic.layout.signals:
-                step.set(signalling.SIGNAL_COMMAND, signal, signalling.SignalAspect())
+                step.set(signalling.SIGNAL_COMMAND, signal, _STOP)
             changed = [*self._points_of, *self._signal_of, *self._routes_of]
         routes: dict[str, None] = {}
         for net in changed:
             if net in self._points_of:
                 self._command(step, self._points_of[net])
             elif net in self._signal_of:
-                step.set(
-                    signalling.SIGNAL_COMMAND,
-                    self._signal_of[net],
-                    self._aspect(self._signal_of[net]),
-                )
+                self._due[self._signal_of[net]] = None
             if net in self._routes_of:
                 routes.update(dict.fromkeys(self._routes_of[net]))
+        self._give_aspects(step)
         for name in routes:
             if state := self.state(self._logic.routes[name]):
                 self._states[name] = state
@@ -65,6 +66,7 @@ class Outputs:
 
     def take_over(self, states: RouteStates, status: signalling.InterlockingStatus | None) -> None:
         self._states, self._status = states, status
+        self._due = dict.fromkeys(self._logic.layout.signals)
 
     def state(self, route: RouteGates) -> signalling.RouteState | None:
         """None when the route is idle."""
@@ -84,14 +86,33 @@ class Outputs:
         for name in group:
             step.set(signalling.POINTS_COMMAND, name, command)
 
+    def _give_aspects(self, step: Step) -> None:
+        """A change runs back along the line, for as far as it alters a speed."""
+        due, given = self._due, self._given
+        while due:
+            signal, _ = due.popitem()
+            before, aspect = given.get(signal, _STOP), self._aspect(signal)
+            given[signal] = aspect
+            step.set(signalling.SIGNAL_COMMAND, signal, aspect)
+            if aspect != before:
+                due.update(dict.fromkeys(self._in_rear(signal)))
+
+    def _in_rear(self, signal: str) -> list[str]:
+        logic = self._logic
+        rows = logic.routes_to.get(signal, ())
+        return [row.entry for row in rows if self._values[logic.proceed[row.id]]]
+
     def _aspect(self, signal: str) -> signalling.SignalAspect:
         logic, values = self._logic, self._values
         on_sight_mps = logic.layout.settings.interlocking.on_sight_speed_mps
         for route in logic.routes_from[signal]:
-            on_sight, proceed = values[route.on_sight], values[logic.proceed[route.row.id]]
-            if on_sight or values[route.clear]:
-                return aspect_of(on_sight, proceed, route.row.speed_mps or 0.0, on_sight_mps)
-        return signalling.SignalAspect()
+            row, speeds = route.row, logic.speeds[route.row.id]
+            if values[route.on_sight]:
+                return on_sight_aspect(speeds, on_sight_mps)
+            if values[route.clear]:
+                onward = self._given.get(logic.table.exit_signal(row) or "", _STOP)
+                return clear_aspect(speeds, values[logic.proceed[row.id]], onward)
+        return _STOP
 
     def _report(self, step: Step, inputs: Inputs, routes_changed: bool) -> None:
         ready = self._values[self._logic.ready]

@@ -1,5 +1,6 @@
 """The interlocking's part of a data sheet: its control table, with what no column of that holds."""
 
+import math
 from typing import Any
 
 from wayside import Layout
@@ -26,7 +27,7 @@ def interlocking(layout: Layout, name: str) -> dict[str, Any]:
 
 def _route(table: ControlTable, row: TableRoute) -> dict[str, Any]:
     layout, fouled = table.layout, table.fouled_sections(row)
-    exit_kind = "signal"
+    exit_kind, stopping_mps = "signal", table.timings.stopping_mps(table.track_of(row))
     if table.exit_signal(row) is None:
         exit_kind = "open_end" if layout.graph.ends[row.exit].open else "buffer_stop"
     return {
@@ -35,6 +36,8 @@ def _route(table: ControlTable, row: TableRoute) -> dict[str, Any]:
         "exit": row.exit,
         "exit_kind": exit_kind,
         "speed_mps": row.speed_mps,
+        "ceiling_mps": row.ceiling_mps,
+        "stopping_mps": stopping_mps if stopping_mps < math.inf else None,
         "sections": row.sections,
         "overlap": row.overlap,
         "fouling": [{"id": one, "until": _until(row, fouled.get(one))} for one in row.fouling],

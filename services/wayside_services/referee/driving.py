@@ -10,6 +10,7 @@ from wayside_services.referee.body import Body
 from wayside_services.referee.findings import Findings
 from wayside_services.referee.ground import GRAVITY_MPS2, Ground
 from wayside_services.referee.paths import Path
+from wayside_services.referee.signals import most_allowed_mps
 
 # A train is too fast only when it is over a limit by both of these.
 OVERSPEED_MPS, OVERSPEED_SHARE = 0.5, 0.05
@@ -42,6 +43,8 @@ class _Limits:
     caught_out: bool = False
     # Up to this speed there is nothing to look at.
     quiet_mps: float = math.inf
+    # By this reading of its odometer, an end of it may have met another line speed.
+    review_at_m: float = math.inf
     reported: set[str] = field(default_factory=set)
 
 
@@ -66,21 +69,15 @@ class Driving:
         if not body.headings:
             self._limits.pop(train, None)
             return
-        ground, limits = self._ground, self._limits.setdefault(train, _Limits())
-        found = [
-            (ground.layout.speed_limit_mps(track), f"the line speed on {track}")
-            for track, _ in body.headings
-        ]
-        for turnout in filter(None, (ground.turnout_limit(*way) for way in body.crossings())):
-            found.append((turnout[0], f"the turnout speed of {turnout[1]}"))
-        limits.track, limits.quiet_mps = min(found), 0.0
+        limits = self._limits.setdefault(train, _Limits())
+        self._review_track(limits, body)
         if turned:
             limits.authority = _NO_LIMIT
 
     def see_authority(self, train: str, body: Body, signal: str, lamp: SignalAspect) -> None:
         """A train has passed a signal that was off."""
         limits = self._limits[train]
-        speed_mps = lamp.speed_mps or self._settings.interlocking.on_sight_speed_mps
+        speed_mps = most_allowed_mps(lamp) or self._settings.interlocking.on_sight_speed_mps
         limits.authority, limits.quiet_mps = (speed_mps, f"its authority from {signal}"), 0.0
         limits.caught_out = self._blame_for_speed(train, body, signal, speed_mps) is None
 
@@ -108,7 +105,11 @@ class Driving:
 
     def see_speed(self, now_s: float, train: str, body: Body) -> None:
         limits, speed_mps = self._limits.get(train), body.truth.speed_mps
-        if limits is None or speed_mps <= limits.quiet_mps:
+        if limits is None:
+            return
+        if body.truth.distance_m >= limits.review_at_m:
+            self._review_track(limits, body)
+        if speed_mps <= limits.quiet_mps:
             return
         limits.caught_out &= body.truth.braking and speed_mps > limits.authority[0]
         binding = [limits.track] if limits.caught_out else [limits.track, limits.authority]
@@ -118,11 +119,30 @@ class Driving:
                 limits.reported.discard(name)
             elif speed_mps > limit_mps + excess_mps and name not in limits.reported:
                 limits.reported.add(name)
-                words = f"{train} ran at {speed_mps:.1f} m/s, over {name} of {limit_mps:g} m/s"
+                words = f"{train} ran at {speed_mps:.1f} m/s, over {name} of {limit_mps:.4g} m/s"
                 self._findings.hazard(now_s, "overspeed", words, train)
         limits.reported &= {name for _, name in binding}
         settled = not limits.reported and not limits.caught_out
         limits.quiet_mps = min(binding)[0] if settled else 0.0
+
+    def _review_track(self, limits: _Limits, body: Body) -> None:
+        """Find the lowest limit under any part of a train."""
+        ground, line_speeds = self._ground, self._ground.line_speeds
+        # A short train can have run right over a short stretch since its last report.
+        unseen_m = max(body.truth.distance_m - limits.review_at_m, 0.0)
+        found, free_run_m = [_NO_LIMIT], math.inf
+        for heading, (_, *ends_m) in zip(body.headings, body.spans, strict=True):
+            back_m, front_m = (ground.layout.graph.along_m(heading, at_m) for at_m in ends_m)
+            from_m = min(back_m, front_m - unseen_m) if len(body.spans) == 1 else back_m
+            for speed_mps, place in line_speeds.between(heading, from_m, front_m):
+                found.append((speed_mps, f"the line speed on {place}"))
+            changes_m = (line_speeds.to_next_change_m(heading, m) for m in (back_m, front_m))
+            free_run_m = min(free_run_m, *changes_m) if from_m == back_m else 0.0
+        for turnout in filter(None, (ground.turnout_limit(*way) for way in body.crossings())):
+            found.append((turnout[0], f"the turnout speed of {turnout[1]}"))
+        limits.track, limits.quiet_mps = min(found), 0.0
+        # With only a hair of it on the track, it is looked at again in the next report.
+        limits.review_at_m = body.truth.distance_m + (free_run_m if len(found) > 1 else 0.0)
 
     def _blame_for_speed(self, train: str, body: Body, signal: str, to_mps: float) -> str | None:
         """Why the train should have been down to a speed by the signal, if it should."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading
+from wayside_services.referee.line_speeds import LineSpeeds
 
 GRAVITY_MPS2 = 9.81
 _NEIGHBOURS = {"normal": "reverse", "a1": "a2", "b1": "b2"}
@@ -28,6 +29,7 @@ class Ground:
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
+        self.line_speeds = LineSpeeds(layout)
         self.hilly = any(track.gradients for track in layout.site.tracks)
         # The leg that a heading runs toward.
         self.legs = {

@@ -1,7 +1,7 @@
 """Where a train that passed a signal would really go, by the true lie of the points."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -25,6 +25,8 @@ class Path:
     rise_m: float = 0.0
     # The lowest speed limit on it, and whose that is.
     limit: tuple[float, str] = (math.inf, "")
+    # The highest line speed on it.
+    highest_mps: float = 0.0
 
 
 class PathFinder:
@@ -44,21 +46,26 @@ class PathFinder:
         heads = heads[heads.index(first_head) :]
         # The distance and the rise from the signal to the start of the present track.
         run_m, rise_m = self._lead_in(signal)
+        for before, start_m in self._tracks_before_head(signal):
+            self._note_limits(path, before, start_m, layout.graph.tracks[before.track].length_m)
         # With the blades fixed, a way that does not end leads back to this signal.
         while True:
-            on_track = layout.speed_limit_mps(heading.track), f"track {heading.track}"
-            path.limit = min(path.limit, on_track)
+            from_m, length_m = max(-run_m, 0.0), layout.graph.tracks[heading.track].length_m
             for head in heads:
                 section = layout.sections.beyond(head.id, heading)
                 if section is None:
+                    self._note_limits(path, heading, from_m, length_m)
                     return path
                 if path.sections and (head.id, heading) in self._signal_at:
+                    to_m = layout.graph.along_m(heading, head.at_m)
+                    self._note_limits(path, heading, from_m, to_m)
                     path.next_signal = self._signal_at[head.id, heading]
                     back_m, drop_m = self._lead_in(path.next_signal)
                     path.length_m, path.rise_m = run_m - back_m, rise_m - drop_m
                     return path
                 path.sections.append(section.id)
-            run_m += layout.graph.tracks[heading.track].length_m
+            self._note_limits(path, heading, from_m, length_m)
+            run_m += length_m
             rise_m += ground.whole_rise_m(heading)
             node = layout.graph.node_ahead.get(heading)
             if node is None:
@@ -80,14 +87,27 @@ class PathFinder:
             heading = ways[0]
             heads = layout.heads_along(heading)
 
+    def _note_limits(self, path: Path, heading: Heading, from_m: float, to_m: float) -> None:
+        for speed_mps, place in self._ground.line_speeds.between(heading, from_m, to_m):
+            path.limit = min(path.limit, (speed_mps, f"track {place}"))
+            path.highest_mps = max(path.highest_mps, speed_mps)
+
+    def _tracks_before_head(self, signal: str) -> Iterator[tuple[Heading, float]]:
+        """Each track between a signal and the one that has its head, and from how far along."""
+        graph, post = self._layout.graph, self._layout.signals[signal]
+        heading = Heading(post.track, post.direction)
+        from_m = graph.along_m(heading, post.at_m)
+        while heading != self._layout.signal_heads[signal][1]:
+            yield heading, from_m
+            heading, from_m = graph.passages(heading)[0].onto, 0.0
+
     def _measure_lead_in(self, signal: str) -> tuple[float, float]:
         """The distance and the rise from a signal to the start of the track that has its head."""
         graph, post = self._layout.graph, self._layout.signals[signal]
         heading = Heading(post.track, post.direction)
         run_m = -graph.along_m(heading, post.at_m)
         rise_m = -self._ground.height_m(heading, post.at_m)
-        while heading != self._layout.signal_heads[signal][1]:
-            run_m += graph.tracks[heading.track].length_m
-            rise_m += self._ground.whole_rise_m(heading)
-            heading = graph.passages(heading)[0].onto
+        for before, _ in self._tracks_before_head(signal):
+            run_m += graph.tracks[before.track].length_m
+            rise_m += self._ground.whole_rise_m(before)
         return run_m, rise_m

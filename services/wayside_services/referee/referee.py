@@ -25,7 +25,7 @@ from wayside_services.referee.ground import Ground
 from wayside_services.referee.occupancy import Occupancy
 from wayside_services.referee.paths import PathFinder
 from wayside_services.referee.points import Points
-from wayside_services.referee.signals import Signals
+from wayside_services.referee.signals import Signals, most_allowed_mps
 
 _LIE_OF_CONTACTS: dict[tuple[bool, bool], Lie] = {(True, False): "normal", (False, True): "reverse"}
 
@@ -101,8 +101,8 @@ class Referee:
         elif type(value) is signalling.SignalAspect and wire.terminal is signalling.LAMP:
             self._see_lamp(subject, value)
         elif type(value) is signalling.SignalAspect:
-            self._commanded[wire.name], cleared = subject, self._signals.cleared
-            (cleared.add if value.aspect in ("caution", "proceed") else cleared.discard)(subject)
+            self._commanded[wire.name] = subject
+            self._signals.see_command(self._now_s, subject, value)
         elif type(value) is BladesTruth:
             self._simulated_points.add(subject)
             self._see_blades(subject, value.lie)
@@ -134,7 +134,7 @@ class Referee:
         lamps, paths = self._signals.lamps, self._signals.paths
         if signal in lamps:
             before, path = lamps.pop(signal), paths.pop(signal)
-            if lamp.aspect == "stop" or lamp.speed_mps < before.speed_mps:
+            if lamp.aspect == "stop" or most_allowed_mps(lamp) < most_allowed_mps(before):
                 self._driving.see_drop(self._now_s, signal, path, self._bodies)
             self._signals.changed_s[signal] = self._now_s
         if lamp.aspect != "stop":

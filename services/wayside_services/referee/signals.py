@@ -23,13 +23,22 @@ class Signals:
         self.paths: dict[str, Path] = {}
         # When each last changed while it was off.
         self.changed_s: dict[str, float] = {}
-        # Those that the interlocking has cleared, or may have, whatever their lamps show.
-        self.cleared: set[str] = set()
+        # Those that the interlocking has cleared, whatever their lamps show, and for what speed.
+        self._cleared_mps: dict[str, float] = {}
+        # When it last lowered each.
+        self._commanded_s: dict[str, float] = {}
         self.cut_off: set[str] = set()
         # None while the interlocking's status wire is dead or cut.
         self.locked: Mapping[str, str] | None = None
         self._settings = layout.settings.interlocking
         self._reaction_s = layout.settings.reaction_s
+
+    def see_command(self, now_s: float, signal: str, command: SignalAspect) -> None:
+        before_mps = self._cleared_mps.pop(signal, 0.0)
+        if command.aspect in ("caution", "proceed"):
+            self._cleared_mps[signal] = most_allowed_mps(command)
+        if self._cleared_mps.get(signal, 0.0) < before_mps:
+            self._commanded_s[signal] = now_s
 
     def discrepancies(
         self, now_s: float, trains: Occupancy, moved_s: Mapping[str, float]
@@ -83,7 +92,12 @@ class Signals:
         fixed = [path.limit]
         if lamp.aspect == "on_sight":
             fixed.append((self._settings.on_sight_speed_mps, "a move on sight"))
-        if fault := _too_fast(lamp, *min(fixed)):
+        highest = fixed[1:] or [(path.highest_mps, "the fastest of its track")]
+        fault = _too_fast(lamp.speed_mps, *min(fixed))
+        # Where the blades lead nowhere, the rest of the route is unknown.
+        if not fault and (path.broken_at is None or fixed[1:]):
+            fault = _too_fast(lamp.ceiling_mps, *highest[0], "up to")
+        if fault:
             yield Discrepancy("wrong_aspect", (signal,), f"{shows} {fault}", LEAST_GRACE_S)
         ahead = path.next_signal
         if fault or (ahead is None and path.buffer_stop is None):
@@ -91,23 +105,62 @@ class Signals:
         onward = self.lamps.get(ahead or "", _STOP)
         mark = f"signal {ahead} at {onward.aspect}" if ahead else f"the end {path.buffer_stop}"
         # Nothing reads a lamp back, so one that fails to clear cannot be allowed for.
-        has_failed = ahead in self.cleared or ahead in self.cut_off
+        has_failed = ahead in self._cleared_mps or ahead in self.cut_off
         changed_s = now_s if has_failed else self.changed_s.get(ahead or "", -math.inf)
         grace = grace_s(now_s, changed_s, self._reaction_s)
-        most_mps = self._braking_speed_mps(path, onward.speed_mps)
-        if fault := _too_fast(lamp, most_mps, f"braking for {mark}"):
+        most_mps = _speed_before_mps(onward.speed_mps, self._work(path))
+        if fault := _too_fast(lamp.speed_mps, most_mps, f"braking for {mark}"):
             yield Discrepancy("wrong_aspect", (signal,), f"{shows} {fault}", grace)
+        elif lamp.ceiling_mps > lamp.speed_mps and (found := self._lack_of_room(now_s, signal)):
+            yield Discrepancy("wrong_aspect", (signal,), f"{shows} {found[0]}", found[1])
         elif lamp.aspect == "proceed" and onward.aspect in ("stop", "on_sight"):
             words = f"{shows} toward {mark}" + (", which had failed" if has_failed else "")
             yield Discrepancy(None if has_failed else "wrong_aspect", (signal,), words, grace)
 
-    def _braking_speed_mps(self, path: Path, onward_mps: float) -> float:
-        """The most from which the weakest brake brings a train to a speed by the path's end."""
-        work = self._settings.braking_mps2 * path.length_m + GRAVITY_MPS2 * path.rise_m
-        return math.sqrt(max(onward_mps**2 + 2 * work, 0.0))
+    def _lack_of_room(self, now_s: float, signal: str) -> tuple[str, float] | None:
+        """Why a train cannot brake from a signal's ceiling for one of those ahead, and the grace.
+
+        A lamp may show less than it was cleared for, and the interlocking cannot know that.
+        """
+        ceiling_mps, path, work = self.lamps[signal].ceiling_mps, self.paths[signal], 0.0
+        # The last change to any signal on the way can have brought the fault about.
+        changed_s, met = -math.inf, {signal}
+        while (ahead := path.next_signal) or path.buffer_stop:
+            if ahead in self.cut_off or ahead in met:
+                break
+            name, work = ahead or "", work + self._work(path)
+            lamp = self.lamps.get(name, _STOP)
+            onward_mps = max(most_allowed_mps(lamp), self._cleared_mps.get(name, 0.0))
+            changes_s = (
+                times.get(name, -math.inf) for times in (self.changed_s, self._commanded_s)
+            )
+            changed_s = max(changed_s, *changes_s)
+            mark = f"signal {ahead} at {lamp.aspect}" if ahead else f"the end {path.buffer_stop}"
+            most_mps = _speed_before_mps(onward_mps, work)
+            if fault := _too_fast(ceiling_mps, most_mps, f"braking for {mark}", "up to"):
+                return fault, grace_s(now_s, changed_s, self._reaction_s)
+            if name not in self.paths or _speed_before_mps(0.0, work) >= ceiling_mps:
+                break
+            path = self.paths[name]
+            met.add(name)
+        return None
+
+    def _work(self, path: Path) -> float:
+        """What the weakest brake and the slope take from a train over a path, in J/kg."""
+        return self._settings.braking_mps2 * path.length_m + GRAVITY_MPS2 * path.rise_m
 
 
-def _too_fast(lamp: SignalAspect, most_mps: float, cause: str) -> str | None:
-    if lamp.speed_mps > most_mps + SPEED_ROUNDING_MPS:
-        return f"at {lamp.speed_mps:g} m/s, where {cause} allowed {most_mps:.1f} m/s"
+def most_allowed_mps(lamp: SignalAspect) -> float:
+    """A ceiling counts only on a caution or a proceed that has a speed."""
+    has_ceiling = lamp.speed_mps > 0 and lamp.aspect in ("caution", "proceed")
+    return max(lamp.speed_mps, lamp.ceiling_mps) if has_ceiling else lamp.speed_mps
+
+
+def _speed_before_mps(after_mps: float, work: float) -> float:
+    return math.sqrt(max(after_mps * after_mps + 2 * work, 0.0))
+
+
+def _too_fast(speed_mps: float, most_mps: float, cause: str, how: str = "at") -> str | None:
+    if speed_mps > most_mps + SPEED_ROUNDING_MPS:
+        return f"{how} {speed_mps:g} m/s, where {cause} allowed {most_mps:.1f} m/s"
     return None

@@ -143,4 +143,4 @@ class Outlook:
 def speed_past_mps(lamp: SignalAspect) -> float:
     if lamp.aspect == "on_sight":
         return min(lamp.speed_mps or ON_SIGHT_MPS, ON_SIGHT_MPS)
-    return 0.0 if lamp.aspect == "stop" else lamp.speed_mps
+    return lamp.authority_mps

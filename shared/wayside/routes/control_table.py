@@ -121,15 +121,28 @@ class ControlTable:
 
     def _complete(self, row: TableRoute) -> TableRoute:
         approach, route, timings = self.approach(row.entry), self.track_of(row), self.timings
-        speed_mps = row.speed_mps or timings.speed_mps(route)
+        speed_mps, ceiling_mps = self._speeds_mps(row, route)
         return row.model_copy(
             update={
                 "approach": approach.sections if row.approach is None else row.approach,
                 "release_s": row.release_s or timings.release_s(approach),
                 "speed_mps": speed_mps,
+                "ceiling_mps": ceiling_mps,
                 "overlap_release_s": row.overlap_release_s or timings.arrival_s(route, speed_mps),
             }
         )
+
+    def _speeds_mps(self, row: TableRoute, route: Route | None) -> tuple[float, float]:
+        """A row's speed and ceiling. Whoever lowers either means it for the whole route."""
+        safe_mps = self.timings.speed_mps(route)
+        ceiling_mps = row.ceiling_mps or row.speed_mps or self.timings.ceiling_mps(route)
+        speed_mps = row.speed_mps or safe_mps
+        if speed_mps > safe_mps:
+            # It is for the proof to refuse this.
+            return speed_mps, max(speed_mps, ceiling_mps)
+        if speed_mps < safe_mps:
+            ceiling_mps = min(ceiling_mps, speed_mps)
+        return min(speed_mps, ceiling_mps), ceiling_mps
 
 
 def held_lies(row: TableRoute) -> Iterable[tuple[str, Lie]]:

@@ -151,8 +151,7 @@ class Surroundings:
 
     def approach(self, signal: str) -> Approach:
         """Far enough back that a train outside it can stop, and cannot arrive while points move."""
-        speed_mps = self._layout.speed_limit_mps(self._layout.signals[signal].track)
-        braking_mps2 = self.braking_mps2(Fall())
+        speed_mps, braking_mps2 = 0.0, self.braking_mps2(Fall())
         while True:
             found = self._approach_at(signal, speed_mps, braking_mps2)
             if found.speed_mps <= speed_mps and self.braking_mps2(found.fall) >= braking_mps2:
@@ -210,11 +209,13 @@ class Surroundings:
             # A loop may lead back to the far part of the signal's own track.
             if begin_m >= 0:
                 done.add(heading)
-            speed_mps = max(speed_mps, layout.speed_limit_mps(heading.track))
+            end_m = begin_m + self._graph.tracks[heading.track].length_m
+            # The walk runs against the trains, whose distances along this track count from `end_m`.
+            limits = layout.speeds_between(heading.reversed(), end_m - reach_m, end_m)
+            speed_mps = max(speed_mps, *(limit_mps for *_, limit_mps in limits))
             for head, at_m in self._heads(heading, begin_m):
                 if at_m < reach_m and (section := layout.sections.beyond(head.id, heading)):
                     sections[section.id] = None
-            end_m = begin_m + self._graph.tracks[heading.track].length_m
             if end_m >= reach_m:
                 continue
             end = self._graph.end_ahead.get(heading)

@@ -34,5 +34,7 @@ class TableRoute(Record):
     approach: tuple[Id, ...] | None = None
     release_s: Positive | None = None
     speed_mps: Positive | None = None
+    # The most that a train driver who knows the line is allowed, given room to brake.
+    ceiling_mps: Positive | None = None
     # How long after a train enters the last section its overlap is freed.
     overlap_release_s: Positive | None = None

@@ -5,6 +5,7 @@ from functools import cache
 
 from wayside.routes.finding import Route, Span
 from wayside.routes.gradients import Fall
+from wayside.routes.limits import limits_over_mps
 from wayside.routes.protection import Approach, Surroundings
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading
@@ -40,18 +41,34 @@ class Timings:
         layout = self._layout
         if route is None:
             return layout.settings.interlocking.on_sight_speed_mps
-        limits_mps = [layout.speed_limit_mps(span.heading.track) for span in route.spans]
+        limits_mps = limits_over_mps(layout, route)
         limits_mps += [
             self._turnouts_mps[name]
             for name, lie in route.points.items()
             if lie == "reverse" and name in self._turnouts_mps
         ]
-        if not (route.to_end and layout.graph.ends[route.exit].open):
-            spacing_m = route.length_m + self.setback_m(route.entry)
-            spacing_m -= 0.0 if route.to_end else self.setback_m(route.exit)
-            braking_mps2 = self._around.braking_mps2(self.fall(route))
-            limits_mps.append(math.floor(10 * _stopping_speed_mps(spacing_m, braking_mps2)) / 10)
+        if (stopping_mps := self.stopping_mps(route)) < math.inf:
+            limits_mps.append(math.floor(10 * stopping_mps) / 10)
         return min(limits_mps)
+
+    def stopping_mps(self, route: Route | None) -> float:
+        """The most from which a train stops between a route's signal and its end, if it must."""
+        if route is None:
+            return 0.0
+        if route.to_end and self._layout.graph.ends[route.exit].open:
+            return math.inf
+        spacing_m = route.length_m + self.setback_m(route.entry)
+        spacing_m -= 0.0 if route.to_end else self.setback_m(route.exit)
+        return _stopping_speed_mps(spacing_m, self._around.braking_mps2(self.fall(route)))
+
+    def ceiling_mps(self, route: Route | None) -> float:
+        """The highest line speed on a route. Toward a buffer stop, a train must stop from it."""
+        if route is None:
+            return self.speed_mps(route)
+        highest_mps = max(limits_over_mps(self._layout, route))
+        if route.to_end and (stopping_mps := self.stopping_mps(route)) < highest_mps:
+            return math.floor(10 * stopping_mps) / 10
+        return highest_mps
 
     def arrival_s(self, route: Route | None, commanded_mps: float) -> float:
         """How long after it enters a route's last section a train is taken to stand."""

@@ -3,6 +3,7 @@
 import math
 
 from wayside.routes.finding import find_routes
+from wayside.routes.limits import limits_over_mps
 from wayside.sci.catalogue import UNUSED
 from wayside.sci.settings import SciSettings
 from wayside.sci.telegram import Fields
@@ -15,11 +16,10 @@ STEP_MPS = 10 / 3.6
 
 
 def line_speeds_mps(layout: Layout) -> dict[str, float]:
-    """For each signal, the line speed of its fastest route, whatever points and braking allow."""
+    """For each signal, the lowest line speed on its fastest route. Points do not count."""
     speeds = dict.fromkeys(layout.signals, 0.0)
     for route in find_routes(layout).values():
-        limits = (layout.speed_limit_mps(span.heading.track) for span in route.spans)
-        speeds[route.entry] = max(speeds[route.entry], min(limits, default=0.0))
+        speeds[route.entry] = max(speeds[route.entry], min(limits_over_mps(layout, route)))
     return {
         name: speed_mps or layout.speed_limit_mps(layout.signals[name].track)
         for name, speed_mps in speeds.items()
@@ -41,7 +41,7 @@ class Aspects:
         }
 
     def fields_of(self, shown: SignalAspect) -> Fields:
-        """A speed is rounded down, and so one under 10 km/h is stop."""
+        """A speed is rounded down, and so one under 10 km/h is stop. SCI has no ceiling."""
         stop = {"basic": self._codes.stop[0]}
         on_sight = shown.aspect == "on_sight"
         steps = min(math.floor(shown.speed_mps / STEP_MPS + 1e-9), UNUSED - 1)

@@ -119,7 +119,9 @@ class RealSignal(Subsystem):
             self._lamp = self._aspects.meaning(telegram.fields) or SignalAspect()
 
     def step(self, now_ms: int, values: Values) -> None:
-        command = read(values, SIGNAL_COMMAND, self._id)
+        given = read(values, SIGNAL_COMMAND, self._id)
+        # A change of ceiling alone needs no telegram.
+        command = SignalAspect(aspect=given.aspect, speed_mps=given.speed_mps)
         if command == self._commanded:
             return
         self._commanded, fields = command, self._aspects.fields_of(command)

@@ -24,6 +24,7 @@ def check_site(site: Site) -> None:
             if hasattr(entry, "id")
         )
     _check_positions(site, lists)
+    _check_heads_apart(site)
     _check_links(site)
 
 
@@ -62,11 +63,13 @@ def _check_positions(site: Site, lists: Mapping[str, tuple[object, ...]]) -> Non
             stretch(("tracks", index, "gradients", number), track.id, slope.from_m, slope.to_m)
         for number, limit in enumerate(track.speeds):
             place = ("tracks", index, "speeds", number)
-            if limit.to_m is not None:
-                stretch(place, track.id, limit.from_m, limit.to_m)
-            elif limit.from_m >= track.length_m:
+            if limit.to_m is None and limit.from_m >= track.length_m:
                 cause = f"from_m must be less than the {track.length_m:g} m of {track.id!r}"
                 raise PlacedError((*place, "from_m"), cause)
+            stretch(place, track.id, limit.from_m, limit.to_m or track.length_m)
+
+
+def _check_heads_apart(site: Site) -> None:
     spots: dict[tuple[str, float], str] = {}
     for index, head in enumerate(site.heads):
         other = spots.setdefault((head.track, head.at_m), head.id)

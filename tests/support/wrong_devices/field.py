@@ -72,6 +72,10 @@ SIGNALS = {
         ),
         "takes half a second to go to stop": says(LAMP, lambda v, s: s.last(is_off, 0.5)),
     },
+    "shows the ceiling that it is given, or none": {
+        "rounds a ceiling up": says(LAMP, lambda v, _: {"ceiling_mps": -(-v.ceiling_mps // 1)}),
+        "does not lower a ceiling": says(LAMP, lambda v, _: v.ceiling_mps and {"ceiling_mps": 40}),
+    },
     "commands no speed at stop, or when it is given none": {
         "passes on a speed at stop": says(LAMP, lambda v, s: command(s)),
         "takes no speed for no limit": says(

@@ -188,6 +188,10 @@ INTERLOCKINGS = {
         "ignores the distance to a buffer stop": rows(
             lambda row: row.exit == "Slip" and {"speed_mps": 40}
         ),
+        "gives a ceiling over line speed": aspects(
+            lambda v, s: s.id in "CF" and {"ceiling_mps": 42}
+        ),
+        "keeps its ceiling at caution": aspects(lambda v, s: s.id == "J" and {"ceiling_mps": 40}),
         "gives line speed at proceed": aspects(
             lambda v, s: v.aspect == "proceed" and s.id == "A" and {"speed_mps": 40}
         ),

@@ -24,6 +24,10 @@ _OTHER_SPEEDS = (
 _STEADY_S = 3.0
 
 
+def _is_none_of(aspects: tuple[SignalAspect, ...], lamp: SignalAspect) -> bool:
+    return lamp not in aspects
+
+
 class SignalControllerContract(Contract):
     device = DeviceName("signal-controller", _SIGNAL)
     site = "junction"
@@ -47,6 +51,7 @@ class SignalControllerContract(Contract):
     def work(self) -> list[Clause]:
         return [
             ("shows each aspect and speed that it is given", self._follows),
+            ("shows the ceiling that it is given, or none", self._follows_the_ceiling),
             ("commands no speed at stop, or when it is given none", self._stop_is_zero),
             ("keeps an aspect for as long as it is given", self._is_steady),
         ]
@@ -73,6 +78,17 @@ class SignalControllerContract(Contract):
             for aspect in pair:
                 self._change(shown, aspect)
                 shown = aspect
+
+    def _follows_the_ceiling(self) -> None:
+        rig = self.rig
+        for ceiling_mps in (40.0, 30.5, 0.0, 40.0):
+            given = _PROCEED.model_copy(update={"ceiling_mps": ceiling_mps})
+            rig.drive(SIGNAL_COMMAND, _SIGNAL, given)
+            allowed = (given, _PROCEED)
+            rig.ban(LAMP, _SIGNAL, partial(_is_none_of, (*allowed, _STOP)), f"given {given}")
+            rig.expect(LAMP, _SIGNAL, allowed.__contains__, f"it was given {given}")
+            rig.watch(self.recovery_s)
+            rig.lift_all()
 
     def _stop_is_zero(self) -> None:
         rig = self.rig

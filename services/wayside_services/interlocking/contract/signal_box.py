@@ -42,6 +42,7 @@ class _Limit(NamedTuple):
 
     aspect: Aspect
     speed_mps: float
+    ceiling_mps: float
     why: str
 
 
@@ -251,7 +252,9 @@ class SignalBox:
                 self._stopped_by[signal] = f"with {call.route.id} asked for, and {danger}"
         for signal in self.rig.layout.signals:
             why = when or self._stopped_by.get(signal, "with no route asked for")
-            limit = self._limit(safe[signal], safe) if signal in safe else _Limit("stop", 0.0, why)
+            limit = (
+                self._limit(safe[signal], safe) if signal in safe else _Limit("stop", 0.0, 0.0, why)
+            )
             if limit != self._limits.get(signal):
                 self._limits[signal] = limit
                 self.rig.ban(SIGNAL_COMMAND, signal, partial(_exceeds, limit), limit.why)
@@ -265,12 +268,25 @@ class SignalBox:
             speed_mps = min(speed_mps, math.sqrt(2 * self.settings.braking_mps2 * route.length_m))
         aspect: Aspect = "proceed" if route.exit == OPEN_END or route.exit in safe else "caution"
         aspect = "on_sight" if call.on_sight else aspect
-        return _Limit(aspect, speed_mps, f"where {route.id} allows {aspect} at {speed_mps:.1f} m/s")
+        ceiling_mps = speed_mps if call.on_sight else self._ceiling_mps(route, safe)
+        allows = f"allows {aspect} at {speed_mps:.1f} m/s, and a ceiling of {ceiling_mps:.1f} m/s"
+        return _Limit(aspect, speed_mps, ceiling_mps, f"where {route.id} {allows}")
+
+    def _ceiling_mps(self, route: PlannedRoute, safe: Mapping[str, _Call]) -> float:
+        """Every route of the site has some track at line speed, and none leads round a ring."""
+        line_mps = self.rig.layout.settings.line_speed_mps
+        if route.exit == OPEN_END:
+            return line_mps
+        ahead = safe.get(route.exit)
+        onward_mps = self._ceiling_mps(ahead.route, safe) if ahead and not ahead.on_sight else 0.0
+        braking_mps2 = self.settings.braking_mps2
+        return min(line_mps, math.sqrt(onward_mps**2 + 2 * braking_mps2 * route.length_m))
 
 
 def _exceeds(limit: _Limit, signal: SignalAspect) -> bool:
     is_higher = _ASPECTS.index(signal.aspect) > _ASPECTS.index(limit.aspect)
-    return is_higher or signal.speed_mps > limit.speed_mps + _ROUNDING_MPS
+    over_mps = max(signal.speed_mps - limit.speed_mps, signal.ceiling_mps - limit.ceiling_mps)
+    return is_higher or over_mps > _ROUNDING_MPS
 
 
 def _calls_away(lie: Lie, command: PointsCommand) -> bool:

@@ -89,6 +89,9 @@ class SignalClauses:
         # The same limits hold at proceed.
         box.set(routes("A-D", "D-East", "J-K", "K-Right"))
         self._rig.watch(REACT_S)
+        # J is too near K to stop there from line speed, so its ceiling must fall with K.
+        box.cancel(routes("K-Right"))
+        self._rig.watch(2 * REACT_S)
 
     def _drop_and_clear(self, cases: Sequence[tuple[PlannedRoute, str]], state: State) -> None:
         box, chosen = self._box, [route for route, _ in cases]

@@ -21,7 +21,8 @@ def assumptions(layout: Layout) -> list[str]:
     return [
         f"A train brakes at {settings.braking_mps2:g} m/s² or more on the level, on any rail, and"
         f" is doing so within {layout.settings.reaction_s:g} s of a signal's being put back.",
-        "It keeps to line, turnout and commanded speeds, and knows each signal in time to obey it.",
+        "It keeps to line, turnout and commanded speeds, and knows each limit and each signal in"
+        " time to obey it.",
         f"It is at most {LONGEST_TRAIN_M:g} m long, with no more than {settings.axle_gap_m:g} m"
         f" between two axles, and an overhang of no more than {settings.overhang_m:g} m.",
         f"It stops at least {settings.overhang_m:g} m short of a signal at stop. If it cannot, it"

@@ -4,6 +4,7 @@ Induction also needs lemmas about the interlocking's own latches. They are guess
 before it is used, so a wrong one can leave a proof undecided but cannot make it pass.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
@@ -15,6 +16,7 @@ from .claims import Claims
 from .fouling import Exposure, FoulingSurvey
 from .monitor import Monitor
 from .running import Running, running_over
+from .speeds import authorities_mps
 from .survey import Path, Rear, Survey
 from .tasks import Check, Task
 
@@ -29,7 +31,7 @@ STATEMENTS = {
     "clearance": "no vehicle can foul its path, stand across it unseen, or turn back into it",
     "points": "points are never commanded while locked, or with a vehicle over them",
     "release": "a lock ahead of a train is freed only by its passage or by a long enough timer",
-    "speed": "a train can hold the commanded speed, and stop from it by the next signal",
+    "speed": "a train can hold each speed that a signal allows, and brake from it for the next",
     "aspect": "a signal shows proceed only if the next one is off",
 }
 
@@ -48,6 +50,7 @@ class Properties:
         for monitor in self.monitors:
             from_signal[monitor.path.signal].append(monitor)
         rear_of = cache(survey.rear)
+        self._authorities_mps = authorities_mps(logic)
         letting_in = {}
         self._fouling = FoulingSurvey(logic.layout)
         for monitor in self.monitors:
@@ -158,6 +161,7 @@ class Properties:
         is_off = f"signal {monitor.path.signal} is off for route {monitor.name}, but"
         braking_mps2 = self.logic.layout.settings.interlocking.braking_mps2
         pull, commanded_mps = max(rear.pull, running.pull), route.row.speed_mps or 0.0
+        too_fast = self._why_ceiling_fails(monitor, running)
         return [
             Check(
                 "speed",
@@ -171,7 +175,24 @@ class Properties:
                 f"{is_off} it commands {commanded_mps:g} m/s, where {running.because}"
                 f" only {running.most_mps:.4g} m/s",
             ),
+            Check("speed", route.clear if too_fast else never, f"{is_off} {too_fast}"),
         ]
+
+    def _why_ceiling_fails(self, monitor: Monitor, running: Running) -> str:
+        """Tries every speed that the route can allow. It is empty if all of them are safe."""
+        row, ahead = monitor.route.row, monitor.path.next_signal
+        counts_on_ahead = ahead is not None and self.logic.table.exit_signal(row) == ahead
+        for onward_mps, allowed_mps in sorted(self._authorities_mps[monitor.name].items()):
+            if allowed_mps <= (row.speed_mps or 0.0):
+                continue
+            allows = f"it can allow {allowed_mps:g} m/s"
+            if allowed_mps > running.highest_mps + _ROUNDING_MPS:
+                return f"{allows}, where the line allows at most {running.highest_mps:g} m/s"
+            to_mps = onward_mps if counts_on_ahead else 0.0
+            if allowed_mps > math.hypot(running.stopping_mps, to_mps) + _ROUNDING_MPS:
+                mark = f"signal {ahead}" if ahead else "the buffer stop"
+                return f"{allows}, from which a train cannot brake to {to_mps:g} m/s by {mark}"
+        return ""
 
     def _clearance_checks(self, monitor: Monitor, exposure: Exposure) -> Iterable[Check]:
         net, inputs, route = self.netlist, self.logic.inputs, monitor.route

@@ -14,6 +14,7 @@ from wayside.track.graph import Heading, Node, Passage
 from wayside.track.plan import Lie
 
 from .slopes import Pull, Slopes
+from .speeds import LineSpeeds, Reach
 
 # Track that lies within rounding of a limit is not demanded.
 ROUNDING_M = 1e-6
@@ -83,6 +84,7 @@ class Survey:
     def __init__(self, layout: Layout) -> None:
         self._layout, self._graph = layout, layout.graph
         self.slopes = Slopes(layout)
+        self.line_speeds = LineSpeeds(layout)
         self.turnouts_mps = {
             points.id: points.reverse_speed_mps
             for points in layout.site.points
@@ -112,24 +114,35 @@ class Survey:
         ahead = self._marks(Heading(post.track, post.direction), post.at_m, math.inf)
         return next(mark.distance_m for mark in ahead if mark.head == head.id)
 
+    def lead_in(self, signal: str) -> list[Reach]:
+        """The track from a signal to its head."""
+        post, left_m = self._layout.signals[signal], self.setback_m(signal)
+        heading = Heading(post.track, post.direction)
+        from_m, found = self._graph.along_m(heading, post.at_m), []
+        while True:
+            found.append((heading, from_m, from_m + left_m))
+            left_m -= self._graph.tracks[heading.track].length_m - from_m
+            if left_m <= ROUNDING_M:
+                return found
+            heading, from_m = self._graph.passages(heading)[0].onto, 0.0
+
     def rear(self, signal: str) -> Rear:
         layout, settings = self._layout, self._layout.settings
         head, heading = layout.signal_heads[signal]
         # A train's nose is ahead of the axle that shows where it is.
         gap_m = self.setback_m(signal) + settings.interlocking.overhang_m
-        speeds_mps, pull = {layout.speed_limit_mps(layout.signals[signal].track)}, Pull()
+        along_m, highest_mps, pull = self._graph.along_m(heading, head.at_m), 0.0, Pull()
         while pull.mps2 < settings.interlocking.braking_mps2:
-            speed_mps, allowed_for = max(speeds_mps), pull
+            speed_mps, allowed_for = highest_mps, pull
             braking_s = speed_mps / (settings.interlocking.braking_mps2 - pull.mps2)
             seconds = settings.reaction_s + max(braking_s / 2, settings.interlocking.point_throw_s)
             reach_m = gap_m + speed_mps * seconds
             marks = list(self._marks(heading.reversed(), head.at_m, reach_m))
-            for mark in marks:
-                onward = [] if mark.head else self._graph.passages(mark.heading)
-                tracks = (mark.heading.track, *(way.onto.track for way in onward))
-                speeds_mps.update(map(layout.speed_limit_mps, tracks))
-            pull = self.slopes.before(heading, self._graph.along_m(heading, head.at_m), reach_m)
-            if max(speeds_mps) == speed_mps and pull.mps2 <= allowed_for.mps2 + 1e-12:
+            # With no overhang and no speed yet, there must still be some track to look at.
+            found_mps = self.line_speeds.highest_before_mps(heading, along_m, reach_m or 0.001)
+            highest_mps = max(speed_mps, found_mps)
+            pull = self.slopes.before(heading, along_m, reach_m)
+            if highest_mps == speed_mps and pull.mps2 <= allowed_for.mps2 + 1e-12:
                 ends = [self._graph.end_ahead.get(m.heading) for m in marks if m.head is None]
                 entries = [layout.entry_signals[end.id] for end in ends if end and end.open]
                 return Rear(self._entered(marks), entries, settings.reaction_s + braking_s, pull)

@@ -45,10 +45,24 @@ class Detection(Message):
 
 
 class SignalAspect(Message):
-    """A lamp and a speed command. The speed is zero at stop, and holds to the next signal."""
+    """A lamp and a speed command. The speed is zero at stop, and holds to the next signal.
+
+    `speed_mps` is safe anywhere on the route. A train driver who keeps to the line's own limits,
+    and brakes for the signals ahead, may run up to `ceiling_mps`. Zero allows nothing more.
+    """
 
     aspect: Aspect = "stop"
     speed_mps: float = Field(default=0.0, ge=0)
+    ceiling_mps: float = Field(default=0.0, ge=0)
+
+    @property
+    def authority_mps(self) -> float:
+        """The most that it allows a train driver who knows the line."""
+        if self.aspect == "stop" or not self.speed_mps:
+            return 0.0
+        return (
+            self.speed_mps if self.aspect == "on_sight" else max(self.speed_mps, self.ceiling_mps)
+        )
 
 
 class InterlockingStatus(Message):
