@@ -10,6 +10,7 @@ from wayside.scenario.model import Scenario
 from wayside.scenario.trains import TrainRun
 from wayside.site.layout import Layout
 from wayside.site.model import Site
+from wayside.stock.consist import plain_cars
 from wayside.track.graph import Heading
 from wayside.wire.terminals.axles import AXLE_COUNT, SECTION
 from wayside.wire.terminals.operator import FAULTS, REQUESTS, Fault, Faults, Request, Requests
@@ -79,7 +80,7 @@ class AxleLine:
 
     def add_train(self, cars=2, direction="up"):
         run = TrainRun(id="T", origin="West", destination="East")
-        self.train = Train(run, cars, Leg(Heading("line", direction), 0, LENGTH_M), 0.0)
+        self.train = Train(run, plain_cars(cars), Leg(Heading("line", direction), 0, LENGTH_M), 0.0)
         self.world.trains["T"] = self.train
 
     def move_to(self, nose_m, speed_mps):

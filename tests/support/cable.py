@@ -8,6 +8,7 @@ from wayside.scenario.model import Scenario
 from wayside.scenario.trains import TrainRun
 from wayside.site.layout import Layout
 from wayside.site.model import Site
+from wayside.stock.consist import plain_cars
 from wayside.track.graph import Heading
 from wayside.wire.terminals.cable import ANTENNAS, CABLE_POSITION, CablePosition
 from wayside_services.equipment.stopping.device.receiver.device import CableReceiver
@@ -69,7 +70,7 @@ class Rig:
         nominal_m = (len(crossings_m) - 1) * cable.crossing_spacing_m
         self._stretch = float(crossings_m[-1] - crossings_m[0]) / nominal_m
         run = TrainRun(id="T", origin="a", destination="b", entry_speed_mps=speed_mps)
-        self.train = self.world.trains["T"] = Train(run, 2, leg, entry_m + start_m)
+        self.train = self.world.trains["T"] = Train(run, plain_cars(2), leg, entry_m + start_m)
         self.inputs = Inputs()
         self.position = CABLE_POSITION.restrictive
         self.blocks, self.outputs = [], []

@@ -7,10 +7,11 @@ from wayside.wire.terminals.signalling import LAMP, SignalAspect
 from wayside.wire.terminals.truth import TRAIN_TRUTH
 from wayside.wire.wiring import SIMULATOR, Wiring
 from wayside_services.equipment.points.physics import PointMachines
-from wayside_services.simulator.admission import Admission, RadioLink
+from wayside_services.simulator.admission import Admission
 from wayside_services.simulator.device import Simulator
 from wayside_services.simulator.maintainer import Maintainer
 from wayside_services.simulator.movement import Movement
+from wayside_services.simulator.reporting import RadioLink
 from wayside_services.simulator.train_driver import TrainDrivers
 
 CORE = (PointMachines, Admission, TrainDrivers, Movement, RadioLink, Maintainer)

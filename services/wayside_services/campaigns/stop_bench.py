@@ -26,10 +26,10 @@ from wayside_services.host.build import builder
 from wayside_services.measure.bench import made_up_layout
 from wayside_services.simulator.admission import Admission
 from wayside_services.simulator.device import Simulator
-from wayside_services.simulator.handling import LIMIT_SHARE
+from wayside_services.simulator.handling import LIMIT_SHARE, STOP_SHORT_M
 from wayside_services.simulator.movement import Movement
 from wayside_services.simulator.train import Train
-from wayside_services.simulator.train_driver import STOP_SHORT_M, TrainDrivers
+from wayside_services.simulator.train_driver import TrainDrivers
 
 TRAIN, PLATFORM = "T", "P"
 PROFILE_MPS2 = 0.8

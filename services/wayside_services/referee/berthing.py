@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 
 from wayside.site.layout import Layout
-from wayside.track.vehicles import CAR_LENGTH_M
 from wayside.wire.terminals.stopping import STOP_STATUS, StopStatus
 from wayside_services.equipment.stopping.site import STOP_PROFILE
 from wayside_services.referee.body import Body
@@ -74,6 +73,6 @@ class Berthing:
         for track, from_m, to_m in reversed(body.spans):
             if platform and track == platform.track:
                 past_m = (to_m - platform.centre_m) * (1 if to_m > from_m else -1)
-                return behind_m + past_m - body.truth.cars * CAR_LENGTH_M / 2
+                return behind_m + past_m - body.truth.whole_length_m / 2
             behind_m += abs(to_m - from_m)
         return None

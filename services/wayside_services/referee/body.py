@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right
 from itertools import pairwise, product
 
 from wayside.track.graph import Heading
-from wayside.track.vehicles import CAR_LENGTH_M, axle_offsets_m
+from wayside.track.vehicles import axle_offsets_m
 from wayside.wire.terminals.truth import TrainTruth
 from wayside_services.referee.ground import Ground, Leg
 
@@ -43,7 +43,9 @@ class Body:
             self.last_not_braking_s = now_s
         if truth.speed_mps > before.speed_mps:
             self.crest = now_s, truth.speed_mps
-        if truth.cars != before.cars:
+        if truth.axles_m and truth.axles_m != self._axles_m:
+            self._axles_m, self._survey_at_m = truth.axles_m, -math.inf
+        elif not truth.length_m and (truth.cars != before.cars or before.length_m):
             self._axles_m = axle_offsets_m(truth.cars)
         unreached = before.distance_m <= truth.distance_m < self._survey_at_m
         on_site = truth.state in ("running", "lost")
@@ -80,7 +82,7 @@ class Body:
             for index in range(count):
                 rise_m = self._ground.height_m(heading, from_m + (index + 0.5) * step_m)
                 samples.append((abs(step_m), self._heights_m[heading] + rise_m))
-        length_m = self.truth.cars * CAR_LENGTH_M
+        length_m = self.truth.whole_length_m
         samples.append((self.truth.nose_outside_m, samples[-1][1]))
         samples.append((length_m - sum(part_m for part_m, _ in samples), samples[0][1]))
         return sum(part_m * height_m for part_m, height_m in samples) / length_m
@@ -152,7 +154,7 @@ class Body:
                 free_run_m = min(free_run_m, abs(near_m))
             elif far_m < back_m:
                 self.fouling.add(leg)
-                free_run_m = min(free_run_m, self.truth.cars * CAR_LENGTH_M - far_m)
+                free_run_m = min(free_run_m, self.truth.whole_length_m - far_m)
         return free_run_m
 
     def _carry_heights(self) -> None:

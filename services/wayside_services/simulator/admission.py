@@ -6,29 +6,32 @@ from functools import cached_property
 from itertools import count
 
 from wayside.errors import InputError
+from wayside.files.record import Record
 from wayside.logs import log
-from wayside.runtime.device import Inputs, Step
+from wayside.runtime.device import CYCLES_PER_S, Inputs, Step
 from wayside.scenario import trains
 from wayside.scenario.train_checks import checked_trains
+from wayside.stock.consist import Consist
 from wayside.track.graph import Heading
-from wayside.track.vehicles import CAR_LENGTH_M
-from wayside.wire.terminal import SITE
 from wayside.wire.terminals.operator import NEW_TRAIN, NewTrain
 from wayside.wire.terminals.signalling import LAMP
-from wayside.wire.terminals.traffic import RADIO, Call, Radio
-from wayside.wire.terminals.truth import TRAIN_TRUTH, TrainState, TrainTruth
+from wayside.wire.terminals.traffic import Call
+from wayside.wire.terminals.truth import TIMEKEEPING, TRAIN_TRUTH, TrainState, TrainTruth
+from wayside_services.simulator.handling import STOP_SHORT_M
 from wayside_services.simulator.maintainer import ask_for_reset
 from wayside_services.simulator.movement import is_way_in_blocked, sections_under
 from wayside_services.simulator.outlook import speed_past_mps
 from wayside_services.simulator.placement import put_on
 from wayside_services.simulator.traffic import TrafficSource
 from wayside_services.simulator.train import Leg, Train
-from wayside_services.simulator.train_driver import STOP_SHORT_M
 from wayside_services.simulator.world import Part, Stage, World
 
 # After one train is wholly in, the next takes this long to draw up to the entry signal.
 DRAW_UP_S = 5.0
 REPEAT_AFTER_S = 10.0
+# Routes are set one after another. A train that comes at speed would have had them set earlier,
+# so it is given this long for those beyond the first.
+SETTING_S = 1.0
 
 
 class Admission(Part):
@@ -47,6 +50,9 @@ class Admission(Part):
         self._unfinished: set[str] = set()
         # Trains that drew back out of the site, and so start again from rest.
         self._drawn_back: set[str] = set()
+        # When the entry signal came off for the first train at each open end.
+        self._off_since_s: dict[str, float] = {}
+        self._queues_changed = False
         self._booked: set[str] = set()
         self._names = (f"T{number}" for number in count(1))
         self._book_the_scenario()
@@ -73,6 +79,25 @@ class Admission(Part):
                 self._free_at_s[origin] = world.now_s + DRAW_UP_S
         for origin in list(self._queues):
             self._serve(origin, inputs)
+        if self._queues_changed or world.cycle % CYCLES_PER_S == 0:
+            self._queues_changed = False
+            self._note_the_queues()
+
+    def _note_the_queues(self) -> None:
+        world = self.world
+        world.queues = {}
+        for origin, queue in self._queues.items():
+            signal = trains.first_signal(queue[0], world.layout)
+            if behind := tuple(run.id for run in queue if run.id not in world.calls):
+                world.queues[signal] = behind
+            for run in queue:
+                if run.id not in world.calls:
+                    cause = f"it is behind another train at {origin}"
+                elif trains.is_put_on(run, world.layout):
+                    cause = f"the track behind signal {signal} is not ready for it"
+                else:
+                    cause = f"signal {signal} is at stop"
+                world.timekeeper(run).hold(world.now_s, signal, cause)
 
     def _book_the_scenario(self) -> None:
         scenario, layout = self.world.scenario, self.world.layout
@@ -122,8 +147,9 @@ class Admission(Part):
 
     def _offer(self, run: trains.TrainRun, step: Step) -> None:
         self._queues.setdefault(run.origin, deque()).append(run)
-        cars = trains.cars_of(run, self.world.layout)
-        step.set(TRAIN_TRUTH, run.id, TrainTruth(time_s=self.world.now_s, cars=cars))
+        self._queues_changed = True
+        consist = trains.consist_of(run, self.world.layout)
+        step.set(TRAIN_TRUTH, run.id, _truth_off_the_site(consist, self.world.now_s))
 
     def _serve(self, origin: str, inputs: Inputs) -> None:
         world, queue = self.world, self._queues[origin]
@@ -132,12 +158,14 @@ class Admission(Part):
         run = queue[0]
         if run.id not in world.calls:
             world.calls[run.id] = self._first_call(run)
+            self._queues_changed = True
         if trains.is_put_on(run, world.layout):
             train = put_on(world, run, inputs)
         else:
             train = self._let_in(run, inputs)
         if train is not None:
             world.trains[run.id] = self._entering[origin] = train
+            world.timekeeper(run).start(world.now_s)
             queue.popleft()
             if not queue:
                 del self._queues[origin]
@@ -146,7 +174,7 @@ class Admission(Part):
         layout = self.world.layout
         return Call(
             train=run.id,
-            length_m=trains.cars_of(run, layout) * CAR_LENGTH_M,
+            length_m=trains.consist_of(run, layout).length_m,
             destination=run.destination,
             next_signal=trains.first_signal(run, layout),
             via=tuple(waypoint.at for waypoint in trains.waypoints_of(run, layout)),
@@ -158,9 +186,15 @@ class Admission(Part):
         layout = self.world.layout
         signal = layout.signals[trains.first_signal(run, layout)]
         inward = Heading(signal.track, signal.direction)
-        is_at_stop = speed_past_mps(inputs.read(LAMP, signal.id)) == 0
-        if is_at_stop or is_way_in_blocked(self.world, inward):
+        lamp, now_s = inputs.read(LAMP, signal.id), self.world.now_s
+        if speed_past_mps(lamp) == 0 or is_way_in_blocked(self.world, inward):
+            self._off_since_s.pop(run.origin, None)
             return None
+        is_checked = lamp.aspect == "caution" or speed_past_mps(lamp) < run.entry_speed_mps
+        is_setting = now_s < self._off_since_s.setdefault(run.origin, now_s) + SETTING_S
+        if run.dispatched and run.entry_speed_mps and is_checked and is_setting:
+            return None
+        del self._off_since_s[run.origin]
         length_m = layout.graph.tracks[signal.track].length_m
         leg = Leg(inward, 0.0, length_m)
         train = self.world.new_train(run, leg, -STOP_SHORT_M)
@@ -173,7 +207,8 @@ class Admission(Part):
         del self.world.calls[train.id], self._entering[train.run.origin]
         self._drawn_back.add(train.id)
         self._queues.setdefault(train.run.origin, deque()).appendleft(train.run)
-        step.set(TRAIN_TRUTH, train.id, TrainTruth(time_s=self.world.now_s, cars=train.cars))
+        self._queues_changed = True
+        step.set(TRAIN_TRUTH, train.id, _truth_off_the_site(train.consist, self.world.now_s))
 
     def _take_away(self, train: Train, state: TrainState, step: Step) -> None:
         world = self.world
@@ -182,40 +217,31 @@ class Admission(Part):
         if self._entering.get(train.run.origin) is train:
             del self._entering[train.run.origin]
         ask_for_reset(world, sections_under(world, train))
-        truth = TrainTruth(
-            state=state,
-            time_s=world.now_s,
-            cars=train.cars,
-            distance_m=train.distance_m,
-            moving_s=train.moving_s,
-        )
+        ended = {"state": state, "distance_m": train.distance_m, "moving_s": train.moving_s}
+        truth = _truth_off_the_site(train.consist, world.now_s).model_copy(update=ended)
         step.set(TRAIN_TRUTH, train.id, truth)
+        timekeeper = world.timekeepers.pop(train.id)
+        if timekeeper.record.ended_s is None:
+            timekeeper.end(world.now_s)
+        step.set(TIMEKEEPING, train.id, timekeeper.record)
         if world.scenario.repeat and train.id in self._booked:
             due_s = world.now_s + REPEAT_AFTER_S
             self._book(_later(train.run, due_s), due_s)
 
 
-class RadioLink(Part):
-    """Sends the train drivers' calls whenever one of them has changed."""
-
-    stage = Stage.RADIO
-
-    def __init__(self, world: World) -> None:
-        super().__init__(world)
-        self._sent: dict[str, Call] | None = None
-
-    def tick(self, inputs: Inputs, step: Step) -> None:
-        if self.world.calls != self._sent:
-            self._sent = dict(self.world.calls)
-            step.set(RADIO, SITE, Radio(heard=True, calls=tuple(self._sent.values())))
+def _truth_off_the_site(consist: Consist, now_s: float) -> TrainTruth:
+    length_m = 0.0 if consist.is_plain else consist.length_m
+    return TrainTruth(time_s=now_s, cars=len(consist.vehicles), length_m=length_m)
 
 
 def _later(run: trains.TrainRun, due_s: float) -> trains.TrainRun:
     """The same journey, with its whole timetable moved on."""
+
+    def moved(entry: Record, *keys: str) -> dict[str, float]:
+        times_s = ((key, getattr(entry, key)) for key in keys)
+        return {key: time_s + due_s - run.at_s for key, time_s in times_s if time_s is not None}
+
     via = tuple(
-        stop
-        if stop.depart_s is None
-        else stop.model_copy(update={"depart_s": stop.depart_s + due_s - run.at_s})
-        for stop in run.via
+        stop.model_copy(update=moved(stop, "arrive_s", "depart_s", "pass_s")) for stop in run.via
     )
-    return run.model_copy(update={"at_s": due_s, "via": via})
+    return run.model_copy(update={**moved(run, "arrive_s"), "at_s": due_s, "via": via})

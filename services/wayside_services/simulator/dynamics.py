@@ -5,12 +5,13 @@ from collections import deque
 
 from wayside.runtime.device import CYCLE_S
 from wayside.scenario.physics import Physics
+from wayside.stock.consist import Consist, plain_cars
 from wayside_services.simulator.brake import Brake
 from wayside_services.simulator.flaws import IDEAL, Flaws
 
-GRAVITY_MPS2 = 9.81
-FULL_BRAKE_MPS2 = 1.3
-FULL_TRACTION_MPS2 = 1.0
+_PLAIN = plain_cars(1)
+# That of a train of plain cars.
+FULL_BRAKE_MPS2 = _PLAIN.full_brake_mps2
 
 # A sliding wheel slows this much faster than the train, and picks up again this fast.
 _WHEEL_DIVES_MPS2 = 5.0
@@ -22,9 +23,10 @@ _FREED_AT, _BRAKED_AT = 0.20, 0.05
 class Dynamics:
     """Traction and brake behind a dead time and a first-order lag, on rails of limited grip."""
 
-    def __init__(self, physics: Physics, flaws: Flaws = IDEAL) -> None:
+    def __init__(self, physics: Physics, flaws: Flaws = IDEAL, consist: Consist = _PLAIN) -> None:
         self.flaws = flaws
-        self._brake = Brake(flaws, FULL_BRAKE_MPS2)
+        self._consist = consist
+        self._brake = Brake(flaws, consist.full_brake_mps2)
         self._brake_factor = physics.brake_factor
         self._patches = physics.slippery
         # A dead time is no whole number of cycles, so one cycle feels parts of two demands.
@@ -42,15 +44,17 @@ class Dynamics:
     def advance(self, speed_mps: float, asked_mps2: float, slope: float) -> tuple[float, float]:
         """One cycle on, the new speed and the distance run. `slope` is the rise for each metre."""
         wanted, brake = self._wanted_mps2, self._brake
+        consist = self._consist
+        traction_mps2 = consist.traction_mps2(speed_mps)
         braking_mps2 = brake.set_to(-asked_mps2 if asked_mps2 < 0 else 0.0)
         if asked_mps2 < 0:
             wanted.append(-braking_mps2 * self._brake_factor)
         else:
-            wanted.append(min(asked_mps2, FULL_TRACTION_MPS2))
+            wanted.append(min(asked_mps2, traction_mps2))
         due_mps2 = wanted[1] + (wanted[0] - wanted[1]) * self._older_share
         behind_mps2 = self._effort_mps2 - due_mps2
         self._effort_mps2 = due_mps2 + behind_mps2 * self._lag_left
-        effort_mps2 = due_mps2 + behind_mps2 * self._lag_left_on_average
+        effort_mps2 = min(due_mps2 + behind_mps2 * self._lag_left_on_average, traction_mps2)
         if brake.blends:
             strength = brake.strength(speed_mps)
             effort_mps2 *= strength if effort_mps2 < 0 else 1.0
@@ -58,8 +62,7 @@ class Dynamics:
             slope += self.flaws.slope_error(self._run_m)
         if self._patches:
             effort_mps2 = self._through_the_rails(effort_mps2, speed_mps)
-        resistance_mps2 = 0.01 + 0.00004 * speed_mps**2
-        net_mps2 = effort_mps2 - resistance_mps2 - GRAVITY_MPS2 * slope
+        net_mps2 = effort_mps2 - consist.resistance_mps2(speed_mps) - consist.gravity_mps2 * slope
         new_speed_mps = speed_mps + net_mps2 * CYCLE_S
         if new_speed_mps > 0:
             run_m = (speed_mps + new_speed_mps) / 2 * CYCLE_S

@@ -3,23 +3,26 @@
 import math
 
 from wayside.scenario.physics import Physics
-from wayside_services.simulator.dynamics import FULL_BRAKE_MPS2, FULL_TRACTION_MPS2, GRAVITY_MPS2
+from wayside.stock.consist import LEAST_PLANNED_MPS2, Consist
 
-# Train drivers plan to brake at this, and keep the rest of the brake for a signal that drops.
-PLANNED_BRAKING_MPS2 = 0.6
-MOST_PLANNED_SHARE = 0.6
+# Train drivers aim to stop this far before a signal, a buffer stop, or whatever they see on sight.
+STOP_SHORT_M = 5.0
+# With plain cars they plan on this share of the brake, and keep the rest for a signal that drops.
+PLAIN_PLANNED_SHARE = 0.6
 # The brake that holds a standing train. A weak one on a fall is put on harder, with this to spare.
 HOLDING_MPS2, HOLDING_SPARE_MPS2 = -1.0, 0.1
 # A standing train does not draw up to a mark that is nearer than this.
 NEAR_ENOUGH_M = 3.0
-# Train drivers aim a little under each limit, so that they never hunt over it.
-LIMIT_SHARE = 0.98
+# Train drivers aim a little under each limit. Stock is driven as closely as it is timed.
+LIMIT_SHARE, STOCK_LIMIT_SHARE = 0.98, 0.999
 
 
 class Handling:
     """A train driver knows how late and how hard the train answers, and the gradient."""
 
-    def __init__(self, physics: Physics) -> None:
+    def __init__(self, physics: Physics, consist: Consist) -> None:
+        self._consist = consist
+        self._limit_share = LIMIT_SHARE if consist.is_plain else STOCK_LIMIT_SHARE
         self._brake_factor = physics.brake_factor
         self.delay_s = physics.dead_time_s + physics.lag_s + 0.1
         self._gain_per_s = min(0.5 / self.delay_s, 0.7)
@@ -27,12 +30,18 @@ class Handling:
 
     def allow_for(self, fall: float) -> None:
         """Plan for the steepest fall ahead."""
-        full_mps2 = FULL_BRAKE_MPS2 * self._brake_factor - GRAVITY_MPS2 * fall
-        self.braking_mps2 = max(min(PLANNED_BRAKING_MPS2, MOST_PLANNED_SHARE * full_mps2), 0.05)
+        consist = self._consist
+        if consist.is_plain:
+            full_mps2 = consist.full_brake_mps2 * self._brake_factor - consist.gravity_mps2 * fall
+            planned_mps2 = min(consist.braking_mps2, PLAIN_PLANNED_SHARE * full_mps2)
+        else:
+            weakness = min(self._brake_factor, 1.0)
+            planned_mps2 = weakness * consist.planned_braking_mps2(fall / weakness)
+        self.braking_mps2 = max(planned_mps2, LEAST_PLANNED_MPS2)
 
     def reach_m(self, speed_mps: float) -> float:
         """How far ahead a mark begins to matter."""
-        speed_mps += FULL_TRACTION_MPS2 * 2 / self._gain_per_s
+        speed_mps += self._consist.traction_mps2(0.0) * 2 / self._gain_per_s
         return speed_mps * (self.delay_s + speed_mps / (2 * self.braking_mps2))
 
     def allowed_mps(self, distance_m: float, limit_mps: float) -> float:
@@ -44,7 +53,7 @@ class Handling:
     def keep_to(self, speed_mps: float, rate_mps2: float, limit_mps: float) -> float:
         """The acceleration that settles just under a limit."""
         soon_mps = speed_mps + rate_mps2 * self.delay_s / 2
-        return self._gain_per_s * (limit_mps * LIMIT_SHARE - soon_mps)
+        return self._gain_per_s * (limit_mps * self._limit_share - soon_mps)
 
     def approach(
         self, speed_mps: float, rate_mps2: float, distance_m: float, limit_mps: float
@@ -55,7 +64,7 @@ class Handling:
         # What is asked now acts only on the train as it will be after the delay.
         soon_mps = max(speed_mps + rate_mps2 * self.delay_s, 0.0)
         left_m = distance_m - (speed_mps + soon_mps) / 2 * self.delay_s
-        aim_mps = limit_mps * LIMIT_SHARE
+        aim_mps = limit_mps * self._limit_share
         if limit_mps and (left_m <= 0 or soon_mps <= aim_mps):
             spare_mps2 = self.braking_mps2 * max(left_m, 0.0) * self._gain_per_s / limit_mps
             return self.keep_to(speed_mps, rate_mps2, limit_mps) + spare_mps2 / 2
@@ -69,10 +78,13 @@ class Handling:
 
     def control_mps2(self, wanted_mps2: float, speed_mps: float, slope: float) -> float:
         """What to ask of traction or brake to get an acceleration."""
+        consist = self._consist
         if speed_mps == 0 and wanted_mps2 <= 0:
-            needed_mps2 = (GRAVITY_MPS2 * slope - HOLDING_SPARE_MPS2) / self._brake_factor
-            return max(min(HOLDING_MPS2, needed_mps2), -FULL_BRAKE_MPS2)
-        asked_mps2 = wanted_mps2 + GRAVITY_MPS2 * slope
+            needed_mps2 = (consist.gravity_mps2 * slope - HOLDING_SPARE_MPS2) / self._brake_factor
+            return max(min(HOLDING_MPS2, needed_mps2), -consist.full_brake_mps2)
+        asked_mps2 = wanted_mps2 + consist.gravity_mps2 * slope
+        if not consist.is_plain:
+            asked_mps2 += consist.resistance_mps2(speed_mps)
         if asked_mps2 < 0:
-            return max(asked_mps2 / self._brake_factor, -FULL_BRAKE_MPS2)
-        return min(asked_mps2, FULL_TRACTION_MPS2)
+            return max(asked_mps2 / self._brake_factor, -consist.full_brake_mps2)
+        return min(asked_mps2, consist.traction_mps2(speed_mps))

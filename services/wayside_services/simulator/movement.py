@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 
 from wayside.routes.finding import Span
 from wayside.runtime.device import CYCLE_S, CYCLES_PER_S, Inputs, Step
-from wayside.site.layout import Layout
 from wayside.track.graph import Heading, Passage
 from wayside.wire.terminals.truth import TRAIN_TRUTH, TrainTruth
 from wayside_services.simulator.train import Leg, Train
@@ -25,7 +24,7 @@ class Movement(Part):
         world = self.world
         for train in world.trains.values():
             train.last_nose_m, train.last_speed_mps = train.nose_m, train.speed_mps
-            slope = slope_under(world.layout, train.legs, train.nose_m, train.length_m)
+            slope = world.slopes.under(train.legs, train.nose_m, train.length_m)
             asked_mps2 = _asked_mps2(train)
             train.speed_mps, run_m = train.dynamics.advance(train.speed_mps, asked_mps2, slope)
             if run_m:
@@ -33,8 +32,11 @@ class Movement(Part):
                 train.distance_m += run_m
                 train.moving_s += CYCLE_S
                 self._follow_the_track(train)
-            if run_m or train.last_speed_mps or world.cycle % CYCLES_PER_S == 0:
-                step.set(TRAIN_TRUTH, train.id, truth_of(world, train))
+            owes_axles = not (train.consist.is_plain or train.axles_told)
+            is_due = owes_axles or world.cycle % CYCLES_PER_S == 0
+            if run_m or train.last_speed_mps or is_due:
+                step.set(TRAIN_TRUTH, train.id, truth_of(world, train, with_axles=is_due))
+                train.axles_told = True
 
     def _follow_the_track(self, train: Train) -> None:
         legs = train.legs
@@ -101,21 +103,8 @@ def is_way_in_blocked(world: World, inward: Heading) -> bool:
     )
 
 
-def slope_under(layout: Layout, legs: Iterable[Leg], nose_m: float, length_m: float) -> float:
-    """The mean rise for each metre under a whole train. Outside the site the line is level."""
-    rise_m = 0.0
-    tail_m = nose_m - length_m
-    for leg in legs:
-        for gradient in layout.graph.tracks[leg.heading.track].gradients:
-            low_m, high_m = sorted((leg.track_m(tail_m), leg.track_m(nose_m)))
-            if gradient.from_m < high_m and gradient.to_m > low_m:
-                under_m = min(high_m, gradient.to_m) - max(low_m, gradient.from_m)
-                scale = 0.001 if leg.heading.direction == "up" else -0.001
-                rise_m += under_m * gradient.permille * scale
-    return rise_m / length_m
-
-
-def truth_of(world: World, train: Train) -> TrainTruth:
+def truth_of(world: World, train: Train, with_axles: bool = True) -> TrainTruth:
+    is_plain = train.consist.is_plain
     tail_m, nose_m, last = train.tail_m, train.nose_m, train.legs[-1]
     spans: tuple[tuple[str, float, float], ...]
     if len(train.legs) == 1 and last.start_m <= tail_m and nose_m <= last.end_m:
@@ -134,6 +123,8 @@ def truth_of(world: World, train: Train) -> TrainTruth:
         braking=_asked_mps2(train) < 0,
         distance_m=train.distance_m,
         moving_s=train.moving_s,
+        length_m=0.0 if is_plain else train.length_m,
+        axles_m=train.axle_offsets_m if with_axles and not is_plain else (),
     )
 
 

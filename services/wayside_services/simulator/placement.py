@@ -7,10 +7,10 @@ from wayside.track.graph import Heading
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.traffic import BERTHS
+from wayside_services.simulator.handling import STOP_SHORT_M
 from wayside_services.simulator.maintainer import ask_for_reset
 from wayside_services.simulator.movement import sections_under
 from wayside_services.simulator.train import Leg, Train
-from wayside_services.simulator.train_driver import STOP_SHORT_M
 from wayside_services.simulator.world import World
 
 

@@ -4,8 +4,8 @@ from collections import deque
 from typing import NamedTuple
 
 from wayside.scenario.trains import TrainRun
+from wayside.stock.consist import Consist
 from wayside.track.graph import Heading
-from wayside.track.vehicles import CAR_LENGTH_M, axle_offsets_m
 from wayside_services.simulator.dynamics import Dynamics
 from wayside_services.simulator.flaws import IDEAL, Flaws
 
@@ -38,28 +38,33 @@ class Train:
     """
 
     def __init__(
-        self, run: TrainRun, cars: int, first_leg: Leg, nose_m: float, flaws: Flaws = IDEAL
+        self, run: TrainRun, consist: Consist, first_leg: Leg, nose_m: float, flaws: Flaws = IDEAL
     ) -> None:
         self.id = run.id
         self.run = run
-        self.cars = cars
-        self.length_m = cars * CAR_LENGTH_M
-        self.axle_offsets_m = axle_offsets_m(cars)
+        self.consist = consist
+        self.cars = len(consist.vehicles)
+        self.length_m = consist.length_m
+        self.axle_offsets_m = consist.axle_offsets_m
         self.legs = deque([first_leg])
         self.nose_m = nose_m
         self.speed_mps = run.entry_speed_mps
         # As they were one cycle ago, for sensors that sample within the cycle.
         self.last_nose_m = nose_m
         self.last_speed_mps = self.speed_mps
-        self.dynamics = Dynamics(run.physics, flaws)
+        self.dynamics = Dynamics(run.physics, flaws, consist)
         # What the train driver and the stop-profile unit ask for; the train obeys the lower.
         self.manual_mps2 = 0.0
         self.unit_mps2: float | None = None
+        # While its unit dwells at a platform: when that will be over.
+        self.unit_dwells_until_s: float | None = None
         # What the signals and the line allow here, as the rails would tell a fitted train.
         self.speed_command_mps = 0.0
         # A signal that its nose is past and its first axle short of. It must see that one clear.
         self.held_by: str | None = None
         self.reversals = 0
+        # Whether its truth has given its axles since it came on or last turned.
+        self.axles_told = False
         self.distance_m = 0.0
         self.moving_s = 0.0
 
@@ -77,5 +82,8 @@ class Train:
             for leg in reversed(self.legs)
             if leg.end_m > self.tail_m
         )
+        self.consist = self.consist.reversed()
+        self.axle_offsets_m = self.consist.axle_offsets_m
         self.last_nose_m = self.nose_m
         self.reversals += 1
+        self.axles_told = False

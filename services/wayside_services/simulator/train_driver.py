@@ -1,18 +1,16 @@
 """Train drivers obey signals and limits. Only when running on sight do they look for trains."""
 
 import math
-from collections import deque
 
-from wayside.routes.network import first_with_room, starters_from
 from wayside.routes.protection import Surroundings
 from wayside.runtime.device import CYCLES_PER_S, Inputs, Step
-from wayside.scenario.trains import Waypoint, first_signal, is_put_on, waypoints_of
+from wayside.scenario.trains import first_signal, is_put_on
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.signalling import LAMP
 from wayside.wire.terminals.traffic import Call
-from wayside_services.simulator.dynamics import FULL_BRAKE_MPS2
-from wayside_services.simulator.handling import NEAR_ENOUGH_M, Handling
-from wayside_services.simulator.movement import is_way_in_blocked, slope_under, spans_between
+from wayside_services.simulator.calling import Calling, is_at_stop_mark
+from wayside_services.simulator.handling import NEAR_ENOUGH_M, STOP_SHORT_M, Handling
+from wayside_services.simulator.movement import is_way_in_blocked, spans_between
 from wayside_services.simulator.outlook import (
     ON_SIGHT_MPS,
     Limit,
@@ -23,16 +21,10 @@ from wayside_services.simulator.outlook import (
 from wayside_services.simulator.train import Train
 from wayside_services.simulator.world import Part, Stage, World
 
-# Train drivers aim to stop this far before a signal, a buffer stop, or whatever they see on sight.
-STOP_SHORT_M = 5.0
-# How long it takes to change ends, or to be taken off the track.
-TURN_ROUND_S = 20.0
 # How long a train driver stands after passing a signal at stop, before going on at sight.
 AFTER_OVERRUN_S = 30.0
 # A wheel this near a head may be covering it.
 ON_THE_HEAD_M = 0.35
-# A train driver asks for the route this long before the timetable lets the train leave.
-READY_BEFORE_S = 10.0
 
 
 class TrainDrivers(Part):
@@ -58,8 +50,10 @@ class TrainDriver:
     def __init__(self, world: World, train: Train, inputs: Inputs) -> None:
         self._world = world
         self.train = train
-        self._handling = Handling(train.run.physics)
-        self._via = deque(waypoints_of(train.run, world.layout))
+        self._handling = Handling(train.run.physics, train.consist)
+        self._timekeeper = world.timekeeper(train.run)
+        self._calling = Calling(world, train)
+        self._top_mps = min(train.run.top_speed_mps, train.consist.top_speed_mps)
         # What the last signal commanded.
         self._commanded_mps = math.inf
         # What each signal ahead commanded when it was last off. That holds after an overrun too.
@@ -68,9 +62,8 @@ class TrainDriver:
         self._overran = False
         # The last signal passed.
         self._passed: Sighting | None = None
-        # While the train stands for a timetable, a turn or an overrun: when that is over.
-        self._leave_at_s: float | None = None
-        self._ready = False
+        # While it stands after an overrun: when that is over.
+        self._overrun_over_s: float | None = None
         self._ceiling_mps = 0.0
         self._ahead: list[Limit] = []
         self._look(inputs)
@@ -85,10 +78,13 @@ class TrainDriver:
             for sighting in outlook.signals:
                 if sighting.line_m < train.nose_m:
                     self._pass(sighting)
-        if train.speed_mps == 0 and train.last_speed_mps == 0:
+        stands = train.speed_mps == 0 and train.last_speed_mps == 0
+        if stands:
             if self._must_draw_back(inputs):
                 self._world.ended[train.id] = "waiting"
             stale |= self._stand(inputs)
+        else:
+            stale |= self._calling.run()
         if (
             stale
             or (changed_signals and any(s.signal in changed_signals for s in outlook.signals))
@@ -96,6 +92,8 @@ class TrainDriver:
         ):
             self._look(inputs)
         self._work_the_controls()
+        if stands:
+            self._note_any_hold()
 
     def _pass(self, sighting: Sighting) -> None:
         speed_mps, was_held = speed_past_mps(sighting.lamp), self.train.held_by == sighting.signal
@@ -103,44 +101,56 @@ class TrainDriver:
         self._on_sight = self._overran or sighting.lamp.aspect == "on_sight"
         shown_mps = self._shown_mps.pop(sighting.signal, ON_SIGHT_MPS)
         self._commanded_mps = speed_mps or min(shown_mps, ON_SIGHT_MPS)
-        self._leave_at_s = self.train.held_by = None
+        self._overrun_over_s = self.train.held_by = None
         if not was_held:
             self._passed = sighting
-        self._tick_off(sighting.signal)
-
-    def _tick_off(self, place: str) -> None:
-        if self._via and self._via[0].at == place:
-            self._via.popleft()
-            self._ready = False
+        self._calling.pass_signal(sighting)
 
     def _stand(self, inputs: Inputs) -> bool:
         """Do what a standing train is there for. True if the outlook has changed by it."""
-        now_s, outlook = self._world.now_s, self._outlook
-        at_mark = outlook.stop_m - self.train.nose_m < STOP_SHORT_M + NEAR_ENOUGH_M
-        place = outlook.signals[0].signal if outlook.signals else outlook.end
-        at_buffer_stop = at_mark and not outlook.signals
-        booked = at_mark and list(self._to_next_stop()) == [place]
-        if not (self._overran or at_buffer_stop or booked):
-            return False
-        if self._leave_at_s is None:
-            self._leave_at_s = self._departure_s(place, at_buffer_stop)
-        if now_s < self._leave_at_s:
-            if self._via and not self._ready and now_s >= self._leave_at_s - READY_BEFORE_S:
-                self._ready = booked
-                return booked
-            return False
-        self._leave_at_s = None
         if self._overran:
-            self._overran = False
-            if self._passed is not None:
-                self._wait_unless_in_route(self._passed, inputs)
-        elif not self._via and place == self.train.run.destination:
-            self._world.ended[self.train.id] = "arrived"
-        elif at_buffer_stop:
-            self._turn_back(place or "", inputs)
-        else:
-            self._via[0], self._ready = Waypoint(at=self._via[0].at), False
+            return self._stand_after_overrun(inputs)
+        reversals = self.train.reversals
+        changed = self._calling.stand(self._outlook)
+        # Once it has turned, its nose may be past a signal whose head it has yet to reach.
+        for leg in self.train.legs if self.train.reversals != reversals else ():
+            for signal in self._world.layout.signals_on[leg.heading]:
+                behind = Sighting(signal.id, leg.line_m(signal.at_m), inputs.read(LAMP, signal.id))
+                if behind.line_m < self.train.nose_m:
+                    self._wait_unless_in_route(behind, inputs)
+        return changed
+
+    def _stand_after_overrun(self, inputs: Inputs) -> bool:
+        if self._overrun_over_s is None:
+            self._overrun_over_s = self._world.now_s + AFTER_OVERRUN_S
+        if self._world.now_s < self._overrun_over_s:
+            return False
+        self._overran, self._overrun_over_s = False, None
+        if self._passed is not None:
+            self._wait_unless_in_route(self._passed, inputs)
         return True
+
+    def _note_any_hold(self) -> None:
+        train, outlook, calling = self.train, self._outlook, self._calling
+        until_s = self._overrun_over_s or calling.waits_until_s
+        self._timekeeper.wait_until(until_s)
+        at = train.legs[-1].heading.track
+        if self._overran and self._passed is not None:
+            at, cause = self._passed.signal, f"it passed signal {self._passed.signal} at stop"
+        elif until_s is not None:
+            self._timekeeper.go_free()
+            return
+        elif calling.cannot_turn:
+            at, cause = outlook.end or at, "it has no room to turn back"
+        elif outlook.signals and (calling.waits_for_starter or is_at_stop_mark(train, outlook)):
+            at, cause = outlook.signals[0].signal, f"signal {outlook.signals[0].signal} is at stop"
+        elif train.manual_mps2 < 0:
+            cause = "its way is obstructed"
+        elif train.unit_mps2 is not None and train.unit_mps2 <= 0:
+            cause = "its stop-profile unit keeps the brake on"
+        else:
+            cause = "it has too little tractive effort to start"
+        self._timekeeper.hold(self._world.now_s, at, cause)
 
     def _wait_unless_in_route(self, passed: Sighting, inputs: Inputs) -> None:
         """Until its first axle has reached the signal's head, nothing holds the track ahead."""
@@ -167,54 +177,17 @@ class TrainDriver:
         seen = section is not None and not inputs.read(SECTION, section.id).clear
         return short_m >= (ON_THE_HEAD_M if seen else 0.0)
 
-    def _departure_s(self, place: str | None, at_buffer_stop: bool) -> float:
-        now_s = self._world.now_s
-        if self._overran:
-            return now_s + AFTER_OVERRUN_S
-        if not self._via or self._via[0].at != place:
-            return now_s + TURN_ROUND_S
-        waypoint = self._via[0]
-        usual_s = TURN_ROUND_S if at_buffer_stop else 0.0
-        dwell_s = usual_s if waypoint.dwell_s is None else waypoint.dwell_s
-        return max(now_s + dwell_s, waypoint.depart_s or 0.0)
-
-    def _turn_back(self, end: str, inputs: Inputs) -> None:
-        """A train that would have no signal ahead of it, or points before that, cannot."""
-        starters = starters_from(self._world.layout, self._outlook.legs[-1].heading)
-        if first_with_room(starters, self.train.length_m) is None:
-            self._leave_at_s = math.inf
-            return
-        self.train.reverse()
-        self._tick_off(end)
-        # Its nose may now be past a signal whose head it has yet to reach.
-        for leg in self.train.legs:
-            for signal in self._world.layout.signals_on[leg.heading]:
-                behind = Sighting(signal.id, leg.line_m(signal.at_m), inputs.read(LAMP, signal.id))
-                if behind.line_m < self.train.nose_m:
-                    self._wait_unless_in_route(behind, inputs)
-
-    def _to_next_stop(self) -> deque[str]:
-        """The waypoints up to the first where the train must stop even at a clear signal."""
-        places: deque[str] = deque()
-        for waypoint in self._via:
-            places.append(waypoint.at)
-            if waypoint.timed:
-                return places
-        destination = self.train.run.destination
-        if destination in self._world.layout.graph.ends:
-            return deque()
-        return deque([*places, destination])
-
     def _look(self, inputs: Inputs) -> None:
         world, train = self._world, self.train
-        top_mps = max(train.run.top_speed_mps, train.speed_mps)
-        reach_m = self._handling.reach_m(top_mps) + STOP_SHORT_M
-        outlook = self._outlook = Outlook(world, inputs, train, reach_m, self._to_next_stop())
+        reach_m = self._handling.reach_m(max(self._top_mps, train.speed_mps)) + STOP_SHORT_M
+        itinerary = self._calling.itinerary
+        outlook = self._outlook = Outlook(world, inputs, train, reach_m, itinerary.to_next_stop())
+        self._calling.look(outlook)
         for sighting in outlook.signals:
             if shown_mps := speed_past_mps(sighting.lamp):
                 self._shown_mps[sighting.signal] = shown_mps
-        self._handling.allow_for(outlook.steepest_fall)
-        self._ceiling_mps = min(train.run.top_speed_mps, self._commanded_mps)
+        self._allow_for_falls(outlook)
+        self._ceiling_mps = min(self._top_mps, self._commanded_mps)
         self._ahead = []
         for limit in sorted(outlook.limits):
             if limit.from_m >= train.nose_m:
@@ -230,17 +203,25 @@ class TrainDriver:
         self._ahead = [limit for limit in self._ahead if limit.speed_mps < self._ceiling_mps]
         self._call(outlook)
 
+    def _allow_for_falls(self, outlook: Outlook) -> None:
+        """Those that the train can be on before it has braked from its speed, however steep."""
+        train, slopes, handling = self.train, self._world.slopes, self._handling
+        handling.allow_for(slopes.steepest_fall(outlook.legs, train.tail_m, math.inf))
+        far_m = outlook.renew_at_m + handling.reach_m(max(self._top_mps, train.speed_mps))
+        handling.allow_for(slopes.steepest_fall(outlook.legs, train.tail_m, far_m))
+
     def _call(self, outlook: Outlook) -> None:
-        train = self.train
+        train, itinerary = self.train, self._calling.itinerary
+        next_signal = outlook.signals[0].signal if outlook.signals else None
         self._world.calls[train.id] = Call(
             train=train.id,
             length_m=train.length_m,
             destination=train.run.destination,
-            next_signal=outlook.signals[0].signal if outlook.signals else None,
+            next_signal=next_signal,
             next_end=None if outlook.signals else outlook.end,
-            via=tuple(waypoint.at for waypoint in self._via),
+            via=itinerary.beyond_next_signal(),
             trail=outlook.trail(),
-            held_at=None if self._ready else next((w.at for w in self._via if w.timed), None),
+            held_at=None if self._calling.is_ready else itinerary.held_at(next_signal),
             dispatched=train.run.dispatched,
         )
 
@@ -249,13 +230,13 @@ class TrainDriver:
         first_leg = train.legs[0]
         is_outside = train.nose_m < first_leg.start_m
         if self._overran or (is_outside and is_way_in_blocked(self._world, first_leg.heading)):
-            train.manual_mps2, train.speed_command_mps = -FULL_BRAKE_MPS2, 0.0
+            train.manual_mps2, train.speed_command_mps = -train.consist.full_brake_mps2, 0.0
             return
         speed_mps, nose_m = train.speed_mps, train.nose_m
         rate_mps2 = (speed_mps - train.last_speed_mps) * CYCLES_PER_S
         wanted_mps2 = handling.keep_to(speed_mps, rate_mps2, self._ceiling_mps)
         allowed_mps = self._ceiling_mps
-        stop_m = self._outlook.stop_m
+        stop_m = self._calling.stop_m(self._outlook)
         if self._on_sight:
             stop_m = min(stop_m, self._obstacle_m())
         reach_m = handling.reach_m(speed_mps if speed_mps > allowed_mps else allowed_mps)
@@ -269,12 +250,12 @@ class TrainDriver:
             allowed_mps = 0.0
         # What is asked now acts on the gradient that the train will by then be on.
         acts_at_m = nose_m + speed_mps * handling.delay_s
-        slope = slope_under(self._world.layout, self._outlook.graded, acts_at_m, train.length_m)
+        slope = self._world.slopes.under(self._outlook.legs, acts_at_m, train.length_m)
         train.manual_mps2 = handling.control_mps2(wanted_mps2, speed_mps, slope)
         train.speed_command_mps = allowed_mps
 
     def _allowed_mps(self) -> float:
-        marks = (*self._ahead, (self._outlook.stop_m - STOP_SHORT_M, 0.0, 0.0))
+        marks = (*self._ahead, (self._calling.stop_m(self._outlook) - STOP_SHORT_M, 0.0, 0.0))
         ahead_mps = (self._handling.allowed_mps(m[0] - self.train.nose_m, m[2]) for m in marks)
         return min(self._ceiling_mps, *ahead_mps)
 

@@ -8,7 +8,7 @@ from hashlib import blake2b
 
 from wayside.runtime.device import Inputs, Step
 from wayside.scenario.model import Scenario
-from wayside.scenario.trains import TrainRun, cars_of
+from wayside.scenario.trains import TrainRun, consist_of, waypoints_of
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading, arriving_at
 from wayside.track.plan import Lie
@@ -16,6 +16,8 @@ from wayside.wire.terminals.operator import FaultName
 from wayside.wire.terminals.traffic import Call
 from wayside.wire.terminals.truth import TrainState
 from wayside_services.simulator.flaws import draw_flaws
+from wayside_services.simulator.slopes import Slopes
+from wayside_services.simulator.timekeeper import Timekeeper
 from wayside_services.simulator.train import Leg, Train
 
 
@@ -42,6 +44,10 @@ class World:
     ended: dict[str, TrainState] = field(default_factory=dict)
     # What each train driver last said on the radio.
     calls: dict[str, Call] = field(default_factory=dict)
+    # By first signal: the trains that are due there, and have not yet called.
+    queues: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    # For each train that is due or running.
+    timekeepers: dict[str, Timekeeper] = field(default_factory=dict)
     # For each train that is being put on the track, the heads that its crew has loosened.
     heads_out_of_use: dict[str, list[str]] = field(default_factory=dict)
     parts: list["Part"] = field(default_factory=list)
@@ -54,6 +60,15 @@ class World:
             for points in self.layout.site.points
             if points.reverse_speed_mps is not None
         }
+
+    @cached_property
+    def slopes(self) -> Slopes:
+        return Slopes(self.layout)
+
+    def timekeeper(self, run: TrainRun) -> Timekeeper:
+        if run.id not in self.timekeepers:
+            self.timekeepers[run.id] = Timekeeper(run, waypoints_of(run, self.layout))
+        return self.timekeepers[run.id]
 
     def gather_faults(self) -> None:
         """Call this when `injected` or `heads_out_of_use` has changed."""
@@ -69,7 +84,7 @@ class World:
         unit = next((unit for unit in self.layout.site.onboard if unit.id == run.id), None)
         seed = self.seed_for("flaws", run.id)
         flaws = draw_flaws(run.physics, self.scenario.conditions, unit, seed)
-        return Train(run, cars_of(run, self.layout), first_leg, nose_m, flaws)
+        return Train(run, consist_of(run, self.layout), first_leg, nose_m, flaws)
 
 
 # The order within a cycle: what moves, then what senses it.

@@ -36,11 +36,7 @@ class Waypoint(Record):
     def _stops_or_passes(self) -> Self:
         if self.pass_s is not None and self.timed:
             raise ValueError("a train that passes has no dwell, arrival or departure there")
-        if (
-            self.arrive_s is not None
-            and self.depart_s is not None
-            and self.depart_s < self.arrive_s
-        ):
+        if self.depart_s is not None and self.depart_s < (self.arrive_s or 0.0):
             raise ValueError("it is booked to depart before it arrives")
         return self
 
@@ -48,6 +44,11 @@ class Waypoint(Record):
     def timed(self) -> bool:
         """Whether the train stops there."""
         return (self.dwell_s, self.depart_s, self.arrive_s) != (None, None, None)
+
+    @property
+    def is_call(self) -> bool:
+        """Whether the timetable has a line for it."""
+        return self.timed or self.pass_s is not None
 
 
 class TrainRun(Record):

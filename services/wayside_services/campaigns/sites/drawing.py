@@ -11,8 +11,8 @@ from wayside.track.vehicles import CAR_LENGTH_M
 from wayside_services.campaigns.sites.track_plan import Entry, TrackPlan
 from wayside_services.measure.bench import made_up_layout
 from wayside_services.simulator.dynamics import FULL_BRAKE_MPS2
+from wayside_services.simulator.handling import STOP_SHORT_M
 from wayside_services.simulator.traffic import TrafficSource
-from wayside_services.simulator.train_driver import STOP_SHORT_M
 
 # Of `reaction_s`, this much is spent on the wires before a train driver sees a signal change.
 _WIRES_S = 0.4

@@ -59,6 +59,7 @@ class _Consist:
         self.train = train
         self._heads_on = world.layout.heads_on
         self._wheels = _wheels_of(train, world)
+        self._reversals = 0
         self._nose_m = train.last_nose_m
         self._end_legs: tuple[Leg, Leg] | None = None
         self._spots: list[_Spot] = []
@@ -87,6 +88,9 @@ class _Consist:
 
     def _find_spots(self) -> None:
         legs = self.train.legs
+        if (self.train.reversals - self._reversals) % 2:
+            self._wheels.reverse()
+        self._reversals = self.train.reversals
         self._end_legs = (legs[0], legs[-1])
         self._spots = sorted(
             _Spot(leg.line_m(head.at_m), head.id, 1 if leg.heading.direction == "up" else -1)

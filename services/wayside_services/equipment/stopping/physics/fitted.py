@@ -5,10 +5,10 @@ from random import Random
 
 from wayside.runtime.device import Inputs, Step
 from wayside.wire.terminals import stopping
-from wayside_services.simulator.dynamics import FULL_BRAKE_MPS2
 from wayside_services.simulator.train import Train
 from wayside_services.simulator.world import Part, Stage, World
 
+from ..site import STOP_PROFILE
 from .axle_generator import AxleGenerator
 from .platforms import Placed, PlatformMap
 from .tone_receiver import ToneReceiver
@@ -22,7 +22,7 @@ _HELD_MPS = 0.05
 
 
 class UnitControls(Part):
-    """Passes each unit's demand to its train."""
+    """Passes each unit's demand to its train, and shows the train driver when it dwells."""
 
     stage = Stage.CONTROLS
 
@@ -31,7 +31,13 @@ class UnitControls(Part):
             train = self.world.trains.get(unit.id)
             if train is not None:
                 demand = inputs.read(stopping.DEMAND, unit.id)
-                train.unit_mps2 = -FULL_BRAKE_MPS2 if demand.emergency else demand.acceleration_mps2
+                full_mps2 = train.consist.full_brake_mps2
+                train.unit_mps2 = -full_mps2 if demand.emergency else demand.acceleration_mps2
+                if inputs.read(stopping.STOP_STATUS, unit.id).phase != "dwelling":
+                    train.unit_dwells_until_s = None
+                elif train.unit_dwells_until_s is None:
+                    dwell_s = STOP_PROFILE.of(self.world.layout.settings).dwell_s
+                    train.unit_dwells_until_s = self.world.now_s + dwell_s
 
 
 @dataclass
