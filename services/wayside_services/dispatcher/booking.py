@@ -121,7 +121,7 @@ class Booking:
         ahead_m = speed_mps = 0.0
         for count, move in enumerate(self.moves, 1):
             ahead_m += move.link.length_m
-            speed_mps = max(speed_mps, min(move.link.top_mps, FASTEST_MPS))
+            speed_mps = max(speed_mps, min(move.link.row.ceiling_mps or 0.0, FASTEST_MPS))
             needed_m = speed_mps * (SETTING_TIME_S + speed_mps / 2 / braking_mps2)
             enough = count > 1 and ahead_m > needed_m
             is_held = call.held_at in (move.after.signal, *move.link.platforms)

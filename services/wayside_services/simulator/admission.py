@@ -103,6 +103,8 @@ class Admission(Part):
         scenario, layout = self.world.scenario, self.world.layout
         runs = list(scenario.trains)
         self._booked = {run.id for run in runs}
+        for run in runs:
+            self.world.timekeeper(run)
         fitted = [unit for unit in layout.site.onboard if unit.id not in self._booked]
         for index in range(scenario.traffic.trains if scenario.traffic else 0):
             if index < len(fitted):
@@ -223,7 +225,7 @@ class Admission(Part):
         timekeeper = world.timekeepers.pop(train.id)
         if timekeeper.record.ended_s is None:
             timekeeper.end(world.now_s)
-        step.set(TIMEKEEPING, train.id, timekeeper.record)
+        step.set(TIMEKEEPING, train.id, timekeeper.record_at(world.now_s))
         if world.scenario.repeat and train.id in self._booked:
             due_s = world.now_s + REPEAT_AFTER_S
             self._book(_later(train.run, due_s), due_s)

@@ -1,7 +1,5 @@
 """A train's calls: stopping for its timetable, turning back, and the end of its journey."""
 
-import math
-
 from wayside.routes.network import first_with_room, starters_from
 from wayside.scenario.trains import Waypoint, fitted_cars
 from wayside_services.simulator.handling import NEAR_ENOUGH_M, STOP_SHORT_M
@@ -183,7 +181,7 @@ class Calling:
         if not self.cannot_turn:
             self._train.reverse()
             if self.itinerary.via and self.itinerary.via[0].at == outlook.end:
-                self._tick_off(-math.inf)
+                self._tick_off(self._train.nose_m)
             self.itinerary.turn()
 
     def _tick_off(self, line_m: float) -> None:

@@ -61,7 +61,8 @@ class Simulator(Device):
         finished = all(part.finished for part in world.parts)
         if finished != self._finished:
             self._finished = finished
-            step.set(RUN_TRUTH, SITE, RunTruth(finished=finished))
+            starts_at = world.scenario.starts_at
+            step.set(RUN_TRUTH, SITE, RunTruth(finished=finished, starts_at=starts_at))
 
     def _release_events(self) -> None:
         """One event on each wire in a tick; the rest wait for the next."""

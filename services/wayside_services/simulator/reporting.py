@@ -7,7 +7,7 @@ from wayside.wire.terminals.truth import TIMEKEEPING, Timekeeping
 from wayside_services.simulator.world import Part, Stage, World
 
 # So that a panel that has just started soon knows each train's timetable.
-REPEAT_EVERY_S = 5
+REPEAT_EVERY_S, REPEAT_THE_REST_EVERY_S = 5, 30
 
 
 class RadioLink(Part):
@@ -27,7 +27,7 @@ class RadioLink(Part):
 
 
 class TimekeepingLink(Part):
-    """A queue can be very long, so those behind its first train are looked at once a second."""
+    """There can be very many trains that have yet to call, so they are looked at once a second."""
 
     stage = Stage.RADIO
 
@@ -39,11 +39,14 @@ class TimekeepingLink(Part):
         world, sent = self.world, self._sent
         names = world.calls.keys()
         repeats = world.cycle % (REPEAT_EVERY_S * CYCLES_PER_S) == 0
+        repeats_all = world.cycle % (REPEAT_THE_REST_EVERY_S * CYCLES_PER_S) == 0
         is_whole_second = world.cycle % CYCLES_PER_S == 0
         if is_whole_second:
             sent = self._sent = {name: sent[name] for name in sent if name in world.timekeepers}
         for name in world.timekeepers if is_whole_second else names:
             record = world.timekeepers[name].record
-            if record is not sent.get(name) or (repeats and name in names):
+            is_due = record is not sent.get(name) or repeats_all or (repeats and name in names)
+            # The last word of an earlier journey under this id goes first.
+            if is_due and (TIMEKEEPING, name) not in step.outputs:
                 sent[name] = record
-                step.set(TIMEKEEPING, name, record)
+                step.set(TIMEKEEPING, name, world.timekeepers[name].record_at(world.now_s))

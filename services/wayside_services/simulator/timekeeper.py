@@ -37,6 +37,9 @@ class Timekeeper:
         # Where it stands against its will, and since when.
         self._standing: tuple[str, float] | None = None
 
+    def record_at(self, now_s: float) -> Timekeeping:
+        return self.record.model_copy(update={"time_s": now_s})
+
     def start(self, now_s: float) -> None:
         self.go_free()
         self._note(started_s=now_s)

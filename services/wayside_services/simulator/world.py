@@ -46,7 +46,7 @@ class World:
     calls: dict[str, Call] = field(default_factory=dict)
     # By first signal: the trains that are due there, and have not yet called.
     queues: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    # For each train that is due or running.
+    # For each train that is running or due, and each that the scenario lists and is yet to come.
     timekeepers: dict[str, Timekeeper] = field(default_factory=dict)
     # For each train that is being put on the track, the heads that its crew has loosened.
     heads_out_of_use: dict[str, list[str]] = field(default_factory=dict)

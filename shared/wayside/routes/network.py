@@ -53,8 +53,6 @@ class Link:
     length_m: float
     cost_m: float
     trail: Trail
-    # The highest line speed on it.
-    top_mps: float
     # Those that a train on it passes, in order.
     platforms: tuple[str, ...]
 
@@ -216,12 +214,7 @@ class _LinkMaker:
         )
         needs = clear.union(self._would_hold_it(row))
         named, platforms = replace(route, id=row.id), platforms_along(self._layout, route.spans)
-        top_mps = max(self._top_mps(span) for span in route.spans)
-        return Link(named, row, clear, needs, length_m, cost_m, trail, top_mps, platforms)
-
-    def _top_mps(self, span: Span) -> float:
-        from_m, to_m = (self._layout.graph.along_m(span.heading, at_m) for at_m in span[1:])
-        return max(mps for _, _, mps in self._layout.speeds_between(span.heading, from_m, to_m))
+        return Link(named, row, clear, needs, length_m, cost_m, trail, platforms)
 
     def _would_hold_it(self, row: TableRoute) -> Iterator[str]:
         layout = self._layout

@@ -57,8 +57,9 @@ class CallTruth(Message):
 
 
 class Timekeeping(Message):
-    """A train's journey against its timetable. Sent whole when it changes, and each 5 s."""
+    """A train's journey against its timetable. Sent whole when it changes, and repeated."""
 
+    time_s: float = 0.0
     origin: str = ""
     destination: str = ""
     # When it is due at its origin, and at its destination.
@@ -91,6 +92,8 @@ class RunTruth(Message):
     """Whether every train and cut of the scenario has finished."""
 
     finished: bool = False
+    # The time of day at 0 s, as HH:MM:SS, if the scenario has one.
+    starts_at: str | None = None
 
 
 TRAIN_TRUTH = Terminal(
