@@ -11,7 +11,7 @@ from wayside.files.output import write_whole
 from wayside.formats.box import parse_box
 from wayside.formats.convert import DEFAULT_RAILWAYS, RAILWAYS, Imported, Options, convert
 from wayside.formats.notes import Notes
-from wayside.formats.recognise import is_foreign, open_document
+from wayside.formats.recognise import is_foreign, open_document, split_choice
 from wayside.routes.finding import find_routes
 from wayside.site.load import layout_of
 from wayside.site.writer import site_text
@@ -25,7 +25,8 @@ def command(
     file: Annotated[
         Path,
         typer.Argument(
-            metavar="FILE", help="RailJSON, railML 2 or 3, or OpenStreetMap (XML, PBF, Overpass)."
+            metavar="FILE",
+            help="RailJSON, railML 2 or 3, OpenStreetMap (XML, PBF, Overpass), or a running path.",
         ),
     ],
     output: Annotated[
@@ -58,7 +59,9 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Convert a layout into a site file that you can read and edit."""
-    options = Options(None if bbox is None else parse_box(bbox), generate, _railways(railway))
+    file, choice = split_choice(str(file))
+    box = None if bbox is None else parse_box(bbox)
+    options = Options(box, generate, _railways(railway), choice)
     imported = _read(file, options)
     report = _report(imported, all_ids)
     if output is not None:

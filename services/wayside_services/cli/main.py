@@ -9,11 +9,11 @@ from typer.core import TyperGroup
 from wayside.logs import configure_logs
 
 _NAMES = (
-    "demo run up serve check wiring equipment tap send replay import schema routes prove measure"
-    " campaign conform rasta deploy keys benchmark"
+    "demo run up serve check wiring equipment tap send replay import schema routes prove"
+    " running-time measure campaign conform rasta deploy keys benchmark"
 )
 # Each module holds `command`: a function, or a Typer of subcommands.
-COMMANDS = {name: name for name in _NAMES.split()} | {"import": "import_layout"}
+COMMANDS = {name: name.replace("-", "_") for name in _NAMES.split()} | {"import": "import_layout"}
 
 
 def lazy_group(modules: dict[str, str]) -> type[TyperGroup]:

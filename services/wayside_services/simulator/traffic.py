@@ -90,11 +90,11 @@ class TrafficSource:
     def _trips_from(self, origins: list[str], inside: bool) -> list[Trip]:
         if len(origins) > MOST_ORIGINS:
             origins = self._random.sample(origins, len(origins))
-        found = (_explore(self._network, origin, inside) for origin in origins)
+        found = (explore(self._network, origin, inside) for origin in origins)
         return [trip for trips in islice(filter(None, found), MOST_ORIGINS) for trip in trips]
 
 
-def _explore(network: Network, origin: str, inside: bool) -> list[Trip]:
+def explore(network: Network, origin: str, inside: bool) -> list[Trip]:
     """The shortest trip to each open end; with `inside`, to each signal and buffer stop too."""
     trips: dict[str, Trip] = {}
     seen = set()

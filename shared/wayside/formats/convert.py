@@ -19,7 +19,8 @@ from wayside.formats.osm import read_osm
 from wayside.formats.railjson import read_railjson
 from wayside.formats.railml2 import read_railml2
 from wayside.formats.railml3 import read_railml3
-from wayside.formats.recognise import FORMATS, is_pbf
+from wayside.formats.recognise import FORMATS, is_pbf, is_running_path
+from wayside.formats.running_path import read_running_path
 from wayside.site.layout import Layout
 
 # OpenStreetMap's `railway=` values for track that trains run on.
@@ -34,6 +35,8 @@ class Options:
     box: Box | None = None
     generate: bool | None = None
     railways: tuple[str, ...] = DEFAULT_RAILWAYS
+    # The id of one of a file's running paths.
+    choice: str | None = None
 
 
 @dataclass(frozen=True)
@@ -46,8 +49,10 @@ class Imported:
 
 
 def convert(path: Path, document: Document | None, options: Options | None = None) -> Imported:
-    """`document` is the file's content if it is JSON, and None if it is XML or PBF."""
+    """`document` is the file's content if it is JSON or YAML, and None if it is XML or PBF."""
     options = options or Options()
+    if options.choice is not None and not (document and is_running_path(document)):
+        raise InputError(f"{path}: only a file of running paths takes #{options.choice}")
     try:
         draft = _read_stream(path, options) if document is None else _read_json(document, options)
         stem = path.name.partition(".")[0][:LONGEST_ID]
@@ -61,6 +66,10 @@ def convert(path: Path, document: Document | None, options: Options | None = Non
 def _read_json(document: Document, options: Options) -> Draft:
     if "track_sections" in document.data:
         return read_railjson(document, options.box)
+    if is_running_path(document):
+        if options.box:
+            raise InputError(f"{document.path}: a running path has no coordinates for --bbox")
+        return read_running_path(document, options.choice).draft
     return read_osm(osm_extract.read_overpass(document, options.railways), options.box)
 
 

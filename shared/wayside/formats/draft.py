@@ -32,11 +32,15 @@ class Draft:
     crossings: list[Crossing] = field(default_factory=list)
     # The source's name for a track end that meets nothing.
     end_names: dict[str, str] = field(default_factory=dict)
+    # The ends that no train can enter or leave at.
+    closed_ends: set[str] = field(default_factory=set)
     heads: list[Head] = field(default_factory=list)
     signals: list[Signal] = field(default_factory=list)
     joined: set[str] = field(default_factory=set)
     # True for a format whose signals and detectors are never a complete set.
     patchy: bool = False
+    # True for a format that describes a line to time a train on, and is signalled only if asked.
+    is_bare_line: bool = False
     _ids: dict[str, set[str]] = field(default_factory=dict)
     _suffixes: dict[tuple[str, str], int] = field(default_factory=dict)
     _total_m: float = 0.0

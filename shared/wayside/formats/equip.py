@@ -30,7 +30,10 @@ def finish(draft: Draft, name: str, generate: bool | None = None) -> Site:
         joints=tuple(draft.joints),
         points=tuple(draft.points),
         crossings=tuple(draft.crossings),
-        ends=tuple(End(id=end, at=at) for at, end in draft.end_names.items()),
+        ends=tuple(
+            End(id=end, at=at, open=end not in draft.closed_ends)
+            for at, end in draft.end_names.items()
+        ),
     )
     graph = TrackGraph(site)
     _lengthen_stubs(draft, graph)
@@ -93,7 +96,7 @@ def _lacking(draft: Draft, graph: TrackGraph, generate: bool | None) -> tuple[se
     )
 
     def short_of(equipment: list[Head] | list[Signal], for_each_junction: float) -> set[str]:
-        if generate is False:
+        if generate is False or (generate is None and draft.is_bare_line):
             return set()
         held = Counter(parts.leader(item.track) for item in equipment)
         return {

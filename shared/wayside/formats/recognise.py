@@ -7,7 +7,10 @@ from wayside.errors import InputError
 from wayside.files.document import Document, read_document
 from wayside.files.source import glimpse, read_start
 
-FORMATS = "a site file, RailJSON, railML 2 or 3, or OpenStreetMap (XML, PBF or Overpass JSON)"
+FORMATS = (
+    "a site file, RailJSON, railML 2 or 3, OpenStreetMap (XML, PBF or Overpass JSON),"
+    " or a railtoolkit running path"
+)
 
 _FOREIGN_KEYS = ("track_sections", "elements")
 
@@ -40,8 +43,16 @@ def is_foreign(document: Document) -> bool:
     return (
         isinstance(data, dict)
         and "wayside_site" not in data
-        and any(key in data for key in _FOREIGN_KEYS)
+        and (any(key in data for key in _FOREIGN_KEYS) or is_running_path(document))
     )
+
+
+def is_running_path(document: Document) -> bool:
+    data = document.data
+    if not isinstance(data, dict) or "wayside_site" in data:
+        return False
+    is_listed = isinstance(data.get("paths"), list) and "tracks" not in data
+    return is_listed or "running-path" in str(data.get("schema", ""))[:200]
 
 
 def is_markup_or_binary(start: bytes) -> bool:

@@ -7,6 +7,7 @@ from pydantic import ConfigDict, Field
 
 from wayside.errors import PlacedError, check_known
 from wayside.files.record import Entries, Id, NotNegative, Positive, Record
+from wayside.files.speed_units import MPS_PER_UNIT
 from wayside.stock.consist import GRAVITY_MPS2
 from wayside.stock.guesses import (
     AXLES_NOTE,
@@ -18,11 +19,11 @@ from wayside.stock.guesses import (
 )
 from wayside.stock.model import LONGEST_VEHICLE_M, MOST_VEHICLES, Resistance, Stock, Vehicle
 
-KMH_PER_MPS = 3.6
+MPS_PER_KMH = MPS_PER_UNIT["kmh"]
 KG_PER_TONNE = 1000.0
 # Resistances are stated at 100 km/h, and most of them against a head wind of 15 km/h.
-STATED_AT_MPS = 100 / KMH_PER_MPS
-HEAD_WIND_MPS = 15 / KMH_PER_MPS
+STATED_AT_MPS = 100 * MPS_PER_KMH
+HEAD_WIND_MPS = 15 * MPS_PER_KMH
 ADHESION = 0.2
 FREIGHT_BRAKING_MPS2 = 0.225
 PASSENGER_BRAKING_MPS2 = 0.375
@@ -171,7 +172,7 @@ def _gaps(kind: _Vehicle) -> list[str]:
 
 
 def _vehicle(kind: _Vehicle, count: int, inertia_factor: float, braking_mps2: float) -> Vehicle:
-    points = [(speed / KMH_PER_MPS, effort_n) for speed, effort_n in kind.tractive_effort]
+    points = [(speed * MPS_PER_KMH, effort_n) for speed, effort_n in kind.tractive_effort]
     adhesion_n = ADHESION * kind.driven_mass * KG_PER_TONNE * GRAVITY_MPS2
     bogie_m = WAGON_BOGIE_M if kind.vehicle_type == "freight" else BOGIE_M
     return Vehicle(
@@ -184,7 +185,7 @@ def _vehicle(kind: _Vehicle, count: int, inertia_factor: float, braking_mps2: fl
         resistance=_resistance(kind),
         effort=effort_curve(points or [(0.0, adhesion_n)]) if kind.is_powered else (),
         braking_mps2=braking_mps2,
-        top_speed_mps=kind.speed_limit and kind.speed_limit / KMH_PER_MPS,
+        top_speed_mps=kind.speed_limit and kind.speed_limit * MPS_PER_KMH,
     )
 
 
