@@ -33,6 +33,8 @@ _BUILT = ("logic", "_scanner", "_explainer", "_outputs", "_retention")
 class Interlocking(Device):
     """Sets, locks and releases routes. Gates in `dead` give no output, to try out a failure."""
 
+    state_version = 2
+
     def __init__(self, setup: Setup, dead: Collection[Net] = ()) -> None:
         super().__init__(setup)
         self.logic = Logic(setup.layout)
@@ -82,7 +84,10 @@ class Interlocking(Device):
         if own.pop("netlist") != self._retention.fingerprint:
             raise StateError("its logic for this site is not the same, so it needs a restart")
         gates, shown = own.pop("gates"), own.pop("shown")
-        super().take_over(own, version)
+        if version == 1:
+            # It gave no ceilings, and kept no record of aspects for one to count on.
+            shown = (*shown, {})
+        super().take_over(own, self.state_version)
         self._scanner.take_over(*gates)
         self._outputs.take_over(*shown)
         self._retention.record(self.logic.netlist.last_of.values())

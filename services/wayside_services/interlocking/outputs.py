@@ -16,6 +16,7 @@ from .scanner import Scanner
 from .why import Explainer
 
 RouteStates = dict[str, signalling.RouteState]
+Aspects = dict[str, signalling.SignalAspect]
 _STOP = signalling.SignalAspect()
 
 
@@ -33,9 +34,8 @@ class Outputs:
             shown = (route.called, route.clear, route.on_sight, *route.reached[:1])
             for net in (*route.free, route.overlap_free, *shown):
                 self._routes_of[net].append(name)
-        self._given: dict[str, signalling.SignalAspect] = {}
-        # Signals whose aspect is to be worked out again.
-        self._due: dict[str, None] = {}
+        # What each signal was last given. One that is missing is taken to be at stop.
+        self._given: Aspects = {}
         self._states: RouteStates = {}
         self._status: signalling.InterlockingStatus | None = None
 
@@ -46,14 +46,15 @@ class Outputs:
                 step.set(signalling.SIGNAL_COMMAND, signal, _STOP)
             changed = [*self._points_of, *self._signal_of, *self._routes_of]
         routes: dict[str, None] = {}
+        signals: dict[str, None] = {}
         for net in changed:
             if net in self._points_of:
                 self._command(step, self._points_of[net])
             elif net in self._signal_of:
-                self._due[self._signal_of[net]] = None
+                signals[self._signal_of[net]] = None
             if net in self._routes_of:
                 routes.update(dict.fromkeys(self._routes_of[net]))
-        self._give_aspects(step)
+        self._give_aspects(step, signals)
         for name in routes:
             if state := self.state(self._logic.routes[name]):
                 self._states[name] = state
@@ -61,12 +62,13 @@ class Outputs:
                 self._states.pop(name, None)
         self._report(step, inputs, bool(routes))
 
-    def hand_over(self) -> tuple[RouteStates, signalling.InterlockingStatus | None]:
-        return self._states, self._status
+    def hand_over(self) -> tuple[RouteStates, signalling.InterlockingStatus | None, Aspects]:
+        return self._states, self._status, self._given
 
-    def take_over(self, states: RouteStates, status: signalling.InterlockingStatus | None) -> None:
-        self._states, self._status = states, status
-        self._due = dict.fromkeys(self._logic.layout.signals)
+    def take_over(
+        self, states: RouteStates, status: signalling.InterlockingStatus | None, given: Aspects
+    ) -> None:
+        self._states, self._status, self._given = states, status, given
 
     def state(self, route: RouteGates) -> signalling.RouteState | None:
         """None when the route is idle."""
@@ -86,9 +88,9 @@ class Outputs:
         for name in group:
             step.set(signalling.POINTS_COMMAND, name, command)
 
-    def _give_aspects(self, step: Step) -> None:
+    def _give_aspects(self, step: Step, due: dict[str, None]) -> None:
         """A change runs back along the line, for as far as it alters a speed."""
-        due, given = self._due, self._given
+        given = self._given
         while due:
             signal, _ = due.popitem()
             before, aspect = given.get(signal, _STOP), self._aspect(signal)

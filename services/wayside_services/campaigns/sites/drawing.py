@@ -111,12 +111,25 @@ class _Drawing:
         draws, length_m = self._draws, track["length_m"]
         if draws.random() < 0.2:
             track["speed_mps"] = draws.choice((6, 10, 15, 30))
+        if draws.random() < 0.35:
+            track["speeds"] = [self._stretch(length_m) for _ in range(draws.randint(1, 3))]
         if self._steepest and draws.random() < 0.7:
             from_m, to_m = sorted(draws.sample(range(length_m + 1), 2))
             whole = draws.random() < 0.7
             permille = round(draws.choice((-1, 1)) * self._steepest * draws.uniform(0.5, 1), 1)
             stretch = (0, length_m) if whole else (from_m, to_m)
             track["gradients"] = [{"from_m": stretch[0], "to_m": stretch[1], "permille": permille}]
+
+    def _stretch(self, length_m: int) -> Entry:
+        """A speed above or below the track's own. One in three holds for only a metre."""
+        draws = self._draws
+        from_m, to_m = sorted(draws.sample(range(length_m + 1), 2))
+        return {
+            "from_m": from_m,
+            "to_m": from_m + 1 if draws.random() < 1 / 3 else to_m,
+            "speed_mps": draws.choice((5, 8, 12, 20, 28, 36)),
+            "direction": draws.choice((None, "up", "down")),
+        }
 
     def _equip_junction(self, track: Entry, side: str, leg: str) -> None:
         draws, length_m = self._draws, track["length_m"]
