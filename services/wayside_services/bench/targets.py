@@ -8,8 +8,10 @@ from typing import Any
 from wayside.equipment.installed import installed
 from wayside.errors import InputError
 from wayside.files.document import Document
+from wayside.files.speed_units import other_spellings
 from wayside.scenario.checks import checked_scenario
 from wayside.scenario.model import Scenario
+from wayside.scenario.timetable import with_timetable
 from wayside.site.layout import Layout
 from wayside.site.load import layout_of
 from wayside.wire.wiring import Wiring
@@ -42,8 +44,9 @@ def open_target(
     elif site is not None or scenario is None:
         raise InputError("give either a site or `scenario=`")
     elif isinstance(scenario, Mapping):
-        with Document(Path("the scenario"), scenario).blame():
-            run = Scenario.model_validate(scenario)
+        document = _scenario_document(scenario)
+        with document.blame():
+            run = Scenario.model_validate(document.data)
         layout = open_layout(run.site)
     elif isinstance(scenario, Layout):
         raise InputError("`scenario=` is a layout; give it as the site")
@@ -52,10 +55,11 @@ def open_target(
     if settings:
         layout = _open_site(_merged(layout.site.model_dump(mode="json"), {"settings": settings}))
     data = _merged(run.model_dump(mode="json", by_alias=True, exclude_unset=True), changes)
-    with Document(Path("the scenario"), data).blame():
+    document = _scenario_document(data)
+    with document.blame():
         if "site" in changes:
             raise InputError("`changes=` cannot name another site; give that as the target")
-        run = checked_scenario(Scenario.model_validate(data), Wiring(layout))
+        run = checked_scenario(Scenario.model_validate(document.data), Wiring(layout))
     if "traffic" in changes and not layout.site.tracks:
         raise InputError(f"{layout.site.name} has no track for trains to run on")
     parts: tuple[object, ...] = (run.trains, run.traffic, run.requests, run.faults, run.expect)
@@ -63,6 +67,10 @@ def open_target(
     if changes.keys() - {"seed"} and not any(parts):
         raise InputError("`changes=` leaves nothing to run; list some trains in it")
     return run, layout
+
+
+def _scenario_document(data: Data) -> Document:
+    return with_timetable(Document(Path("the scenario"), dict(data)), Path())
 
 
 def _open_site(site: Target) -> Layout:
@@ -74,5 +82,7 @@ def _open_site(site: Target) -> Layout:
 def _merged(base: Any, over: Any) -> Any:
     """Mappings are merged key by key. Anything else, a list too, is replaced."""
     if isinstance(base, Mapping) and isinstance(over, Mapping):
-        return {**base, **{key: _merged(base.get(key), value) for key, value in over.items()}}
+        # A speed in another unit takes the place of the one in m/s.
+        kept = {key: base[key] for key in base if over.keys().isdisjoint(other_spellings(key))}
+        return {**kept, **{key: _merged(base.get(key), value) for key, value in over.items()}}
     return over

@@ -42,8 +42,9 @@ class Caution:
 class BlockingTime:
     """From `from_s` to `to_s`, a train needs a section to itself to run unhindered under greens.
 
-    `use` is `route` if the train runs over it, and otherwise `overlap` or `fouling`. A section that
-    it runs over lies from `from_m` to `to_m` of the distance that its nose has run.
+    `use` is `route` if the train runs over it, `berth` if it is put on the track there, and
+    otherwise `overlap` or `fouling`. A section that it runs over lies from `from_m` to `to_m` of
+    the distance that its nose has run.
     """
 
     section: str
@@ -75,6 +76,7 @@ class Headway:
     leader: str
     follower: str
     at: str
+    from_origin: bool
     unhindered_s: float
     actual_s: float | None = None
     hindered: bool = False

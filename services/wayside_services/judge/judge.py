@@ -7,16 +7,21 @@ from wayside.runtime.memory import Watcher
 from wayside.runtime.rack import Change
 from wayside.scenario.model import Scenario
 from wayside.site.layout import Layout
+from wayside.stock.cautions import train_warnings
 from wayside.wire.terminals.stopping import StopTruth
 from wayside.wire.terminals.traffic import Radio
 from wayside.wire.terminals.truth import RunTruth, TrainTruth
-from wayside.wire.terminals.yard import CouplingTruth, Impedance
+from wayside.wire.terminals.yard import CouplingTruth, EmptyingTruth, Impedance
 from wayside_services.equipment.hump_yard.scenario import HUMPING
+from wayside_services.equipment.hump_yard.view import describe_emptying
 from wayside_services.judge.arrivals import Arrivals
 from wayside_services.judge.digest import Digest
 from wayside_services.judge.expectations import Expectations
+from wayside_services.judge.headway import Capacity, least_of
 from wayside_services.judge.outcome import Outcome
 from wayside_services.judge.results import Results
+from wayside_services.judge.working import Working
+from wayside_services.referee.findings import Event
 from wayside_services.referee.referee import Referee
 
 # Longer than any timer that a train waits on, so this much stillness is a deadlock.
@@ -41,12 +46,14 @@ class Judge:
         self.referee = Referee(layout)
         self._arrivals = Arrivals(scenario, layout)
         self.trains = self._arrivals.trains
-        self._scenario = scenario
+        self._scenario, self._layout = scenario, layout
         self._digest = Digest()
         self._expectations = Expectations(scenario.expect)
         self.watchers: list[Watcher] = [self.referee, self._digest, self._expectations]
         self._limit_s = scenario.limit_s if limit_s is None else limit_s
         self._results = Results(scenario.tolerances, endless=self._limit_s == math.inf)
+        self._working = Working(layout, endless=self._limit_s == math.inf)
+        self.watchers.append(self._working)
         # Long enough for a false output at the very end to count.
         self._settle_s = layout.settings.reaction_s + 1.0
         self._script_ends_s = max([busy_until_s, *_script_times_s(scenario)])
@@ -74,6 +81,8 @@ class Judge:
             elif type(value) is CouplingTruth:
                 self._results.add_coupling(value)
                 self._active_s = now_s
+            elif type(value) is EmptyingTruth:
+                self._results.events.append(Event(now_s, describe_emptying(value)))
             elif type(value) is Impedance:
                 # The only sign that a cut still rolls, which in a long track outlasts a stall.
                 self._active_s = now_s
@@ -94,19 +103,25 @@ class Judge:
         unfinished = self._unfinished(end_s)
         failures += unfinished.values()
         failures += [f"expected {c.description}, but {c.seen}" for c in checks if not c.met]
+        capacity = Capacity(self._scenario, self._layout, self._working.traces)
+        headways = capacity.headways()
         return Outcome(
             scenario=self._scenario.name,
             seed=self._scenario.seed,
             digest=str(self._digest),
             simulated_s=end_s,
             hazards=list(self.referee.hazards),
-            events=list(self.referee.events),
-            trains=self._arrivals.results(),
+            events=sorted([*self.referee.events, *self._results.events], key=lambda e: e.time_s),
+            trains=[self._working.fill_in(train, end_s) for train in self._arrivals.results()],
             stops=list(self._results.stops),
             couplings=list(self._results.couplings),
             checks=checks,
             failures=failures,
             unfinished=unfinished,
+            blocking=capacity.blocking(),
+            headways=headways,
+            headway=least_of(headways),
+            warnings=train_warnings(self._scenario, self._layout),
             starts_at=self._scenario.starts_at,
         )
 
@@ -114,13 +129,17 @@ class Judge:
         if self._limit_s == math.inf:
             return math.inf
         if self._finished_s is None:
-            end_s = max(self._active_s, self._last_due_s) + STALL_S
+            end_s = self._stalls_at_s()
         else:
             end_s = max(self._finished_s, self._script_ends_s) + self._settle_s
         return round(min(end_s, self._wrecked_s + self._settle_s, self._limit_s), 6)
 
+    def _stalls_at_s(self) -> float:
+        """Stillness counts only once no train is due to start, or to end a booked wait."""
+        return max(self._active_s, self._last_due_s, self._working.waits_until_s) + STALL_S
+
     def _unfinished(self, end_s: float) -> dict[str, str]:
-        stalled = end_s >= max(self._active_s, self._last_due_s) + STALL_S - 1e-3
+        stalled = end_s >= self._stalls_at_s() - 1e-3
         if self._limit_s == math.inf or (self._scenario.repeat and not stalled):
             return {}
         late = dict(self._arrivals.failures())

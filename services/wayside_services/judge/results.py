@@ -7,6 +7,7 @@ from wayside.scenario.script import Tolerances
 from wayside.wire.terminals.stopping import StopTruth
 from wayside.wire.terminals.yard import CouplingTruth
 from wayside_services.judge.expectations import Check
+from wayside_services.referee.findings import Event
 
 KEPT_WHEN_ENDLESS = 100
 # With no tolerance stated, a stop further than this from its mark still fails the run.
@@ -22,6 +23,7 @@ class Results:
         most = KEPT_WHEN_ENDLESS if endless else None
         self.stops: deque[StopTruth] = deque(maxlen=most)
         self.couplings: deque[CouplingTruth] = deque(maxlen=most)
+        self.events: deque[Event] = deque(maxlen=most)
         self._wide_stops: deque[str] = deque(maxlen=most)
         self._hard_couplings: deque[str] = deque(maxlen=most)
 
