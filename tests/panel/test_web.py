@@ -9,7 +9,7 @@ import pytest
 from tests.support.panel import call, panel_bench
 from wayside.errors import InputError
 from wayside.wire.terminals.stopping import STOP_STATUS
-from wayside.wire.terminals.truth import TRAIN_TRUTH, TrainTruth
+from wayside.wire.terminals.truth import TIMEKEEPING, TRAIN_TRUTH, Timekeeping, TrainTruth
 from wayside_services.examples.layouts import open_layout
 from wayside_services.examples.scenario_files import open_scenario
 from wayside_services.panel import picture
@@ -171,3 +171,13 @@ def test_the_token_comes_from_a_file_and_rides_in_the_fragment(tmp_path, monkeyp
     monkeypatch.setenv("WAYSIDE_PANEL_TOKEN", "två ord")
     with pytest.raises(InputError, match="ASCII"):
         given_token()
+
+
+def test_a_panel_that_starts_late_learns_the_runs_time_and_forgets_old_timetables(idle):
+    seen, wire = picture.Picture(), idle.bus.wiring.wire
+    for number in range(2 * picture.MOST_ARRIVED_TRAINS):
+        timetable = wire((TIMEKEEPING, f"T{number}")), Timekeeping(time_s=600 + number)
+        end = wire((TRAIN_TRUTH, f"T{number}")), TrainTruth(state="arrived")
+        seen.watch(number, [timetable, end])
+    assert seen.run_ahead_s == 600
+    assert len(seen.since(0)["wires"]) == 2 * picture.MOST_ARRIVED_TRAINS

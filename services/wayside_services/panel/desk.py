@@ -15,6 +15,7 @@ from wayside.errors import BusError, InputError
 from wayside.runtime.observer import Observer
 from wayside.runtime.rack import Change
 from wayside.scenario.checks import Names
+from wayside.track.vehicles import CAR_LENGTH_M
 from wayside.wire.terminal import M, Terminal
 from wayside.wire.terminals import operator as operator_wires
 from wayside.wire.terminals.truth import TRAIN_TRUTH
@@ -59,6 +60,7 @@ class Desk:
             "routes": self._equipment.route_table(),
             "devices": self._equipment.devices,
             "own_interlocking": self._observer.wiring.has_own_interlocking,
+            "car_length_m": CAR_LENGTH_M,
             "journeys": journeys(layout, self._equipment.routes),
             "equipment": self._equipment.added(),
             "restrictive": {each.name: plain(each.restrictive) for each in ON_THE_DIAGRAM},
@@ -83,6 +85,7 @@ class Desk:
             "live": observer.live,
             "clock": observer.clock,
             "time_s": observer.now_s,
+            "run_ahead_s": self._picture.run_ahead_s if observer.clock == "realtime" else 0.0,
             "processes": processes,
             "faults": faults,
             **changes,

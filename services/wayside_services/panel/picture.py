@@ -14,8 +14,15 @@ from wayside.wire.terminal import Message, Terminal
 from wayside.wire.terminals.axles import AXLE_COUNT, SECTION
 from wayside.wire.terminals.operator import Fault, Faults
 from wayside.wire.terminals.signalling import DETECTION, INTERLOCKING_STATUS, LAMP, SIGNAL_COMMAND
-from wayside.wire.terminals.traffic import RADIO
-from wayside.wire.terminals.truth import TRAIN_TRUTH, TrainTruth
+from wayside.wire.terminals.traffic import RADIO, WAITS
+from wayside.wire.terminals.truth import (
+    RUN_TRUTH,
+    TIMEKEEPING,
+    TRAIN_TRUTH,
+    TRAIN_WIRES,
+    Timekeeping,
+    TrainTruth,
+)
 from wayside.wire.terminals.yard import DISTANCE, HUMP, RELEASE
 from wayside.wire.wiring import Wire
 from wayside_services.panel.events import Event
@@ -25,15 +32,17 @@ def _has_state(terminal: Terminal[Any]) -> bool:
     return terminal in installed().views and installed().views[terminal].state is not None
 
 
-# What the diagram is drawn from. Other wires are sent only when someone asks to see them.
+# What the diagram and the lists are drawn from. Other wires are sent only when someone asks to see them.
 ON_THE_DIAGRAM: tuple[Terminal[Any], ...] = (
     *(AXLE_COUNT, SECTION, DETECTION, SIGNAL_COMMAND, LAMP, INTERLOCKING_STATUS),
-    *(RADIO, TRAIN_TRUTH, DISTANCE, HUMP, RELEASE),
+    *(RADIO, WAITS, TRAIN_TRUTH, TIMEKEEPING, RUN_TRUTH, DISTANCE, HUMP, RELEASE),
     *(one for family in installed().added for one in family.terminals if _has_state(one)),
 )
 MOST_EVENTS = 2000
 MOST_EVENTS_AT_ONCE = 200
 MOST_ARRIVED_TRAINS = 50
+# Less than this is only the bus's delay, and would make the times in the log flicker.
+CLOCK_SLACK_S = 0.5
 
 
 def plain(value: Any) -> Any:
@@ -60,7 +69,9 @@ class Picture:
         self._dead: set[Wire] = set()
         # Diagram wires, the last to change at the end.
         self._changed_at: OrderedDict[Wire, int] = OrderedDict()
-        self._arrived: deque[Wire] = deque()
+        self._arrived: deque[str] = deque()
+        # In real time the panel's clock starts with the panel, but timetables count from the run.
+        self.run_ahead_s = 0.0
         # A reader from before this version may still show a train that has been forgotten.
         self._forgotten_at = 1
 
@@ -78,8 +89,8 @@ class Picture:
             if wire.terminal in ON_THE_DIAGRAM:
                 self._changed_at[wire] = self.version
                 self._changed_at.move_to_end(wire)
-            if isinstance(value, TrainTruth) and value.state == "arrived":
-                self._retire(wire)
+            if isinstance(value, TrainTruth | Timekeeping):
+                self._follow_train(time_s, wire.port[1], value)
 
     def note(self, event: Event) -> None:
         self.version += 1
@@ -135,10 +146,18 @@ class Picture:
         broken = any((f.kind, f.target) in causes for held in self.faults.values() for f in held)
         return broken and value == wire.terminal.restrictive
 
-    def _retire(self, wire: Wire) -> None:
-        if wire not in self._arrived:
-            self._arrived.append(wire)
+    def _follow_train(self, time_s: float, name: str, value: TrainTruth | Timekeeping) -> None:
+        if value.time_s and abs(value.time_s - time_s - self.run_ahead_s) > CLOCK_SLACK_S:
+            self.run_ahead_s = value.time_s - time_s
+        if isinstance(value, Timekeeping):
+            return
+        if name in self._arrived:
+            self._arrived.remove(name)
+        if value.state == "arrived":
+            self._arrived.append(name)
         if len(self._arrived) > MOST_ARRIVED_TRAINS:
             oldest = self._arrived.popleft()
-            del self._values[oldest]
-            self._forgotten_at = max(self._forgotten_at, self._changed_at.pop(oldest))
+            ports = [(terminal, oldest) for terminal in TRAIN_WIRES]
+            for wire in [wire for wire in self._changed_at if wire.port in ports]:
+                del self._values[wire]
+                self._forgotten_at = max(self._forgotten_at, self._changed_at.pop(wire))

@@ -2,6 +2,7 @@
 
 import { kmh, patch, setAttribute, svg } from "./dom.js";
 import * as symbols from "./symbols.js";
+import { lateness } from "./trains.js";
 import { showYard } from "./yard.js";
 
 // The stretch of a track between two positions, as runs of [x, y] in the order travelled.
@@ -165,7 +166,7 @@ export class Diagram {
     const [[behindX, behindY], [x, y]] = runs.at(-1).slice(-2);
     const angle = (Math.atan2(y - behindY, x - behindX) * 180) / Math.PI;
     const way = x >= behindX ? 1 : -1;
-    const text = `${id.length > 16 ? `${id.slice(0, 15)}…` : id} ${kmh(speedMps)}`;
+    const text = `${id.length > 16 ? `${id.slice(0, 15)}…` : id} ${kmh(speedMps)} ${lateness(this.railway, id)}`.trim();
     const width = text.length * 7.3 + 8;
     const chosen = this.selected?.kind === "train" && this.selected.id === id;
     const tag = this.#placeTag(id, { x: x - (way * width) / 2, y, width }, way, tags);

@@ -46,6 +46,11 @@ export const words = (name) => name.replaceAll("_", " ");
 
 export const kmh = (speedMps) => `${Math.round(Math.abs(speedMps) * 3.6)} km/h`;
 
+export function minutes(spanS) {
+  const wholeS = Math.round(spanS);
+  return `${Math.floor(wholeS / 60)}:${String(wholeS % 60).padStart(2, "0")}`;
+}
+
 export function clock(timeS) {
   const parts = [timeS / 3600, (timeS / 60) % 60, timeS % 60];
   return parts.map((part) => String(Math.floor(part)).padStart(2, "0")).join(":");

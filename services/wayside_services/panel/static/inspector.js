@@ -2,6 +2,7 @@
 
 import { chart } from "./chart.js";
 import { html, kmh, words } from "./dom.js";
+import { inspectTrain } from "./trains.js";
 
 const RESETS = {
   reset_conditional: ["Conditional reset", "It is taken only if the last axle counted went out."],
@@ -36,7 +37,7 @@ function signal(id, { railway, ask, command }) {
   return [
     lamp.aspect === "stop"
       ? line(whyAtStop(railway, id, active), "warn")
-      : line(`Shows ${words(lamp.aspect)}, ${kmh(lamp.speed_mps)}.`, "good"),
+      : line(`Shows ${words(lamp.aspect)}, ${kmh(lamp.speed_mps)}${lamp.ceiling_mps > lamp.speed_mps ? `, and up to ${kmh(lamp.ceiling_mps)} where the line allows` : ""}.`, "good"),
     active.map((route) => row(
       html("span", {}, `${route.id}: ${words(railway.status("routes", route.id))}`),
       command("Cancel", () => ask("cancel_route", route.id), "small"),
@@ -77,16 +78,6 @@ function head(id, { railway }) {
     : line("Faulty or not heard, so its sections are disturbed.", "warn")];
 }
 
-function train(id, { railway, link }) {
-  const truth = railway.value("train-truth", id);
-  const call = railway.value("radio").calls.find((heard) => heard.train === id);
-  return [
-    line(`${truth.cars} cars, ${truth.state}, ${kmh(truth.speed_mps)}${truth.braking ? ", braking" : ""}.`),
-    call && line(`Bound for ${call.destination}.`),
-    call?.next_signal && html("p", {}, "Next signal: ", link("signal", call.next_signal)),
-  ];
-}
-
 function yardTrack(id, { railway }) {
   const { distance_m: freeM, fault } = railway.value("distance", id);
   return [freeM == null
@@ -111,7 +102,7 @@ function added(kind, id, { railway, ask, command }) {
   ];
 }
 
-const CONTROLS = { signal, points, section, head, train, end, "yard-track": yardTrack };
+const CONTROLS = { signal, points, section, head, train: inspectTrain, end, "yard-track": yardTrack };
 
 function describe(value) {
   if (typeof value === "number") return String(Number(value.toFixed(3)));

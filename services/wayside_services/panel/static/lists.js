@@ -1,7 +1,8 @@
 // The tabs of the dock: events, trains, processes and faults.
 
-import { clock, html, kmh, words } from "./dom.js";
+import { html, words } from "./dom.js";
 import { faultButton } from "./inspector.js";
+import { trainList } from "./trains.js";
 
 const TONES = { alarm: "bad", refused: "warn" };
 const MARKS = { alarm: "▲ ", refused: "✕ " };
@@ -11,19 +12,10 @@ const table = (rows, empty) => (rows.length ? html("table", {}, rows) : html("p"
 
 const events = ({ railway }) => [
   table(railway.events.toReversed().map(({ time_s: timeS, level, text }) => html("tr", {},
-    html("td", { class: "time mono quiet" }, clock(timeS)),
+    html("td", { class: "time mono quiet" }, railway.clock(timeS + railway.state.run_ahead_s)),
     html("td", { class: TONES[level] }, MARKS[level], text))), "Nothing has happened yet."),
   html("a", { href: "api/events.csv", download: "events.csv" }, "Save as CSV"),
 ];
-
-function trains({ railway, link }) {
-  const { calls } = railway.value("radio");
-  return [table(railway.trains.map((train) => {
-    const call = calls.find((heard) => heard.train === train.id);
-    return cells(link("train", train.id), `${train.cars} cars`,
-      train.state === "running" ? kmh(train.speed_mps) : train.state, call && `to ${call.destination}`);
-  }), "No train is on the site.")];
-}
 
 const processes = ({ railway, link }) => [table(railway.state.processes.map((process) => {
   const refused = Object.entries(process.rejected).map(([reason, count]) => `${count} ${words(reason)}`);
@@ -36,7 +28,7 @@ const processes = ({ railway, link }) => [table(railway.state.processes.map((pro
 const faults = (desk) => [table(desk.railway.state.faults.map(({ kind, target }) =>
   cells(words(kind), target, faultButton(desk, kind, target))), "Nothing is broken on purpose.")];
 
-export const LISTS = { Events: events, Trains: trains, Processes: processes, Faults: faults };
+export const LISTS = { Events: events, Trains: trainList, Processes: processes, Faults: faults };
 
 export function tabLabel(name, railway) {
   const all = railway.state.processes;

@@ -1,7 +1,7 @@
 // Ties the page together: follows the server, and turns clicks into commands.
 
 import { Diagram } from "./diagram.js";
-import { byId, clock, html, patch, words } from "./dom.js";
+import { byId, html, patch, words } from "./dom.js";
 import { inspect } from "./inspector.js";
 import { key } from "./key.js";
 import { LISTS, tabLabel } from "./lists.js";
@@ -10,7 +10,7 @@ import { Viewport } from "./viewport.js";
 
 const POLL_MS = 150;
 const NOTICE_MS = 8000;
-const MOVING = new Set(["train-truth", "radio", "distance", "hump", "release"]);
+const MOVING = new Set(["train-truth", "timekeeping", "waits", "radio", "distance", "hump", "release"]);
 
 const pause = (ms) => new Promise((resume) => setTimeout(resume, ms));
 
@@ -104,6 +104,7 @@ byId("diagram").addEventListener("click", (event) => {
 });
 
 function showDock() {
+  byId("dock").dataset.tab = tab;
   patch(byId("inspector"), selected ? inspect(selected, detail, desk) : key(site));
   patch(byId("tabs"), Object.keys(LISTS).map((name) =>
     html("button", { "aria-pressed": String(name === tab), onclick: () => showTab(name) }, tabLabel(name, railway))));
@@ -120,7 +121,7 @@ function showHeader() {
   document.body.classList.toggle("stale", Boolean(staleness));
   patch(byId("stale"), [staleness && new Text(`STALE: ${staleness}. Do not work from this picture.`)]);
   Object.assign(byId("link"), { textContent: staleness ? "▲ stale" : "● live", className: `pill ${staleness ? "warn" : "good"}` });
-  byId("clock").textContent = clock(state.time_s);
+  byId("clock").textContent = railway.clock(railway.runTimeS);
   byId("view-only").hidden = Boolean(railway.token);
   byId("add-train").disabled = !railway.workable || !site.journeys.length;
   const silent = state.processes.filter((process) => !process.alive).length;
@@ -154,10 +155,11 @@ function wireHeader() {
   };
   const things = Object.entries(groups).flatMap(([kind, all]) => all.map(({ id }) => ({ kind, id, text: `${id} (${kind})` })));
   const typed = () => byId("find").value.trim().toLowerCase();
-  const matches = () => things.filter(({ text }) => text.toLowerCase().includes(typed()));
+  const trains = () => railway.trainIds.map((id) => ({ kind: "train", id, text: `${id} (train)` }));
+  const matches = () => [...things, ...trains()].filter(({ text }) => text.toLowerCase().includes(typed()));
   byId("find").oninput = () => patch(byId("names"), matches().slice(0, 30).map(({ text }) => html("option", { value: text })));
   byId("find").onchange = () => {
-    const exact = things.find(({ id, text }) => [id, text].some((name) => name.toLowerCase() === typed()));
+    const exact = matches().find(({ id, text }) => [id, text].some((name) => name.toLowerCase() === typed()));
     const found = exact ?? matches()[0];
     if (found && typed()) select(found, true);
     else if (typed()) notify(`Nothing is named ${byId("find").value}`, "warn");

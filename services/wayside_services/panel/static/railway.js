@@ -1,5 +1,8 @@
 // The page's copy of the railway, and its line to the server.
 
+import { clock } from "./dom.js";
+
+const DAY_S = 86_400;
 const PATIENCE_MS = 2000;
 const MOST_EVENTS = 200;
 
@@ -23,7 +26,7 @@ export async function get(path, query = {}, patienceMs = PATIENCE_MS) {
 export class Railway {
   wires = new Map();
   events = [];
-  state = { version: 0, time_s: 0, live: false, processes: [], faults: [] };
+  state = { version: 0, time_s: 0, run_ahead_s: 0, live: false, processes: [], faults: [] };
   heardAtMs = -Infinity;
 
   constructor(site) {
@@ -89,6 +92,25 @@ export class Railway {
   get trains() {
     const all = [...(this.wires.get("train-truth")?.values() ?? [])];
     return all.map(({ id, value }) => ({ id, ...value })).filter(({ state }) => state !== "arrived");
+  }
+
+  // Those that are to come and those that have lately finished too.
+  get trainIds() {
+    return [...new Set(["timekeeping", "train-truth"].flatMap((terminal) => [...(this.wires.get(terminal)?.keys() ?? [])]))];
+  }
+
+  // The time that timetables count in.
+  get runTimeS() {
+    return this.state.time_s + this.state.run_ahead_s;
+  }
+
+  // A time of the run, as a time of day if the scenario says when it starts.
+  clock(timeS) {
+    if (timeS == null) return "";
+    const startsAt = this.value("run-truth").starts_at;
+    const wholeS = Math.max(Math.round(timeS), 0);
+    if (!startsAt) return clock(wholeS);
+    return clock((startsAt.split(":").reduce((sumS, part) => 60 * sumS + Number(part), 0) + wholeS) % DAY_S);
   }
 
   hasFault(kind, target) {
