@@ -119,7 +119,7 @@ def test_why_follows_a_train_through_its_journey():
     assert [run.answers[at_s, "A"] for at_s in times_s[1:]] == [
         [("dispatcher", True, f"train A {words}")]
         for words in (
-            "is not held: signal U1 has been cleared for it, and its next booked stop is at U2",
+            "is not held: signal U1 has been cleared for it, and it has a booked stop at U2",
             "has a booked stop at U2, and asks for no route until it is nearly time to go",
             "has finished its journey",
         )

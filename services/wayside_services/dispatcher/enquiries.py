@@ -9,6 +9,7 @@ from wayside.site.layout import Layout
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.operator import REQUESTS, Answer
 from wayside.wire.terminals.traffic import RADIO, Call, Radio
+from wayside_services.dispatcher.hindrance import booked_stop
 
 # A railway may run for months, so only the latest journeys are remembered.
 MOST_FINISHED = 1000
@@ -73,15 +74,15 @@ class Enquiries:
 
 
 def _unhindered(call: Call) -> str:
-    signal, held_at = call.next_signal, call.held_at
+    signal, end = call.next_signal, call.next_end or call.destination
+    if signal is None and (call.via or end != call.destination):
+        return f"needs no route until it has made its booked stop or turned at {end}"
     if signal is None:
-        return f"has passed its last signal before {call.next_end or call.destination}"
+        return f"is not held: it has passed its last signal before {end}"
     if signal == call.destination and not call.via:
         return f"needs no more routes, as its journey ends at {signal}"
-    if signal == held_at:
-        return (
-            f"has a booked stop at {held_at}, and asks for no route until it is nearly time to go"
-        )
+    if signal == call.held_at:
+        return f"{booked_stop(call)}, and asks for no route until it is nearly time to go"
     by = "" if call.dispatched else " by the signaller"
-    stop = "" if held_at is None else f", and its next booked stop is at {held_at}"
+    stop = "" if call.held_at is None else f", and it {booked_stop(call)}"
     return f"is not held: signal {signal} has been cleared for it{by}{stop}"

@@ -22,6 +22,12 @@ def no_way(call: Call) -> Hindrance:
     return Hindrance(f"no routes lead from there to {call.destination}{via}")
 
 
+def booked_stop(call: Call) -> str:
+    """A platform that lies before the next signal is told only as a hold at that signal."""
+    place = call.held_at if call.held_at in call.via else f"the platform before {call.held_at}"
+    return f"has a booked stop at {place}"
+
+
 def claim_on(sections: Iterable[str], others: Iterable[Booking]) -> Hindrance | None:
     """The nearest train that has any of these sections, and the last of them that it will leave."""
     claims = [(other.call, other.claims()) for other in others]

@@ -9,7 +9,7 @@ from wayside.wire.terminals.operator import ROUTE_ANSWERS
 from wayside.wire.terminals.traffic import RADIO, Radio, Wait, Waits
 from wayside_services.dispatcher.booking import Booking
 from wayside_services.dispatcher.causes import Causes, Stop
-from wayside_services.dispatcher.hindrance import Hindrance
+from wayside_services.dispatcher.hindrance import Hindrance, booked_stop
 from wayside_services.dispatcher.planner import Planner
 
 
@@ -71,7 +71,7 @@ def _traced(
         if stop is None:
             if booking.call.held_at is not None:
                 queue.append(link.train)
-                first = f"has a booked stop at {booking.call.held_at}"
+                first = booked_stop(booking.call)
             break
         if stop.cause.train in queue:
             break
