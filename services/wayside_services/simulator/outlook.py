@@ -54,9 +54,6 @@ class Outlook:
         self.wrong_points_m = math.inf
         # The end of the track, if the outlook reaches it.
         self.end: str | None = None
-        self.steepest_fall = 0.0
-        # The legs that have gradients.
-        self.graded: list[Leg] = []
         self._horizon_m = self.renew_at_m + reach_m
         self._read_line()
 
@@ -112,11 +109,6 @@ class Outlook:
             turnout_mps = self._world.turnout_speeds_mps.get(heading)
             if turnout_mps is not None:
                 self.limits.append(Limit(line_m, line_m + train.length_m, turnout_mps))
-        if track.gradients:
-            self.graded.append(leg)
-        for gradient in track.gradients:
-            fall = gradient.permille * (-0.001 if leg.heading.direction == "up" else 0.001)
-            self.steepest_fall = max(self.steepest_fall, fall)
         for head in layout.heads_on[track.id]:
             # The train driver calls in as the tail clears each head.
             clear_m = leg.line_m(head.at_m) + train.length_m

@@ -11,6 +11,7 @@ _PLAIN = re.compile(r"[^\W\d][\w.+/=~-]*")
 # Wayside would read these as text, but other YAML tools would not.
 _KEYWORDS = frozenset(("null", "true", "false", "yes", "no", "on", "off", "y", "n"))
 _LINE_WIDTH = 100
+_FEW_GRADIENTS = 20
 
 _HEADINGS = {
     "tracks": "Plain line. Positions run from a track's begin (0) to its end.",
@@ -37,8 +38,10 @@ def site_text(record: Record, comments: Sequence[str] = ()) -> str:
 
 
 def _entry(entry: Any) -> Iterator[str]:
-    """Speeds and coordinates go on lines of their own, so that they hide nothing."""
-    keys = ("speeds", "geometry") if isinstance(entry, dict) else ()
+    """Coordinates and long lists go on lines of their own, so that they hide nothing."""
+    keys = ["geometry"] if isinstance(entry, dict) else []
+    if keys and (entry.get("speeds") or len(entry.get("gradients", ())) > _FEW_GRADIENTS):
+        keys = ["speeds", "gradients", *keys]
     lists = [(key, items) for key in keys if (items := entry.pop(key, None))]
     yield f"  - {_flow(entry)[:-1]}," if lists else f"  - {_flow(entry)}"
     for number, (key, items) in enumerate(lists, 1):

@@ -12,11 +12,11 @@ from functools import cache
 from ..field_inputs import LIES, Group
 from ..logic import Logic
 from ..netlist import Net
+from .authorities import authorities_mps
 from .claims import Claims
 from .fouling import Exposure, FoulingSurvey
 from .monitor import Monitor
 from .running import Running, running_over
-from .speeds import authorities_mps
 from .survey import Path, Rear, Survey
 from .tasks import Check, Task
 

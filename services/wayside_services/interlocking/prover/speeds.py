@@ -1,14 +1,11 @@
-"""The line's speed limits as the prover reads them, and every speed that a signal can be given."""
+"""The line's speed limits as the prover reads them."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
 from itertools import pairwise
 
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading
-
-from ..logic import Logic
 
 # Between two distances along a heading.
 Reach = tuple[Heading, float, float]
@@ -65,21 +62,3 @@ class LineSpeeds:
             (a, b, min((v for v, low_m, high_m in stated if low_m <= a < high_m), default=own_mps))
             for a, b in pairwise(cuts_m)
         ]
-
-
-def authorities_mps(logic: Logic) -> dict[str, dict[float, float]]:
-    """For each route: every speed that its next signal can allow, and what it then allows itself.
-
-    These come from the interlocking's own rule, starting from every signal at stop.
-    """
-    found: dict[str, dict[float, float]] = {name: {} for name in logic.routes}
-    allowed: dict[str, set[float]] = defaultdict(set)
-    waiting = [(name, 0.0) for name in logic.routes]
-    while waiting:
-        name, onward_mps = waiting.pop()
-        found[name][onward_mps] = speed_mps = logic.speeds[name].authority_mps(onward_mps)
-        signal = logic.routes[name].row.entry
-        if speed_mps not in allowed[signal]:
-            allowed[signal].add(speed_mps)
-            waiting += [(rear.id, speed_mps) for rear in logic.routes_to.get(signal, ())]
-    return found
