@@ -3,7 +3,6 @@
 import re
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from wayside.equipment.installed import installed
@@ -15,10 +14,10 @@ from wayside.wire.terminals.operator import FAULTS
 from wayside.wire.terminals.signalling import InterlockingStatus
 from wayside.wire.terminals.truth import TrainTruth
 from wayside_services.referee.findings import Hazard
+from wayside_services.reports.journeys import Journey
 
 MOST_STATES = 40_000
 MOST_JOURNEYS = 300
-MOST_FIXES = 400
 MOST_LINES = 2_000
 MOST_LEAD_UPS = 20
 LEAD_UP_S = 120.0
@@ -37,31 +36,6 @@ class State(NamedTuple):
 class Line(NamedTuple):
     time_s: float
     text: str
-
-
-class Fix(NamedTuple):
-    """Where a train's nose was."""
-
-    time_s: float
-    track: str
-    at_m: float
-
-
-@dataclass
-class Journey:
-    """When it has too many fixes it drops every other one, and takes them half as often."""
-
-    train: str
-    fixes: list[Fix] = field(default_factory=list)
-    every_s: float = 0.5
-
-    def add(self, fix: Fix) -> None:
-        # The newest fix is always kept, in place of one that came too soon after the one before.
-        if len(self.fixes) > 1 and self.fixes[-1].time_s - self.fixes[-2].time_s < self.every_s:
-            self.fixes.pop()
-        self.fixes.append(fix)
-        if len(self.fixes) > MOST_FIXES:
-            self.fixes, self.every_s = self.fixes[::2], self.every_s * 2
 
 
 class History:
@@ -137,8 +111,7 @@ class History:
         if name not in self._under_way:
             self._under_way[name] = Journey(name)
             self.journeys.append(self._under_way[name])
-        if not truth.nose_outside_m:
-            self._under_way[name].add(Fix(now_s, truth.spans[-1][0], truth.spans[-1][2]))
+        self._under_way[name].see(now_s, truth)
 
 
 def mentions(text: str, names: Sequence[str]) -> bool:

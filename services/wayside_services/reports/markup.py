@@ -1,7 +1,7 @@
 """Builds HTML and SVG. Every plain string is escaped, so a name from a layout stays text."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
 
@@ -35,13 +35,41 @@ def note(text: str) -> Markup:
 
 
 def section(title: str, *children: str | Iterable[str]) -> Markup:
-    return tag("section", tag("h2", title), *children)
+    return tag("section", tag("h2", title), *children, id=_anchor(title))
 
 
-def table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> Markup:
+def contents(titles: Iterable[str]) -> Markup:
+    return tag("nav", (tag("a", title, href=f"#{_anchor(title)}") for title in titles))
+
+
+def _anchor(title: str) -> str:
+    return re.sub(r"\W+", "-", title.lower())
+
+
+def folded(title: str, *children: str | Iterable[str]) -> Markup:
+    return tag("details", tag("summary", title), *children)
+
+
+def legend(looks: Mapping[str, str]) -> Markup:
+    """What each of the style sheet's classes means."""
+
+    def sample(look: str) -> Markup:
+        pen = {"class_": look, "stroke": "#0072b2"}
+        if look == "booked":
+            return tag("circle", cx=12, cy=7, r=3, **pen)
+        if look.startswith(("blocked", "under")):
+            return tag("rect", x=1, y=1, width=22, height=12, fill="#0072b2", **pen)
+        return tag("path", d="M0 7h24", **pen)
+
+    size = {"class_": "figure", "width": "24", "height": "14"}
+    keys = (tag("span", tag("svg", sample(look), **size), words) for look, words in looks.items())
+    return tag("p", keys, class_="note legend")
+
+
+def table(headings: Sequence[str], rows: Sequence[Sequence[str]], most: int = MOST_ROWS) -> Markup:
     head = tag("tr", (tag("th", heading) for heading in headings))
-    body = (tag("tr", (tag("td", cell) for cell in row)) for row in rows[:MOST_ROWS])
-    more = note(f"And {len(rows) - MOST_ROWS:,} more.") if len(rows) > MOST_ROWS else ""
+    body = (tag("tr", (tag("td", cell) for cell in row)) for row in rows[:most])
+    more = note(f"And {len(rows) - most:,} more.") if len(rows) > most else ""
     return tag("div", tag("table", head if any(headings) else "", body), more, class_="scroll")
 
 

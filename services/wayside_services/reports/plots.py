@@ -101,11 +101,11 @@ def _chart(chart: Chart, width: int, height: int) -> Iterator[str]:
         return (point[0] - left) / (right - left) * width, (high - point[1]) / (high - low) * height
 
     yield _text(0, -32, chart.title, font_size="14", font_weight="bold")
-    for value, label in _ticks(left, right, width // 90):
+    for value, label in ticks(left, right, width // 90):
         x = place((value, 0))[0]
         yield tag("path", d=f"M{x:.1f} 0V{height}", stroke="#e4e4e4")
         yield _text(x, height + 16, label, text_anchor="middle")
-    for value, label in _ticks(low, high, height // 36):
+    for value, label in ticks(low, high, height // 36):
         y = place((0, value))[1]
         yield tag("path", d=f"M0 {y:.1f}H{width}", stroke="#e4e4e4")
         yield _text(-6, y + 4, label, text_anchor="end")
@@ -153,7 +153,7 @@ def _series(line: Line, colour: str, place: Callable[[Point], Point]) -> Markup:
     return tag("path", d="".join(moves), fill="none", **pen, **dashes)
 
 
-def _ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:
+def ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:
     """Round values, 1, 2 or 5 times a power of ten apart."""
     least = (high - low) / max(most, 2)
     power = math.floor(math.log10(least))

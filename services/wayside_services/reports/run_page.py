@@ -3,16 +3,27 @@
 from collections.abc import Iterator, Sequence
 
 from wayside.site.layout import Layout
-from wayside_services.judge.outcome import Outcome, TrainResult
+from wayside_services.judge.outcome import Outcome
 from wayside_services.referee.findings import Hazard
-from wayside_services.reports import plots
-from wayside_services.reports.axis import TimeAxis, clock
+from wayside_services.reports import plots, timekeeping
+from wayside_services.reports.axis import TimeAxis, clock, lateness
 from wayside_services.reports.chainage import Chainage
+from wayside_services.reports.graphs import Graphs
 from wayside_services.reports.history import MOST_LEAD_UPS, History, mentions
-from wayside_services.reports.markup import Markup, mark, note, page, section, table, tag
+from wayside_services.reports.markup import (
+    Markup,
+    contents,
+    folded,
+    mark,
+    note,
+    page,
+    section,
+    table,
+    tag,
+)
 from wayside_services.reports.plan import plan
 from wayside_services.reports.timeline import timelines
-from wayside_services.reports.train_graph import train_graphs
+from wayside_services.reports.traffic import Traffic
 
 # With fewer values than this, a bar for each tells more than a histogram.
 LEAST_FOR_A_HISTOGRAM = 16
@@ -21,31 +32,45 @@ MOST_FAILURES = 30
 
 def run_page(outcome: Outcome, layout: Layout, history: History, command: str) -> str:
     hazards = outcome.hazards[:MOST_LEAD_UPS]
-    axis = TimeAxis(history.from_s, outcome.simulated_s, hazards, history.faults)
+    axis = TimeAxis(history.from_s, outcome.simulated_s, hazards, history.faults, outcome.starts_at)
     chainage = Chainage(layout)
+    graphs = Graphs(Traffic(layout, outcome, history.journeys), chainage, axis)
     site = plan(layout, {name for hazard in hazards for name in hazard.subjects})
     parts: dict[str, Sequence[str]] = {
         "Why it failed": _failures(outcome),
-        "Hazards": [_hazard(number, hazard, history) for number, hazard in enumerate(hazards, 1)],
+        "Hazards": [_hazard(n, hazard, history, axis) for n, hazard in enumerate(hazards, 1)],
+        "Warnings": [tag("p", warning) for warning in outcome.warnings],
         f"Site: {layout.site.name}": [site] if site else [],
-        "Time and distance": train_graphs(layout, chainage, history.journeys, axis),
+        "Trains": timekeeping.trains(outcome, axis),
+        "Holds": timekeeping.holds(outcome, axis),
+        "Time and distance": graphs.paths(),
+        "Calls": timekeeping.calls(outcome, axis),
+        "Blocking times": graphs.stairs(outcome.blocking),
+        "Headways": timekeeping.headways(outcome),
+        "Speed and distance": graphs.speeds(),
         "Timeline": timelines(layout, chainage, history, axis),
         "Stops": _stops(outcome),
         "Couplings": _couplings(outcome),
-        "Trains": _trains(outcome),
         "Expectations": _expectations(outcome),
-        "Log": _log(outcome, history),
+        "Log": _log(outcome, history, axis),
     }
     sections = [section(title, content) for title, content in parts.items() if content]
-    remarks = map(note, _remarks(outcome, history))
-    facts = list(_facts(outcome))
-    return page(outcome.scenario, outcome.verdict, facts, tag("pre", command), *remarks, *sections)
+    top = (tag("pre", command), *map(note, _remarks(outcome, history, axis)))
+    links = contents(title for title, content in parts.items() if content)
+    return page(outcome.scenario, outcome.verdict, list(_facts(outcome)), *top, links, *sections)
 
 
 def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
     yield str(len(outcome.hazards)), "hazard" if len(outcome.hazards) == 1 else "hazards"
     if trains := outcome.trains:
         yield f"{sum(train.arrived for train in trains)} of {len(trains)}", "trains arrived"
+    if delays := [(train.delay_s, train.id) for train in trains if train.delay_s is not None]:
+        delay_s, latest = max(delays)
+        yield lateness(delay_s), f"worst delay, of {latest}" if delay_s >= 1 else "worst delay"
+    if held := [hold.for_s for train in trains for hold in train.held]:
+        yield clock(sum(held)), f"held, in {len(held)} {'hold' if len(held) == 1 else 'holds'}"
+    if headway := outcome.headway:
+        yield f"{headway.headway_s:.0f} s", f"least headway, set by {headway.section}"
     if checks := outcome.checks:
         yield f"{sum(check.met for check in checks)} of {len(checks)}", "expectations met"
     if outcome.stops:
@@ -55,7 +80,7 @@ def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
     yield clock(outcome.simulated_s), f"simulated, in {outcome.wall_s:.1f} s"
 
 
-def _remarks(outcome: Outcome, history: History) -> Iterator[str]:
+def _remarks(outcome: Outcome, history: History, axis: TimeAxis) -> Iterator[str]:
     where = "in memory" if outcome.bus == "memory" else f"as {len(outcome.hosts)} processes"
     if outcome.clock == "lockstep":
         yield f"This command repeats the run. It ran {where}, with digest {outcome.digest}."
@@ -65,7 +90,9 @@ def _remarks(outcome: Outcome, history: History) -> Iterator[str]:
             f" with {outcome.timeouts} wire time-outs and {outcome.rejected_frames} refused frames."
         )
     if history.from_s:
-        yield f"The run was long, so its graphs begin at {clock(history.from_s)}."
+        yield f"The run was long, so its graphs begin at {axis.words(history.from_s)}."
+    if outcome.starts_at is None:
+        yield "Times are minutes and seconds from the start of the run."
 
 
 def _failures(outcome: Outcome) -> list[str]:
@@ -75,7 +102,7 @@ def _failures(outcome: Outcome) -> list[str]:
     return [tag("ul", (tag("li", failure) for failure in failures))] if failures else []
 
 
-def _hazard(number: int, hazard: Hazard, history: History) -> Markup:
+def _hazard(number: int, hazard: Hazard, history: History, axis: TimeAxis) -> Markup:
     rows = [
         (
             f"{time_s:.2f} s",
@@ -85,7 +112,8 @@ def _hazard(number: int, hazard: Hazard, history: History) -> Markup:
         for time_s, text in history.lead_up(hazard)
     ]
     rows.append((f"{hazard.time_s:.2f} s", "", mark(False, hazard.description)))
-    heading = f"{number}. {hazard.kind.replace('_', ' ').capitalize()}, at {clock(hazard.time_s)}"
+    kind = hazard.kind.replace("_", " ").capitalize()
+    heading = f"{number}. {kind}, at {axis.words(hazard.time_s)}"
     lead_up = table(("Time", "Before", "What happened"), rows)
     return tag("div", tag("h3", heading), lead_up, class_="hazard")
 
@@ -129,32 +157,19 @@ def _couplings(outcome: Outcome) -> list[str]:
     return [tag("div", listed, chart, class_="beside")] if rows else []
 
 
-def _trains(outcome: Outcome) -> list[str]:
-    rows = [
-        (train.id, _fate(train), f"{train.distance_m:,.0f} m", clock(train.moving_s))
-        for train in outcome.trains
-    ]
-    return [table(("Train", "At the end", "Distance", "Moving"), rows)] if rows else []
-
-
 def _expectations(outcome: Outcome) -> list[str]:
     checks = sorted(outcome.checks, key=lambda check: check.met)
     rows = [(mark(check.met, check.description), check.seen) for check in checks]
     return [table((), rows)] if rows else []
 
 
-def _log(outcome: Outcome, history: History) -> list[str]:
-    events = [(f"{event.time_s:.2f} s", event.description) for event in outcome.events]
+def _log(outcome: Outcome, history: History, axis: TimeAxis) -> list[str]:
+    def when(time_s: float) -> str:
+        return f"{axis.words(time_s)} ({time_s:.2f} s)"
+
+    events = [(when(event.time_s), event.description) for event in outcome.events]
     parts = [table(("Time", "Noted by the referee, but no hazard"), events)] if events else []
     if history.lines:
-        rows = (
-            tag("tr", tag("td", f"{at_s:.2f} s"), tag("td", text)) for at_s, text in history.lines
-        )
-        summary = tag("summary", f"The last {len(history.lines):,} changes")
-        parts.append(tag("details", summary, tag("table", rows)))
+        rows = (tag("tr", tag("td", when(at_s)), tag("td", text)) for at_s, text in history.lines)
+        parts.append(folded(f"The last {len(history.lines):,} changes", tag("table", rows)))
     return list(parts)
-
-
-def _fate(train: TrainResult) -> Markup:
-    astray = f"left at {train.left_at}" if train.left_at else f"on {train.where or 'no track'}"
-    return mark(train.arrived, "arrived" if train.arrived else astray)

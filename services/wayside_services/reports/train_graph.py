@@ -1,93 +1,107 @@
 """The time–distance graph: a line for each train, level where it stands."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from wayside.site.layout import Layout
-from wayside_services.reports.axis import LEFT, RIGHT, TimeAxis, figure
-from wayside_services.reports.chainage import Chainage
-from wayside_services.reports.history import Journey
+from wayside_services.reports.axis import LEFT, RIGHT, TimeAxis, figure, lateness, lines
+from wayside_services.reports.distance_axis import TOP, DistanceAxis
 from wayside_services.reports.markup import Markup, tag
-from wayside_services.reports.plots import COLOURS
+from wayside_services.reports.paths import Path
+from wayside_services.reports.traffic import Traffic
+from wayside_services.reports.ways import Point, between
 from wayside_services.schematic.labels import Board, around, shortened, text_width
 
-TOP, BOTTOM = 20, 380
-MOST_GRAPHS = 4
-
-# A name, and where it is: a track and a position on it.
-Place = tuple[str, str, float]
+# Less than this is not written beside a train's name.
+LEAST_LATE_S = 30.0
 
 
-def train_graphs(
-    layout: Layout, chainage: Chainage, journeys: Sequence[Journey], axis: TimeAxis
-) -> list[Markup]:
-    """One graph for each connected part that had trains, the busiest first."""
-    parts: dict[int, list[Journey]] = defaultdict(list)
-    for journey in journeys:
-        if journey.fixes and journey.fixes[-1].time_s > axis.from_s:
-            parts[chainage.part_of[journey.fixes[0].track]].append(journey)
-    graphs = []
-    for part in sorted(parts, key=lambda part: -len(parts[part]))[:MOST_GRAPHS]:
-        places = [
-            (name, chainage.of(track, at_m))
-            for name, track, at_m in _places(layout)
-            if chainage.part_of[track] == part
+class TrainGraph:
+    def __init__(self, traffic: Traffic, times: TimeAxis, distances: DistanceAxis) -> None:
+        self.traffic, self.times, self.distances = traffic, times, distances
+
+    def booked_and_run(self, title: str, paths: Sequence[Path]) -> Markup:
+        paths = self.in_sight(paths)
+        own = [path for path in paths if not path.against]
+        drawn = [part for path in own for part in self._booked(path)]
+        drawn += [self.line(path, "train") for path in paths]
+        drawn += [part for path in own for part in self._holds(path)]
+        return self.figure(title, drawn, paths, self.distances.kilometres())
+
+    def in_sight(self, paths: Sequence[Path]) -> list[Path]:
+        return [
+            path
+            for path in sorted(paths, key=lambda path: not path.against)
+            if self.traffic.first_s(path.way) <= self.times.to_s
+            and path.way.to_s >= self.times.from_s
         ]
-        graphs.append(_graph(chainage, parts[part], places, axis))
-    return graphs
 
+    def figure(
+        self, title: str, drawn: Sequence[str], paths: Sequence[Path], right: Iterator[str]
+    ) -> Markup:
+        bottom = self.distances.bottom
+        # A nested element clips what it holds to the frame.
+        box = {"x": LEFT, "y": TOP, "width": RIGHT - LEFT, "height": bottom - TOP}
+        inside = tag("svg", drawn, viewBox=" ".join(map(str, box.values())), **box)
+        under = (self.distances.rules(), self.times.grid(TOP, bottom), right)
+        over = (self._names(paths), self.times.marks(TOP, bottom))
+        return figure(title, bottom + 24, *under, [inside], *over)
 
-def _places(layout: Layout) -> Iterator[Place]:
-    """What to rule a line for, the most telling first."""
-    graph = layout.graph
-    for platform in layout.site.platforms:
-        yield platform.id, platform.track, (platform.from_m + platform.to_m) / 2
-    legs = [(end.id, heading) for heading, end in graph.end_ahead.items()]
-    legs += [(n.id, next(iter(n.ports.values()))) for n in graph.nodes.values() if n.points]
-    for name, heading in legs:
-        yield name, heading.track, graph.along_m(heading.reversed(), 0.0)
-    yield from ((signal.id, signal.track, signal.at_m) for signal in layout.site.signals)
+    def line(self, path: Path, look: str) -> Markup:
+        train, d = path.way.train, lines(self._spots(path.ran()))
+        if path.against:
+            return tag("path", tag("title", f"{train}, the other way"), class_="against", d=d)
+        colour = self.traffic.colours[train]
+        return tag("path", tag("title", train), class_=look, stroke=colour, d=d)
 
+    def _spots(self, points: Sequence[Point]) -> list[Point]:
+        return [(self.times.beyond_x(time_s), self.distances.y(at_m)) for time_s, at_m in points]
 
-def _graph(
-    chainage: Chainage, journeys: list[Journey], places: list[tuple[str, float]], axis: TimeAxis
-) -> Markup:
-    runs = [
-        [(f.time_s, chainage.of(f.track, f.at_m)) for f in journey.fixes if f.time_s >= axis.from_s]
-        for journey in journeys
-    ]
-    low_m, high_m = (pick(at_m for run in runs for _, at_m in run) for pick in (min, max))
-    margin_m = max((high_m - low_m) / 30, 5.0)
-    low_m, high_m = low_m - margin_m, high_m + margin_m
+    def _booked(self, path: Path) -> Iterator[str]:
+        train = path.way.train
+        colour = self.traffic.colours[train]
+        planned = self._spots(path.placed(self.traffic.planned(path.way)))
+        if len(planned) > 1:
+            title = tag("title", f"{train}, as planned")
+            yield tag("path", title, class_="planned", stroke=colour, d=lines(planned))
+        for time_s, distance_m, words in self.traffic.bookings.get(path.way, ()):
+            if path.shows(distance_m):
+                ((x, y),) = self._spots([(time_s, path.axis_m(distance_m))])
+                title = tag("title", f"{train} is booked to {words} at {self.times.words(time_s)}")
+                yield tag("circle", title, class_="booked", stroke=colour, cx=x, cy=y, r=3)
 
-    def y(at_m: float) -> float:
-        return TOP + (BOTTOM - TOP) * (at_m - low_m) / (high_m - low_m)
+    def _holds(self, path: Path) -> Iterator[str]:
+        for hold, distance_m in self.traffic.holds.get(path.way, ()):
+            if path.shows(distance_m):
+                at_m = path.axis_m(distance_m)
+                spots = self._spots([(hold.from_s, at_m), (hold.from_s + hold.for_s, at_m)])
+                words = f"{path.way.train} is held at {hold.at} for {hold.for_s:.0f} s: {hold.why}"
+                yield tag("path", tag("title", words), class_="held", d=lines(spots))
 
-    rules: list[str] = []
-    ruled_at: list[float] = []
-    for name, at_m in places:
-        level = y(at_m)
-        if low_m < at_m < high_m and all(abs(level - other) > 15 for other in ruled_at):
-            ruled_at.append(level)
-            rules += [
-                tag("path", class_="grid", d=f"M{LEFT} {level:.1f}H{RIGHT}"),
-                tag("text", shortened(name), x=LEFT - 6, y=level, text_anchor="end"),
-                tag("text", f"{at_m / 1000:.2f} km", x=RIGHT + 6, y=level),
-            ]
-    lines, tags, board = [], [], Board()
-    colours: dict[str, str] = {}
-    for journey, run in zip(journeys, runs, strict=True):
-        name = journey.train
-        colour = colours.setdefault(name, COLOURS[len(colours) % len(COLOURS)])
-        spots = [(axis.x(time_s), y(at_m)) for time_s, at_m in run]
-        path = "M" + "L".join(f"{across:.1f} {down:.1f}" for across, down in spots)
-        lines.append(tag("path", tag("title", name), class_="train", stroke=colour, d=path))
-        for share in (0.3, 0.5, 0.7, 0.15, 0.85):
-            box = around(*spots[int(share * len(spots))], text_width(name) + 8, 14)
-            if board.is_free(box):
-                board.take(box)
-                x, level, style = box.left + 4, box.top + 7, f"fill:{colour}"
-                tags.append(tag("text", shortened(name), class_="tag", x=x, y=level, style=style))
-                break
-    drawn = (rules, axis.grid(TOP, BOTTOM), lines, tags, axis.marks(TOP, BOTTOM))
-    return figure("Time–distance graph", BOTTOM + 24, *drawn)
+    def _names(self, paths: Sequence[Path]) -> Iterator[str]:
+        board = Board()
+        for path in reversed(paths):
+            name = path.way.train
+            delay_s = self.traffic.delays_s.get(path.way, 0.0)
+            late = f" {lateness(delay_s)}" if delay_s >= LEAST_LATE_S and not path.against else ""
+            width = text_width(name) + 7 * len(late) + 8
+            for x, y in self._along(path):
+                box = around(min(max(x, LEFT + width / 2), RIGHT - width / 2), y, width, 14)
+                if board.is_free(box):
+                    board.take(box)
+                    colour = "#77869a" if path.against else self.traffic.colours[name]
+                    words = (shortened(name), tag("tspan", late, class_="late"))
+                    place = {"x": (box.left + box.right) / 2, "y": y}
+                    yield tag("text", words, class_="tag", style=f"fill:{colour}", **place)
+                    break
+
+    def _along(self, path: Path) -> Iterator[Point]:
+        """Spots on a path that are in the frame, the best for its name first."""
+        spots = self._spots(path.ran())
+        if not spots:
+            return
+        xs = [(abs(y - spots[0][1]), x) for x, y in spots]
+        for share in (0.2, 0.8, 0.27, 0.73, 0.13, 0.87, 0.35, 0.65, 0.06, 0.94, 0.5):
+            y = spots[0][1] + share * (spots[-1][1] - spots[0][1])
+            x = between(xs, abs(y - spots[0][1]))
+            if LEFT <= x <= RIGHT:
+                yield x, y
+        yield from ((x, y) for x, y in spots[::4] if LEFT <= x <= RIGHT)

@@ -1,0 +1,120 @@
+"""The tables of how the trains kept to their timetable."""
+
+from collections.abc import Callable, Sequence
+
+from wayside_services.judge.outcome import Outcome, TrainResult
+from wayside_services.reports.axis import TimeAxis, clock, lateness
+from wayside_services.reports.markup import Markup, folded, mark, note, table, tag
+from wayside_services.reports.train_graph import LEAST_LATE_S
+
+# A day's timetable has more calls than any other table has rows.
+MOST_ROWS = 5_000
+
+
+def trains(outcome: Outcome, times: TimeAxis) -> list[str]:
+    at = _moment(times)
+    rows = [
+        (
+            train.id,
+            _fate(train),
+            at(train.booked_start_s),
+            at(train.started_s),
+            at(train.booked_end_s),
+            at(train.ended_s),
+            _delay(train.delay_s),
+            clock(sum(hold.for_s for hold in train.held)) if train.held else "",
+            f"{train.distance_m:,.0f}\u00a0m",
+            clock(train.moving_s),
+            train.cause or "",
+        )
+        for train in outcome.trains
+    ]
+    headings = ("Train", "At the end", "Due in", "Entered", "Due out", "Ended", "Delay", "Held")
+    headings_after = ("Distance", "Moving", "Hindered most by")
+    about = note("Delay is at the last booked time that the train came to, in minutes and seconds.")
+    return [_table((*headings, *headings_after), rows), about] if rows else []
+
+
+def calls(outcome: Outcome, times: TimeAxis) -> list[str]:
+    at = _moment(times)
+    rows = []
+    for train in outcome.trains:
+        for number, call in enumerate(train.calls):
+            came_s, left_s = call.arrived_s, call.departed_s
+            stood = "" if came_s is None or left_s is None else clock(left_s - came_s)
+            if not call.stops:
+                stood = "pass"
+            elif came_s is None:
+                stood = mark(False, "never came" if left_s is None else "ran through")
+            booked = (
+                at(call.booked_arrival_s),
+                at(came_s),
+                at(call.booked_departure_s),
+                at(left_s),
+            )
+            rows.append(("" if number else train.id, call.at, *booked, stood, _delay(call.delay_s)))
+    headings = ("Train", "At", "Due", "Arrived", "Due away", "Departed", "Stood", "Delay")
+    return [_table(headings, rows)] if rows else []
+
+
+def holds(outcome: Outcome, times: TimeAxis) -> list[str]:
+    held = [(hold, train.id) for train in outcome.trains for hold in train.held]
+    rows = [
+        (times.words(hold.from_s), train, hold.at, clock(hold.for_s), hold.why)
+        for hold, train in sorted(held, key=lambda pair: pair[0].from_s)
+    ]
+    parts: list[str] = [_table(("From", "Train", "Held at", "For", "Why"), rows)] if rows else []
+    checked = [(caution, train.id) for train in outcome.trains for caution in train.checked]
+    cautions = [
+        (times.words(caution.time_s), train, caution.at, caution.why)
+        for caution, train in sorted(checked, key=lambda pair: pair[0].time_s)
+    ]
+    if cautions:
+        listed = _table(("Time", "Train", "Signal", "Why"), cautions)
+        parts.append(folded(f"Signals met at caution: {len(cautions)}", listed))
+    return parts
+
+
+def headways(outcome: Outcome) -> list[str]:
+    rows = []
+    for each in outcome.headways:
+        actual_s = each.actual_s
+        spare = "" if actual_s is None else f"{actual_s - each.headway_s:+.0f} s"
+        rows.append(
+            (
+                each.leader,
+                each.follower,
+                each.at,
+                f"{'≥ ' if each.hindered else ''}{each.headway_s:.0f} s",
+                each.section,
+                "" if actual_s is None else f"{actual_s:.0f} s",
+                tag("span", spare, class_="bad") if spare.startswith("-") else spare,
+            )
+        )
+    headings = ("Leader", "Follower", "At", "Least headway", "Set by section", "Actual", "Buffer")
+    about = note(
+        "At the least headway, the follower meets only greens. Where it was hindered in this run,"
+        " the true figure may be higher (≥)."
+    )
+    return [_table(headings, rows), about] if rows else []
+
+
+def _table(headings: tuple[str, ...], rows: Sequence[Sequence[str]]) -> Markup:
+    """Without the columns that no row fills."""
+    kept = [index for index in range(len(headings)) if any(row[index] for row in rows)]
+    return table([headings[i] for i in kept], [[row[i] for i in kept] for row in rows], MOST_ROWS)
+
+
+def _moment(times: TimeAxis) -> Callable[[float | None], str]:
+    return lambda time_s: "" if time_s is None else times.words(time_s)
+
+
+def _delay(delay_s: float | None) -> str:
+    if delay_s is None:
+        return ""
+    return tag("span", lateness(delay_s), class_="bad" if delay_s >= LEAST_LATE_S else "")
+
+
+def _fate(train: TrainResult) -> Markup:
+    astray = f"left at {train.left_at}" if train.left_at else f"on {train.where or 'no track'}"
+    return mark(train.arrived, "arrived" if train.arrived else astray)
