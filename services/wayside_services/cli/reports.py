@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from wayside.files.output import check_outputs, write_whole
+from wayside.scenario.model import Scenario
 from wayside.site.layout import Layout
 from wayside_services.cli.common import error_console
 from wayside_services.judge.judge import Judge
@@ -18,6 +19,8 @@ from wayside_services.reports.history import History
 from wayside_services.reports.junit import campaign_junit, run_junit
 from wayside_services.reports.plots import Chart
 from wayside_services.reports.run_page import run_page
+from wayside_services.reports.traffic import Traffic
+from wayside_services.running_time.planning import fastest
 
 ReportOption = Annotated[
     Path | None, typer.Option("--report", metavar="F.html", help="Write a page about it.")
@@ -58,12 +61,13 @@ class Reports:
             self._history.hazards = judge.referee.hazards
             judge.watchers.append(self._history)
 
-    def write_run(self, outcome: Outcome, layout: Layout) -> None:
+    def write_run(self, outcome: Outcome, layout: Layout, scenario: Scenario) -> None:
         command = repeat_command(sys.argv[1:], outcome.seed)
         if self._junit is not None:
             write_whole(self._junit, run_junit(outcome, command))
         if self._page is not None:
-            write_whole(self._page, run_page(outcome, layout, self._history, command))
+            traffic = Traffic(layout, scenario, outcome, self._history.journeys, fastest)
+            write_whole(self._page, run_page(outcome, traffic, self._history, command))
             error_console.print(f"Report: {self._page}")
 
     def write_campaign(self, kind: str, report: Mapping[str, Any], charts: Sequence[Chart]) -> None:

@@ -48,6 +48,10 @@ class TimeAxis:
         """The clock at the run's start."""
         return read_clock(self.starts_at) if self.starts_at else 0.0
 
+    @property
+    def start(self) -> str:
+        return self.words(self.from_s)
+
     def words(self, time_s: float) -> str:
         """By the clock, or in minutes and seconds from the start."""
         return time_in_words(time_s, self.starts_at) if self.starts_at else clock(time_s)

@@ -1,6 +1,5 @@
 """The three kinds of graph that a timetable planner reads, for each corridor."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -13,6 +12,7 @@ from wayside_services.reports.corridors import Corridor, corridors_of
 from wayside_services.reports.distance_axis import DistanceAxis
 from wayside_services.reports.markup import Markup, folded, legend, note, tag
 from wayside_services.reports.paths import Path
+from wayside_services.reports.platform_graph import platform_graph
 from wayside_services.reports.speed_graph import speed_graph
 from wayside_services.reports.stairs import stairs, steps_of
 from wayside_services.reports.traffic import Traffic
@@ -52,8 +52,10 @@ class Graphs:
         drawn = {}
         for corridor in self._corridors:
             title, paths = f"Time and distance, {corridor.title}", _paths(corridor)
-            graphs = self._hours(paths, _axis(corridor))
-            drawn[corridor] = _paged([(g, g.booked_and_run(title, paths)) for g in graphs])
+            graphs = self._graphs(paths, _axis(corridor))
+            drawn[corridor] = _paged(
+                {g.times.start: g.booked_and_run(title, paths) for g in graphs}
+            )
         parts = self._by_corridor(_PATHS, drawn)
         if len(self._corridors) > 1:
             about = note("Parallel tracks and branches share this distance axis.")
@@ -66,9 +68,18 @@ class Graphs:
         steps, drawn = steps_of(self._ways, blocking), {}
         for corridor in self._corridors if steps else ():
             paths = _paths(corridor)
-            graphs = self._hours(paths, _axis(corridor))
-            drawn[corridor] = _paged([(g, stairs(g, corridor, paths, steps)) for g in graphs])
+            graphs = self._graphs(paths, _axis(corridor))
+            drawn[corridor] = _paged(
+                {g.times.start: stairs(g, corridor, paths, steps) for g in graphs}
+            )
         return self._by_corridor(_STAIRS, drawn)
+
+    def platforms(self) -> list[str]:
+        ways = [way for way in self._ways if any(p.kind == "platform" for p in way.places)]
+        colours = self._traffic.colours
+        return _paged(
+            {t.start: platform_graph(ways, colours, t) for t in self._hours(ways) if ways}
+        )
 
     def speeds(self) -> list[str]:
         drawn: dict[Corridor, list[str]] = defaultdict(list)
@@ -116,22 +127,23 @@ class Graphs:
             reach_m += [at_m for place in places.values() for at_m in place[2:]]
             named = [place for place in places.values() if place.kind != "signal"]
             axis = DistanceAxis(min(reach_m), max(reach_m), named or list(places.values()))
-            graphs = self._hours(paths, axis)
-            yield from _paged([(g, g.booked_and_run("Time and distance", paths)) for g in graphs])
+            graphs, title = self._graphs(paths, axis), "Time and distance, all trains"
+            yield from _paged({g.times.start: g.booked_and_run(title, paths) for g in graphs})
 
-    def _hours(self, paths: Sequence[Path], distances: DistanceAxis) -> list[TrainGraph]:
+    def _graphs(self, paths: Sequence[Path], distances: DistanceAxis) -> list[TrainGraph]:
+        hours = self._hours([path.way for path in paths])
+        return [TrainGraph(self._traffic, times, distances) for times in hours]
+
+    def _hours(self, ways: Sequence[Way]) -> list[TimeAxis]:
+        """The whole run; or of a long one, each hour of the clock in which a train moves."""
         whole = self._times
         if whole.to_s - whole.from_s <= LONGEST_GRAPH_S:
-            return [TrainGraph(self._traffic, whole, distances)]
-        # Only the hours in which a train moves, and each from the full hour of the clock.
+            return [whole]
         past_s = whole.start_s % HOUR_S
-        moving = (fix for path in paths for fix in path.way.leg.fixes if fix.speed_mps)
-        hours = {
-            math.floor((f.time_s + past_s) / HOUR_S) for f in moving if f.time_s >= whole.from_s
-        }
+        moving_s = (fix.time_s for way in ways for fix in way.leg.fixes if fix.speed_mps)
+        hours = {(time_s + past_s) // HOUR_S for time_s in moving_s if time_s >= whole.from_s}
         starts_s = [hour * HOUR_S - past_s for hour in sorted(hours)]
-        axes = (replace(whole, from_s=from_s, to_s=from_s + HOUR_S) for from_s in starts_s)
-        return [TrainGraph(self._traffic, times, distances) for times in axes]
+        return [replace(whole, from_s=from_s, to_s=from_s + HOUR_S) for from_s in starts_s]
 
 
 def _paths(corridor: Corridor) -> list[Path]:
@@ -146,10 +158,9 @@ def _axis(corridor: Corridor) -> DistanceAxis:
     return DistanceAxis(min(reach_m), max(reach_m), corridor.places())
 
 
-def _paged(figures: Sequence[tuple[TrainGraph, Markup]]) -> list[str]:
+def _paged(figures: dict[str, Markup]) -> list[str]:
     """The first hour lies open."""
-    parts: list[str] = []
-    for graph, drawn in figures:
-        title = f"From {graph.times.words(graph.times.from_s)}"
-        parts.append(folded(title, drawn) if parts else drawn)
-    return parts
+    return [
+        folded(f"From {start}", drawn) if index else drawn
+        for index, (start, drawn) in enumerate(figures.items())
+    ]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from wayside_services.judge.answers import Hold
+from wayside_services.judge.answers import CallResult, Hold
 from wayside_services.judge.outcome import TrainResult
 from wayside_services.reports.ways import Point, Way, between
 
@@ -13,6 +13,20 @@ class Booking(NamedTuple):
     time_s: float
     distance_m: float
     words: str
+
+
+class Stop(NamedTuple):
+    """A call or a timing point, and where on a way it is."""
+
+    call: CallResult
+    way: Way
+    distance_m: float
+
+    @property
+    def away_s(self) -> float | None:
+        """When it is booked to depart or to pass."""
+        passes = not self.call.stops and self.call.booked_departure_s is None
+        return self.call.booked_arrival_s if passes else self.call.booked_departure_s
 
 
 @dataclass
@@ -52,30 +66,34 @@ def holds_on(way: Way, train: TrainResult, first: bool) -> Iterator[tuple[Hold, 
             yield hold, between(way.distances, middle_s)
 
 
-def bookings(ways: Sequence[Way], train: TrainResult) -> dict[Way, list[Booking]]:
-    """A journey's booked times, each at the spot where the train made that call."""
-    found: dict[Way, list[Booking]] = {way: [] for way in ways}
-
-    def book(booked_s: float | None, actual_s: float | None, place: str, words: str) -> None:
-        if booked_s is None:
-            return
-        if actual_s is not None:
-            way = next((way for way in ways if actual_s <= way.to_s), ways[-1])
-            found[way].append(
-                Booking(booked_s, min(between(way.distances, actual_s), way.to_m), words)
-            )
-        elif ahead := [each for each in ways[-1].places if each.name == place]:
-            found[ways[-1]].append(Booking(booked_s, ahead[-1].at_m, words))
-
-    book(train.booked_start_s, ways[0].from_s, "", "start")
+def stops_on(ways: Sequence[Way], train: TrainResult) -> list[Stop]:
+    """Each call that the train came to, at the spot where it made it."""
+    stops = []
     for call in train.calls:
         came_s = call.departed_s if call.arrived_s is None else call.arrived_s
+        if came_s is not None:
+            # A train is not seen in every cycle while it stands.
+            way = next((way for way in ways if came_s <= way.to_s + 1), ways[-1])
+            stops.append(Stop(call, way, between(way.distances, came_s)))
+    return stops
+
+
+def bookings(
+    ways: Sequence[Way], stops: Sequence[Stop], train: TrainResult
+) -> Iterator[tuple[Way, Booking]]:
+    """A journey's booked times. A call that was never made is put at its place, if that is known."""
+    first, last = ways[0], ways[-1]
+    ahead_m = {place.name: place.at_m for place in last.places}
+    missed = (call for call in train.calls[len(stops) :] if call.at in ahead_m)
+    booked = [(first, train.booked_start_s, first.distances[0][1], "start")]
+    for stop in (*stops, *(Stop(call, last, ahead_m[call.at]) for call in missed)):
+        call, way, distance_m = stop
         if call.stops:
-            book(call.booked_arrival_s, came_s, call.at, f"arrive at {call.at}")
-        left_s = came_s if call.departed_s is None else call.departed_s
+            booked.append((way, call.booked_arrival_s, distance_m, f"arrive at {call.at}"))
         verb = "depart from" if call.stops else "pass"
-        passing_s = None if call.stops else call.booked_arrival_s
-        booked_s = passing_s if call.booked_departure_s is None else call.booked_departure_s
-        book(booked_s, left_s, call.at, f"{verb} {call.at}")
-    book(train.booked_end_s, train.ended_s if train.arrived else None, "", "end")
-    return found
+        booked.append((way, stop.away_s, distance_m, f"{verb} {call.at}"))
+    if train.arrived:
+        booked.append((last, train.booked_end_s, min(last.distances[-1][1], last.to_m), "end"))
+    for way, time_s, distance_m, words in booked:
+        if time_s is not None:
+            yield way, Booking(time_s, distance_m, words)

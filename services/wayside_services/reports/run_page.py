@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from wayside.site.layout import Layout
+from wayside.wire.terminals.yard import CouplingTruth
 from wayside_services.judge.outcome import Outcome
 from wayside_services.referee.findings import Hazard
 from wayside_services.reports import plots, timekeeping
@@ -30,11 +30,12 @@ LEAST_FOR_A_HISTOGRAM = 16
 MOST_FAILURES = 30
 
 
-def run_page(outcome: Outcome, layout: Layout, history: History, command: str) -> str:
+def run_page(outcome: Outcome, traffic: Traffic, history: History, command: str) -> str:
+    layout = traffic.layout
     hazards = outcome.hazards[:MOST_LEAD_UPS]
     axis = TimeAxis(history.from_s, outcome.simulated_s, hazards, history.faults, outcome.starts_at)
     chainage = Chainage(layout)
-    graphs = Graphs(Traffic(layout, outcome, history.journeys), chainage, axis)
+    graphs = Graphs(traffic, chainage, axis)
     site = plan(layout, {name for hazard in hazards for name in hazard.subjects})
     parts: dict[str, Sequence[str]] = {
         "Why it failed": _failures(outcome),
@@ -42,8 +43,10 @@ def run_page(outcome: Outcome, layout: Layout, history: History, command: str) -
         "Warnings": [tag("p", warning) for warning in outcome.warnings],
         f"Site: {layout.site.name}": [site] if site else [],
         "Trains": timekeeping.trains(outcome, axis),
+        "Faults": _faults(history, axis),
         "Holds": timekeeping.holds(outcome, axis),
         "Time and distance": graphs.paths(),
+        "Platforms": graphs.platforms(),
         "Calls": timekeeping.calls(outcome, axis),
         "Blocking times": graphs.stairs(outcome.blocking),
         "Headways": timekeeping.headways(outcome),
@@ -77,6 +80,8 @@ def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
         yield f"{max(abs(stop.error_m) for stop in outcome.stops) * 100:.1f} cm", "worst stop"
     if speeds := [each.speed_mps for each in outcome.couplings if each.speed_mps is not None]:
         yield f"{max(speeds):.2f} m/s", "hardest coupling"
+        over = sum(each.over_limit for each in outcome.couplings)
+        yield f"{over} of {len(speeds)}", "couplings over the limit"
     yield clock(outcome.simulated_s), f"simulated, in {outcome.wall_s:.1f} s"
 
 
@@ -118,13 +123,24 @@ def _hazard(number: int, hazard: Hazard, history: History, axis: TimeAxis) -> Ma
     return tag("div", tag("h3", heading), lead_up, class_="hazard")
 
 
-def _chart(title: str, unit: str, item: str, values: list[float]) -> Markup:
+def _faults(history: History, axis: TimeAxis) -> list[str]:
+    rows = [(axis.words(time_s), text) for time_s, text in history.faults]
+    return [table((), rows), note("Each is marked ↯ on the graphs.")] if rows else []
+
+
+def _chart(
+    title: str, unit: str, item: str, values: list[float], limit: float | None = None
+) -> Markup:
     if len(values) >= LEAST_FOR_A_HISTOGRAM:
-        chart = plots.histogram(title, unit, values, bins=min(len(values) // 3, 30))
+        marks = [plots.Mark(limit, "limit")] if limit else []
+        chart = plots.histogram(title, unit, values, min(len(values) // 3, 30), marks)
     else:
         bars = [plots.Line("", list(enumerate(values, 1)), "bars")]
-        low, high = min([0, *values]) * 1.1, max([0, *values]) * 1.1
-        chart = plots.Chart(title, item, unit, bars, (), (0, max(len(values) + 1, 5)), (low, high))
+        low, high = min([0, *values]) * 1.1, max([limit or 0, *values]) * 1.1
+        across = (0, max(len(values) + 1, 5))
+        if limit:
+            bars.append(plots.Line("limit", [(x, limit) for x in across], "dashed"))
+        chart = plots.Chart(title, item, unit, bars, (), across, (low, high))
     return plots.figure(chart, width=540, chart_height=260)
 
 
@@ -145,16 +161,26 @@ def _couplings(outcome: Outcome) -> list[str]:
             str(number),
             each.cut,
             each.track,
-            "stopped short" if each.speed_mps is None else f"{each.speed_mps:.2f} m/s",
+            _coupling_speed(each),
             "none" if each.measured_m is None else f"{each.measured_m:.1f} m",
             f"{each.true_m:.1f} m",
         )
         for number, each in enumerate(outcome.couplings, 1)
     ]
     speeds_mps = [each.speed_mps or 0.0 for each in outcome.couplings]
-    chart = _chart("Coupling speed; zero is stopping short", "m/s", "roll", speeds_mps)
+    # Yards with different limits have no one line.
+    limits_mps = {each.limit_mps for each in outcome.couplings}
+    limit_mps = limits_mps.pop() if len(limits_mps) == 1 else None
+    chart = _chart("Coupling speed; zero is stopping short", "m/s", "roll", speeds_mps, limit_mps)
     listed = table(("Roll", "Cut", "Track", "Speed", "Measured", "True"), rows)
     return [tag("div", listed, chart, class_="beside")] if rows else []
+
+
+def _coupling_speed(coupling: CouplingTruth) -> str:
+    if coupling.speed_mps is None:
+        return "stopped short"
+    speed = f"{coupling.speed_mps:.2f} m/s"
+    return mark(False, f"{speed}, over the limit") if coupling.over_limit else speed
 
 
 def _expectations(outcome: Outcome) -> list[str]:
@@ -168,7 +194,7 @@ def _log(outcome: Outcome, history: History, axis: TimeAxis) -> list[str]:
         return f"{axis.words(time_s)} ({time_s:.2f} s)"
 
     events = [(when(event.time_s), event.description) for event in outcome.events]
-    parts = [table(("Time", "Noted by the referee, but no hazard"), events)] if events else []
+    parts = [table(("Time", "Noted, but no hazard"), events)] if events else []
     if history.lines:
         rows = (tag("tr", tag("td", when(at_s)), tag("td", text)) for at_s, text in history.lines)
         parts.append(folded(f"The last {len(history.lines):,} changes", tag("table", rows)))

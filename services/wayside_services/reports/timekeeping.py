@@ -31,7 +31,10 @@ def trains(outcome: Outcome, times: TimeAxis) -> list[str]:
     ]
     headings = ("Train", "At the end", "Due in", "Entered", "Due out", "Ended", "Delay", "Held")
     headings_after = ("Distance", "Moving", "Hindered most by")
-    about = note("Delay is at the last booked time that the train came to, in minutes and seconds.")
+    about = note(
+        "Delay, in minutes and seconds, is at the last booked time that the train came to,"
+        " with any time that it was held after that."
+    )
     return [_table((*headings, *headings_after), rows), about] if rows else []
 
 

@@ -58,7 +58,7 @@ class TrainGraph:
     def _booked(self, path: Path) -> Iterator[str]:
         train = path.way.train
         colour = self.traffic.colours[train]
-        planned = self._spots(path.placed(self.traffic.planned(path.way)))
+        planned = self._spots(path.placed(self.traffic.planned.get(path.way, [])))
         if len(planned) > 1:
             title = tag("title", f"{train}, as planned")
             yield tag("path", title, class_="planned", stroke=colour, d=lines(planned))
@@ -98,6 +98,9 @@ class TrainGraph:
         spots = self._spots(path.ran())
         if not spots:
             return
+        if abs(spots[-1][1] - spots[0][1]) < 20:
+            # The name would hide so short a path.
+            spots = [(x, y - 12) for x, y in spots]
         xs = [(abs(y - spots[0][1]), x) for x, y in spots]
         for share in (0.2, 0.8, 0.27, 0.73, 0.13, 0.87, 0.35, 0.65, 0.06, 0.94, 0.5):
             y = spots[0][1] + share * (spots[-1][1] - spots[0][1])
