@@ -109,5 +109,5 @@ def command(
         on_launch=partial(start_panel, listen=listen) if panel else None,
         on_judge=reports.follow,
     )
-    reports.write_run(outcome, layout)
+    reports.write_run(outcome, layout, scenario)
     conclude_run(outcome, as_json)

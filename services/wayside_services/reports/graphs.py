@@ -36,6 +36,7 @@ _PATHS = {
 _STAIRS = {
     "blocked": "blocked",
     "under": "occupied",
+    "clash": "needed by two trains at once, so one is slowed",
     "blocked beside": "blocked, on a loop or siding beside this way",
     "against": "a train the other way",
 }

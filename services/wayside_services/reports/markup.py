@@ -57,7 +57,7 @@ def legend(looks: Mapping[str, str]) -> Markup:
         pen = {"class_": look, "stroke": "#0072b2"}
         if look == "booked":
             return tag("circle", cx=12, cy=7, r=3, **pen)
-        if look.startswith(("blocked", "under")):
+        if look.startswith(("blocked", "under", "clash")):
             return tag("rect", x=1, y=1, width=22, height=12, fill="#0072b2", **pen)
         return tag("path", d="M0 7h24", **pen)
 

@@ -81,7 +81,7 @@ def stops_on(ways: Sequence[Way], train: TrainResult) -> list[Stop]:
 def bookings(
     ways: Sequence[Way], stops: Sequence[Stop], train: TrainResult
 ) -> Iterator[tuple[Way, Booking]]:
-    """A journey's booked times. A call that was never made is put at its place, if that is known."""
+    """A journey's booked times. A call that was never made is put at its place."""
     first, last = ways[0], ways[-1]
     ahead_m = {place.name: place.at_m for place in last.places}
     missed = (call for call in train.calls[len(stops) :] if call.at in ahead_m)

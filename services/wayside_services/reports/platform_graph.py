@@ -23,8 +23,8 @@ def platform_graph(ways: Sequence[Way], colours: Mapping[str, str], times: TimeA
     bottom, drawn = _TOP + _ROW * len(names) + 4, []
     for index, name in enumerate(names):
         y = _TOP + _ROW * index + 22
-        label = {"x": LEFT - 12, "y": y, "text_anchor": "end"}
-        drawn.append(tag("text", shortened(name), class_="of-platform", **label))
+        label = {"x": LEFT - 12, "y": y}
+        drawn.append(tag("text", shortened(name), class_="of-platform", text_anchor="end", **label))
         drawn.append(tag("path", class_="rule", d=f"M{LEFT} {y}H{RIGHT}"))
         drawn += _bars(_merged(rows[name]), y, colours, times)
     return figure(

@@ -87,5 +87,5 @@ def _strip(
     run = [spot(fix.distance_m, fix.speed_mps) for fix in way.leg.fixes]
     title = tag("title", f"{way.train} reaches {way.leg.top_mps * KMH:.0f} km/h")
     yield tag("path", title, class_="train", stroke=colour, d=lines(run))
-    place = {"x": (LEFT - 24) / 2, "y": top + _STRIP / 2}
-    yield tag("text", shortened(way.train), class_="tag", style=f"fill:{colour}", **place)
+    centre = {"x": (LEFT - 24) / 2, "y": top + _STRIP / 2}
+    yield tag("text", shortened(way.train), class_="tag", style=f"fill:{colour}", **centre)

@@ -47,9 +47,33 @@ def stairs(graph: TrainGraph, corridor: Corridor, paths: Sequence[Path], steps: 
         if place.name in names or (fitted.shows(place.at_m) and not fitted.against)
         for box in _boxes(graph, fitted, row, fitted.moved(place), place.name in names)
     ]
+    rows = [
+        row for fitted in (*corridor.others, *corridor.own) for row, _ in steps.get(fitted.way, ())
+    ]
+    drawn += _clashes(graph, rows, {place.name: place for place in sections})
     drawn += [graph.line(path, "train thin") for path in paths]
     right = graph.distances.names(sections, RIGHT, 1)
     return graph.figure(f"Blocking times, {corridor.title}", drawn, paths, right)
+
+
+def _clashes(
+    graph: TrainGraph, rows: list[BlockingTime], sections: dict[str, Place]
+) -> Iterator[Markup]:
+    """Where one train's stair cuts into another's."""
+    times = graph.times
+    # For each section, the train that needs it longest so far, and until when.
+    needed: dict[str, tuple[float, str]] = {}
+    for row in sorted(rows, key=lambda row: row.from_s):
+        to_s = times.to_s if row.to_s is None else row.to_s
+        until_s, other = needed.get(row.section, (row.from_s, row.train))
+        needed[row.section] = max((until_s, other), (to_s, row.train))
+        left, right = times.x(row.from_s), times.x(min(until_s, to_s))
+        if right > left and other != row.train and (place := sections.get(row.section)):
+            top, bottom = map(graph.distances.y, (place.from_m, place.to_m))
+            for_s = min(until_s, to_s) - row.from_s
+            words = f"{other} and {row.train} both need {row.section} for {for_s:.0f} s"
+            box = {"x": left, "y": top, "width": right - left, "height": bottom - top}
+            yield tag("rect", tag("title", words), class_="clash", **box)
 
 
 def _boxes(

@@ -5,40 +5,44 @@ from collections.abc import Callable, Sequence
 from wayside_services.judge.outcome import Outcome, TrainResult
 from wayside_services.reports.axis import TimeAxis, clock, lateness
 from wayside_services.reports.markup import Markup, folded, mark, note, table, tag
+from wayside_services.reports.traffic import Traffic
 from wayside_services.reports.train_graph import LEAST_LATE_S
 
 # A day's timetable has more calls than any other table has rows.
 MOST_ROWS = 5_000
 
 
-def trains(outcome: Outcome, times: TimeAxis) -> list[str]:
+def trains(outcome: Outcome, traffic: Traffic, times: TimeAxis) -> list[str]:
     at = _moment(times)
     rows = [
         (
             train.id,
+            f"{run.origin} to {run.destination}" if (run := traffic.runs.get(train.id)) else "",
             _fate(train),
             at(train.booked_start_s),
             at(train.started_s),
             at(train.booked_end_s),
             at(train.ended_s),
             _delay(train.delay_s),
+            _delay(traffic.lost_s.get(train.id)),
             clock(sum(hold.for_s for hold in train.held)) if train.held else "",
-            f"{train.distance_m:,.0f}\u00a0m",
+            f"{train.distance_m:,.0f} m",
             clock(train.moving_s),
             train.cause or "",
         )
         for train in outcome.trains
     ]
-    headings = ("Train", "At the end", "Due in", "Entered", "Due out", "Ended", "Delay", "Held")
-    headings_after = ("Distance", "Moving", "Hindered most by")
+    headings = ("Train", "Journey", "At the end", "Due in", "Entered", "Due out", "Ended", "Delay")
+    headings_after = ("Lost", "Held", "Distance", "Moving", "Hindered most by")
     about = note(
         "Delay, in minutes and seconds, is at the last booked time that the train came to,"
-        " with any time that it was held after that."
+        " with any time that it was held after that. Lost is how much later it ended than its"
+        " planned path, so it counts slow running too."
     )
     return [_table((*headings, *headings_after), rows), about] if rows else []
 
 
-def calls(outcome: Outcome, times: TimeAxis) -> list[str]:
+def calls(outcome: Outcome, traffic: Traffic, times: TimeAxis) -> list[str]:
     at = _moment(times)
     rows = []
     for train in outcome.trains:
@@ -55,7 +59,9 @@ def calls(outcome: Outcome, times: TimeAxis) -> list[str]:
                 at(call.booked_departure_s),
                 at(left_s),
             )
-            rows.append(("" if number else train.id, call.at, *booked, stood, _delay(call.delay_s)))
+            platform = traffic.platforms.get((train.id, call))
+            place = f"{call.at}, in {platform}" if platform else call.at
+            rows.append(("" if number else train.id, place, *booked, stood, _delay(call.delay_s)))
     headings = ("Train", "At", "Due", "Arrived", "Due away", "Departed", "Stood", "Delay")
     return [_table(headings, rows)] if rows else []
 
@@ -105,7 +111,8 @@ def headways(outcome: Outcome) -> list[str]:
 def _table(headings: tuple[str, ...], rows: Sequence[Sequence[str]]) -> Markup:
     """Without the columns that no row fills."""
     kept = [index for index in range(len(headings)) if any(row[index] for row in rows)]
-    return table([headings[i] for i in kept], [[row[i] for i in kept] for row in rows], MOST_ROWS)
+    cells = [[row[index] for index in kept] for row in rows]
+    return tag("div", table([headings[i] for i in kept], cells, MOST_ROWS), class_="times")
 
 
 def _moment(times: TimeAxis) -> Callable[[float | None], str]:

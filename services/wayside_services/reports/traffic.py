@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from wayside.scenario.model import Scenario
 from wayside.site.layout import Layout
-from wayside_services.judge.answers import Hold
-from wayside_services.judge.outcome import Outcome
+from wayside_services.judge.answers import CallResult, Hold
+from wayside_services.judge.outcome import Outcome, TrainResult
 from wayside_services.reports.journeys import Journey
 from wayside_services.reports.paths import Booking, bookings, holds_on, stops_on
 from wayside_services.reports.planned import Fastest, planned_paths
@@ -27,6 +27,10 @@ class Traffic:
         self.colours: dict[str, str] = {}
         self.bookings: dict[Way, list[Booking]] = {}
         self.planned: dict[Way, list[Point]] = {}
+        # How much later than its planned path each train ended its journey.
+        self.lost_s: dict[str, float] = {}
+        # The platform that a train stood in for a call that names something else.
+        self.platforms: dict[tuple[str, CallResult], str] = {}
         self.holds: dict[Way, list[tuple[Hold, float]]] = {}
         self.delays_s: dict[Way, float] = {}
         # A result is of a train's last journey.
@@ -37,16 +41,31 @@ class Traffic:
                 self.ways += ways
                 latest[journey.train] = ways
                 self.colours.setdefault(journey.train, COLOURS[len(self.colours) % len(COLOURS)])
-        runs = {run.id: run for run in scenario.trains}
+        self.runs = {run.id: run for run in scenario.trains}
         for train in outcome.trains:
             if ways := latest.get(train.id, []):
-                stops = stops_on(ways, train)
-                for way, booking in bookings(ways, stops, train):
-                    self.bookings.setdefault(way, []).append(booking)
-                self.holds |= {way: list(holds_on(way, train, way is ways[0])) for way in ways}
-                self.delays_s[ways[-1]] = train.delay_s or 0.0
-                if train.id in runs:
-                    self.planned |= planned_paths(runs[train.id], train, stops, ways, fastest)
+                self._add(train, ways, fastest)
 
     def first_s(self, way: Way) -> float:
         return min([way.from_s, *(time_s for time_s, _ in self.planned.get(way, ()))])
+
+    def _add(self, train: TrainResult, ways: list[Way], fastest: Fastest) -> None:
+        stops = stops_on(ways, train)
+        for way, booking in bookings(ways, stops, train):
+            self.bookings.setdefault(way, []).append(booking)
+        self.holds |= {way: list(holds_on(way, train, way is ways[0])) for way in ways}
+        self.delays_s[ways[-1]] = train.delay_s or 0.0
+        for call, way, nose_m in stops:
+            beside = [
+                place.name
+                for place in way.places
+                if place.kind == "platform"
+                and place.from_m < nose_m < place.to_m + way.leg.length_m
+            ]
+            if call.stops and beside and call.at not in beside:
+                self.platforms[train.id, call] = beside[-1]
+        # Seeded traffic has no timetable.
+        if run := self.runs.get(train.id):
+            self.planned |= planned_paths(run, train, stops, ways, fastest)
+            if train.arrived and train.ended_s is not None:
+                self.lost_s[train.id] = train.ended_s - self.planned[ways[-1]][-1][0]

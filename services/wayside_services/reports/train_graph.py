@@ -84,12 +84,14 @@ class TrainGraph:
             late = f" {lateness(delay_s)}" if delay_s >= LEAST_LATE_S and not path.against else ""
             width = text_width(name) + 7 * len(late) + 8
             for x, y in self._along(path):
-                box = around(min(max(x, LEFT + width / 2), RIGHT - width / 2), y, width, 14)
+                # The name sits on the path, and the delay follows it.
+                middle = min(max(x + 3.5 * len(late), LEFT + width / 2), RIGHT - width / 2)
+                box = around(middle, y, width, 14)
                 if board.is_free(box):
                     board.take(box)
                     colour = "#77869a" if path.against else self.traffic.colours[name]
                     words = (shortened(name), tag("tspan", late, class_="late"))
-                    place = {"x": (box.left + box.right) / 2, "y": y}
+                    place = {"x": middle, "y": y}
                     yield tag("text", words, class_="tag", style=f"fill:{colour}", **place)
                     break
 

@@ -36,14 +36,16 @@ class Driving:
         self._starts_m = [leg.start_m for leg in course.legs]
         self._limits = sorted(limits_on(layout, course.legs, consist.length_m))
 
-    def between(self, from_m: float, to_m: float, stops: bool) -> list[Moment]:
-        """From rest. It ends short of `to_m` if the train stalls."""
+    def between(
+        self, from_m: float, to_m: float, stops: bool, entry_mps: float = 0.0
+    ) -> list[Moment]:
+        """It ends short of `to_m` if the train stalls."""
         spots_m = self._spots_m(from_m, to_m)
         middles_m = [(near_m + far_m) / 2 for near_m, far_m in pairwise(spots_m)]
         limits_mps = list(self._limits_mps(middles_m))
         slopes = [self._slope(nose_m) for nose_m in middles_m]
         allowed_mps = self._braking_curve(spots_m, limits_mps, slopes, stops)
-        moments = [Moment(from_m, 0.0, 0.0, limits_mps[0], slopes[0])]
+        moments = [Moment(from_m, 0.0, min(entry_mps, allowed_mps[0]), limits_mps[0], slopes[0])]
         steps = zip(spots_m[1:], allowed_mps[1:], limits_mps, slopes, strict=True)
         for nose_m, most_mps, limit_mps, slope in steps:
             last_m, time_s, last_mps, *_ = moments[-1]
