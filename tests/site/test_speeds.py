@@ -62,6 +62,7 @@ def test_speeds_may_be_typed_in_kmh_and_mph_and_are_written_back(load, tmp_path)
         (["speed_kmh: -18"], ":6: .*speed_kmh: should be greater than 0, found '-18'"),
         (["speed_mph: fast"], ":6: .*speed_mph: expected a number, found 'fast'"),
         (["speed_kmh: 80 km/h"], "leave the unit out"),
+        (["speed_kph: 80"], "did you mean 'speed_kmh'"),
         (["sped_kmh: 80"], ":6: .*speed_kmh"),
         (["speeds: [{to_m: 1200, speed_mps: 5}]"], "to_m: 1200 m is past the end"),
         (["speeds: [{from_m: 1000, speed_mps: 5}]"], "from_m must be less than the 1000 m"),

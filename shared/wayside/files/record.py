@@ -8,7 +8,7 @@ from pydantic.fields import FieldInfo
 from pydantic_core import PydanticCustomError
 
 from wayside.errors import unknown
-from wayside.files.speed_units import in_mps, other_spellings
+from wayside.files.speed_units import in_mps, other_spellings, unit_meant
 
 UNKNOWN_KEY = "unknown_key"
 
@@ -69,7 +69,11 @@ def _with_own_keys(record: type[Record], given: dict[Any, Any]) -> dict[str, Any
         if own is None:
             name = str(key)[:200]
             keys = [field.alias or each for each, field in record.model_fields.items()]
-            keys += (other for other in speeds if other[-3:] == name[-3:].lower())
+            # To offer `speed_mps` for `speed_kph` would be to make the speed 3.6 times as high.
+            unit = unit_meant(name)
+            keys = [
+                one.removesuffix("mps") + unit if one in speeds.values() else one for one in keys
+            ]
             raise _wrong_key(name, unknown("key", name, keys))
         if typed_as.setdefault(own, key) != key:
             raise _wrong_key(key, f"{typed_as[own]} and {key} are the same speed; give only one")

@@ -1,5 +1,6 @@
 """A speed's key ends in `_mps`, and people may type it with `_kmh` or `_mph` instead."""
 
+import re
 from typing import Any
 
 from wayside.errors import Place
@@ -12,6 +13,13 @@ def other_spellings(key: str) -> list[str]:
     if not key.endswith("_mps") or key.endswith("_per_mps"):
         return []
     return [key.removesuffix("mps") + unit for unit in MPS_PER_UNIT]
+
+
+def unit_meant(misspelt: str) -> str:
+    """The unit that a key's ending is most like."""
+    if re.search(r"k(m|mp|p)?[_/]?hr?$", misspelt, re.I):
+        return "kmh"
+    return "mph" if misspelt.lower().endswith("mph") else "mps"
 
 
 def mps_per_unit(key: str) -> float:
