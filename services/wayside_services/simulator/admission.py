@@ -30,7 +30,7 @@ from wayside_services.simulator.world import Part, Stage, World
 DRAW_UP_S = 5.0
 REPEAT_AFTER_S = 10.0
 # Routes are set one after another. A train that comes at speed would have had them set earlier,
-# so it is given this long for those beyond the first.
+# so it is given this long for those beyond the first, and the time that their points take.
 SETTING_S = 1.0
 
 
@@ -52,6 +52,7 @@ class Admission(Part):
         self._drawn_back: set[str] = set()
         # When the entry signal came off for the first train at each open end.
         self._off_since_s: dict[str, float] = {}
+        self._points_moved_s = 0.0
         self._queues_changed = False
         self._booked: set[str] = set()
         self._names = (f"T{number}" for number in count(1))
@@ -77,6 +78,8 @@ class Admission(Part):
             if train.distance_m > train.length_m + STOP_SHORT_M:
                 del self._entering[origin]
                 self._free_at_s[origin] = world.now_s + DRAW_UP_S
+        if self._off_since_s and None in world.lies.values():
+            self._points_moved_s = world.now_s
         for origin in list(self._queues):
             self._serve(origin, inputs)
         if self._queues_changed or world.cycle % CYCLES_PER_S == 0:
@@ -193,7 +196,9 @@ class Admission(Part):
             self._off_since_s.pop(run.origin, None)
             return None
         is_checked = lamp.aspect == "caution" or speed_past_mps(lamp) < run.entry_speed_mps
-        is_setting = now_s < self._off_since_s.setdefault(run.origin, now_s) + SETTING_S
+        off_s = self._off_since_s.setdefault(run.origin, now_s)
+        thrown_s = off_s + SETTING_S + layout.settings.interlocking.point_throw_s
+        is_setting = now_s < max(off_s, min(self._points_moved_s, thrown_s)) + SETTING_S
         if run.dispatched and run.entry_speed_mps and is_checked and is_setting:
             return None
         del self._off_since_s[run.origin]
