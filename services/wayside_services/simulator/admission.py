@@ -177,13 +177,17 @@ class Admission(Part):
 
     def _first_call(self, run: trains.TrainRun) -> Call:
         layout = self.world.layout
+        via = trains.waypoints_of(run, layout)
+        # It must have its first route to be put on at all.
+        stops = (one.at for one in via[trains.is_put_on(run, layout) :] if one.timed)
         return Call(
             train=run.id,
             length_m=trains.consist_of(run, layout).length_m,
             destination=run.destination,
             next_signal=trains.first_signal(run, layout),
-            via=tuple(waypoint.at for waypoint in trains.waypoints_of(run, layout)),
+            via=tuple(waypoint.at for waypoint in via),
             waiting=True,
+            held_at=next(stops, None),
             dispatched=run.dispatched,
         )
 
