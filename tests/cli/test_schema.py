@@ -7,9 +7,11 @@ import yaml
 from typer.testing import CliRunner
 
 from wayside.errors import InputError
+from wayside.stock.load import bundled_names, stock_path
 from wayside_services.cli.main import app
 from wayside_services.examples import SCENARIOS, SITES
 
+STOCK = {name: stock_path(name)[0] for name in bundled_names()}
 PUBLISHED = Path(__file__).parents[2] / "docs" / "schemas"
 
 
@@ -23,7 +25,9 @@ def validator(kind):
     return jsonschema.Draft202012Validator(schema)
 
 
-@pytest.mark.parametrize(("kind", "bundled"), [("site", SITES), ("scenario", SCENARIOS)])
+@pytest.mark.parametrize(
+    ("kind", "bundled"), [("site", SITES), ("scenario", SCENARIOS), ("stock", STOCK)]
+)
 def test_an_editor_accepts_every_bundled_file(kind, bundled):
     checker = validator(kind)
     assert bundled

@@ -5,9 +5,12 @@ from typing import Annotated, Any
 
 import typer
 
+from wayside.formats.recognise import split_choice
 from wayside.routes.shortcomings import find_shortcomings
 from wayside.sci.plan import unworked
-from wayside.stock.cautions import train_warnings
+from wayside.stock.cautions import stock_notes, train_warnings
+from wayside.stock.consist import consist_of_stock
+from wayside.stock.load import holds_stock, open_stock
 from wayside.wire.wiring import Wiring
 from wayside_services.cli.common import JsonOption, console, print_json
 from wayside_services.examples import SCENARIOS
@@ -20,11 +23,14 @@ MOST_WARNINGS = 40
 
 
 def command(
-    name: Annotated[str, typer.Argument(metavar="FILE", help="A layout or a scenario.")],
+    name: Annotated[str, typer.Argument(metavar="FILE", help="A layout, a scenario or stock.")],
     as_json: JsonOption = False,
 ) -> None:
-    """Check a layout or a scenario without running it, and warn of tight spots."""
+    """Check a layout, a scenario or stock without running it, and warn of tight spots."""
     is_scenario = is_scenario_file(name) or (name in SCENARIOS and not Path(name).is_file())
+    if not is_scenario and holds_stock(split_choice(name)[0]):
+        _check_stock(name, as_json)
+        return
     if is_scenario:
         scenario, layout = open_scenario(name)
     else:
@@ -61,3 +67,25 @@ def command(
         console.print(f"warning: {warning}")
     if len(warnings) > MOST_WARNINGS:
         console.print(f"and {len(warnings) - MOST_WARNINGS} more warnings; --json lists them all")
+
+
+def _check_stock(name: str, as_json: bool) -> None:
+    stock = open_stock(name)
+    consist, warnings = consist_of_stock(stock), stock_notes(stock)
+    figures = {
+        "vehicles": len(consist.vehicles),
+        "axles": len(consist.axle_offsets_m),
+        "length_m": round(consist.length_m, 2),
+        "mass_kg": round(consist.mass_kg),
+        "axle_gap_m": round(consist.axle_gap_m, 2),
+        "overhang_m": round(consist.overhang_m, 2),
+        "braking_mps2": round(consist.braking_mps2, 3),
+    }
+    if as_json:
+        report: dict[str, Any] = {"valid": True, "kind": "stock", "name": stock.name}
+        print_json(report | figures | {"warnings": warnings})
+        return
+    console.print(f"{name} is valid stock, for the train {stock.name}.")
+    console.print(", ".join(f"{what}: {figure}" for what, figure in figures.items()))
+    for warning in warnings:
+        console.print(f"warning: {warning}")

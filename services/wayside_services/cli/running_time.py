@@ -196,7 +196,7 @@ def _print(report: dict[str, Any], with_passings: bool, is_chosen: bool) -> None
             f" {stall['track']} and a climb of {stall['gradient_permille']:.1f} ‰ under it."
         )
     elif report["runs_out"]:
-        console.print(f"It does not stop at {report['to']}: the time ends as its tail leaves.")
+        console.print(f"It does not stop at {report['to']}: the time ends once its tail is out.")
     if is_chosen:
         console.print("This is the longest journey; --from and --to choose another.")
     if len(report["legs"]) > 1:

@@ -14,6 +14,7 @@ from wayside.track.platforms import Platform
 from wayside_services.running_time.journey import Journey
 from wayside_services.simulator.handling import STOP_SHORT_M
 from wayside_services.simulator.itinerary import BUFFERS_WITHIN_M
+from wayside_services.simulator.movement import KEPT_BEHIND_M
 from wayside_services.simulator.outlook import Limit
 from wayside_services.simulator.train import Leg
 
@@ -32,7 +33,7 @@ class Course:
     legs: list[Leg]
     stops: list[Spot] = field(default_factory=list)
     passed: list[Spot] = field(default_factory=list)
-    # True if it does not stop at the last, which is where its tail leaves the site.
+    # True if it does not stop at the last, which is where a run takes it off the site.
     runs_out: bool = False
 
 
@@ -121,7 +122,7 @@ def _follow(layout: Layout, course: Course, route: Route) -> None:
 def _last_stop(layout: Layout, course: Course, route: Route, length_m: float) -> Spot:
     if route.to_end:
         course.runs_out = layout.graph.ends[route.exit].open
-        beyond_m = length_m if course.runs_out else -STOP_SHORT_M
+        beyond_m = length_m + KEPT_BEHIND_M if course.runs_out else -STOP_SHORT_M
         return Spot(route.exit, course.legs[-1].end_m + beyond_m)
     signal = layout.signals[route.exit]
     heading = Heading(signal.track, signal.direction)

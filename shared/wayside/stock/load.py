@@ -5,7 +5,7 @@ from pathlib import Path
 
 from wayside.errors import InputError, unknown
 from wayside.files.document import Document, read_document
-from wayside.files.source import read_start
+from wayside.files.source import glimpse, read_start
 from wayside.formats.recognise import is_markup_or_binary, split_choice
 from wayside.stock.model import Stock
 from wayside.stock.osrd import read_osrd
@@ -15,11 +15,20 @@ from wayside.stock.railtoolkit import read_railtoolkit
 FORMATS = "a stock file, railtoolkit rolling stock or OSRD rolling stock"
 
 _BUNDLED = Path(__file__).parent / "bundled"
+_STOCK_KEY = re.compile(
+    r"""^[^#\n]*?(\b(wayside_stock|effort_curves|tractive_effort)["']? *:|schema/rolling-stock)""",
+    re.M,
+)
 _BARE_NAME = re.compile(r"[\w -]{0,60}")
 
 
 def bundled_names() -> list[str]:
     return sorted(path.stem for path in _BUNDLED.glob("*.yaml"))
+
+
+def holds_stock(path: Path) -> bool:
+    """Whether a file starts like rolling stock. It parses nothing, so it is quick."""
+    return path.is_file() and _STOCK_KEY.search(glimpse(read_start(path))) is not None
 
 
 def stock_path(name: str, folder: Path = Path()) -> tuple[Path, str | None]:
