@@ -73,6 +73,7 @@ def test_run_and_check_tell_it(tmp_path):
     file = scenario(tmp_path, made_of(braking_mps2=0.4))
     run = CliRunner().invoke(app, ["run", file, "--bus", "memory", "--json"])
     assert "warning: train T1" in run.stderr
+    assert "train T1" in json.loads(run.stdout)["warnings"][0]
     check = CliRunner().invoke(app, ["check", file, "--json"])
     assert "train T1" in json.loads(check.stdout)["warnings"][0]
 

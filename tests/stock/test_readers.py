@@ -4,6 +4,7 @@ import pytest
 import yaml
 
 from tests.support.reference import reference
+from tests.test_docs import blocks
 from wayside.errors import InputError
 from wayside.stock.consist import consist_of_stock, plain_cars
 from wayside.stock.guesses import guess_axles_m
@@ -221,3 +222,8 @@ def test_guessed_axles_lie_apart_and_evenly_from_both_ends(length_m):
 def test_osrds_own_files(name, start_n):
     train = consist_of_stock(open_stock(str(reference(f"stock/osrd/{name}_rolling_stock.json"))))
     assert train.traction_mps2(0) == pytest.approx(start_n / 945_000, rel=1e-5)
+
+
+def test_the_manuals_example(read):
+    (text,) = blocks("trains.md", "yaml")
+    assert consist_of_stock(read(yaml.safe_load(text))).vehicles[-1].id == "van/6"

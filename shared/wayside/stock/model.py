@@ -45,7 +45,7 @@ class Vehicle(Record):
     # The rate that a train driver brakes at, and the most that the brake gives on the level.
     braking_mps2: Positive
     full_brake_mps2: Positive | None = None
-    top_speed_mps: Positive | None = None
+    top_speed_mps: float | None = Field(default=None, ge=0.001)
 
     @model_validator(mode="after")
     def _is_a_possible_vehicle(self) -> Self:
