@@ -1,5 +1,8 @@
+import json
+
 import pytest
 
+from tests.support.command import wayside
 from tests.support.fork import write_fork
 from wayside import InputError
 from wayside.scenario.model import Scenario
@@ -92,6 +95,20 @@ def test_a_fault_names_the_file_and_the_row(tmp_path, old, new, cause):
 def test_a_fault_in_the_scenario_is_not_laid_at_the_timetable(tmp_path, keys, cause):
     with pytest.raises(InputError, match=rf"run\.json:\d+: .*{cause}"):
         opened(tmp_path, PLAIN, trains=[{"id": "Zügli", **keys}])
+
+
+def test_a_deployment_needs_neither_the_timetable_nor_its_stock(tmp_path):
+    unit = {"id": "U", "length_m": 20, "mass_kg": 3e4, "axles_m": [3, 17], "braking_mps2": 1}
+    unit |= {"effort": [{"speed_mps": 0, "effort_n": 3e4}], "top_speed_mps": 50}
+    (tmp_path / "unit.json").write_text(json.dumps({"wayside_stock": 1, "vehicles": [unit]}))
+    text = "train,at,depart,stock,top_speed_mps\nT,West,7:15,unit.json,40\n,Main\n"
+    scenario = opened(tmp_path, text)
+    assert wayside("deploy", tmp_path / "run.json", "-o", tmp_path / "out").returncode == 0
+    (tmp_path / "unit.json").unlink()
+    (tmp_path / "day.csv").unlink()
+    deployed = open_scenario(str(tmp_path / "out/settings/scenario.json"))[0]
+    assert (deployed.trains, deployed.starts_at) == (scenario.trains, "07:15:00")
+    assert (deployed.trains[0].top_speed_mps, len(deployed.trains[0].stock.vehicles)) == (40, 1)
 
 
 def test_what_is_left_out_is_named(tmp_path, capsys):

@@ -70,7 +70,7 @@ def joined(places: Sequence[Place], within_m: float) -> list[Place]:
     labels: list[Place] = []
     for place in sorted(places, key=lambda place: (place.kind, round(place.at_m), place.name)):
         if labels and (last := labels[-1]).kind == place.kind:
-            name = f"{last.name}, {place.name}"
+            name = ", ".join(sorted([*last.name.split(", "), place.name]))
             if place.at_m - last.at_m < within_m and len(name) <= MOST_LETTERS:
                 labels[-1] = last._replace(name=name)
                 continue

@@ -60,7 +60,7 @@ class Graphs:
         parts = self._by_corridor(_PATHS, drawn)
         if len(self._corridors) > 1:
             about = note("Parallel tracks and branches share this distance axis.")
-            parts.append(folded("All trains together, in both directions", about, self._together()))
+            parts.append(folded("All trains together", about, self._together()))
         if left_out := len(self._ways) - sum(len(corridor.own) for corridor in self._corridors):
             parts.append(note(f"{left_out} less usual ways have no graphs of their own."))
         return parts
@@ -93,17 +93,18 @@ class Graphs:
         return self._by_corridor(_SPEEDS, drawn)
 
     def _by_corridor(self, looks: dict[str, str], drawn: dict[Corridor, list[str]]) -> list[str]:
-        """The busiest corridor in each direction lies open, and the rest are folded."""
+        """Two corridors lie open, the busiest of each direction first. The rest are folded."""
         busiest: dict[bool, Corridor] = {}
         for corridor in drawn:
             way = corridor.way
             rightward = self._chainage_m(way, way.to_m) > self._chainage_m(way, way.from_m)
             busiest.setdefault(rightward, corridor)
+        shown = list(dict.fromkeys([*busiest.values(), *drawn]))
         parts: list[str] = [legend(looks)] if drawn else []
-        for corridor in sorted(drawn, key=lambda corridor: corridor not in busiest.values()):
+        for corridor in shown:
             count = len(corridor.own)
             title = f"{corridor.title}: {count} {'train' if count == 1 else 'trains'}"
-            if corridor in busiest.values():
+            if corridor in shown[:2]:
                 parts += [tag("h3", title), *drawn[corridor]]
             else:
                 parts.append(folded(title, drawn[corridor]))

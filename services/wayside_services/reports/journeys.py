@@ -6,7 +6,7 @@ from typing import NamedTuple
 from wayside.track.graph import Heading
 from wayside.wire.terminals.truth import TrainTruth
 
-MOST_FIXES = 600
+MOST_FIXES = 1_000
 # The longest between two fixes of a train that moves at a steady speed.
 _EVERY_S = 20.0
 
@@ -44,7 +44,7 @@ class Leg:
         if len(self.fixes) > MOST_FIXES:
             self.coarseness *= 2
             # A train that stops very often has fixes that no coarseness would drop.
-            fixes, self.fixes = self.fixes[:: 2 if self.coarseness > 8 else 1], []
+            fixes, self.fixes = self.fixes[:: 2 if self.coarseness > 64 else 1], []
             for each in fixes:
                 self._keep(each)
 

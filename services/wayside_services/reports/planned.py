@@ -48,7 +48,9 @@ def planned_paths(
         timeline.add(0.0, way, first_m)
         for from_m, to_m in pairwise([first_m, *halts_m, last_m]):
             halts = ends_at_rest or to_m in halts_m
-            running = fastest(run, way, from_m, to_m, entry_mps, halts) if to_m > from_m else []
+            running = (
+                fastest(run, way, from_m, to_m, entry_mps, halts) if to_m - from_m > 0.01 else []
+            )
             entry_mps = 0.0
             for (before_s, _), (time_s, distance_m) in pairwise(running):
                 timeline.add(time_s - before_s, way, distance_m)

@@ -69,11 +69,13 @@ def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
         yield f"{sum(train.arrived for train in trains)} of {len(trains)}", "trains arrived"
     if delays := [(train.delay_s, train.id) for train in trains if train.delay_s is not None]:
         delay_s, latest = max(delays)
-        yield lateness(delay_s), f"worst delay, of {latest}" if delay_s >= 1 else "worst delay"
+        yield (
+            (lateness(delay_s), f"worst delay, of {latest}") if delay_s >= 1 else ("0:00", "delay")
+        )
     if held := [hold.for_s for train in trains for hold in train.held]:
         yield clock(sum(held)), f"held, in {len(held)} {'hold' if len(held) == 1 else 'holds'}"
     if headway := outcome.headway:
-        yield f"{headway.headway_s:.0f} s", f"least headway, set by {headway.section}"
+        yield timekeeping.least(headway), f"least headway, set by {headway.section}"
     if checks := outcome.checks:
         yield f"{sum(check.met for check in checks)} of {len(checks)}", "expectations met"
     if outcome.stops:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from wayside_services.judge.answers import Headway
 from wayside_services.judge.outcome import Outcome, TrainResult
 from wayside_services.reports.axis import TimeAxis, clock, lateness
 from wayside_services.reports.markup import Markup, folded, mark, note, table, tag
@@ -80,7 +81,8 @@ def holds(outcome: Outcome, times: TimeAxis) -> list[str]:
     ]
     if cautions:
         listed = _table(("Time", "Train", "Signal", "Why"), cautions)
-        parts.append(folded(f"Signals met at caution: {len(cautions)}", listed))
+        title = f"Signals met at caution: {len(cautions)}"
+        parts = [*(parts or [note("No train was held.")]), folded(title, listed)]
     return parts
 
 
@@ -94,7 +96,7 @@ def headways(outcome: Outcome) -> list[str]:
                 each.leader,
                 each.follower,
                 each.at,
-                f"{'≥ ' if each.hindered else ''}{each.headway_s:.0f} s",
+                least(each),
                 each.section,
                 "" if actual_s is None else f"{actual_s:.0f} s",
                 tag("span", spare, class_="bad") if spare.startswith("-") else spare,
@@ -106,6 +108,10 @@ def headways(outcome: Outcome) -> list[str]:
         " the true figure may be higher (≥)."
     )
     return [_table(headings, rows), about] if rows else []
+
+
+def least(headway: Headway) -> str:
+    return f"{'≥ ' if headway.hindered else ''}{headway.headway_s:.0f} s"
 
 
 def _table(headings: tuple[str, ...], rows: Sequence[Sequence[str]]) -> Markup:

@@ -68,4 +68,8 @@ class Traffic:
         if run := self.runs.get(train.id):
             self.planned |= planned_paths(run, train, stops, ways, fastest)
             if train.arrived and train.ended_s is not None:
-                self.lost_s[train.id] = train.ended_s - self.planned[ways[-1]][-1][0]
+                # A journey ends as the train stops for the last time, and not after its dwell.
+                path = self.planned[ways[-1]]
+                due_s = next(time_s for time_s, at_m in path if at_m > path[-1][1] - 0.01)
+                due_s = due_s if train.booked_end_s is None else train.booked_end_s
+                self.lost_s[train.id] = train.ended_s - due_s
