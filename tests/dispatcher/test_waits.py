@@ -1,6 +1,7 @@
 """Why a train waits, on whole railways."""
 
 from collections import defaultdict
+from itertools import pairwise
 
 import pytest
 
@@ -119,7 +120,7 @@ def test_why_follows_a_train_through_its_journey():
     assert [run.answers[at_s, "A"] for at_s in times_s[1:]] == [
         [("dispatcher", True, f"train A {words}")]
         for words in (
-            "is not held: signal U1 has been cleared for it, and it has a booked stop at U2",
+            "has its route: the interlocking has cleared signal U1, and it has a booked stop at U2",
             "has a booked stop at U2, and asks for no route until it is nearly time to go",
             "has finished its journey",
         )
@@ -139,3 +140,17 @@ def test_a_scenario_cannot_ask_about_a_train_that_it_does_not_have():
     scenario = scenario_of(train("1A11", "West", "East"), requests=asked((5, "why", "1A12")))
     with pytest.raises(InputError, match="train, signal or route '1A12'; did you mean '1A11'"):
         checked_scenario(scenario, Wiring(railways.single_line()))
+
+
+def test_a_following_train_is_told_of_the_lock_that_outlasts_the_train_ahead():
+    layout = railways.railway(
+        {"line": 1500},
+        "S1:line:400:up S2:line:800:up",
+        {"West": "line.begin", "East": "line.end"},
+        heads="line:500 line:900",
+    )
+    run = Reasons(layout, train("A", "West", "East"), train("B", "West", "East"), limit_s=70)
+    spans = [(end_s - at_s, waits) for (at_s, waits), (end_s, _) in pairwise(run.sent)]
+    lasting = {waits["B"][1] for for_s, waits in spans if for_s > 1 and "B" in waits}
+    assert any("is locked by route S1-S2" in why for why in lasting)
+    assert not any("being set" in why for why in lasting)

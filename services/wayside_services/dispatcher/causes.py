@@ -110,10 +110,11 @@ class Causes:
         others = {
             name: links[name].row for name in status.routes if name in links and name not in own
         }
-        for section in (*row.sections, *row.overlap):
+        for section in sections_to_clear(move):
             other = others.get(status.locked.get(section, ""))
-            # An overlap is shared with the route that leads on over it.
-            if other and other.entry != row.exit:
+            # The onward route may share the overlap, but the dispatcher first gives it time to go.
+            is_shared = other and other.entry == row.exit and move.route in self._refusals
+            if other and section in move.link.clear and not is_shared:
                 return self._locked(section, other.id)
         for section in row.sections:
             other = others.get(status.overlaps.get(section, ""))

@@ -78,11 +78,11 @@ def _unhindered(call: Call) -> str:
     if signal is None and (call.via or end != call.destination):
         return f"needs no route until it has made its booked stop or turned at {end}"
     if signal is None:
-        return f"is not held: it has passed its last signal before {end}"
+        return f"needs no more routes: it has passed its last signal before {end}"
     if signal == call.destination and not call.via:
-        return f"needs no more routes, as its journey ends at {signal}"
+        return f"needs no more routes: its journey ends at {signal}"
     if signal == call.held_at:
         return f"{booked_stop(call)}, and asks for no route until it is nearly time to go"
-    by = "" if call.dispatched else " by the signaller"
+    by = "" if call.dispatched else " from the signaller"
     stop = "" if call.held_at is None else f", and it {booked_stop(call)}"
-    return f"is not held: signal {signal} has been cleared for it{by}{stop}"
+    return f"has its route{by}: the interlocking has cleared signal {signal}{stop}"

@@ -32,7 +32,7 @@ def _has_state(terminal: Terminal[Any]) -> bool:
     return terminal in installed().views and installed().views[terminal].state is not None
 
 
-# What the diagram and the lists are drawn from. Other wires are sent only when someone asks to see them.
+# What the diagram and the lists are drawn from. Other wires are sent only when asked for.
 ON_THE_DIAGRAM: tuple[Terminal[Any], ...] = (
     *(AXLE_COUNT, SECTION, DETECTION, SIGNAL_COMMAND, LAMP, INTERLOCKING_STATUS),
     *(RADIO, WAITS, TRAIN_TRUTH, TIMEKEEPING, RUN_TRUTH, DISTANCE, HUMP, RELEASE),
