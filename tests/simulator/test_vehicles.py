@@ -81,7 +81,9 @@ def test_the_heads_count_a_train_s_own_axles_in_and_out_again_after_it_turns():
     counts, states = {}, {}
 
     def see(now_s, changes):
-        counts.update((wire.port[1], value) for wire, value in changes if wire.terminal is AXLE_COUNT)
+        counts.update(
+            (wire.port[1], value) for wire, value in changes if wire.terminal is AXLE_COUNT
+        )
         states.update((wire.name, v.state) for wire, v in changes if type(v) is SectionState)
 
     journey = train("T", "West", "West", via=["B"], stock=goods(2))
