@@ -93,6 +93,7 @@ def test_a_planned_path_keeps_its_booked_times_and_ignores_other_trains(run):
     assert traffic.planned[behind][0][0] == 30
     assert 20 < held_s < traffic.lost_s["Behind"] < held_s + 30
     assert abs(traffic.lost_s["Stopper"]) < 3
+    assert 0 < traffic.lost_s["Shuttle"] < 15
 
 
 def test_a_turnouts_limit_holds_until_the_tail_is_clear(run):

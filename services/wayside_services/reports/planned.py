@@ -7,6 +7,7 @@ from wayside.scenario.trains import TrainRun, waypoints_of
 from wayside_services.judge.outcome import TrainResult
 from wayside_services.reports.paths import Stop
 from wayside_services.reports.ways import Point, Way, between
+from wayside_services.simulator.calling import TURN_ROUND_S
 
 # Times from 0 and distances, as fast as a train can run from one distance on a way to another.
 # It is given the speed to begin at, and whether to stop at the end.
@@ -58,6 +59,10 @@ def planned_paths(
                     timeline.keep(calls.pop(0).away_s)
             while calls and calls[0].distance_m <= to_m:
                 _call(timeline, calls.pop(0), dwells_s, result)
+        if way is not ways[-1]:
+            came_s = (time_s for time_s, _, at_m in timeline.points if at_m > last_m - 0.01)
+            stood_s = timeline.now_s - next(came_s, timeline.now_s)
+            timeline.add(max(TURN_ROUND_S - stood_s, 0.0), way, last_m)
     if result.arrived:
         timeline.keep(result.booked_end_s)
     return {way: [(t, m) for t, on, m in timeline.points if on is way] for way in ways}

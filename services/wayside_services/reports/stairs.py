@@ -52,7 +52,10 @@ def stairs(graph: TrainGraph, corridor: Corridor, paths: Sequence[Path], steps: 
     ]
     drawn += _clashes(graph, rows, {place.name: place for place in sections})
     drawn += [graph.line(path, "train thin") for path in paths]
-    right = graph.distances.names(sections, RIGHT, 1)
+    # The names of a throat's many short sections would push all others out of place.
+    y = graph.distances.y
+    named = [place for place in sections if y(place.to_m) - y(place.from_m) >= 3.5]
+    right = graph.distances.names(named, RIGHT, 1)
     return graph.figure(f"Blocking times, {corridor.title}", drawn, paths, right)
 
 
