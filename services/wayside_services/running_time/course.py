@@ -13,7 +13,7 @@ from wayside.track.graph import Heading, arriving_at
 from wayside.track.platforms import Platform
 from wayside_services.running_time.journey import Journey
 from wayside_services.simulator.handling import STOP_SHORT_M
-from wayside_services.simulator.itinerary import BUFFERS_WITHIN_M
+from wayside_services.simulator.itinerary import berth_in
 from wayside_services.simulator.movement import KEPT_BEHIND_M
 from wayside_services.simulator.outlook import Limit
 from wayside_services.simulator.train import Leg
@@ -142,6 +142,7 @@ def _add_calls(layout: Layout, course: Course, calls: list[Platform], length_m: 
     """Take from the front of `calls` as many as lie on the course."""
     last, after_m = course.stops.pop(), course.stops[0].nose_m - length_m
     ends_at_buffers = last.name in layout.graph.ends and not course.runs_out
+    buffers_m = last.nose_m + STOP_SHORT_M if ends_at_buffers else math.inf
     while calls:
         centres_m = (
             leg.line_m(calls[0].centre_m)
@@ -152,11 +153,7 @@ def _add_calls(layout: Layout, course: Course, calls: list[Platform], length_m: 
         if centre_m is None:
             break
         platform, after_m = calls.pop(0), centre_m
-        far_end_m = centre_m + platform.length_m / 2
-        posts_m = [spot.nose_m - STOP_SHORT_M for spot in course.passed if spot.nose_m > centre_m]
-        mark_m = min(centre_m + length_m / 2, far_end_m, last.nose_m, *posts_m)
-        buffers_m = last.nose_m + STOP_SHORT_M
-        if ends_at_buffers and not posts_m and buffers_m <= far_end_m + BUFFERS_WITHIN_M:
-            mark_m = last.nose_m
+        post_m = next((spot.nose_m for spot in course.passed if spot.nose_m > centre_m), None)
+        mark_m = min(berth_in(platform, centre_m, length_m, post_m, buffers_m).mark_m, last.nose_m)
         course.stops.append(Spot(platform.id, max(mark_m, course.stops[-1].nose_m)))
     course.stops.append(last)

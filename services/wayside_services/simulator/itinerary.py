@@ -29,6 +29,19 @@ class Berth(NamedTuple):
     mark_m: float
 
 
+def berth_in(
+    platform: Platform, centre_m: float, length_m: float, post_m: float | None, buffers_m: float
+) -> Berth:
+    """For a train of `length_m`. `post_m` is the next signal beyond the centre, if there is one."""
+    far_end_m = centre_m + platform.length_m / 2
+    mark_m = min(centre_m + length_m / 2, far_end_m)
+    if post_m is not None:
+        mark_m = min(mark_m, post_m - STOP_SHORT_M)
+    elif buffers_m <= far_end_m + BUFFERS_WITHIN_M:
+        mark_m = buffers_m - STOP_SHORT_M
+    return Berth(platform.id, centre_m, far_end_m, mark_m)
+
+
 class Itinerary:
     """`look` must follow each new outlook, and each change of `via`."""
 
@@ -133,14 +146,9 @@ class Itinerary:
             centre_m = leg.line_m(platform.centre_m)
             if leg.heading.track != platform.track or centre_m <= after_m:
                 continue
-            far_end_m = centre_m + platform.length_m / 2
-            mark_m = min(centre_m + self._train.length_m / 2, far_end_m)
-            posts_m = [one.line_m for one in outlook.signals if one.line_m > centre_m]
-            if posts_m:
-                mark_m = min(mark_m, posts_m[0] - STOP_SHORT_M)
-            elif outlook.end is not None and outlook.stop_m <= far_end_m + BUFFERS_WITHIN_M:
-                mark_m = outlook.stop_m - STOP_SHORT_M
-            yield Berth(platform.id, centre_m, far_end_m, mark_m)
+            post_m = next((one.line_m for one in outlook.signals if one.line_m > centre_m), None)
+            buffers_m = math.inf if outlook.end is None else outlook.stop_m
+            yield berth_in(platform, centre_m, self._train.length_m, post_m, buffers_m)
 
     def _route_ends_m(self, outlook: Outlook) -> float:
         """Routes run from head to head, and a signal may stand some way before its head."""
