@@ -151,8 +151,12 @@ def test_on_a_ring_each_call_at_one_platform_takes_a_lap():
 
 
 def test_a_journey_can_start_and_end_at_a_platform():
-    run = Followed(halts("SA:line:950:up SB:line:1950:up"), train("T", "A", "B", arrive_s=60))
-    (stand,), (call,) = run.stands(), run.trains["T"].calls
+    layout = halts("SA:line:950:up SB:line:1950:up")
+    run = Followed(layout, train("T", "A", "B", at_s=50, arrive_s=60))
+    (stand,), (start, call) = run.stands(), run.trains["T"].calls
+    moved_s = next(truth.time_s for truth in run.truths["T"] if truth.speed_mps)
+    assert (moved_s, start.departed_s) == approx((50.5, 50.5), abs=0.3)
+    assert run.trains["T"].held == []
     assert run.outcome.passed and stand.nose_m == approx(1871, abs=0.5)
     assert (call.at, call.delay_s) == ("B", approx(stand.from_s - 60, abs=0.2))
 

@@ -16,6 +16,8 @@ from wayside.stock.consist import Consist, plain_cars
 from wayside.stock.load import open_stock
 from wayside.track.vehicles import CAR_AXLES_M, CAR_LENGTH_M
 
+# Putting a train on takes time, so one that is to leave a platform is offered this much sooner.
+PUT_ON_BEFORE_S = 30.0
 # For stock that states no top speed: more than any line allows.
 _FASTEST_MPS = 200.0
 # How far a fitted train's axles may be from where its unit takes them to be.
@@ -122,7 +124,11 @@ def _off_the_platforms(place: Place, run: TrainRun, layout: Layout, consist: Con
         run.model_copy(update={"origin": origin, "destination": destination, "via": via})
         for origin, destination in product(origins, destinations)
     )
-    return min(choices, key=cost_m)
+    best = min(choices, key=cost_m)
+    if run.origin not in platforms or (via and via[0].at == best.origin):
+        return best
+    via = (Waypoint(at=best.origin, depart_s=run.at_s), *via)
+    return best.model_copy(update={"at_s": max(run.at_s - PUT_ON_BEFORE_S, 0.0), "via": via})
 
 
 def _check_berth(place: Place, run: TrainRun, layout: Layout, consist: Consist) -> None:
