@@ -50,7 +50,7 @@ def test_topics_are_encoded_and_timing_is_the_sites_own():
             "heartbeat_s": 0.1,
             "timeout_s": 0.5,
             "qos": 0,
-            "restrictive": {"aspect": "stop", "speed_mps": 0},
+            "restrictive": {"aspect": "stop", "speed_mps": 0, "ceiling_mps": 0},
         }
     ]
     outputs = data_sheet(Wiring(layout), DeviceName("interlocking", "IX"))["outputs"]
