@@ -14,7 +14,7 @@ from wayside.stock.consist import plain_cars
 from wayside_services.judge.answers import BlockingTime, Headway
 from wayside_services.judge.approach import Running
 from wayside_services.judge.blocking import blocking_times
-from wayside_services.judge.holding import Clearing, Holdings, setting_s
+from wayside_services.judge.holding import RESET_S, Clearing, Holdings, setting_s
 from wayside_services.judge.trace import Trace
 
 # Added to each headway before it is rounded up, as no two runs of a train are quite alike.
@@ -90,6 +90,8 @@ class Capacity:
         else:
             gap_s = _entered_s(pattern, section) - _entered_s(leader, section)
             actual_s = _entered_s(follower, section) - _entered_s(leader, section)
+        unhindered_s = math.ceil(gap_s + max(unhindered_s, shift_s) + ALLOWANCE_S)
+        was_slowed = pattern is follower is not leader and actual_s < unhindered_s
         return Headway(
             headway_s=float(math.ceil(gap_s + shift_s + ALLOWANCE_S)),
             section=clearings[lates_s.index(max(lates_s))].section,
@@ -97,9 +99,9 @@ class Capacity:
             follower=follower.train,
             at=self._origin_of(leader) if from_origin else section,
             from_origin=from_origin,
-            unhindered_s=float(math.ceil(gap_s + max(unhindered_s, shift_s) + ALLOWANCE_S)),
+            unhindered_s=float(unhindered_s),
             actual_s=None if leader is follower else round(actual_s, 2),
-            hindered=not _ran_freely(pattern),
+            hindered=was_slowed or not _ran_freely(pattern),
         )
 
     def _clearings(self, leader: Trace, follower: Trace, pattern: Trace) -> list[Clearing]:
@@ -114,16 +116,13 @@ class Capacity:
         berth = self._holdings.berth_clearing(leader, pattern, before_s[0])
         if pattern.berth:
             # It is put on only once its berth and its first route are free, and that takes time.
-            first = max(berth, clearings[0])
-            lead_in_s = self._lead_in_s(pattern, clearings)
-            clearings[0] = Clearing(first.free_s + lead_in_s, first.section, throws_points=False)
+            free_s, section, _ = max(berth, clearings[0])
+            clearings[0] = clearings[0]._replace(free_s=free_s + RESET_S, section=section)
         return clearings
 
     def _lead_in_s(self, pattern: Trace, clearings: list[Clearing]) -> float:
         """From when a train is due until it starts, if nothing is in its way."""
-        if pattern.berth:
-            return _start_s(pattern) - pattern.due_s
-        return setting_s(self._layout, clearings[0].throws_points)
+        return RESET_S * bool(pattern.berth) + setting_s(self._layout, clearings[0].throws_points)
 
     def _origin_of(self, trace: Trace) -> str:
         ends = (end for end, signal in self._layout.entry_signals.items() if signal == trace.origin)

@@ -17,6 +17,8 @@ from wayside_services.judge.locking import Locking, SectionTimes
 from wayside_services.judge.trace import Trace
 from wayside_services.simulator.maintainer import EMPTY_FOR_S, LOOK_EVERY_S
 
+# The maintainer resets the track where a train was put on or taken off after this long.
+RESET_S = EMPTY_FOR_S + LOOK_EVERY_S
 # From a change of the track to the lamp, by way of the dispatcher and the interlocking.
 REACTION_S = 0.3
 
@@ -111,10 +113,9 @@ class Holdings:
                     yield max(claim.cleared_s, claim.released_s), section
         for section in (*row.overlap, *row.fouling, *row.turnback):
             for claim in _made(claims, "section", section, until_s):
-                # An overlap may be shared with the onward route, and with its own kind.
-                locks = claim.how == "route" and section not in row.turnback
-                locks &= claim.row is not None and claim.row.entry != row.exit
-                yield max(claim.cleared_s, claim.released_s if locks else -math.inf), section
+                # Overlaps may be shared. The dispatcher waits for any other lock to go.
+                if claim.how in ("route", "berth"):
+                    yield max(claim.cleared_s, claim.released_s), section
         for route in (row.id, *row.opposing):
             yield from (
                 (one.released_s, one.section) for one in _made(claims, "route", route, until_s)
@@ -137,7 +138,7 @@ class Holdings:
         claims: Claims = defaultdict(list)
         steady_s = self._layout.settings.interlocking.steady_clear_s
         # A run ends before the maintainer has reset the track of a train that was taken off.
-        gone_s = math.inf if trace.ended_s is None else trace.ended_s + EMPTY_FOR_S + LOOK_EVERY_S
+        gone_s = math.inf if trace.ended_s is None else trace.ended_s + RESET_S
 
         def freed_s(times: SectionTimes) -> tuple[float, float]:
             cleared_s = times.cleared_s or times.released_s or gone_s

@@ -104,7 +104,7 @@ class Working:
         if truth.state == "waiting":
             if trace.samples:
                 # It drew back out of the site, and starts again.
-                again = Trace(train, trace.due_s, was_held=True)
+                again = Trace(train, trace.due_s)
                 self._journeys[train] = again, self._journeys[train][1]
         elif truth.state != "running":
             self._end(now_s, trace)
@@ -156,9 +156,10 @@ class Working:
     def _note_booked_stop(self, trace: Trace) -> None:
         call = self._calls.get(trace.train)
         if call is not None and trace.passings:
-            route = trace.passings[-1].locking.link.route
+            link = trace.passings[-1].locking.link
+            route = link.route
             ends_there = route.exit == call.destination and set(call.via) <= {route.entry}
-            if not route.to_end and (route.exit == call.held_at or ends_there):
+            if not route.to_end and (call.held_at in (route.exit, *link.platforms) or ends_there):
                 trace.passings[-1].ends_at_stop = True
 
     def _see_radio(self, radio: Radio) -> None:
@@ -179,5 +180,5 @@ class Working:
         if train in self._journeys and times.origin:
             trace, timesheet = self._journeys[train]
             trace.due_s = times.booked_start_s
-            trace.was_held |= times.held_at is not None
+            trace.was_held |= times.held_at is not None and bool(trace.passings)
             timesheet.see(now_s, times)
