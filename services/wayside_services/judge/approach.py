@@ -15,6 +15,7 @@ from wayside.scenario.physics import Physics
 from wayside.stock.consist import Consist
 from wayside_services.interlocking.aspects import RouteSpeeds
 from wayside_services.judge.trace import Passing, Sample, Trace
+from wayside_services.simulator.admission import SETTING_S
 from wayside_services.simulator.handling import (
     LIMIT_SHARE,
     STOCK_LIMIT_SHARE,
@@ -54,6 +55,10 @@ class Running:
         routes = zip(self.approaches, clear_s, self.needed_s, strict=True)
         late = [(approach, at_s) for approach, at_s, needed_s in routes if at_s > needed_s]
         speed_mps, lost_s = self._samples[0].speed_mps, 0.0
+        at_entry = (one.limits[0] for one, at_s in late if at_s > self._times_s[0])
+        if any(at_m == self.trace.passings[0].at_m and mps < speed_mps for at_m, mps in at_entry):
+            # It is kept outside for a moment, in case more of its routes are being set.
+            lost_s = SETTING_S
         # A signal's speed holds to the next signal, even if that has cleared meanwhile.
         commanded_mps, ahead_of = math.inf, iter(self.trace.passings)
         signal = next(ahead_of, None)
@@ -71,7 +76,8 @@ class Running:
                 continue
             closed = [approach for approach, _ in late if approach.matters_s <= here.time_s]
             while signal is not None and signal.at_m <= ahead.at_m:
-                given = (mps for one in closed for at_m, mps in one.limits if at_m == signal.at_m)
+                shut = (one for one, at_s in late if at_s > signal.time_s + lost_s)
+                given = (mps for one in shut for at_m, mps in one.limits if at_m == signal.at_m)
                 commanded_mps, signal = min(given, default=math.inf), next(ahead_of, None)
             allowed_mps = (self._allowed_mps(approach, ahead.at_m) for approach in closed)
             next_mps = min(self._regained_mps(speed_mps, here, ahead), commanded_mps, *allowed_mps)

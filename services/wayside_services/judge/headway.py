@@ -20,6 +20,7 @@ from wayside_services.judge.trace import Trace
 # Added to each headway before it is rounded up, as no two runs of a train are quite alike.
 ALLOWANCE_S = 1.5
 _STEP_S = 0.5
+_AT_REST_MPS = 0.1
 
 
 class Capacity:
@@ -101,7 +102,7 @@ class Capacity:
             from_origin=from_origin,
             unhindered_s=float(unhindered_s),
             actual_s=None if leader is follower else round(actual_s, 2),
-            hindered=was_slowed or not _ran_freely(pattern),
+            hindered=was_slowed or not _ran_freely(pattern, is_alone=leader is follower),
         )
 
     def _clearings(self, leader: Trace, follower: Trace, pattern: Trace) -> list[Clearing]:
@@ -122,7 +123,10 @@ class Capacity:
 
     def _lead_in_s(self, pattern: Trace, clearings: list[Clearing]) -> float:
         """From when a train is due until it starts, if nothing is in its way."""
-        return RESET_S * bool(pattern.berth) + setting_s(self._layout, clearings[0].throws_points)
+        # One that comes at speed is let in only when the points of its second route lie too.
+        awaited = clearings[: 2 if pattern.samples[0].speed_mps > _AT_REST_MPS else 1]
+        throws = any(clearing.throws_points for clearing in awaited)
+        return RESET_S * bool(pattern.berth) + setting_s(self._layout, throws)
 
     def _origin_of(self, trace: Trace) -> str:
         ends = (end for end, signal in self._layout.entry_signals.items() if signal == trace.origin)
@@ -177,8 +181,10 @@ def _start_s(trace: Trace) -> float:
     )
 
 
-def _ran_freely(trace: Trace) -> bool:
-    return trace.ended_s is not None and not trace.was_held and not trace.cautions
+def _ran_freely(trace: Trace, is_alone: bool = False) -> bool:
+    """A lone train's first signal is at caution only while the railway starts up."""
+    cautions = [one for one in trace.cautions if not (is_alone and one is trace.passings[0])]
+    return trace.ended_s is not None and not trace.was_held and not cautions
 
 
 def _running_time_s(trace: Trace) -> float:
