@@ -44,7 +44,8 @@ class Running:
         self._samples = trace.samples
         self._times_s = [sample.time_s for sample in trace.samples]
         self._top_mps = max(sample.speed_mps for sample in trace.samples)
-        self._braking_mps2 = Handling(physics, consist).braking_mps2
+        handling = Handling(physics, consist)
+        self._braking_mps2, self._answers_in_s = handling.braking_mps2, handling.delay_s
         self._limit_share = LIMIT_SHARE if consist.is_plain else STOCK_LIMIT_SHARE
         self.approaches = list(self._approaches())
         # For each route, the last moment at which it can clear without slowing the train.
@@ -63,7 +64,9 @@ class Running:
         commanded_mps, ahead_of = math.inf, iter(self.trace.passings)
         signal = next(ahead_of, None)
         for here, ahead in pairwise(self._samples):
-            late = [(approach, at_s) for approach, at_s in late if at_s > here.time_s + lost_s]
+            # The train goes on braking for a moment after a route has cleared.
+            felt_s = here.time_s + lost_s - self._answers_in_s
+            late = [(approach, at_s) for approach, at_s in late if at_s > felt_s]
             if not late:
                 return True
             if any(
