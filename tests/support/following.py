@@ -9,16 +9,21 @@ from wayside.wire.wiring import Wiring
 
 
 class Lineside:
-    """Notes what each signal shows as the nose of one train goes by."""
+    """Notes what each signal shows as the nose of one train goes by.
 
-    def __init__(self, layout, train):
+    A train that is kept outside for more than a second by its entry signal has met a stop.
+    """
+
+    def __init__(self, layout, train, origin):
+        self._origin, self._due_s = origin, None
         self._signals, self._wire = list(layout.signals.values()), f"truth/{train}/position"
         self._lamps, self._covered = {}, set()
         self.met = []
 
-    def __call__(self, _now_s, changes):
+    def __call__(self, now_s, changes):
         for wire, value in changes:
             if wire.name == self._wire:
+                self._due_s = now_s if value.state == "waiting" and value.cars else None
                 covered = {signal.id for signal in self._signals if _is_beside(signal, value)}
                 if value.speed_mps > 0:
                     self.met += [(name, self._lamps[name]) for name in covered - self._covered]
@@ -26,6 +31,9 @@ class Lineside:
         for wire, value in changes:
             if wire.terminal.name == "lamp":
                 self._lamps[wire.port[1]] = value.aspect
+        if self._due_s and now_s > self._due_s + 1 and self._lamps[self._origin] == "stop":
+            self._due_s = None
+            self.met.append((self._origin, "stop"))
 
 
 def _is_beside(signal, truth):
@@ -56,7 +64,7 @@ def run_trains(layout, *trains, watchers=(), **more):
 
 def signals_met(layout, leader, follower, behind_s):
     """Each signal that the follower passes, and its aspect. Both trains are given as due at 0 s."""
-    lineside = Lineside(layout, "follower")
+    lineside = Lineside(layout, "follower", follower["from"])
     outcome = run_trains(layout, leader, later(follower, "follower", behind_s), watchers=[lineside])
     assert outcome.passed, outcome.failures
     return lineside.met
