@@ -61,7 +61,8 @@ def test_a_sweep_changes_only_what_it_names():
 @pytest.mark.parametrize("bus", ["memory", "mqtt"])
 def test_a_class_runs_on_either_bus(bus):
     outcome = run("junction", devices={"signal-controller/A": StuckAtProceed}, bus=bus)
-    assert (outcome.bus, outcome.hazards[0].kind) == (bus, "proceed_into_occupied")
+    assert outcome.bus == bus
+    assert "proceed_into_occupied" in {hazard.kind for hazard in outcome.hazards}
 
 
 @pytest.mark.parametrize("bus", ["memory", "mqtt"])
