@@ -143,7 +143,7 @@ def test_a_call_is_centred_on_its_platform(timed):
     "journey",
     [
         {"from": "W", "to": "W", "via": ["PL", "B", "PL"]},
-        {"from": "PL", "to": "E", "via": []},
+        {"from": "S", "to": "E", "via": []},
     ],
 )
 def test_a_run_agrees(timed, tmp_path, journey):
@@ -215,3 +215,10 @@ def test_the_published_times_are_met():
         layout, stock = (reference(f"stock/{key}s/{row[key]}.yaml") for key in ("path", "train"))
         report = json.loads(invoke("running-time", layout, "--stock", stock, "--json").stdout)
         assert report["time_s"] == pytest.approx(float(row["time_s"]), rel=0.01), row
+
+
+def test_from_a_platform_it_is_timed_from_its_mark_there(timed):
+    near = {"id": "Near", "track": "a", "from_m": 1100, "to_m": 1300}
+    site = SITE | {"platforms": [near]}
+    length_m = 2 * (timed(site, "--to", "Near")["distance_m"] - 1205)
+    assert timed(site, "--from", "Near", "--to", "B")["distance_m"] == 2495 - 1200 - length_m / 2

@@ -68,6 +68,11 @@ def test_a_train_longer_than_the_platform_stops_at_its_far_end_or_at_the_named_s
     assert at_signal.stands()[0].nose_m == approx(345, abs=0.5)
 
 
+def test_a_stop_at_a_signal_is_not_made_in_a_platform_that_reaches_into_the_section_behind():
+    run = Followed(halts("B4:line:840:up S:line:1000:up"), through({"at": "S", "dwell_s": 5}))
+    assert [stand.nose_m for stand in run.stands()] == approx([995], abs=0.5)
+
+
 def test_a_train_stops_short_of_a_signal_that_stands_in_its_platform():
     run = Followed(halts("S:line:880:up"), through("A", cars=4))
     assert run.outcome.passed
@@ -123,11 +128,40 @@ def test_a_train_waits_in_the_platform_for_its_starter_and_is_held_by_it():
     assert (hold.at, hold.for_s, call.delay_s) == ("M", approx(60, abs=1), approx(61, abs=1))
 
 
+@pytest.mark.parametrize("second", ["B", "S"])
+def test_two_calls_before_one_signal_are_both_made_and_the_route_waits_for_the_second(second):
+    layout = railway(
+        {"line": 900},
+        "S:line:600:up",
+        {"West": "line.begin", "East": "line.end"},
+        platforms=[platform("A", "line", 350, 450), platform("B", "line", 470, 570)],
+    )
+    run = Followed(
+        layout,
+        through("A", {"at": second, "depart_s": 150}),
+        expect=[{"signal": "S", "is": "stop", "until_s": 139}],
+    )
+    assert run.outcome.failures == []
+    assert [stand.nose_m for stand in run.stands()] == approx([421, 541], abs=0.5)
+
+
+def test_a_train_can_call_in_a_bay_before_and_after_it_turns():
+    via = ["Bay", "Buffer", {"at": "Bay", "depart_s": 150}]
+    run = Followed(bay(), train("T", "West", "West", via=via))
+    assert run.outcome.passed and run.trains["T"].calls[1].departed_s == approx(150.5, abs=0.5)
+
+
+def test_a_stop_at_a_signal_on_the_second_lap_does_not_hold_the_train_on_the_first():
+    via = ["R2", {"at": "R2", "dwell_s": 30}]
+    run = Followed(railways.ring(), train("T", "R0", "R4", via=via))
+    assert run.outcome.passed and run.trains["T"].distance_m == approx(900 + 600, abs=1)
+
+
 def test_a_train_that_slides_through_a_platform_has_no_arrival_there():
     ice = {"slippery": [{"after_m": 300, "length_m": 700, "adhesion_mps2": 0.05}]}
     run = Followed(halts(), through("A", "B", physics=ice))
     missed, made = run.trains["T"].calls
-    assert (missed.at, missed.arrived_s, made.at) == ("A", None, "B")
+    assert (missed.at, missed.arrived_s, missed.delay_s, made.at) == ("A", None, None, "B")
     assert made.arrived_s == approx(run.stands()[-1].from_s, abs=0.2)
 
 
@@ -155,10 +189,16 @@ def test_a_journey_can_start_and_end_at_a_platform():
     run = Followed(layout, train("T", "A", "B", at_s=50, arrive_s=60))
     (stand,), (start, call) = run.stands(), run.trains["T"].calls
     moved_s = next(truth.time_s for truth in run.truths["T"] if truth.speed_mps)
+    assert run.truths["T"][0].spans[-1][2] == approx(871)
     assert (moved_s, start.departed_s) == approx((50.5, 50.5), abs=0.3)
     assert run.trains["T"].held == []
     assert run.outcome.passed and stand.nose_m == approx(1871, abs=0.5)
     assert (call.at, call.delay_s) == ("B", approx(stand.from_s - 60, abs=0.2))
+
+
+def test_a_train_is_put_on_at_the_signal_where_a_head_parts_that_from_the_platform():
+    run = Followed(halts("SA:line:1000:up", heads="line:920"), train("T", "A", "East"))
+    assert run.outcome.passed and run.truths["T"][0].spans[-1][2] == approx(995)
 
 
 def test_a_fitted_train_keeps_its_booked_time_and_reports_its_other_stops():
@@ -189,6 +229,27 @@ METRO_CAR = {
         (station(), through("One", "Two"), "no routes lead from 'West' by 'One', 'Two'"),
         (halts(), through("Z"), "unknown platform, signal or buffer stop 'Z'"),
         (halts(), train("T", "A", "East"), "no signal leads out of platform 'A'"),
+        (halts("S:line:1300:up"), train("T", "A", "East"), "platform 'A' within 300 m"),
+        (
+            halts("S:line:950:up"),
+            train("T", "A", "East", via=[{"at": "S", "pass_s": 9}]),
+            "so it has no call here",
+        ),
+        (
+            halts("S:line:1950:up"),
+            train("T", "B", "East", via=["A"]),
+            "from 'B', where it starts at signal 'S', by 'A' to 'East'",
+        ),
+        (
+            halts(onboard=[{"id": "T", "cars": 4}]),
+            through({"at": "A", "pass_s": 9}),
+            "stops at every platform",
+        ),
+        (
+            halts(),
+            through(stock={"vehicles": [METRO_CAR | {"length_m": 0.3, "axles_m": [0.1, 0.2]}]}),
+            "the referee can follow no train under 5 m",
+        ),
         (halts(), through(stock="metro", cars=3), "leave `cars` out"),
         (halts(onboard=[{"id": "T", "cars": 4}]), through(stock="express"), "counts on each"),
         (

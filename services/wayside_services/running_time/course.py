@@ -12,10 +12,11 @@ from wayside.site.layout import Layout
 from wayside.track.graph import Heading, arriving_at
 from wayside.track.platforms import Platform
 from wayside_services.running_time.journey import Journey
+from wayside_services.simulator.berths import berth_in
 from wayside_services.simulator.handling import STOP_SHORT_M
-from wayside_services.simulator.itinerary import berth_in
 from wayside_services.simulator.movement import KEPT_BEHIND_M
 from wayside_services.simulator.outlook import Limit
+from wayside_services.simulator.placement import start_short_m
 from wayside_services.simulator.train import Leg
 
 
@@ -42,7 +43,7 @@ def courses_of(layout: Layout, journey: Journey, length_m: float) -> list[Course
     run, platforms = journey.run, platforms_by_name(layout)
     signal = layout.signals[first_signal(run, layout)]
     course = _course_on(layout, Heading(signal.track, signal.direction))
-    start_m = course.legs[0].line_m(signal.at_m) - STOP_SHORT_M
+    start_m = course.legs[0].line_m(signal.at_m) - start_short_m(layout, run, length_m)
     course.stops.append(Spot(journey.origin, start_m))
     if is_put_on(run, layout):
         _reach_back(layout, course, start_m - length_m)
@@ -78,13 +79,14 @@ def along_a_path(layout: Layout) -> Course:
 
 
 def limits_on(layout: Layout, legs: list[Leg], length_m: float) -> Iterator[Limit]:
-    """Each holds until the tail has left it. The first holds for a train that is yet to enter."""
+    """Each holds until the tail has left it. The first and the last hold outside the site too."""
     turnouts_mps = {
         arriving_at(points.reverse): points.reverse_speed_mps
         for points in layout.site.points
         if points.reverse_speed_mps is not None
     }
     yield Limit(-math.inf, legs[0].start_m, layout.speeds_along(legs[0].heading)[0][2])
+    yield Limit(legs[-1].end_m, math.inf, layout.speeds_along(legs[-1].heading)[-1][2])
     for leg in legs:
         for from_m, to_m, speed_mps in layout.speeds_along(leg.heading):
             yield Limit(leg.start_m + from_m, leg.start_m + to_m + length_m, speed_mps)

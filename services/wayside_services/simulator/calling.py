@@ -1,9 +1,11 @@
 """A train's calls: stopping for its timetable, turning back, and the end of its journey."""
 
 from wayside.routes.network import first_with_room, starters_from
+from wayside.routes.platforms import STARTER_WITHIN_M
 from wayside.scenario.trains import Waypoint, fitted_cars
+from wayside_services.simulator.berths import Berth
 from wayside_services.simulator.handling import NEAR_ENOUGH_M, STOP_SHORT_M
-from wayside_services.simulator.itinerary import STARTER_WITHIN_M, Berth, Itinerary
+from wayside_services.simulator.itinerary import Itinerary
 from wayside_services.simulator.outlook import Outlook, Sighting
 from wayside_services.simulator.train import Train
 from wayside_services.simulator.world import World
@@ -47,7 +49,7 @@ class Calling:
             and self._is_last_before_signal(outlook)
             and outlook.stop_m == outlook.signals[0].line_m
             and outlook.signals[0].lamp.aspect == "stop"
-            and list(self.itinerary.to_next_stop()) != [outlook.signals[0].signal]
+            and not self._stops_again_by(outlook.signals[0].signal)
         )
 
     def stop_m(self, outlook: Outlook) -> float:
@@ -148,6 +150,13 @@ class Calling:
         if via[0].at == outlook.end and not outlook.signals:
             self._turn_back(outlook)
         return True
+
+    def _stops_again_by(self, signal: str) -> bool:
+        """It is then given no route from that signal until it has drawn up to its next stop."""
+        itinerary = self.itinerary
+        return itinerary.held_at(signal, False) == signal or list(itinerary.to_next_stop()) == [
+            signal
+        ]
 
     def _may_end_here(self, outlook: Outlook) -> bool:
         """A train whose last call is just short of its destination is taken off in the platform."""

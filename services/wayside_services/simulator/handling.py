@@ -3,7 +3,7 @@
 import math
 
 from wayside.scenario.physics import Physics
-from wayside.stock.consist import LEAST_PLANNED_MPS2, Consist
+from wayside.stock.consist import RUNAWAY_PLANNED_MPS2, Consist
 
 # Train drivers aim to stop this far before a signal, a buffer stop, or whatever they see on sight.
 STOP_SHORT_M = 5.0
@@ -37,7 +37,7 @@ class Handling:
         else:
             weakness = min(self._brake_factor, 1.0)
             planned_mps2 = weakness * consist.planned_braking_mps2(fall / weakness)
-        self.braking_mps2 = max(planned_mps2, LEAST_PLANNED_MPS2)
+        self.braking_mps2 = planned_mps2 if planned_mps2 > 0 else RUNAWAY_PLANNED_MPS2
 
     def reach_m(self, speed_mps: float) -> float:
         """How far ahead a mark begins to matter."""

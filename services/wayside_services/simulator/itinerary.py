@@ -3,43 +3,15 @@
 import math
 from collections import deque
 from collections.abc import Iterator
-from typing import NamedTuple
 
-from wayside.routes.platforms import platforms_by_name, stops_beyond
+from wayside.routes.platforms import platforms_by_name
 from wayside.routes.protection import Surroundings
 from wayside.scenario.trains import Waypoint, waypoints_of
 from wayside.site.layout import Layout
 from wayside.track.platforms import Platform
-from wayside_services.simulator.handling import STOP_SHORT_M
+from wayside_services.simulator.berths import Berth, berth_before, berth_in
 from wayside_services.simulator.outlook import Outlook
 from wayside_services.simulator.train import Train
-
-# A signal this near beyond a platform is the one that trains start from it by.
-STARTER_WITHIN_M = 300.0
-# A train runs up to a buffer stop that is this near beyond its platform.
-BUFFERS_WITHIN_M = 15.0
-
-
-class Berth(NamedTuple):
-    """A platform on a train's own line, and where the nose is to stop in it."""
-
-    platform: str
-    centre_m: float
-    far_end_m: float
-    mark_m: float
-
-
-def berth_in(
-    platform: Platform, centre_m: float, length_m: float, post_m: float | None, buffers_m: float
-) -> Berth:
-    """For a train of `length_m`. `post_m` is the next signal beyond the centre, if there is one."""
-    far_end_m = centre_m + platform.length_m / 2
-    mark_m = min(centre_m + length_m / 2, far_end_m)
-    if post_m is not None:
-        mark_m = min(mark_m, post_m - STOP_SHORT_M)
-    elif buffers_m <= far_end_m + BUFFERS_WITHIN_M:
-        mark_m = buffers_m - STOP_SHORT_M
-    return Berth(platform.id, centre_m, far_end_m, mark_m)
 
 
 class Itinerary:
@@ -87,11 +59,16 @@ class Itinerary:
         """The waypoints that routes are yet to be found for."""
         return tuple(waypoint.at for waypoint in self.via)[self._before_signal :]
 
-    def held_at(self, next_signal: str | None) -> str | None:
-        """Where the timetable will next hold the train."""
+    def held_at(self, next_signal: str | None, is_leaving: bool) -> str | None:
+        """Where the timetable will next hold the train. The stop that it is leaving is left out."""
         for index, waypoint in enumerate(self.via):
-            if waypoint.timed:
-                return next_signal if index < self._before_signal else waypoint.at
+            if not waypoint.timed or (is_leaving and index == 0):
+                continue
+            if index < self._before_signal:
+                return next_signal
+            # On a ring, the stop may be at the next signal but on a later lap.
+            is_later = waypoint.at == next_signal and index > self._before_signal
+            return None if is_later else waypoint.at
         return None
 
     def look(self, outlook: Outlook) -> None:
@@ -120,26 +97,17 @@ class Itinerary:
             seen = (s for s in outlook.signals if s.signal == waypoint.at and s.line_m >= after_m)
             if (sighting := next(seen, None)) is None:
                 return
-            yield waypoint, self._berth_for(waypoint, sighting.line_m, outlook, after_m)
+            yield waypoint, self._berth_for(waypoint, sighting.line_m, after_m)
             after_m = sighting.line_m
 
-    def _berth_for(
-        self, waypoint: Waypoint, signal_m: float, outlook: Outlook, after_m: float
-    ) -> Berth | None:
+    def _berth_for(self, waypoint: Waypoint, signal_m: float, after_m: float) -> Berth | None:
         """A stop that is booked at a platform's starting signal is made in the platform."""
-        train, layout = self._train, self._layout
-        if not waypoint.timed or (waypoint.at == train.run.origin and train.distance_m == 0):
+        if not waypoint.timed:
             return None
-        berths = [
-            berth
-            for platform in layout.site.platforms
-            if platform.length_m >= train.length_m
-            for berth in self._berths(platform, outlook, after_m)
-            if berth.centre_m < signal_m <= berth.far_end_m + STARTER_WITHIN_M
-            and train.tail_m < berth.far_end_m
-            and waypoint.at in stops_beyond(layout, platform)
-        ]
-        return max(berths, key=lambda berth: berth.centre_m, default=None)
+        berth = berth_before(self._layout, waypoint.at, signal_m, self._train.length_m)
+        if berth is None or berth.centre_m <= after_m or self._train.tail_m >= berth.far_end_m:
+            return None
+        return berth
 
     def _berths(self, platform: Platform, outlook: Outlook, after_m: float) -> Iterator[Berth]:
         for leg in outlook.legs:

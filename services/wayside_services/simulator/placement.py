@@ -1,12 +1,13 @@
 """Putting a train on the track inside the site."""
 
 from wayside.runtime.device import Inputs
-from wayside.scenario.trains import TrainRun
+from wayside.scenario.trains import TrainRun, consist_of, fitted_cars, is_put_on
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.traffic import BERTHS
+from wayside_services.simulator.berths import berth_before
 from wayside_services.simulator.handling import STOP_SHORT_M
 from wayside_services.simulator.maintainer import ask_for_reset
 from wayside_services.simulator.movement import sections_under
@@ -37,6 +38,19 @@ def put_on(world: World, run: TrainRun, inputs: Inputs) -> Train | None:
     return train
 
 
+def start_short_m(layout: Layout, run: TrainRun, length_m: float) -> float:
+    """How far before its first signal a train's nose starts.
+
+    One that is booked to leave from there starts in the platform, as if it had called there.
+    A fitted train does not, since its unit would take that platform for its first stop.
+    """
+    is_booked = bool(run.via) and run.via[0].at == run.origin and run.via[0].timed
+    if not (is_booked and is_put_on(run, layout)) or fitted_cars(run, layout):
+        return STOP_SHORT_M
+    berth = berth_before(layout, run.origin, 0.0, length_m)
+    return STOP_SHORT_M if berth is None else -berth.mark_m
+
+
 def _restore_heads(world: World, train: str) -> None:
     for head in world.heads_out_of_use.pop(train, ()):
         ask_for_reset(world, {one.id for one in world.layout.sections.beside[head] if one})
@@ -46,7 +60,8 @@ def _restore_heads(world: World, train: str) -> None:
 def _standing_at(world: World, run: TrainRun) -> Train:
     graph, signal = world.layout.graph, world.layout.signals[run.origin]
     leg = Leg(Heading(signal.track, signal.direction), 0.0, graph.tracks[signal.track].length_m)
-    train = world.new_train(run, leg, leg.line_m(signal.at_m) - STOP_SHORT_M)
+    short_m = start_short_m(world.layout, run, consist_of(run, world.layout).length_m)
+    train = world.new_train(run, leg, leg.line_m(signal.at_m) - short_m)
     while leg.start_m > train.tail_m:
         heading = graph.passages(leg.heading.reversed())[0].onto.reversed()
         leg = Leg(heading, leg.start_m - graph.tracks[heading.track].length_m, leg.start_m)

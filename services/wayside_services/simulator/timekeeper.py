@@ -77,7 +77,9 @@ class Timekeeper:
         """Its next call: as booked, or because it failed to stop."""
         self.arrive(now_s, now_s)
         self.depart(now_s)
-        self._amend(arrived_s=None if self._last_reached.stops else now_s, ready_s=None)
+        self._amend(ready_s=None)
+        if self._last_reached.stops:
+            self._amend(arrived_s=None, delay_s=None)
 
     def wait_until(self, until_s: float | None) -> None:
         if until_s != self.record.waits_until_s:

@@ -221,7 +221,7 @@ class TrainDriver:
             next_end=None if outlook.signals else outlook.end,
             via=itinerary.beyond_next_signal(),
             trail=outlook.trail(),
-            held_at=None if self._calling.is_ready else itinerary.held_at(next_signal),
+            held_at=itinerary.held_at(next_signal, self._calling.is_ready),
             dispatched=train.run.dispatched,
         )
 

@@ -1,12 +1,16 @@
 """Where platforms lie among the routes and signals."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from weakref import WeakKeyDictionary
 
 from wayside.routes.finding import Span
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading
 from wayside.track.platforms import Platform
+
+# A signal this near beyond a platform is the one that trains start from it by.
+STARTER_WITHIN_M = 300.0
 
 _BY_NAME: WeakKeyDictionary[Layout, dict[str, Platform]] = WeakKeyDictionary()
 
@@ -37,18 +41,28 @@ def platforms_along(layout: Layout, spans: Iterable[Span]) -> tuple[str, ...]:
     return tuple(found)
 
 
-def stops_beyond(layout: Layout, platform: Platform) -> list[str]:
-    """Each way from a platform's centre, the first signal or end that comes before any junction."""
-    graph, found = layout.graph, []
-    for first in (Heading(platform.track, "up"), Heading(platform.track, "down")):
-        line, centre_m = list(graph.plain_line(first)), graph.along_m(first, platform.centre_m)
-        names = [
-            signal.id
-            for heading in line
-            for signal in layout.signals_on[heading]
-            if heading != first or graph.along_m(first, signal.at_m) > centre_m
-        ]
-        if line[-1] in graph.end_ahead:
-            names.append(graph.end_ahead[line[-1]].id)
-        found += names[:1]
-    return found
+def stops_beyond(layout: Layout, platform: Platform) -> dict[str, float]:
+    """Each way from a platform's centre, the first signal or end that comes before any junction.
+
+    With each goes how far it is past the platform's end.
+    """
+    ways = (Heading(platform.track, "up"), Heading(platform.track, "down"))
+    return dict(stop for way in ways for stop in islice(_stops_on(layout, platform, way), 1))
+
+
+def starters_of(layout: Layout, platform: Platform) -> list[str]:
+    """The signals that lead out of a platform."""
+    beyond = stops_beyond(layout, platform).items()
+    return [name for name, m in beyond if name not in layout.graph.ends and m <= STARTER_WITHIN_M]
+
+
+def _stops_on(layout: Layout, platform: Platform, first: Heading) -> Iterator[tuple[str, float]]:
+    graph, half_m = layout.graph, platform.length_m / 2
+    start_m = -graph.along_m(first, platform.centre_m)
+    for heading in graph.plain_line(first):
+        for signal in layout.signals_on[heading]:
+            if (ahead_m := start_m + graph.along_m(heading, signal.at_m)) > 0:
+                yield signal.id, ahead_m - half_m
+        start_m += graph.tracks[heading.track].length_m
+        if heading in graph.end_ahead:
+            yield graph.end_ahead[heading].id, start_m - half_m

@@ -9,7 +9,7 @@ from pathlib import Path
 from wayside.errors import Place, PlacedError, check_known
 from wayside.files.explain import placed_at
 from wayside.routes.network import STAND_OFF_M, berth_behind
-from wayside.routes.platforms import platforms_by_name, stops_beyond
+from wayside.routes.platforms import STARTER_WITHIN_M, platforms_by_name, starters_of, stops_beyond
 from wayside.scenario.trains import TrainRun, Waypoint, best_way, consist_of, fitted_cars, is_put_on
 from wayside.site.layout import Layout
 from wayside.stock.consist import Consist, plain_cars
@@ -20,6 +20,8 @@ from wayside.track.vehicles import CAR_AXLES_M, CAR_LENGTH_M
 PUT_ON_BEFORE_S = 30.0
 # For stock that states no top speed: more than any line allows.
 _FASTEST_MPS = 200.0
+# A train runs this far in a cycle at 360 km/h. A shorter one could skip a signal, unseen.
+SHORTEST_TRAIN_M = 5.0
 # How far a fitted train's axles may be from where its unit takes them to be.
 _AXLE_TOLERANCE_M = 0.01
 
@@ -46,11 +48,11 @@ def checked_trains(
             run = run.model_copy(update={"top_speed_mps": min(consist.top_speed_mps, _FASTEST_MPS)})
         _check_vehicles(place, run, layout, consist)
         _check_names(place, run, layout)
-        run = _off_the_platforms(place, run, layout, consist)
+        typed, run = run, _off_the_platforms(place, run, layout, consist)
         if is_put_on(run, layout):
             _check_berth(place, run, layout, consist)
         if run.dispatched and best_way(run, layout, consist.length_m) is None:
-            raise PlacedError((*place, "to"), _why_no_way(run, layout, consist))
+            raise PlacedError((*place, "to"), _why_no_way(typed, run, layout, consist))
         checked[run.id] = run
     return tuple(checked.values())
 
@@ -60,6 +62,12 @@ def _check_vehicles(place: Place, run: TrainRun, layout: Layout, consist: Consis
     said = f"the site's `onboard` gives {run.id!r} {fitted} cars"
     if run.stock is not None and run.cars is not None:
         raise PlacedError((*place, "cars"), "its `stock` says how long it is; leave `cars` out")
+    if consist.length_m < SHORTEST_TRAIN_M:
+        cause = (
+            f"it is {consist.length_m:g} m long, and the referee can follow no train under"
+            f" {SHORTEST_TRAIN_M:g} m; for a model, give `scale` in a stock file"
+        )
+        raise PlacedError((*place, "stock"), cause)
     if fitted is None:
         return
     if run.cars not in (None, fitted):
@@ -94,6 +102,9 @@ def _check_names(place: Place, run: TrainRun, layout: Layout) -> None:
         check_known("platform, signal or buffer stop", waypoint.at, [*inner, *buffer_stops], where)
         if waypoint.pass_s is not None and waypoint.at in buffer_stops:
             raise PlacedError(where, f"no train can pass the buffer stop {waypoint.at!r}")
+        is_platform = waypoint.at in platforms_by_name(layout)
+        if waypoint.pass_s is not None and is_platform and fitted_cars(run, layout):
+            raise PlacedError(where, f"{run.id!r} is fitted, so it stops at every platform")
 
 
 def _off_the_platforms(place: Place, run: TrainRun, layout: Layout, consist: Consist) -> TrainRun:
@@ -101,13 +112,15 @@ def _off_the_platforms(place: Place, run: TrainRun, layout: Layout, consist: Con
     platforms = platforms_by_name(layout)
     origins, destinations, via = [run.origin], [run.destination], run.via
     if run.origin in platforms:
-        beyond = stops_beyond(layout, platforms[run.origin])
-        origins = [name for name in beyond if name not in layout.graph.ends]
+        origins = starters_of(layout, platforms[run.origin])
         if not origins:
-            cause = f"no signal leads out of platform {run.origin!r}; start at an open end"
+            cause = (
+                f"no signal leads out of platform {run.origin!r} within {STARTER_WITHIN_M:g} m;"
+                " start at an open end, or at a signal"
+            )
             raise PlacedError((*place, "from"), cause)
     if run.destination in platforms:
-        destinations = stops_beyond(layout, platforms[run.destination])
+        destinations = list(stops_beyond(layout, platforms[run.destination]))
         if not destinations:
             cause = f"no signal or end lies beyond platform {run.destination!r}; put it in `via`"
             raise PlacedError((*place, "to"), cause)
@@ -125,8 +138,13 @@ def _off_the_platforms(place: Place, run: TrainRun, layout: Layout, consist: Con
         for origin, destination in product(origins, destinations)
     )
     best = min(choices, key=cost_m)
-    if run.origin not in platforms or (via and via[0].at == best.origin):
+    if run.origin not in platforms:
         return best
+    if via and via[0].at == best.origin:
+        if via[0].is_call:
+            cause = f"it starts from platform {run.origin!r} at this signal, so it has no call here"
+            raise PlacedError((*place, "via", 0), cause)
+        via = via[1:]
     via = (Waypoint(at=best.origin, depart_s=run.at_s), *via)
     return best.model_copy(update={"at_s": max(run.at_s - PUT_ON_BEFORE_S, 0.0), "via": via})
 
@@ -146,9 +164,10 @@ def _check_berth(place: Place, run: TrainRun, layout: Layout, consist: Consist) 
         raise PlacedError((*place, "from"), cause)
 
 
-def _why_no_way(run: TrainRun, layout: Layout, consist: Consist) -> str:
-    by = f" by {', '.join(repr(waypoint.at) for waypoint in run.via)}" if run.via else ""
-    cause = f"no routes lead from {run.origin!r}{by} to {run.destination!r}"
+def _why_no_way(typed: TrainRun, run: TrainRun, layout: Layout, consist: Consist) -> str:
+    by = f" by {', '.join(repr(waypoint.at) for waypoint in typed.via)}" if typed.via else ""
+    start = "" if typed.origin == run.origin else f", where it starts at signal {run.origin!r},"
+    cause = f"no routes lead from {typed.origin!r}{start}{by} to {typed.destination!r}"
     cars, length_m = len(consist.vehicles), consist.length_m
     for fewer in range(cars - 1, 0, -1):
         length_m -= consist.vehicles[fewer].length_m

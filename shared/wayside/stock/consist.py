@@ -14,7 +14,8 @@ GRAVITY_MPS2 = 9.81
 USUAL_SHARE_OF_FULL_BRAKE = 0.6
 # The most of the full brake that is planned on, which leaves some to correct with.
 MOST_PLANNED_SHARE = 0.9
-LEAST_PLANNED_MPS2 = 0.05
+# What is planned on where a fall takes the whole brake, so that the train still runs.
+RUNAWAY_PLANNED_MPS2 = 0.05
 
 # The car of `cars: N`. Each has its own motors, so a train of any length runs alike.
 PLAIN_CAR = Vehicle(
@@ -83,7 +84,7 @@ class Consist:
     def planned_braking_mps2(self, fall: float) -> float:
         """Its usual rate, or less on a fall (in metres for each metre) that leaves too little."""
         left_mps2 = MOST_PLANNED_SHARE * self.full_brake_mps2 - self.gravity_mps2 * max(fall, 0.0)
-        return max(min(self.braking_mps2, left_mps2), LEAST_PLANNED_MPS2)
+        return min(self.braking_mps2, left_mps2) if left_mps2 > 0 else RUNAWAY_PLANNED_MPS2
 
     @property
     def overhang_m(self) -> float:
