@@ -4,6 +4,7 @@ import subprocess
 import pytest
 from mcap.reader import make_reader
 
+from tests.support import railways
 from tests.support.command import WAYSIDE, wayside, wayside_json
 from tests.support.fork import ONE_TRAIN, fork_run, write_fork
 from tests.support.memory_run import run_in_memory
@@ -99,3 +100,28 @@ def test_a_run_that_is_killed_leaves_a_recording_that_tap_reads(tmp_path, monkey
     assert (done.returncode, aspects[:2]) == (0, ["stop", "caution"])
     assert "cut short" in done.stderr
     assert b"a-secret" not in path.read_bytes()
+
+
+def test_a_replay_leaves_out_the_wires_and_keys_that_its_recording_s_release_lacked(tmp_path):
+    layout = railways.single_line()
+    scenario = railways.scenario_of(railways.train("T", "West", "East"))
+    recorder = Recorder(tmp_path / "old.mcap", scenario, layout, "lockstep")
+    del recorder._metadata["terminals"]
+    ceilings_mps = set()
+
+    def record_as_an_older_release(now_s, changes):
+        older = []
+        for wire, value in changes:
+            keys = dict(value)
+            ceilings_mps.add(keys.pop("ceiling_mps", 0))
+            is_news = wire.terminal.timing == "event" or keys != last.get(wire)
+            if wire.terminal.name != "waits" and is_news:
+                last[wire] = keys
+                older.append((wire, keys))
+        recorder(now_s, older)
+
+    last = {}
+    run_in_memory(scenario, layout, watchers=[record_as_an_older_release])
+    recorder.close()
+    assert max(ceilings_mps) > 0
+    assert replayed(tmp_path / "old.mcap") == []

@@ -58,6 +58,8 @@ class Recording:
                 f"and the file says {version}"
             )
         self.in_lockstep = self._about.get("clock") == "lockstep"
+        # Those that the release which made it had, if it says.
+        self.terminals = self._about["terminals"].split() if "terminals" in self._about else None
 
     def run(self) -> tuple[Scenario, Layout]:
         """What was run."""

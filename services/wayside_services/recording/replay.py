@@ -14,6 +14,7 @@ from wayside.runtime.stepper import Stepper, cycle_time_s, stamp_cycle
 from wayside.wire.terminal import Message
 from wayside.wire.wiring import DeviceName, Wire, Wiring
 from wayside_services.recording.reader import Recording
+from wayside_services.recording.vintage import Vintage
 
 # In real time a device saw its inputs at slightly other moments than the recorder did.
 LAG_S = 0.75
@@ -35,37 +36,49 @@ def differences(
     recording: Recording, wiring: Wiring, devices: Sequence[DeviceName], build: Build
 ) -> Iterator[Difference]:
     """Each device reads only what was recorded, so one's difference does not spread to another."""
-    changes = _changes(recording, wiring)
+    vintage = Vintage(recording.terminals)
+    changes = _changes(recording, wiring, vintage)
     rack = Rack(wiring, devices, build)
     if recording.in_lockstep:
-        return _in_lockstep(recording, changes, rack)
-    return _RealtimeReplay(rack).run(changes)
+        return _in_lockstep(recording, changes, rack, vintage)
+    return _RealtimeReplay(rack, vintage).run(changes)
 
 
-def _changes(recording: Recording, wiring: Wiring) -> Iterator[tuple[float, Change]]:
+def _changes(
+    recording: Recording, wiring: Wiring, vintage: Vintage
+) -> Iterator[tuple[float, Change]]:
     for time_s, topic, payload in recording.entries():
         wire = wiring.on_topic(topic)
         if wire is None:
             raise InputError(f"{recording.path}: the site has no wire {topic}")
         try:
-            yield time_s, (wire, wire.terminal.model.model_validate(payload))
+            value = wire.terminal.model.model_validate(payload)
         except ValidationError:
             raise InputError(f"{recording.path}: {topic} is damaged at {time_s:.3f} s") from None
+        vintage.see(wire, value)
+        yield time_s, (wire, value)
 
 
 def _in_lockstep(
-    recording: Recording, changes: Iterator[tuple[float, Change]], rack: Rack
+    recording: Recording, changes: Iterator[tuple[float, Change]], rack: Rack, vintage: Vintage
 ) -> Iterator[Difference]:
     stepper, ours = Stepper(rack), set(rack.devices)
     cycle, arrivals = -1, list[Change]()
     # The last cycle of a recording that was cut short may be incomplete, so each waits one turn.
     held: list[Difference] = []
+    last: dict[Wire, Message] = {}
     for recorded_cycle, group in groupby(changes, lambda pair: stamp_cycle(round(pair[0] * 1000))):
         recorded = [change for _, change in group]
         while cycle < recorded_cycle:
             yield from held
             cycle = min(cycle + 1 if arrivals else stepper.next_cycle(), recorded_cycle)
-            said = dict(stepper.run(cycle, arrivals))
+            said = {}
+            for wire, value in stepper.run(cycle, arrivals):
+                then = vintage.as_then(wire, value)
+                # A change of a later key alone would have been no change.
+                is_news = then != last.get(wire) or wire.terminal.timing == "event"
+                if then is not None and is_news:
+                    said[wire] = last[wire] = then
             heard = recorded if cycle == recorded_cycle else []
             arrivals = [change for change in heard if rack.reads(change[0])]
             expected = {wire: value for wire, value in heard if wire.source in ours}
@@ -81,8 +94,8 @@ def _in_lockstep(
 class _RealtimeReplay:
     """A wire differs once its recorded and replayed values have been unlike for `LAG_S`."""
 
-    def __init__(self, rack: Rack) -> None:
-        self._rack = rack
+    def __init__(self, rack: Rack, vintage: Vintage) -> None:
+        self._rack, self._vintage = rack, vintage
         self._recorded: dict[Wire, Message] = {}
         self._unlike_since_s: dict[Wire, float] = {}
         self._now_s = 0.0
@@ -110,7 +123,7 @@ class _RealtimeReplay:
     def _values(self, wire: Wire) -> tuple[Message, Message]:
         safe = wire.terminal.restrictive
         said = safe if wire in self._rack.silenced else self._rack.output_values.get(wire, safe)
-        return self._recorded.get(wire, safe), said
+        return self._recorded.get(wire, safe), self._vintage.as_then(wire, said) or safe
 
     def _compare(self, wire: Wire) -> None:
         recorded, replayed = self._values(wire)

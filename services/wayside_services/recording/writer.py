@@ -6,6 +6,7 @@ from typing import BinaryIO
 
 from mcap.writer import Writer
 
+from wayside.equipment.installed import installed
 from wayside.errors import InputError
 from wayside.runtime.rack import Change
 from wayside.scenario.model import Scenario
@@ -31,6 +32,7 @@ class Recorder:
         self._metadata = {
             "format": str(RECORDING_FORMAT),
             "clock": clock,
+            "terminals": " ".join(installed().terminals),
             "site": layout.site.model_dump_json(),
             "scenario": scenario.model_dump_json(by_alias=True),
         }
