@@ -73,4 +73,7 @@ def _matches(pattern: str, name: str, terminal: str) -> bool:
 def _fields(packed: bytes) -> dict[str, Any]:
     """A field that bears a column's name gets `value_` before it."""
     fields = msgpack.unpackb(packed, use_list=False)
+    if fields.get("ceiling_mps") == 0:
+        # A signal with no ceiling has only the columns that released programs count on.
+        del fields["ceiling_mps"]
     return {f"value_{key}" if key in _COLUMNS else key: value for key, value in fields.items()}

@@ -9,13 +9,13 @@ from wayside.routes.finding import Route
 from wayside.routes.platforms import platforms_by_name
 from wayside.scenario.trains import first_signal, is_put_on
 from wayside.site.layout import Layout
-from wayside.track.graph import Heading, arriving_at
+from wayside.track.graph import Heading
 from wayside.track.platforms import Platform
 from wayside_services.running_time.journey import Journey
 from wayside_services.simulator.berths import berth_in
 from wayside_services.simulator.handling import STOP_SHORT_M
 from wayside_services.simulator.movement import KEPT_BEHIND_M
-from wayside_services.simulator.outlook import Limit
+from wayside_services.simulator.outlook import Limit, limits_of
 from wayside_services.simulator.placement import start_short_m
 from wayside_services.simulator.train import Leg
 
@@ -80,19 +80,10 @@ def along_a_path(layout: Layout) -> Course:
 
 def limits_on(layout: Layout, legs: list[Leg], length_m: float) -> Iterator[Limit]:
     """Each holds until the tail has left it. The first and the last hold outside the site too."""
-    turnouts_mps = {
-        arriving_at(points.reverse): points.reverse_speed_mps
-        for points in layout.site.points
-        if points.reverse_speed_mps is not None
-    }
     yield Limit(-math.inf, legs[0].start_m, layout.speeds_along(legs[0].heading)[0][2])
     yield Limit(legs[-1].end_m, math.inf, layout.speeds_along(legs[-1].heading)[-1][2])
     for leg in legs:
-        for from_m, to_m, speed_mps in layout.speeds_along(leg.heading):
-            yield Limit(leg.start_m + from_m, leg.start_m + to_m + length_m, speed_mps)
-        for heading, line_m in ((leg.heading.reversed(), leg.start_m), (leg.heading, leg.end_m)):
-            if heading in turnouts_mps:
-                yield Limit(line_m, line_m + length_m, turnouts_mps[heading])
+        yield from limits_of(layout, leg, length_m)
 
 
 def _course_on(layout: Layout, heading: Heading) -> Course:

@@ -2,10 +2,12 @@
 
 import math
 from collections import deque
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from wayside.routes.network import Trail, section_before, trail_along
 from wayside.runtime.device import Inputs
+from wayside.site.layout import Layout
 from wayside.track.graph import Passage
 from wayside.wire.terminals.signalling import LAMP, SignalAspect
 from wayside_services.simulator.movement import leg_after, spans_between
@@ -99,17 +101,8 @@ class Outlook:
 
     def _read_leg(self, leg: Leg) -> None:
         layout, train = self._world.layout, self._train
-        track = layout.graph.tracks[leg.heading.track]
-        # A limit holds until the tail has left it.
-        near_m, far_m = train.tail_m - leg.start_m, self._horizon_m - leg.start_m
-        for from_m, to_m, line_mps in layout.speeds_between(leg.heading, near_m, far_m):
-            clear_m = leg.start_m + to_m + train.length_m
-            self.limits.append(Limit(leg.start_m + from_m, clear_m, line_mps))
-        for heading, line_m in ((leg.heading.reversed(), leg.start_m), (leg.heading, leg.end_m)):
-            turnout_mps = self._world.turnout_speeds_mps.get(heading)
-            if turnout_mps is not None:
-                self.limits.append(Limit(line_m, line_m + train.length_m, turnout_mps))
-        for head in layout.heads_on[track.id]:
+        self.limits += limits_of(layout, leg, train.length_m, train.tail_m, self._horizon_m)
+        for head in layout.heads_on[leg.heading.track]:
             # The train driver calls in as the tail clears each head.
             clear_m = leg.line_m(head.at_m) + train.length_m
             if train.nose_m <= clear_m < self.renew_at_m:
@@ -130,6 +123,20 @@ class Outlook:
             self.stop_m = line_m
         else:
             self.limits.append(Limit(line_m, math.inf, speed_mps))
+
+
+def limits_of(
+    layout: Layout, leg: Leg, length_m: float, from_m: float = -math.inf, to_m: float = math.inf
+) -> Iterator[Limit]:
+    """A leg's turnouts, and its stretches between two spots. Each holds until the tail is clear."""
+    start_m = leg.start_m
+    for near_m, far_m, speed_mps in layout.speeds_between(
+        leg.heading, from_m - start_m, to_m - start_m
+    ):
+        yield Limit(start_m + near_m, start_m + far_m + length_m, speed_mps)
+    for heading, line_m in ((leg.heading.reversed(), start_m), (leg.heading, leg.end_m)):
+        if heading in layout.turnout_speeds_mps:
+            yield Limit(line_m, line_m + length_m, layout.turnout_speeds_mps[heading])
 
 
 def speed_past_mps(lamp: SignalAspect) -> float:

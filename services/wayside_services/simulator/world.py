@@ -10,7 +10,6 @@ from wayside.runtime.device import Inputs, Step
 from wayside.scenario.model import Scenario
 from wayside.scenario.trains import TrainRun, consist_of, waypoints_of
 from wayside.site.layout import Layout
-from wayside.track.graph import Heading, arriving_at
 from wayside.track.plan import Lie
 from wayside.wire.terminals.operator import FaultName
 from wayside.wire.terminals.traffic import Call
@@ -51,15 +50,6 @@ class World:
     # For each train that is being put on the track, the heads that its crew has loosened.
     heads_out_of_use: dict[str, list[str]] = field(default_factory=dict)
     parts: list["Part"] = field(default_factory=list)
-
-    @cached_property
-    def turnout_speeds_mps(self) -> dict[Heading, float]:
-        """The limit over each reverse leg that has one, by the heading that arrives on it."""
-        return {
-            arriving_at(points.reverse): points.reverse_speed_mps
-            for points in self.layout.site.points
-            if points.reverse_speed_mps is not None
-        }
 
     @cached_property
     def slopes(self) -> Slopes:

@@ -8,7 +8,7 @@ from wayside.errors import PlacedError
 from wayside.routes.table_checks import check_table
 from wayside.site.checks import check_site
 from wayside.site.model import Site
-from wayside.track.graph import Heading, TrackGraph
+from wayside.track.graph import Heading, TrackGraph, arriving_at
 from wayside.track.plan import Head, Signal
 from wayside.track.sections import SectionMap
 from wayside.track.speeds import Stretch, stretches_along
@@ -66,6 +66,15 @@ class Layout:
                 joined = tuple(sorted({*groups[points.id], *groups[points.linked_to]}))
                 groups.update(dict.fromkeys(joined, joined))
         return groups
+
+    @cached_property
+    def turnout_speeds_mps(self) -> dict[Heading, float]:
+        """The limit over each reverse leg that has one, by the heading that arrives on it."""
+        return {
+            arriving_at(points.reverse): points.reverse_speed_mps
+            for points in self.site.points
+            if points.reverse_speed_mps is not None
+        }
 
     def without_drivers(self) -> "Layout":
         """The same railway, wholly simulated."""
