@@ -124,4 +124,5 @@ def test_a_replay_leaves_out_the_wires_and_keys_that_its_recording_s_release_lac
     run_in_memory(scenario, layout, watchers=[record_as_an_older_release])
     recorder.close()
     assert max(ceilings_mps) > 0
-    assert replayed(tmp_path / "old.mcap") == []
+    # The recorded trains ran by the ceilings, so the simulator alone cannot repeat itself.
+    assert {one.wire.source.kind for one in replayed(tmp_path / "old.mcap")} == {"simulator"}

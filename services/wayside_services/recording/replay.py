@@ -75,10 +75,10 @@ def _in_lockstep(
             said = {}
             for wire, value in stepper.run(cycle, arrivals):
                 then = vintage.as_then(wire, value)
+                before, last[wire] = last.get(wire, value), value
                 # A change of a later key alone would have been no change.
-                is_news = then != last.get(wire) or wire.terminal.timing == "event"
-                if then is not None and is_news:
-                    said[wire] = last[wire] = then
+                if then is not None and (before == value or vintage.as_then(wire, before) != then):
+                    said[wire] = then
             heard = recorded if cycle == recorded_cycle else []
             arrivals = [change for change in heard if rack.reads(change[0])]
             expected = {wire: value for wire, value in heard if wire.source in ours}
