@@ -154,3 +154,10 @@ def test_a_following_train_is_told_of_the_lock_that_outlasts_the_train_ahead():
     lasting = {waits["B"][1] for for_s, waits in spans if for_s > 1 and "B" in waits}
     assert any("is locked by route S1-S2" in why for why in lasting)
     assert not any("being set" in why for why in lasting)
+
+
+def test_a_route_that_the_last_train_has_just_left_is_not_laid_to_the_next():
+    layout = railways.railway({"line": 300}, ends={"West": "line.begin", "East": "line.end"})
+    trains = (train(name, "West", "East", entry_speed_mps=25) for name in "TU")
+    said = {waits["U"][1] for _, waits in Reasons(layout, *trains).sent if "U" in waits}
+    assert "it needs route West-East, which has yet to be released behind the last train" in said

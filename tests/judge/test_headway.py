@@ -4,8 +4,6 @@ import pytest
 
 from tests.support.following import later, plain_line, run_trains, signals_met
 from tests.support.railways import railway, train
-from tests.support.reference import reference
-from wayside_services.examples.layouts import open_layout
 
 
 def through(**more):
@@ -61,11 +59,16 @@ def test_a_calling_train_meets_only_the_caution_before_its_own_stop():
     assert cautions(layout, stopper, stopper, outcome.headway.headway_s - 5) == ["S1", "S2"]
 
 
-def test_a_follower_at_the_headway_is_not_sent_round_the_loop_at_ashby():
-    layout = open_layout(str(reference("cases/working/ashby.yaml")))
-    express = train("leader", "DnWest", "DnEast", cars=9, entry_speed_mps=40)
-    met = signals_met(layout, express, express, run_trains(layout, express).headway.headway_s)
-    assert ("A17", "proceed") in met and {aspect for _, aspect in met} == {"proceed"}
+def test_a_follower_at_the_headway_is_not_sent_round_a_loop():
+    layout = railway(
+        {"west": 1000, "main": 300, "loop": 300, "east": 300},
+        "A:west:300:up B:west:600:up H:west:900:up M:main:200:up L:loop:200:up",
+        {"West": "west.begin", "East": "east.end"},
+        points=["PW west.end main.begin loop.begin", "PE east.begin main.end loop.end"],
+        heads="west:360 west:660 west:960 main:30 loop:30 main:260 loop:260 east:30",
+    )
+    met = signals_met(layout, RUNNING, RUNNING, run_trains(layout, RUNNING).headway.headway_s)
+    assert met == [(signal, "proceed") for signal in ("West", "A", "B", "H", "M")]
 
 
 def test_a_follower_that_was_checked_is_timed_by_its_twin_or_else_marked():

@@ -106,7 +106,7 @@ class Causes:
     def _conflict(self, booking: Booking, move: Move) -> Hindrance | None:
         """With a route that is not this train's, and has yet to free what this one needs."""
         status, links, row = self._status, self._network.links, move.link.row
-        own = {one.route for one in booking.moves}
+        own = {one.route for one in booking.moves if status.routes.get(one.route) != "in_use"}
         others = {
             name: links[name].row for name in status.routes if name in links and name not in own
         }
@@ -138,7 +138,9 @@ class Causes:
             return Hindrance(f"{words}, which a timer holds ({reason})")
         locked = [name for name, holder in self._status.locked.items() if holder == route]
         if state == "in_use":
-            claim = claim_on([*filter(None, [section]), *locked], bookings.values())
+            # The next train may already have been given this track, but is not yet on it.
+            on_it = (one for one in bookings.values() if dict(one.call.trail).keys() & locked)
+            claim = claim_on([*filter(None, [section]), *locked], on_it)
             if claim is None:
                 return Hindrance(f"{words}, which has yet to be released behind the last train")
             # Without a section, it is points or an overlap, which are freed even if it stays.

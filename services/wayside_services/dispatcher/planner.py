@@ -121,6 +121,9 @@ class Planner:
             after = stuck_trains({**standing, name: TrainAtStand(booking.reachability, stand)})
             return None if after <= stuck - {name} else hindrance.deadlock(name, stuck, after)
 
+        if name not in stuck and booking.moves and _clears_by_itself(best[0], others):
+            # It has a route to run on meanwhile, and a detour would cost more than the wait.
+            return hindrance.in_the_way_of(best[0], others)
         most_m = math.inf if name in stuck else journey.cost_m(end) + DETOUR_M
         for way in journey.beginnings(end, is_free, most_m):
             stand = way[-1].after
@@ -132,6 +135,17 @@ class Planner:
         if not is_free(best[0]):
             return hindrance.in_the_way_of(best[0], others)
         return risk_at(best[0].after) or hindrance.no_way(booking.call)
+
+
+def _clears_by_itself(move: Move, others: list[Booking]) -> bool:
+    """Whether trains are in a move's way, and each will be out of it before it next stands."""
+    in_the_way = [other for other in others if not move.clear.isdisjoint(other.claims())]
+    return bool(in_the_way) and all(
+        other.end is not None
+        and other.held_up_since_s is None
+        and move.needs.isdisjoint(other.end.holds)
+        for other in in_the_way
+    )
 
 
 def _since_s(booking: Booking) -> float:

@@ -83,4 +83,6 @@ class Requester:
 
 def _is_locked_out(link: Link, status: InterlockingStatus, booking: Booking) -> bool:
     holders = {status.locked.get(section) for section in link.clear}
-    return bool(holders - {None, *(move.route for move in booking.moves)})
+    # One of its own routes that is in use is still held by the train ahead.
+    own = (move.route for move in booking.moves if status.routes.get(move.route) != "in_use")
+    return bool(holders - {None, *own})
