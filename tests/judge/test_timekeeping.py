@@ -97,3 +97,11 @@ def test_an_endless_run_keeps_only_its_last_journeys(monkeypatch):
     outcome = watcher.outcome(bus.now_s)
     assert 2 <= sum(one.section == "line.T1" for one in outcome.blocking) <= 3
     assert min(one.from_s for one in outcome.blocking) > 50
+
+
+def test_a_booked_stop_that_was_not_made_is_warned_of():
+    platform = {"id": "P", "track": "line", "from_m": 440, "to_m": 520}
+    ice = {"slippery": [{"after_m": 0, "length_m": 700, "adhesion_mps2": 0.1}]}
+    sliding = train("T", "West", "East", via=["P"], entry_speed_mps=20, physics=ice)
+    outcome = run_trains(plain_line(1200, platforms=[platform]), sliding)
+    assert "T did not make its booked stop at P" in outcome.warnings

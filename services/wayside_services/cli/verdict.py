@@ -24,7 +24,7 @@ def print_verdict(outcome: Outcome) -> None:
     if outcome.trains:
         console.print(_trains(outcome))
     hindered = sorted((one for one in outcome.trains if one.cause), key=lambda one: -_held_s(one))
-    _print_lines("Delays", [_cause(train, outcome.starts_at) for train in hindered])
+    _print_lines("Held or checked", [_cause(train, outcome.starts_at) for train in hindered])
     if outcome.headway is not None:
         _print_lines("Headway", _headway(outcome.headway, len(outcome.headways)))
     _print_lines("Stops", [describe_stop(stop) for stop in outcome.stops])
@@ -42,6 +42,7 @@ def print_verdict(outcome: Outcome) -> None:
     facts += [f"{met} of {len(outcome.checks)} expectations met"] if outcome.checks else []
     hard = sum(coupling.over_limit for coupling in outcome.couplings)
     facts += [f"{_counted(hard, 'coupling')} over the limit"] if hard else []
+    facts += [_counted(len(outcome.warnings), "warning")] if outcome.warnings else []
     facts += [_counted(outcome.timeouts, "wire time-out")] if outcome.timeouts else []
     word = Text(outcome.verdict.upper(), "bold green" if outcome.passed else "bold red")
     console.print(word + Text(f"  {outcome.scenario}: {', '.join(facts)}", "not bold default"))

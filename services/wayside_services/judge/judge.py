@@ -20,6 +20,7 @@ from wayside_services.judge.expectations import Expectations
 from wayside_services.judge.headway import Capacity, least_of
 from wayside_services.judge.outcome import Outcome
 from wayside_services.judge.results import Results
+from wayside_services.judge.timekeeping import missed_calls
 from wayside_services.judge.working import Working
 from wayside_services.referee.findings import Event
 from wayside_services.referee.referee import Referee
@@ -103,6 +104,8 @@ class Judge:
         unfinished = self._unfinished(end_s)
         failures += unfinished.values()
         failures += [f"expected {c.description}, but {c.seen}" for c in checks if not c.met]
+        trains = [self._working.fill_in(train, end_s) for train in self._arrivals.results()]
+        missed = [words for train in trains for words in missed_calls(train)]
         capacity = Capacity(self._scenario, self._layout, self._working.traces)
         headways = capacity.headways()
         return Outcome(
@@ -112,7 +115,7 @@ class Judge:
             simulated_s=end_s,
             hazards=list(self.referee.hazards),
             events=sorted([*self.referee.events, *self._results.events], key=lambda e: e.time_s),
-            trains=[self._working.fill_in(train, end_s) for train in self._arrivals.results()],
+            trains=trains,
             stops=list(self._results.stops),
             couplings=list(self._results.couplings),
             checks=checks,
@@ -121,7 +124,7 @@ class Judge:
             blocking=capacity.blocking(),
             headways=headways,
             headway=least_of(headways),
-            warnings=train_warnings(self._scenario, self._layout),
+            warnings=[*train_warnings(self._scenario, self._layout), *missed],
             starts_at=self._scenario.starts_at,
         )
 

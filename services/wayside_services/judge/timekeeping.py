@@ -1,6 +1,7 @@
 """How a train kept to its timetable, and what held it."""
 
 from collections import defaultdict, deque
+from collections.abc import Iterator
 from dataclasses import replace
 
 from wayside.wire.terminals.traffic import Wait
@@ -79,6 +80,14 @@ class Timesheet:
             return []
         from_s, why = times.held_since_s, self._in_hold.longest(now_s) or times.held_by
         return [Hold(times.held_at, round(from_s, 2), round(now_s - from_s, 2), why)]
+
+
+def missed_calls(train: TrainResult) -> Iterator[str]:
+    """In words, each booked stop that the train went by or ended its journey without."""
+    for call in train.calls:
+        is_over = call.departed_s is not None or train.ended_s is not None
+        if call.stops and call.arrived_s is None and is_over:
+            yield f"{train.id} did not make its booked stop at {call.at}"
 
 
 def rounded(figure: float | None) -> float | None:
