@@ -61,8 +61,7 @@ def test_a_sweep_changes_only_what_it_names():
 @pytest.mark.parametrize("bus", ["memory", "mqtt"])
 def test_a_class_runs_on_either_bus(bus):
     outcome = run("junction", devices={"signal-controller/A": StuckAtProceed}, bus=bus)
-    assert outcome.bus == bus
-    assert "proceed_into_occupied" in {hazard.kind for hazard in outcome.hazards}
+    assert (outcome.bus, outcome.hazards[0].kind) == (bus, "proceed_into_occupied")
 
 
 @pytest.mark.parametrize("bus", ["memory", "mqtt"])
@@ -112,7 +111,7 @@ def test_rows_hold_each_change_and_survive_a_worker_process():
     lies = [row["lie"] for row in outcome.rows("detection") if row["lie"]]
     assert lies == ["normal", "reverse", "normal"]
     first = outcome.rows("signal-controller/A/*")[0]
-    assert list(first)[:5] == ["time_s", "wire", "terminal", "subject", "aspect"]
+    assert list(first) == ["time_s", "wire", "terminal", "subject", "aspect", "speed_mps"]
     assert (first["terminal"], first["subject"], first["aspect"]) == ("lamp", "A", "stop")
     last = outcome.rows("truth/T4/position")[-1]
     assert round(last["distance_m"], 2) == outcome.trains[3].distance_m

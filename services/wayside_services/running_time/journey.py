@@ -7,7 +7,7 @@ from typing import NamedTuple
 from wayside.errors import InputError, PlacedError
 from wayside.routes.journeys import Way
 from wayside.routes.network import STAND_OFF_M, berth_behind, network_of
-from wayside.routes.platforms import platforms_by_name, stops_beyond
+from wayside.routes.platforms import platforms_by_name, starters_of
 from wayside.scenario.train_checks import checked_trains
 from wayside.scenario.trains import TrainRun, Waypoint, best_way
 from wayside.site.layout import Layout
@@ -80,10 +80,10 @@ def _ends_to_try(
         yield origin, destination
     elif origin is not None:
         platform = platforms_by_name(layout).get(origin)
-        starts = stops_beyond(layout, platform) if platform else [origin]
+        starts = starters_of(layout, platform) if platform else [origin]
         yield from ((origin, to) for _, to in _longest_first(layout, starts))
-        # With an unknown name, the check of this says what is wrong.
-        if platform is None and origin not in {*layout.signals, *layout.entry_signals}:
+        # Where no train can start, the check of this says why.
+        if not any(start in layout.signals or start in layout.entry_signals for start in starts):
             yield origin, origin
     else:
         berths = (

@@ -8,6 +8,7 @@ from itertools import count
 from wayside.errors import InputError
 from wayside.files.record import Record
 from wayside.logs import log
+from wayside.routes.network import network_of
 from wayside.runtime.device import CYCLES_PER_S, Inputs, Step
 from wayside.scenario import trains
 from wayside.scenario.train_checks import checked_trains
@@ -199,11 +200,12 @@ class Admission(Part):
         if speed_past_mps(lamp) == 0 or is_way_in_blocked(self.world, inward):
             self._off_since_s.pop(run.origin, None)
             return None
-        is_checked = lamp.aspect == "caution" or speed_past_mps(lamp) < run.entry_speed_mps
+        entry_mps = min(run.entry_speed_mps, layout.speeds_along(inward)[0][2])
+        is_checked = lamp.aspect == "caution" or speed_past_mps(lamp) < entry_mps
         off_s = self._off_since_s.setdefault(run.origin, now_s)
         thrown_s = off_s + SETTING_S + layout.settings.interlocking.point_throw_s
         is_setting = now_s < max(off_s, min(self._points_moved_s, thrown_s)) + SETTING_S
-        if run.dispatched and run.entry_speed_mps and is_checked and is_setting:
+        if run.dispatched and entry_mps and is_checked and is_setting and self._may_rise(signal.id):
             return None
         del self._off_since_s[run.origin]
         length_m = layout.graph.tracks[signal.track].length_m
@@ -213,6 +215,12 @@ class Admission(Part):
             self._drawn_back.remove(run.id)
             train.speed_mps = train.last_speed_mps = 0.0
         return train
+
+    def _may_rise(self, entry_signal: str) -> bool:
+        """Whether a signal beyond this one can clear for a train that is still outside."""
+        layout = self.world.layout
+        routes = (link.route for link in network_of(layout).links_from[entry_signal])
+        return any(not (one.to_end or layout.signals[one.exit].needs_vehicle) for one in routes)
 
     def _draw_back(self, train: Train, step: Step) -> None:
         del self.world.calls[train.id], self._entering[train.run.origin]
