@@ -321,10 +321,37 @@ channels:
             speed_mps: null
             measured_m: null
             true_m: 0.0
+            limit_mps: null
+            over_limit: false
         x-example-frame:
           key: example
           topic: wayside/junction/truth/X1/coupling
-          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500085a3637574a0a5747261636ba0a973706565645f6d7073c0aa6d656173757265645f6dc0a6747275655f6dcb000000000000000000cf3aec0c26c03cde902f3545aaa125
+          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500087a3637574a0a5747261636ba0a973706565645f6d7073c0aa6d656173757265645f6dc0a6747275655f6dcb0000000000000000a96c696d69745f6d7073c0aa6f7665725f6c696d6974c2baa7c0102320b6fd3e4ef32c645b24f3
+    x-timing: event
+    x-source: simulator
+    x-readers: []
+  emptying-truth:
+    address: wayside/{site}/truth/{id}/emptying
+    description: A full sorting track has been emptied.
+    parameters:
+      site:
+        description: The site's name.
+      id:
+        description: The thing that the wire is for.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/EmptyingTruth'
+        examples:
+        - payload:
+            track: ''
+            cut: ''
+            room_m: 0.0
+            cut_length_m: 0.0
+        x-example-frame:
+          key: example
+          topic: wayside/junction/truth/X1/emptying
+          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500084a5747261636ba0a3637574a0a6726f6f6d5f6dcb0000000000000000ac6375745f6c656e6774685f6dcb000000000000000045dfe01d82b44f4623aae1a699300bf3
     x-timing: event
     x-source: simulator
     x-readers: []
@@ -403,6 +430,7 @@ channels:
     - interlocking
     - axle-evaluator
     - distance-sensor
+    - dispatcher
   faults:
     address: wayside/{site}/operator/{id}/faults
     description: Faults in force. Every host reads it, to cut its own wires and stop its own devices.
@@ -591,10 +619,11 @@ channels:
         - payload:
             aspect: stop
             speed_mps: 0.0
+            ceiling_mps: 0.0
         x-example-frame:
           key: example
           topic: wayside/junction/interlocking/D1/X1
-          hex: 9601af696e7465726c6f636b696e672f44310701cf000001a3185c500082a6617370656374a473746f70a973706565645f6d7073cb000000000000000029e868f6ff73b794dbd9461017d9c4c9
+          hex: 9601af696e7465726c6f636b696e672f44310701cf000001a3185c500083a6617370656374a473746f70a973706565645f6d7073cb0000000000000000ab6365696c696e675f6d7073cb0000000000000000e07afe4012e346dce5520f945224a09e
     x-timing: vital
     x-source: interlocking
     x-readers:
@@ -615,10 +644,11 @@ channels:
         - payload:
             aspect: stop
             speed_mps: 0.0
+            ceiling_mps: 0.0
         x-example-frame:
           key: example
           topic: wayside/junction/signal-controller/X1/lamp
-          hex: 9601b47369676e616c2d636f6e74726f6c6c65722f44310701cf000001a3185c500082a6617370656374a473746f70a973706565645f6d7073cb0000000000000000f979f9f113c6fdab277e9f4dce287896
+          hex: 9601b47369676e616c2d636f6e74726f6c6c65722f44310701cf000001a3185c500083a6617370656374a473746f70a973706565645f6d7073cb0000000000000000ab6365696c696e675f6d7073cb0000000000000000f6db3af0bff052fb42495e7875014f69
     x-timing: vital
     x-source: signal-controller
     x-readers:
@@ -808,7 +838,8 @@ channels:
           hex: 9601af73746f702d70726f66696c652f44310701cf000001a3185c500088a57068617365a56661756c74a8706c6174666f726dc0a7746f5f676f5f6dc0ad7265666572656e63655f6d7073cb0000000000000000a973706565645f6d7073cb0000000000000000a7736c6964696e67c2a8646567726164656490a6726573756c74c06d5718ae1199dfde38147be40af7e8bf
     x-timing: status
     x-source: stop-profile
-    x-readers: []
+    x-readers:
+    - simulator
   platform-detector:
     address: wayside/{site}/field/{id}/platform-detector
     description: A platform's occupancy, and the wheels that have passed its centre.
@@ -902,10 +933,11 @@ channels:
         - payload:
             heard: false
             calls: []
+            queues: {}
         x-example-frame:
           key: example
           topic: wayside/junction/field/radio/calls
-          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500082a56865617264c2a563616c6c739000de72201af03b36530ca02e3ba43612
+          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500083a56865617264c2a563616c6c7390a671756575657380c6f2199bc5c10ac57e1a9da7886b7c10
     x-timing: status
     x-source: simulator
     x-readers:
@@ -955,6 +987,28 @@ channels:
     x-timing: status
     x-source: dispatcher
     x-readers: []
+  train-answers:
+    address: wayside/{site}/dispatcher/{device}/@answers
+    description: The dispatcher's answer to each `why` that names no signal or route.
+    parameters:
+      site:
+        description: The site's name.
+      device:
+        description: The device that drives the wire.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/Answers'
+        examples:
+        - payload:
+            answers: []
+        x-example-frame:
+          key: example
+          topic: wayside/junction/dispatcher/D1/@answers
+          hex: 9601ad646973706174636865722f44310701cf000001a3185c500081a7616e737765727390c265214f9f9d4151081f276327ce1830
+    x-timing: event
+    x-source: dispatcher
+    x-readers: []
   train-truth:
     address: wayside/{site}/truth/{id}/position
     description: Where a train really is.
@@ -1001,6 +1055,7 @@ channels:
           $ref: '#/components/schemas/Timekeeping'
         examples:
         - payload:
+            time_s: 0.0
             origin: ''
             destination: ''
             booked_start_s: 0.0
@@ -1015,7 +1070,7 @@ channels:
         x-example-frame:
           key: example
           topic: wayside/junction/truth/X1/timekeeping
-          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c50008ba66f726967696ea0ab64657374696e6174696f6ea0ae626f6f6b65645f73746172745f73cb0000000000000000ac626f6f6b65645f656e645f73c0a9737461727465645f73c0a7656e6465645f73c0a563616c6c7390a768656c645f6174c0ac68656c645f73696e63655f73c0a768656c645f6279a0ad77616974735f756e74696c5f73c02b19acf99310ac7d5e179929dcb2ed78
+          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c50008ca674696d655f73cb0000000000000000a66f726967696ea0ab64657374696e6174696f6ea0ae626f6f6b65645f73746172745f73cb0000000000000000ac626f6f6b65645f656e645f73c0a9737461727465645f73c0a7656e6465645f73c0a563616c6c7390a768656c645f6174c0ac68656c645f73696e63655f73c0a768656c645f6279a0ad77616974735f756e74696c5f73c0ee1906a614191d808266bea643ced31c
     x-timing: event
     x-source: simulator
     x-readers: []
@@ -1032,10 +1087,11 @@ channels:
         examples:
         - payload:
             finished: false
+            starts_at: null
         x-example-frame:
           key: example
           topic: wayside/junction/truth/@run/state
-          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500081a866696e6973686564c2e156053faeed2845e3bcbb826f6c90ea
+          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500082a866696e6973686564c2a97374617274735f6174c0463d79b22f655c70634e2cb2a0e45139
     x-timing: status
     x-source: simulator
     x-readers: []
@@ -1132,6 +1188,14 @@ operations:
     action: send
     channel:
       $ref: '#/channels/coupling-truth'
+    bindings:
+      mqtt:
+        qos: 1
+        retain: false
+  emptying-truth:
+    action: send
+    channel:
+      $ref: '#/channels/emptying-truth'
     bindings:
       mqtt:
         qos: 1
@@ -1335,6 +1399,14 @@ operations:
     bindings:
       mqtt:
         qos: 0
+        retain: false
+  train-answers:
+    action: send
+    channel:
+      $ref: '#/channels/train-answers'
+    bindings:
+      mqtt:
+        qos: 1
         retain: false
   train-truth:
     action: send
@@ -1813,7 +1885,38 @@ components:
           default: 0.0
           title: True M
           type: number
+        limit_mps:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Limit Mps
+        over_limit:
+          default: false
+          title: Over Limit
+          type: boolean
       title: CouplingTruth
+      type: object
+    EmptyingTruth:
+      description: A shunter has emptied a sorting track that was too full for the next cut.
+      properties:
+        track:
+          default: ''
+          title: Track
+          type: string
+        cut:
+          default: ''
+          title: Cut
+          type: string
+        room_m:
+          default: 0.0
+          title: Room M
+          type: number
+        cut_length_m:
+          default: 0.0
+          title: Cut Length M
+          type: number
+      title: EmptyingTruth
       type: object
     InterlockingStatus:
       description: 'Routes that are not idle, and sections that are locked. `ready` is False until it
@@ -2009,7 +2112,12 @@ components:
       title: BladesTruth
       type: object
     SignalAspect:
-      description: A lamp and a speed command. The speed is zero at stop, and holds to the next signal.
+      description: 'A lamp and a speed command. The speed is zero at stop, and holds to the next signal.
+
+
+        `speed_mps` is safe anywhere on the route. A train driver who keeps to the line''s own limits,
+
+        and brakes for the signals ahead, may run up to `ceiling_mps`. Zero allows nothing more.'
       properties:
         aspect:
           default: stop
@@ -2024,6 +2132,11 @@ components:
           default: 0.0
           minimum: 0
           title: Speed Mps
+          type: number
+        ceiling_mps:
+          default: 0.0
+          minimum: 0
+          title: Ceiling Mps
           type: number
       title: SignalAspect
       type: object
@@ -2483,6 +2596,13 @@ components:
             $ref: '#/components/schemas/Call'
           title: Calls
           type: array
+        queues:
+          additionalProperties:
+            items:
+              type: string
+            type: array
+          title: Queues
+          type: object
       title: Radio
       type: object
     Berths:
@@ -2644,8 +2764,12 @@ components:
       title: CallTruth
       type: object
     Timekeeping:
-      description: A train's journey against its timetable. Sent whole when it changes, and each 5 s.
+      description: A train's journey against its timetable. Sent whole when it changes, and repeated.
       properties:
+        time_s:
+          default: 0.0
+          title: Time S
+          type: number
         origin:
           default: ''
           title: Origin
@@ -2713,5 +2837,11 @@ components:
           default: false
           title: Finished
           type: boolean
+        starts_at:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          title: Starts At
       title: RunTruth
       type: object
