@@ -104,7 +104,7 @@ def _headway(least: Headway, pairs: int) -> list[str]:
     elif least.unhindered_s > least.headway_s:
         lines.append(f"It then meets only greens; at {least.unhindered_s:.0f} s it loses no time")
     if pairs > 1:
-        lines.append(f"That is the least of {pairs}; --json lists them all")
+        lines.append(f"--json lists all {pairs} pairs of trains")
     return lines
 
 
