@@ -293,3 +293,16 @@ def test_a_train_that_turns_back_on_one_track_meets_the_signals_that_now_face_it
         truth = TrainTruth(state="running", spans=(("t", *spans),), cars=1, distance_m=distance_m)
         scene.say(TRAIN_TRUTH, "T", truth)
     assert scene.kinds == ["signal_passed_at_stop"]
+
+
+@pytest.mark.parametrize(("coasts_m", "kinds"), [(30, []), (50, ["overspeed"])])
+def test_a_speed_that_falls_as_the_nose_reaches_it_leaves_only_the_reaction_time(coasts_m, kinds):
+    scene = Scene()
+    scene.show("B", "proceed", 20)
+    scene.show("A", "proceed", 20)
+    scene.put("T", MAIN, 850, speed_mps=20)
+    scene.drive("T", 899, 20)
+    scene.show("A", "proceed", 10)
+    scene.drive("T", 899 + coasts_m, 20)
+    scene.drive("T", 1050, 20, braking=True, end_mps=10)
+    assert [kind for kind in scene.kinds if kind == "overspeed"] == kinds

@@ -77,3 +77,13 @@ def test_a_brake_answers_late_and_only_as_far_as_the_rails_grip():
     assert stopping_m(Physics(slippery=(patch,))) == pytest.approx(
         stopping_m(Physics()) + 30 * 0.4, abs=1
     )
+
+
+def test_a_speed_that_falls_in_the_cycle_of_passing_still_binds():
+    layout = railways.single_line()
+    scenario = railways.scenario_of(railways.train("T", "West", "East", dispatched=False))
+    bench = Bench(layout, scenario, "West U1 U2")
+    bench.run_for(60, lambda: bench.nose()[1] + bench.truth().speed_mps * 0.05 > 300)
+    bench.show("U1", "caution", 10)
+    bench.run_for(60, lambda: bench.nose()[1] > 590)
+    assert bench.truth().speed_mps < 10

@@ -41,6 +41,8 @@ class _Limits:
     authority: tuple[float, str] = _NO_LIMIT
     # Its signal dropped too late to obey, so it may be over its authority while it brakes.
     caught_out: bool = False
+    # When the reaction time after that drop is over, and it must be braking.
+    brakes_by_s: float = 0.0
     # Up to this speed there is nothing to look at.
     quiet_mps: float = math.inf
     # By this reading of its odometer, an end of it may have met another line speed.
@@ -80,6 +82,8 @@ class Driving:
         speed_mps = most_allowed_mps(lamp) or self._settings.interlocking.on_sight_speed_mps
         limits.authority, limits.quiet_mps = (speed_mps, f"its authority from {signal}"), 0.0
         limits.caught_out = self._blame_for_speed(train, body, signal, speed_mps) is None
+        if limits.caught_out:
+            limits.brakes_by_s = self._drops[signal].time_s + self._settings.reaction_s
 
     def see_overrun(
         self,
@@ -111,7 +115,8 @@ class Driving:
             self._review_track(limits, body)
         if speed_mps <= limits.quiet_mps:
             return
-        limits.caught_out &= body.truth.braking and speed_mps > limits.authority[0]
+        is_obeying = body.truth.braking or now_s <= limits.brakes_by_s
+        limits.caught_out &= is_obeying and speed_mps > limits.authority[0]
         binding = [limits.track] if limits.caught_out else [limits.track, limits.authority]
         for limit_mps, name in binding:
             excess_mps = max(OVERSPEED_MPS, OVERSPEED_SHARE * limit_mps)

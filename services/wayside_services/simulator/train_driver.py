@@ -77,7 +77,7 @@ class TrainDriver:
         if stale:
             for sighting in outlook.signals:
                 if sighting.line_m < train.nose_m:
-                    self._pass(sighting)
+                    self._pass(_as_passed(sighting, inputs))
         stands = train.speed_mps == 0 and train.last_speed_mps == 0
         if stands:
             if self._must_draw_back(inputs):
@@ -273,3 +273,10 @@ class TrainDriver:
                         if far_m > train.nose_m:
                             nearest_m = min(nearest_m, near_m)
         return nearest_m
+
+
+def _as_passed(sighting: Sighting, inputs: Inputs) -> Sighting:
+    """A speed that fell in the very cycle in which the nose passed still binds the train."""
+    lamp = inputs.read(LAMP, sighting.signal)
+    has_fallen = 0 < speed_past_mps(lamp) < speed_past_mps(sighting.lamp)
+    return sighting._replace(lamp=lamp) if has_fallen else sighting
