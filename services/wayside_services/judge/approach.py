@@ -16,12 +16,7 @@ from wayside.stock.consist import Consist
 from wayside_services.interlocking.aspects import RouteSpeeds
 from wayside_services.judge.trace import Passing, Sample, Trace
 from wayside_services.simulator.admission import SETTING_S
-from wayside_services.simulator.handling import (
-    LIMIT_SHARE,
-    STOCK_LIMIT_SHARE,
-    STOP_SHORT_M,
-    Handling,
-)
+from wayside_services.simulator.handling import STOP_SHORT_M, Handling
 
 
 @dataclass(frozen=True)
@@ -46,7 +41,7 @@ class Running:
         self._top_mps = max(sample.speed_mps for sample in trace.samples)
         handling = Handling(physics, consist)
         self._braking_mps2, self._answers_in_s = handling.braking_mps2, handling.delay_s
-        self._limit_share = LIMIT_SHARE if consist.is_plain else STOCK_LIMIT_SHARE
+        self._limit_share = handling.limit_share
         self.approaches = list(self._approaches())
         # For each route, the last moment at which it can clear without slowing the train.
         self.needed_s = [self._needed_s(approach) for approach in self.approaches]

@@ -16,7 +16,7 @@ from wayside_services.simulator.berths import berth_in
 from wayside_services.simulator.handling import STOP_SHORT_M
 from wayside_services.simulator.movement import KEPT_BEHIND_M
 from wayside_services.simulator.outlook import Limit, limits_of
-from wayside_services.simulator.placement import start_short_m
+from wayside_services.simulator.placement import legs_behind, start_short_m
 from wayside_services.simulator.train import Leg
 
 
@@ -46,7 +46,7 @@ def courses_of(layout: Layout, journey: Journey, length_m: float) -> list[Course
     start_m = course.legs[0].line_m(signal.at_m) - start_short_m(layout, run, length_m)
     course.stops.append(Spot(journey.origin, start_m))
     if is_put_on(run, layout):
-        _reach_back(layout, course, start_m - length_m)
+        course.legs[:0] = reversed(list(legs_behind(layout, course.legs[0], start_m - length_m)))
     courses = [course]
     for number, move in enumerate(journey.way, 1):
         route, is_last = move.link.route, number == len(journey.way)
@@ -88,14 +88,6 @@ def limits_on(layout: Layout, legs: list[Leg], length_m: float) -> Iterator[Limi
 
 def _course_on(layout: Layout, heading: Heading) -> Course:
     return Course([Leg(heading, 0.0, layout.graph.tracks[heading.track].length_m)])
-
-
-def _reach_back(layout: Layout, course: Course, tail_m: float) -> None:
-    graph, legs = layout.graph, course.legs
-    while legs[0].start_m > tail_m:
-        heading = graph.passages(legs[0].heading.reversed())[0].onto.reversed()
-        end_m = legs[0].start_m
-        legs.insert(0, Leg(heading, end_m - graph.tracks[heading.track].length_m, end_m))
 
 
 def _follow(layout: Layout, course: Course, route: Route) -> None:

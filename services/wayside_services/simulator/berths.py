@@ -16,7 +16,6 @@ BUFFERS_WITHIN_M = 15.0
 class Berth(NamedTuple):
     """A platform on a train's own line, and where the nose is to stop in it."""
 
-    platform: str
     centre_m: float
     far_end_m: float
     mark_m: float
@@ -32,7 +31,7 @@ def berth_in(
         mark_m = min(mark_m, post_m - STOP_SHORT_M)
     elif buffers_m <= far_end_m + BUFFERS_WITHIN_M:
         mark_m = buffers_m - STOP_SHORT_M
-    return Berth(platform.id, centre_m, far_end_m, mark_m)
+    return Berth(centre_m, far_end_m, mark_m)
 
 
 def berth_before(layout: Layout, signal: str, post_m: float, length_m: float) -> Berth | None:

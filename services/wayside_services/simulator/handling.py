@@ -22,7 +22,7 @@ class Handling:
 
     def __init__(self, physics: Physics, consist: Consist) -> None:
         self._consist = consist
-        self._limit_share = LIMIT_SHARE if consist.is_plain else STOCK_LIMIT_SHARE
+        self.limit_share = LIMIT_SHARE if consist.is_plain else STOCK_LIMIT_SHARE
         self._brake_factor = physics.brake_factor
         self.delay_s = physics.dead_time_s + physics.lag_s + 0.1
         self._gain_per_s = min(0.5 / self.delay_s, 0.7)
@@ -53,7 +53,7 @@ class Handling:
     def keep_to(self, speed_mps: float, rate_mps2: float, limit_mps: float) -> float:
         """The acceleration that settles just under a limit."""
         soon_mps = speed_mps + rate_mps2 * self.delay_s / 2
-        return self._gain_per_s * (limit_mps * self._limit_share - soon_mps)
+        return self._gain_per_s * (limit_mps * self.limit_share - soon_mps)
 
     def approach(
         self, speed_mps: float, rate_mps2: float, distance_m: float, limit_mps: float
@@ -64,7 +64,7 @@ class Handling:
         # What is asked now acts only on the train as it will be after the delay.
         soon_mps = max(speed_mps + rate_mps2 * self.delay_s, 0.0)
         left_m = distance_m - (speed_mps + soon_mps) / 2 * self.delay_s
-        aim_mps = limit_mps * self._limit_share
+        aim_mps = limit_mps * self.limit_share
         if limit_mps and (left_m <= 0 or soon_mps <= aim_mps):
             spare_mps2 = self.braking_mps2 * max(left_m, 0.0) * self._gain_per_s / limit_mps
             return self.keep_to(speed_mps, rate_mps2, limit_mps) + spare_mps2 / 2

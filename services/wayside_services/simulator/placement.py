@@ -1,5 +1,7 @@
 """Putting a train on the track inside the site."""
 
+from collections.abc import Iterator
+
 from wayside.runtime.device import Inputs
 from wayside.scenario.trains import TrainRun, consist_of, fitted_cars, is_put_on
 from wayside.site.layout import Layout
@@ -51,6 +53,15 @@ def start_short_m(layout: Layout, run: TrainRun, length_m: float) -> float:
     return STOP_SHORT_M if berth is None else -berth.mark_m
 
 
+def legs_behind(layout: Layout, leg: Leg, tail_m: float) -> Iterator[Leg]:
+    """The plain line before a leg, nearest first, as far back as a train's tail."""
+    graph = layout.graph
+    while leg.start_m > tail_m:
+        heading = graph.passages(leg.heading.reversed())[0].onto.reversed()
+        leg = Leg(heading, leg.start_m - graph.tracks[heading.track].length_m, leg.start_m)
+        yield leg
+
+
 def _restore_heads(world: World, train: str) -> None:
     for head in world.heads_out_of_use.pop(train, ()):
         ask_for_reset(world, {one.id for one in world.layout.sections.beside[head] if one})
@@ -62,10 +73,7 @@ def _standing_at(world: World, run: TrainRun) -> Train:
     leg = Leg(Heading(signal.track, signal.direction), 0.0, graph.tracks[signal.track].length_m)
     short_m = start_short_m(world.layout, run, consist_of(run, world.layout).length_m)
     train = world.new_train(run, leg, leg.line_m(signal.at_m) - short_m)
-    while leg.start_m > train.tail_m:
-        heading = graph.passages(leg.heading.reversed())[0].onto.reversed()
-        leg = Leg(heading, leg.start_m - graph.tracks[heading.track].length_m, leg.start_m)
-        train.legs.appendleft(leg)
+    train.legs.extendleft(legs_behind(world.layout, leg, train.tail_m))
     while train.legs[-1].start_m > train.nose_m:
         train.legs.pop()
     return train

@@ -77,10 +77,6 @@ class Timekeeping(Message):
     # While it stands for its timetable, a turn or an overrun: when that is over.
     waits_until_s: float | None = None
 
-    @property
-    def next_call(self) -> CallTruth | None:
-        return next((call for call in self.calls if call.departed_s is None), None)
-
 
 class BladesTruth(Message):
     """Where the blades really are. None is anywhere between the two lies."""
