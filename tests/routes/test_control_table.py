@@ -26,6 +26,9 @@ def test_a_row_of_a_passing_loop():
         "speed_mps": 15,
         "ceiling_mps": 15,
         "overlap_release_s": 56,
+        "kind": "main",
+        "permissive": (),
+        "level_crossings": (),
     }
 
 

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 
 from wayside.routes.clearance import Clearances
-from wayside.routes.finding import Route, find_routes
+from wayside.routes.finding import Route, can_end_on_vehicles, find_routes
+from wayside.routes.level_crossings import crossings_along
 from wayside.routes.protection import OverlapHeld, Surroundings, other_lie
-from wayside.routes.table import OverlapLie, TableRoute
+from wayside.routes.table import OverlapLie, RouteKind, TableRoute
 from wayside.routes.timings import Timings
 from wayside.routes.turnbacks import unsignalled_runs
 from wayside.site.layout import Layout
@@ -31,10 +32,12 @@ class ControlTable:
         self.timings = Timings(layout, self._around)
         self._turned_from = unsignalled_runs(layout)
         routes = find_routes(layout)
-        self._between: dict[tuple[str, str], list[Route]] = defaultdict(list)
+        self._between: dict[tuple[str, str, RouteKind], list[Route]] = defaultdict(list)
+        self._starting_at: dict[str, list[str]] = defaultdict(list)
         self._ending_at: dict[str, list[str]] = defaultdict(list)
         for route in routes.values():
-            self._between[route.entry, route.exit].append(route)
+            self._between[route.entry, route.exit, route.kind].append(route)
+            self._starting_at[route.entry].append(route.id)
             if not route.to_end:
                 self._ending_at[route.exit].append(route.id)
         given = layout.site.table
@@ -44,7 +47,7 @@ class ControlTable:
     def track_of(self, row: TableRoute) -> Route | None:
         """The way over the track that a row is most like, if any joins its entry to its exit."""
         return max(
-            self._between.get((row.entry, row.exit), ()),
+            self._between.get((row.entry, row.exit, row.kind), ()),
             key=lambda route: len(route.points.items() & row.points.items()),
             default=None,
         )
@@ -59,8 +62,8 @@ class ControlTable:
         return {} if route is None else {g.points: g.section for g in self._around.guards(route)}
 
     def overlap_held(self, row: TableRoute) -> OverlapHeld | None:
-        """None for a route to an end."""
-        signal = self.exit_signal(row)
+        """None for a route to an end, and for a move on sight, which has no overlap."""
+        signal = self.exit_signal(row) if row.kind == "main" else None
         held = frozenset((*row.sections, *row.overlap))
         return None if signal is None else self._overlap_held(signal, held)
 
@@ -82,7 +85,7 @@ class ControlTable:
         sections: tuple[str, ...] = ()
         beyond: dict[str, OverlapLie] = {}
         opposing: list[str] = []
-        if not route.to_end:
+        if not route.to_end and route.kind == "main":
             overlap = self._overlap(route.exit)
             sections = tuple(name for name in overlap.sections if name not in route.sections)
             for name, lie in overlap.points.items():
@@ -90,8 +93,13 @@ class ControlTable:
                     continue
                 if lie == "either" or needed.setdefault(linked[name], lie) == lie:
                     beyond[name] = lie
+        if not route.to_end:
             for signal in self._facing_signals(route.exit):
                 opposing += self._ending_at.get(signal, ())
+            if route.kind == "call_on":
+                # A driver who is called on could take the signal beyond for their own.
+                opposing += self._starting_at.get(route.exit, ())
+        is_permissive = route.kind != "main" and can_end_on_vehicles(self.layout, route)
         guards = self._around.guards(route)
         called = {(linked[guard.points], guard.lie) for guard in guards} | set(needed.items())
         # Points that are wanted both ways cannot protect; the signals behind them do.
@@ -106,8 +114,11 @@ class ControlTable:
             id=route.id,
             entry=route.entry,
             exit=route.exit,
+            kind=route.kind,
             points=route.points,
             sections=route.sections,
+            permissive=route.sections[-1:] if is_permissive else (),
+            level_crossings=crossings_along(self.layout, route.spans),
             overlap=sections,
             overlap_points=beyond,
             flank=flank,

@@ -9,6 +9,7 @@ from wayside.track.plan import Lie
 
 # Facing points in an overlap may lie either way, and only the onward route may move them.
 OverlapLie = Lie | Literal["either"]
+RouteKind = Literal["main", "shunt", "call_on"]
 
 
 class TableRoute(Record):
@@ -17,9 +18,12 @@ class TableRoute(Record):
     id: Id
     entry: Id
     exit: Id
+    kind: RouteKind = "main"
     points: dict[Id, Lie] = Field(default_factory=dict)
     # In the order that a train meets them, which is the order that they release in.
     sections: tuple[Id, ...]
+    # Those of them where vehicles may be standing. A calling-on route needs some there.
+    permissive: tuple[Id, ...] = ()
     overlap: tuple[Id, ...] = ()
     overlap_points: dict[Id, OverlapLie] = Field(default_factory=dict)
     # Points off the route that turn other movements away from it.
@@ -30,6 +34,8 @@ class TableRoute(Record):
     turnback: tuple[Id, ...] = ()
     # Routes that must be idle though they share no track, as on a single line.
     opposing: tuple[Id, ...] = ()
+    # Level crossings that must be proved to protect the road.
+    level_crossings: tuple[Id, ...] = ()
     # The rest are worked out from the track where a row leaves them out.
     approach: tuple[Id, ...] | None = None
     release_s: Positive | None = None

@@ -13,6 +13,7 @@ def check_table(
     graph: TrackGraph,
     signals: Collection[str],
     sections: Collection[str],
+    level_crossings: Collection[str],
 ) -> None:
     """Whether the table is safe is for the prover to say, so nothing here judges that."""
     check_unique((("table", index, "id"), row.id) for index, row in enumerate(rows))
@@ -20,8 +21,10 @@ def check_table(
     for index, row in enumerate(rows):
         check_known("signal", row.entry, signals, ("table", index, "entry"))
         check_known("signal or end", row.exit, exits, ("table", index, "exit"))
-        for column in ("sections", "overlap", "fouling", "turnback", "approach"):
+        for column in ("sections", "overlap", "fouling", "turnback", "approach", "permissive"):
             _check_list(("table", index, column), "section", getattr(row, column) or (), sections)
+        place = ("table", index, "level_crossings")
+        _check_list(place, "level crossing", row.level_crossings, level_crossings)
         for column in ("points", "overlap_points", "flank"):
             for name in getattr(row, column):
                 check_known("points", name, graph.node_of_points, ("table", index, column, name))

@@ -42,6 +42,8 @@ class Timings:
         if route is None:
             return layout.settings.interlocking.on_sight_speed_mps
         limits_mps = limits_over_mps(layout, route)
+        if route.kind != "main":
+            limits_mps.append(layout.settings.interlocking.shunt_speed_mps)
         limits_mps += [
             self._turnouts_mps[name]
             for name, lie in route.points.items()
@@ -63,7 +65,7 @@ class Timings:
 
     def ceiling_mps(self, route: Route | None) -> float:
         """The highest line speed on a route. Toward a buffer stop, a train must stop from it."""
-        if route is None:
+        if route is None or route.kind != "main":
             return self.speed_mps(route)
         highest_mps = max(limits_over_mps(self._layout, route))
         if route.to_end and (stopping_mps := self.stopping_mps(route)) < highest_mps:

@@ -18,6 +18,20 @@ DEFAULT_CARS = 2
 USUAL_DWELL_S = 20.0
 
 
+class Portion(Record):
+    """Vehicles to leave a train as another one, counted from the end that led on arrival."""
+
+    train: Id
+    front: int | None = Field(default=None, ge=1)
+    rear: int | None = Field(default=None, ge=1)
+
+    @model_validator(mode="after")
+    def _has_one_end(self) -> Self:
+        if (self.front is None) == (self.rear is None):
+            raise ValueError("give either `front` or `rear`: the number of vehicles to detach")
+        return self
+
+
 class Waypoint(Record):
     """A platform to call at, a signal to pass or a buffer stop to turn at.
 
@@ -31,6 +45,10 @@ class Waypoint(Record):
     depart_s: NotNegative | None = None
     arrive_s: NotNegative | None = None
     pass_s: NotNegative | None = None
+    # At a stop, in this order: a portion leaves, another train joins, and the train changes ends.
+    detach: Portion | None = None
+    attach: Id | None = None
+    turn: bool = False
 
     @model_validator(mode="after")
     def _stops_or_passes(self) -> Self:
@@ -43,7 +61,8 @@ class Waypoint(Record):
     @property
     def timed(self) -> bool:
         """Whether the train stops there."""
-        return (self.dwell_s, self.depart_s, self.arrive_s) != (None, None, None)
+        stated = (self.dwell_s, self.depart_s, self.arrive_s, self.detach, self.attach)
+        return self.turn or any(one is not None for one in stated)
 
     @property
     def is_call(self) -> bool:

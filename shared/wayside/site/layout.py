@@ -7,6 +7,7 @@ from operator import itemgetter
 from wayside.errors import PlacedError
 from wayside.routes.table_checks import check_table
 from wayside.site.checks import check_site
+from wayside.site.distants import repeated_signals
 from wayside.site.model import Site
 from wayside.track.graph import Heading, TrackGraph, arriving_at
 from wayside.track.plan import Head, Signal
@@ -27,7 +28,10 @@ class Layout:
         self.settings = site.settings
         self.graph = TrackGraph(site)
         self.heads: dict[str, Head] = {head.id: head for head in site.heads}
-        self.signals: dict[str, Signal] = {signal.id: signal for signal in site.signals}
+        # Main and shunt signals, which can show stop and so have routes.
+        self.signals = {signal.id: signal for signal in site.signals if signal.kind != "distant"}
+        self.distants = {signal.id: signal for signal in site.signals if signal.kind == "distant"}
+        self.level_crossings = {crossing.id: crossing for crossing in site.level_crossings}
         # The signal that lets a train in at each open end.
         self.entry_signals: dict[str, str] = {}
         self._equip_open_ends()
@@ -54,7 +58,11 @@ class Layout:
         # The reverse: the signal whose routes begin at a head, for a train that crosses it so.
         self.signal_at: dict[tuple[str, Heading], str] = {}
         self._tie_signals_to_heads()
-        check_table(site.table or (), self.graph, self.signals, self.sections.by_id)
+        # The main signal that each distant repeats.
+        self.repeats = repeated_signals(site, self.graph, self.signals_on)
+        check_table(
+            site.table or (), self.graph, self.signals, self.sections.by_id, self.level_crossings
+        )
         self._let_families_check()
 
     @cached_property
@@ -75,6 +83,15 @@ class Layout:
             for points in self.site.points
             if points.reverse_speed_mps is not None
         }
+
+    @cached_property
+    def all_signals(self) -> dict[str, Signal]:
+        """Each that has a lamp."""
+        return self.signals | self.distants
+
+    def overlap_m(self, signal: str) -> float:
+        own_m = self.signals[signal].overlap_m
+        return self.settings.interlocking.overlap_m if own_m is None else own_m
 
     def without_drivers(self) -> "Layout":
         """The same railway, wholly simulated."""
@@ -140,8 +157,9 @@ class Layout:
             self.entry_signals[end.id] = own or end.id
 
     def _tie_signals_to_heads(self) -> None:
-        # The file's own signals come first, so an index is also a place in the file.
-        for index, signal in enumerate(self.signals.values()):
+        places = {signal.id: index for index, signal in enumerate(self.site.signals)}
+        for signal in self.signals.values():
+            index = places.get(signal.id, len(places))
             found = self._head_ahead(signal)
             if isinstance(found, str):
                 cause = f"signal {signal.id!r} needs a head between it and {found}"

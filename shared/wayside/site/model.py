@@ -10,6 +10,7 @@ from wayside.files.version import readable_up_to
 from wayside.routes.table import TableRoute
 from wayside.site.drivers import DriverEntry
 from wayside.site.settings import Settings
+from wayside.track.level_crossings import LevelCrossing
 from wayside.track.plan import Crossing, End, Head, Joint, Points, SectionLabel, Signal, Track
 from wayside.track.platforms import Onboard, Platform
 
@@ -35,6 +36,7 @@ class Site(OpenRecord):
     sections: Entries[SectionLabel] = ()
     signals: Entries[Signal] = ()
     platforms: Entries[Platform] = ()
+    level_crossings: Entries[LevelCrossing] = ()
     onboard: Entries[Onboard] = ()
     drivers: Entries[DriverEntry] = ()
     # The user's own control table, used as given. Without one it is compiled from the track.

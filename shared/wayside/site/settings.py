@@ -34,6 +34,8 @@ class InterlockingSettings(Record):
     on_sight_speed_mps: Positive = 5.0
     # A proceed-on-sight authority lapses after this long.
     on_sight_s: Positive = 120.0
+    # The speed of a shunt move, and of a train that is called on.
+    shunt_speed_mps: Positive = 5.0
 
 
 class WireSettings(Record):

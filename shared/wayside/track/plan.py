@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 
 from wayside.files.record import Id, NotNegative, Positive, Record
 
@@ -19,6 +19,13 @@ def _check_track_end(text: str) -> str:
 
 
 TrackEnd = Annotated[str, AfterValidator(_check_track_end)]
+
+
+class Named(Record):
+    """Something with an id for wires and files, and perhaps another name for people."""
+
+    id: Id
+    name: str = Field(default="", max_length=200)
 
 
 class Gradient(Record):
@@ -40,12 +47,13 @@ class SpeedLimit(Record):
     direction: Direction | None = None
 
 
-class Track(Record):
+class Track(Named):
     """Plain line with no branch in it."""
 
-    id: Id
     length_m: Positive
     speed_mps: Positive | None = None
+    # The direction of running. Only a shunt move may go against it.
+    direction: Direction | None = None
     speeds: tuple[SpeedLimit, ...] = ()
     gradients: tuple[Gradient, ...] = ()
     # The source's coordinates from begin to end, kept for drawing only.
@@ -60,10 +68,9 @@ class Joint(Record):
     id: Id | None = None
 
 
-class Points(Record):
+class Points(Named):
     """A turnout. `linked_to` names points that always take the same lie, as in a crossover."""
 
-    id: Id
     toe: TrackEnd
     normal: TrackEnd
     reverse: TrackEnd
@@ -73,13 +80,12 @@ class Points(Record):
     clearance_m: NotNegative | None = None
 
 
-class Crossing(Record):
+class Crossing(Named):
     """Lines a1-b1 and a2-b2 cross. A single slip adds a1-b2; a double slip adds a2-b1 too.
 
     A slip is worked as two sets of points: `ID.a` picks a1 (normal) or a2, `ID.b` picks b1 or b2.
     """
 
-    id: Id
     kind: Literal["diamond", "single_slip", "double_slip"] = "diamond"
     a1: TrackEnd
     b1: TrackEnd
@@ -88,18 +94,18 @@ class Crossing(Record):
     clearance_m: NotNegative | None = None
 
 
-class End(Record):
+class End(Named):
     """Where the track stops. Trains enter and leave at an open end; a closed one is a dead end."""
 
-    id: Id
     at: TrackEnd
     open: bool = True
+    # What trains may do at an open end.
+    use: Literal["both", "entry", "exit"] = "both"
 
 
-class Located(Record):
+class Located(Named):
     """Something at one spot on a track."""
 
-    id: Id
     track: Id
     at_m: NotNegative
 
@@ -111,9 +117,22 @@ class Head(Located):
 
 
 class Signal(Located):
-    """A main signal, for trains that travel in its `direction`."""
+    """A signal, for trains that travel in its `direction`.
+
+    A shunt signal binds only shunt moves. A distant is never at stop: it repeats a main signal.
+    """
 
     direction: Direction
+    kind: Literal["main", "shunt", "distant"] = "main"
+    # Its one route sets itself again behind each train.
+    automatic: bool = False
+    # With four, it also warns of a caution at the next signal.
+    aspects: Literal[3, 4] = 3
+    # A main signal's two lesser aspects: for shunt moves, and into an occupied platform.
+    shunt: bool = False
+    calling_on: bool = False
+    # Without one, the site's `settings.interlocking.overlap_m` holds.
+    overlap_m: NotNegative | None = None
     # The patent's rule: accept a route only with a vehicle on the approach.
     needs_vehicle: bool = False
     generated: bool = False

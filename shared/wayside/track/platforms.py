@@ -5,6 +5,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from wayside.files.record import Id, NotNegative, Record
+from wayside.track.plan import Named
 from wayside.track.vehicles import CAR_LENGTH_M
 
 # The SZM lies this many cars before the spot where a two-car train's nose stops.
@@ -27,10 +28,9 @@ class CableSurvey(Record):
     crossings: int | None = Field(default=None, ge=2)
 
 
-class Platform(Record):
+class Platform(Named):
     """A platform with its markers. Trains stop centred on it."""
 
-    id: Id
     track: Id
     from_m: NotNegative
     to_m: NotNegative

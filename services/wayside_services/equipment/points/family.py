@@ -1,6 +1,7 @@
 """Declares points."""
 
 from wayside import DeviceKind, Element, Family, Layout
+from wayside.wire.terminals.hand_working import CLIPS, HAND_ORDERS
 from wayside.wire.terminals.signalling import BLADES, DETECTION, MOTOR, POINTS_COMMAND
 from wayside.wire.terminals.truth import BLADES_TRUTH
 
@@ -19,11 +20,11 @@ FAMILY = Family(
             lambda layout: layout.graph.node_of_points,
             states=("undetected", "normal", "reverse"),
             faults=("jammed_points",),
-            actions=("throw_normal", "throw_reverse"),
+            actions=("throw_normal", "throw_reverse", "wind_normal", "wind_reverse", "unclip"),
             place=_place,
         ),
     ),
-    terminals=(POINTS_COMMAND, MOTOR, BLADES, DETECTION, BLADES_TRUTH),
+    terminals=(POINTS_COMMAND, MOTOR, BLADES, DETECTION, BLADES_TRUTH, HAND_ORDERS, CLIPS),
     devices=(
         DeviceKind(
             "point-controller",

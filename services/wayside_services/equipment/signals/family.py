@@ -1,7 +1,15 @@
 """Declares signals."""
 
-from wayside import DeviceKind, Element, Family
-from wayside.wire.terminals.signalling import LAMP, SIGNAL_COMMAND
+from typing import get_args
+
+from wayside import DeviceKind, Element, Family, Layout
+from wayside.wire.terminals.signalling import LAMP, SIGNAL_COMMAND, Aspect
+
+
+def _place(layout: Layout, name: str) -> tuple[str, float]:
+    signal = layout.all_signals[name]
+    return signal.track, signal.at_m
+
 
 FAMILY = Family(
     "signals",
@@ -9,11 +17,11 @@ FAMILY = Family(
     elements=(
         Element(
             "signal",
-            lambda layout: layout.signals,
-            states=("stop", "on_sight", "caution", "proceed"),
-            groups={"clear": ("caution", "proceed")},
+            lambda layout: layout.all_signals,
+            states=get_args(Aspect),
+            groups={"clear": ("caution", "preliminary_caution", "proceed")},
             actions=("why",),
-            place=lambda layout, name: (layout.signals[name].track, layout.signals[name].at_m),
+            place=_place,
         ),
     ),
     terminals=(SIGNAL_COMMAND, LAMP),

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from wayside.routes.table import RouteKind
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading, Node, Passage
 from wayside.track.plan import Lie
@@ -42,6 +43,8 @@ class Path:
     """Where a train would go from a signal, and what must protect it."""
 
     signal: str
+    # A shunt move stops at any signal. Other trains run past shunt signals.
+    kind: RouteKind = "main"
     sections: list[str] = field(default_factory=list)
     stretches: list[Stretch] = field(default_factory=list)
     # Each node, as the way in, the way out and the index of its section.
@@ -99,11 +102,11 @@ class Survey:
         for signal, (head, heading) in layout.signal_heads.items():
             self._signals.setdefault(head.id, {})[heading] = signal
 
-    def path(self, signal: str, lying: Mapping[str, Lie]) -> Path:
+    def path(self, signal: str, lying: Mapping[str, Lie], kind: RouteKind = "main") -> Path:
         """Follow the blades from a signal to the next one, or to an end."""
-        path = Path(signal)
+        path = Path(signal, kind)
         self._follow(path, lying)
-        if path.next_signal is not None:
+        if path.next_signal is not None and kind == "main":
             self._add_overlap(path, path.next_signal)
         self._add_flank(path)
         return path
@@ -162,8 +165,9 @@ class Survey:
                 if path.sections:
                     path.stretches.append(Stretch(heading, from_m, along_m, len(path.sections) - 1))
                     from_m = along_m
-                    if heading in self._signals.get(head.id, ()):
-                        path.next_signal = self._signals[head.id][heading]
+                    met = self._signals.get(head.id, {}).get(heading)
+                    if met and (path.kind == "shunt" or self._layout.signals[met].kind == "main"):
+                        path.next_signal = met
                         return
                 if section.id not in path.sections:
                     path.sections.append(section.id)

@@ -6,7 +6,12 @@ from pydantic import Field
 
 from wayside.wire.terminal import NO_CODE, Message, Terminal, code_for
 
-Aspect = Literal["stop", "on_sight", "caution", "proceed"]
+# The last three are sent only on a site that has such signals.
+Aspect = Literal[
+    "stop", "on_sight", "caution", "proceed", "preliminary_caution", "shunt", "call_on"
+]
+# Under these, a train driver must be able to stop short of anything.
+SIGHT_ASPECTS = ("on_sight", "shunt", "call_on")
 RouteState = Literal["setting", "set", "in_use", "releasing"]
 _UNDETECTED = {
     "both_contacts": "^both",
@@ -60,9 +65,9 @@ class SignalAspect(Message):
         """The most that it allows a train driver who knows the line."""
         if self.aspect == "stop" or not self.speed_mps:
             return 0.0
-        return (
-            self.speed_mps if self.aspect == "on_sight" else max(self.speed_mps, self.ceiling_mps)
-        )
+        if self.aspect in SIGHT_ASPECTS:
+            return self.speed_mps
+        return max(self.speed_mps, self.ceiling_mps)
 
 
 class InterlockingStatus(Message):

@@ -1,0 +1,1 @@
+"""Level crossings: lights and barriers, and the controller that works them."""
