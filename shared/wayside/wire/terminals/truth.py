@@ -11,7 +11,7 @@ TrainState = Literal["waiting", "running", "arrived", "strayed", "lost"]
 class TrainTruth(Message):
     """Where a train really is. Sent every cycle while it moves, and each second while it stands."""
 
-    # strayed: it left the site by another end than its own. lost: it ran into a buffer stop.
+    # strayed: it left the site by another end than its own. lost: it is off the rails.
     state: TrainState = "waiting"
     time_s: float = 0.0
     # (track, from_m, to_m) under the body, from tail to nose, in the order travelled.
@@ -26,8 +26,15 @@ class TrainTruth(Message):
     moving_s: float = 0.0
     # 0 for a train of plain cars, whose length and axles follow from `cars`.
     length_m: float = 0.0
-    # Any other's axles, behind the nose. They are given once a second, and when it has turned.
+    # Any other's axles, behind the nose. They are given once a second, and when they change.
     axles_m: tuple[float, ...] = ()
+    # How often it has changed ends.
+    turns: int = 0
+    # For a portion: the train that it was detached from.
+    detached_from: str = ""
+    # With `arrived`: the train that it is now part of, and its own speed when the two touched.
+    joined_to: str = ""
+    joined_at_mps: float = 0.0
 
     @property
     def whole_length_m(self) -> float:
