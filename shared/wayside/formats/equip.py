@@ -5,7 +5,7 @@ from itertools import count
 from typing import Any
 
 from wayside.formats.draft import Draft
-from wayside.formats.line_plan import LinePlan, Post
+from wayside.formats.line_plan import LinePlan, Post, plans_with_idle_heads
 from wayside.formats.lines import Line, find_lines
 from wayside.site.model import SITE_FORMAT, Site
 from wayside.site.settings import CLEARANCE_M
@@ -111,22 +111,11 @@ def _lacking(draft: Draft, graph: TrackGraph, generate: bool | None) -> tuple[se
 
 
 def _remove_idle_heads(draft: Draft, plans: list[LinePlan]) -> None:
-    """A lone head with the same section on both sides parts nothing, and can start no route."""
-    sections: Groups[str] = Groups()
-    inner = [plan for plan in plans if not any(limit.end for limit in plan.line.limits)]
-    limits = [[limit.node.id if limit.node else "" for limit in plan.line.limits] for plan in inner]
-    for plan, (first, last) in zip(inner, limits, strict=True):
-        if not plan.posts:
-            sections.join(first, last)
-    for plan, (first, last) in zip(inner, limits, strict=True):
-        if len(plan.posts) != 1 or sections.leader(first) != sections.leader(last):
-            continue
-        plan.fence_junctions()
-        if len(plan.posts) == 1:
-            post = plan.posts.pop()
-            for lost in (post.head, *(signal for _, signal in post.signals.values())):
-                if lost is not None:
-                    draft.notes.add("dropped, as the same section lies on both sides", lost.id)
+    for plan in plans_with_idle_heads(plans):
+        post = plan.posts.pop()
+        for lost in (post.head, *(signal for _, signal in post.signals.values())):
+            if lost is not None:
+                draft.notes.add("dropped, as the same section lies on both sides", lost.id)
 
 
 def _heads(draft: Draft, plans: list[LinePlan]) -> tuple[Head, ...]:

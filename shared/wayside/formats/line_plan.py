@@ -1,13 +1,15 @@
 """The heads and signals of one plain line: the source's, repaired, and those placed by rule."""
 
 import math
-from bisect import bisect_left
+from bisect import bisect_left, insort
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 from operator import attrgetter
 
 from wayside.formats.lines import Limit, Line
 from wayside.formats.notes import Notes
+from wayside.track.groups import Groups
 from wayside.track.plan import Head, Signal
 from wayside.track.vehicles import AXLE_GAP_M
 
@@ -73,13 +75,45 @@ class LinePlan:
             if abs(post.distance_m - distance_m) > _SAME_SPOT_M:
                 self._notes.add("detector moved, as it was too near a junction or end", head.id)
 
-    def keep_signals(self, signals: list[Signal]) -> None:
+    def keep_as_stated(self, heads: list[Head], signals: list[Signal]) -> None:
+        """Move and drop nothing, and add a head for each signal that has none within reach."""
+        for head in heads:
+            post = Post(self.line.distance_m(head.track, head.at_m), head)
+            insort(self.posts, post, key=_distance_m)
+        for sense, distance_m, signal in self._farthest_first(signals):
+            self._post_ahead_of(distance_m, sense).signals[sense] = distance_m, signal
+
+    def _post_ahead_of(self, distance_m: float, sense: int) -> Post:
+        """Where there is no room for a head, one goes at the signal, and `check` warns of it."""
+        start, room_m = self.line.limits[sense < 0], REACH_M
+        for post in self.posts[::sense]:
+            gap_m = sense * (post.distance_m - distance_m)
+            is_entry = start.end is not None and start.end.open and post is self.posts[::sense][0]
+            if gap_m < 0 or (post.boundary and not is_entry):
+                continue
+            if sense not in post.signals and gap_m <= REACH_M:
+                return post
+            room_m = gap_m
+            break
+        if added := self._add(distance_m):
+            return added
+        for step_m in range(1, int(min(room_m - SHORTEST_SECTION_M, REACH_M))):
+            if added := self._add(distance_m + sense * step_m):
+                return added
+        crowded = Post(distance_m)
+        insort(self.posts, crowded, key=_distance_m)
+        return crowded
+
+    def _farthest_first(self, signals: list[Signal]) -> list[tuple[int, float, Signal]]:
+        """The farthest signal each way has first claim on the head past it."""
         placed = []
         for signal in signals:
             sense = 1 if self.line.heading_on(signal.track).direction == signal.direction else -1
             placed.append((sense, self.line.distance_m(signal.track, signal.at_m), signal))
-        # The farthest signal each way goes first, since it has first claim on the head past it.
-        for sense, distance_m, signal in sorted(placed, key=lambda entry: -entry[0] * entry[1]):
+        return sorted(placed, key=lambda entry: -entry[0] * entry[1])
+
+    def keep_signals(self, signals: list[Signal]) -> None:
+        for sense, distance_m, signal in self._farthest_first(signals):
             post = self._post_for_signal(distance_m, sense)
             if post is None:
                 cause = "signal dropped, as there is no room for a head of its own"
@@ -191,6 +225,21 @@ class LinePlan:
         return post
 
 
+def plans_with_idle_heads(plans: list[LinePlan]) -> Iterator[LinePlan]:
+    """A lone head with the same section on both sides parts nothing, and can start no route."""
+    sections: Groups[str] = Groups()
+    inner = [plan for plan in plans if not any(limit.end for limit in plan.line.limits)]
+    limits = [[limit.node.id if limit.node else "" for limit in plan.line.limits] for plan in inner]
+    for plan, (first, last) in zip(inner, limits, strict=True):
+        if not plan.posts:
+            sections.join(first, last)
+    for plan, (first, last) in zip(inner, limits, strict=True):
+        if len(plan.posts) == 1 and sections.leader(first) == sections.leader(last):
+            plan.fence_junctions()
+            if len(plan.posts) == 1:
+                yield plan
+
+
 def _margin_m(limit: Limit) -> float:
     return SHORTEST_SECTION_M if limit.end else NEAREST_TO_JUNCTION_M
 
@@ -198,4 +247,4 @@ def _margin_m(limit: Limit) -> float:
 def _clearance_m(limit: Limit) -> float:
     if limit.node is None:
         return 0.0
-    return TOE_CLEARANCE_M if limit.leg == "toe" else BRANCH_CLEARANCE_M
+    return TOE_CLEARANCE_M if limit.leg in ("toe", "heel") else BRANCH_CLEARANCE_M

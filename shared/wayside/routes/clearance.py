@@ -83,7 +83,7 @@ class Clearances:
     def over_the_blades(self, node: Node) -> Iterator[Nearby]:
         """Where the axles can be of a vehicle that is over a junction, with none in its section."""
         for leg, port in node.ports.items():
-            spanned_m = self._spanned_m(node, leg) if leg in BESIDE else 0.0
+            spanned_m = self._spanned_m(node, leg) if leg != "toe" else 0.0
             yield from self.within(port.reversed(), max(self._settings.overhang_m, spanned_m))
 
     def beyond_short(self, route: Route) -> list[Nearby]:
@@ -204,7 +204,7 @@ class Clearances:
             far_m = start_m + self._graph.tracks[heading.track].length_m
             passages = self._graph.passages(heading) if far_m < reach_m else []
             if far_m >= clear_m:
-                only_with = only_with or tuple(shared_lies(passages).items())
+                only_with = only_with or self._lies_to_reach(heading)
             for passage in passages:
                 heapq.heappush(queue, (far_m, passage.onto, only_with))
 
@@ -214,4 +214,10 @@ class Clearances:
             if way != heading and self._layout.heads_on[way.track]:
                 return ()
             start_m += self._graph.tracks[way.track].length_m
-        return tuple(shared_lies(self._graph.passages(way)).items()) if start_m >= clear_m else ()
+        return self._lies_to_reach(way) if start_m >= clear_m else ()
+
+    def _lies_to_reach(self, heading: Heading) -> Lies:
+        """None at a trap, which turns no vehicle aside: one behind it still overhangs this line."""
+        node = self._graph.node_ahead.get(heading)
+        is_trap = node is not None and node.kind == "trap"
+        return () if is_trap else tuple(shared_lies(self._graph.passages(heading)).items())

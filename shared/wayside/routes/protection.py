@@ -1,6 +1,7 @@
 """What protects a route from outside its own track: overlap, flank, approach and single line."""
 
 import heapq
+import math
 from collections.abc import Iterator, Set
 from itertools import count, pairwise
 from typing import NamedTuple
@@ -16,6 +17,8 @@ from wayside.track.sections import Section
 # Where a fall is too steep for the brakes, no figure is safe and the proof fails. The table then
 # takes this rate, so that the site still runs.
 TOKEN_BRAKING_MPS2 = 0.05
+# A trap this near behind a signal stands beside it, as no train could wait between the two.
+TRAP_BESIDE_SIGNAL_M = 50.0
 
 
 class Overlap(NamedTuple):
@@ -61,14 +64,22 @@ class Surroundings:
         self._layout = layout
         self._graph = layout.graph
         self.falls = Falls(layout)
-        self._signalled = {head for head, _ in layout.signal_at}
+        # A shunt signal binds no train on a main route, so it neither ends an overlap nor
+        # protects a flank.
+        self._mains = {
+            spot: name
+            for spot, name in layout.signal_at.items()
+            if layout.signals[name].kind == "main"
+        }
+        self._signalled = {head for head, _ in self._mains}
 
     def overlap(self, signal: str) -> Overlap:
-        """It stops short at the next signal either way, where another train may have to stand.
+        """It stops short at the next main signal either way, where a train may have to stand.
 
         Past facing points it takes in only plain sections, so it never blocks a parallel line.
+        A facing trap counts as such points, since any route on the line beyond holds it open.
         """
-        reach_m = self._layout.settings.interlocking.overlap_m
+        reach_m = self._layout.overlap_m(signal)
         start, heading = self._layout.signal_heads[signal]
         sections: dict[str, None] = {}
         points: dict[str, OverlapLie] = {}
@@ -84,12 +95,13 @@ class Surroundings:
                 at_signal = head is not start and head.id in self._signalled
                 if section is None or at_m >= reach_m or at_signal:
                     break
-                if branched and any(self._graph.nodes[n].kind != "joint" for n in section.nodes):
+                if branched and self._is_shared(section):
                     break
                 sections[section.id] = None
             else:
                 end_m = begin_m + self._graph.tracks[heading.track].length_m
                 passages = self._graph.passages(heading) if end_m < reach_m else []
+                branched |= self._graph.trap_ahead(heading, "toe") is not None
                 fixed = {} if branched else shared_lies(passages)
                 for passage in passages:
                     for name, _ in passage.lies:
@@ -119,6 +131,8 @@ class Surroundings:
                 if end := self._graph.end_ahead.get(heading):
                     kind = "the open end" if end.open else "the buffer stop"
                     found.append(OverlapHeld(round(end_m, 1), f"{kind} {end.id}"))
+                if trap := self._graph.trap_ahead(heading, "toe"):
+                    found.append(OverlapHeld(round(end_m, 1), f"the trap {trap}"))
                 for passage in self._graph.passages(heading):
                     heapq.heappush(queue, (end_m, passage.onto))
         # With nothing found, it leads round a ring and back to the signal.
@@ -131,21 +145,24 @@ class Surroundings:
             node = self._graph.node_ahead[before.heading]
             used = (before.heading, after.heading.reversed())
             waiting = [port.reversed() for port in node.ports.values() if port not in used]
+            section = self._layout.sections.of_node[node.id].id
             done: set[Heading] = set()
             while waiting:
                 heading = waiting.pop()
-                heads = self._layout.heads_on[heading.track]
-                if heading in done or any(head.id in self._signalled for head in heads):
+                if heading in done:
                     continue
                 done.add(heading)
+                if any(head.id in self._signalled for head in self._layout.heads_on[heading.track]):
+                    if trap := self._trap_among_signals(heading):
+                        found.append(Guard(trap, "normal", section))
+                    continue
                 passages = self._graph.passages(heading)
                 toward_us = shared_lies(passages)
-                if not toward_us:
+                if not toward_us or self._graph.trap_ahead(heading, "toe"):
                     waiting += [passage.onto for passage in passages]
                     continue
                 # A slip has a set of points for each side, and the one on ours decides.
                 name = self._points_of_leg(heading)
-                section = self._layout.sections.of_node[node.id].id
                 found.append(Guard(name, other_lie(toward_us[name]), section))
         return found
 
@@ -175,7 +192,7 @@ class Surroundings:
                 if facing := self._layout.signal_at.get((head.id, heading.reversed())):
                     found.append(facing)
             passages = self._graph.passages(heading)
-            if not passages or passages[0].lies:
+            if not passages or len(self._graph.node_ahead[heading].ports) > 2:
                 break
             heading, begin_m = passages[0].onto, 0.0
         return found
@@ -226,11 +243,25 @@ class Surroundings:
         fall = self.falls.leading_to(layout.signal_heads[signal][1], start.at_m, reach_m)
         return Approach(tuple(sections), tuple(entries), speed_mps, fall)
 
+    def _trap_among_signals(self, outward: Heading) -> str | None:
+        """The trap at the end of this plain line, unless a train can wait at a signal before it."""
+        begin_m, signal_m = 0.0, math.inf
+        for heading in self._graph.plain_line(outward):
+            for head, at_m in self._heads(heading, begin_m):
+                if (head.id, heading.reversed()) in self._mains:
+                    signal_m = min(signal_m, at_m)
+            begin_m += self._graph.tracks[heading.track].length_m
+        is_beside = begin_m - signal_m <= TRAP_BESIDE_SIGNAL_M
+        return self._graph.trap_ahead(heading, "heel") if is_beside else None
+
+    def _is_shared(self, section: Section) -> bool:
+        return any(len(self._graph.nodes[node].ports) > 2 for node in section.nodes)
+
     def _limit_at(self, head: Head, start: Head, beyond: Section) -> str:
         for direction in ("up", "down") if head is not start else ():
-            if signal := self._layout.signal_at.get((head.id, Heading(head.track, direction))):
+            if signal := self._mains.get((head.id, Heading(head.track, direction))):
                 return f"signal {signal}"
-        shared = any(self._graph.nodes[node].kind != "joint" for node in beyond.nodes)
+        shared = self._is_shared(beyond)
         return f"section {beyond.id}" + (", which another line shares" if shared else "")
 
     def _heads(self, heading: Heading, begin_m: float) -> Iterator[tuple[Head, float]]:

@@ -104,10 +104,9 @@ def _falls(table: ControlTable) -> Iterator[str]:
 
 
 def _short_overlaps(table: ControlTable) -> Iterator[str]:
-    asked_m = table.layout.settings.interlocking.overlap_m
     for row in table.rows.values():
         held = table.overlap_held(row)
-        if held is not None and held.length_m < asked_m:
+        if held is not None and held.length_m < (asked_m := table.layout.overlap_m(row.exit)):
             yield (
                 f"the overlap beyond signal {row.exit} is {held.length_m:g} m, short of the"
                 f" {asked_m:g} m asked: it ends at {held.ends_at}"

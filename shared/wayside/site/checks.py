@@ -7,7 +7,7 @@ from wayside.site.model import Site
 from wayside.track.plan import Located
 
 # The interlocking's wires are named after points and signals, and an open end has a signal.
-_SHARED_NAMES = ("points", "crossings", "signals", "ends")
+_SHARED_NAMES = ("points", "traps", "crossings", "signals", "ends", "level_crossings")
 
 
 def check_site(site: Site) -> None:
@@ -78,10 +78,11 @@ def _check_heads_apart(site: Site) -> None:
 
 
 def _check_links(site: Site) -> None:
-    worked = {points.id for points in site.points} | {
+    worked = {points.id for points in (*site.points, *site.traps)} | {
         f"{slip.id}.{side}" for slip in site.crossings if slip.kind != "diamond" for side in "ab"
     }
-    for index, points in enumerate(site.points):
-        if points.linked_to is not None and points.linked_to not in worked:
-            cause = unknown("points", points.linked_to, sorted(worked))
-            raise PlacedError(("points", index, "linked_to"), cause)
+    for key in ("points", "traps"):
+        for index, points in enumerate(getattr(site, key)):
+            if points.linked_to is not None and points.linked_to not in worked:
+                cause = unknown("points", points.linked_to, sorted(worked))
+                raise PlacedError((key, index, "linked_to"), cause)

@@ -7,8 +7,10 @@ from operator import itemgetter
 from wayside.errors import PlacedError
 from wayside.routes.table_checks import check_table
 from wayside.site.checks import check_site
+from wayside.site.direct_joins import with_joining_tracks
 from wayside.site.distants import repeated_signals
 from wayside.site.model import Site
+from wayside.site.placed_heads import with_placed_heads
 from wayside.track.graph import Heading, TrackGraph, arriving_at
 from wayside.track.plan import Head, Signal
 from wayside.track.sections import SectionMap
@@ -24,9 +26,14 @@ class Layout:
 
     def __init__(self, site: Site) -> None:
         check_site(site)
+        stated, site = site, with_joining_tracks(site)
+        self.graph = TrackGraph(site)
+        if site.settings.place_heads:
+            site = with_placed_heads(site, self.graph)
+        # With every track and head spelled out, so that a copy of it gives the same layout.
         self.site = site
         self.settings = site.settings
-        self.graph = TrackGraph(site)
+        self.placed_heads = site.heads[len(stated.heads) :]
         self.heads: dict[str, Head] = {head.id: head for head in site.heads}
         # Main and shunt signals, which can show stop and so have routes.
         self.signals = {signal.id: signal for signal in site.signals if signal.kind != "distant"}
@@ -69,9 +76,11 @@ class Layout:
     def linked_points(self) -> dict[str, tuple[str, ...]]:
         """For each set of points, all those that move with it, itself included."""
         groups: dict[str, tuple[str, ...]] = {name: (name,) for name in self.graph.node_of_points}
-        for points in self.site.points:
-            if points.linked_to is not None:
-                joined = tuple(sorted({*groups[points.id], *groups[points.linked_to]}))
+        links = {points.id: points.linked_to for points in self.site.points}
+        links |= {trap.id: trap.linked_to for trap in self.site.traps}
+        for name, other in links.items():
+            if other is not None:
+                joined = tuple(sorted({*groups[name], *groups[other]}))
                 groups.update(dict.fromkeys(joined, joined))
         return groups
 

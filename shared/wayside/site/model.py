@@ -11,7 +11,7 @@ from wayside.routes.table import TableRoute
 from wayside.site.drivers import DriverEntry
 from wayside.site.settings import Settings
 from wayside.track.level_crossings import LevelCrossing
-from wayside.track.plan import Crossing, End, Head, Joint, Points, SectionLabel, Signal, Track
+from wayside.track.plan import Crossing, End, Head, Joint, Points, SectionLabel, Signal, Track, Trap
 from wayside.track.platforms import Onboard, Platform
 
 if TYPE_CHECKING:
@@ -30,6 +30,7 @@ class Site(OpenRecord):
     tracks: Entries[Track] = ()
     joints: Entries[Joint] = ()
     points: Entries[Points] = ()
+    traps: Entries[Trap] = ()
     crossings: Entries[Crossing] = ()
     ends: Entries[End] = ()
     heads: Entries[Head] = ()

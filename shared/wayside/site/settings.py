@@ -57,6 +57,8 @@ class Settings(OpenRecord):
     line_speed_mps: Positive = 25.0
     # How long the referee lets an output lag behind the truth.
     reaction_s: Positive = 2.0
+    # Adds heads at signals and around junctions, as an import does.
+    place_heads: bool = False
     wires: WireSettings = Field(default_factory=WireSettings)
     interlocking: InterlockingSettings = Field(default_factory=InterlockingSettings)
 

@@ -9,7 +9,7 @@ from wayside.site.model import Site
 from wayside.track.plan import Crossing, Direction, End, Lie, Track
 
 Lies = tuple[tuple[str, Lie], ...]
-NodeKind = Literal["joint", "points", "diamond", "single_slip", "double_slip"]
+NodeKind = Literal["joint", "points", "trap", "diamond", "single_slip", "double_slip"]
 
 
 class Heading(NamedTuple):
@@ -37,7 +37,7 @@ class Node:
     id: str
     kind: NodeKind
     ports: dict[str, Heading]
-    # The sets of points worked here: one for a turnout, two for a slip.
+    # The sets of points worked here: one for a turnout or a trap, two for a slip.
     points: tuple[str, ...]
 
 
@@ -66,6 +66,11 @@ class TrackGraph:
         """Every way on from the far end of a heading; none at an end."""
         return self._passages.get(heading, [])
 
+    def trap_ahead(self, heading: Heading, leg: str) -> str | None:
+        """The trap that a heading arrives at by this leg. It catches what arrives at its toe."""
+        node = self.node_ahead.get(heading)
+        return node.id if node and node.kind == "trap" and node.ports[leg] == heading else None
+
     def headings(self) -> Iterator[Heading]:
         for track in self.tracks:
             yield Heading(track, "up")
@@ -91,17 +96,18 @@ class TrackGraph:
             node = self._node(("joints", index), name, "joint", {"a": joint.a, "b": joint.b}, ())
             self._join(node, "a", "b", ())
         for index, points in enumerate(site.points):
-            legs = {"toe": points.toe, "normal": points.normal, "reverse": points.reverse}
-            node = self._node(("points", index), points.id, "points", legs, (points.id,))
+            node = self._node(("points", index), points.id, "points", points.legs, (points.id,))
             self._join(node, "toe", "normal", ((points.id, "normal"),))
             self._join(node, "toe", "reverse", ((points.id, "reverse"),))
+        for index, trap in enumerate(site.traps):
+            node = self._node(("traps", index), trap.id, "trap", trap.legs, (trap.id,))
+            self._join(node, "toe", "heel", ((trap.id, "reverse"),))
         for index, crossing in enumerate(site.crossings):
             self._add_crossing(("crossings", index), crossing)
 
     def _add_crossing(self, place: Place, crossing: Crossing) -> None:
-        legs = {"a1": crossing.a1, "b1": crossing.b1, "a2": crossing.a2, "b2": crossing.b2}
         worked = () if crossing.kind == "diamond" else (f"{crossing.id}.a", f"{crossing.id}.b")
-        node = self._node(place, crossing.id, crossing.kind, legs, worked)
+        node = self._node(place, crossing.id, crossing.kind, crossing.legs, worked)
         ways = [("a1", "b1"), ("a2", "b2"), ("a1", "b2"), ("a2", "b1")]
         for way in ways[: {"diamond": 2, "single_slip": 3, "double_slip": 4}[crossing.kind]]:
             lies: Lies = tuple(

@@ -1,6 +1,6 @@
 """The track and its lineside equipment, as a site file states them."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import AfterValidator, Field
 
@@ -11,14 +11,31 @@ Direction = Literal["up", "down"]
 Lie = Literal["normal", "reverse"]
 
 
-def _check_track_end(text: str) -> str:
+def is_track_end(text: str) -> bool:
     track, _, side = text.rpartition(".")
-    if not track or side not in ("begin", "end"):
+    return bool(track) and side in ("begin", "end")
+
+
+def _check_track_end(text: str) -> str:
+    if not is_track_end(text):
         raise ValueError(f"{text!r} is not a track's end; write TRACK.begin or TRACK.end")
     return text
 
 
+def _check_leg(text: str) -> str:
+    name, _, leg = text.rpartition(".")
+    is_leg = name and leg in (*Points.leg_names, *Trap.leg_names, *Crossing.leg_names)
+    if text and not is_leg and not is_track_end(text):
+        raise ValueError(
+            f"{text!r} is not a track's end; write TRACK.begin or TRACK.end,"
+            " or a leg of other points, such as POINTS.toe"
+        )
+    return text
+
+
 TrackEnd = Annotated[str, AfterValidator(_check_track_end)]
+# A track's end, or the leg of another junction. It is left out where that one names this.
+Leg = Annotated[str, AfterValidator(_check_leg)]
 
 
 class Named(Record):
@@ -58,6 +75,8 @@ class Track(Named):
     gradients: tuple[Gradient, ...] = ()
     # The source's coordinates from begin to end, kept for drawing only.
     geometry: tuple[tuple[float, float], ...] = ()
+    # It stands for a direct join of two junctions, and is not shown to people.
+    generated: bool = False
 
 
 class Joint(Record):
@@ -68,29 +87,54 @@ class Joint(Record):
     id: Id | None = None
 
 
-class Points(Named):
+class Junction(Named):
+    """Points, a trap or a crossing."""
+
+    leg_names: ClassVar[tuple[str, ...]]
+
+    @property
+    def legs(self) -> dict[str, str]:
+        return {leg: getattr(self, leg) for leg in self.leg_names}
+
+
+class Points(Junction):
     """A turnout. `linked_to` names points that always take the same lie, as in a crossover."""
 
-    toe: TrackEnd
-    normal: TrackEnd
-    reverse: TrackEnd
+    leg_names = ("toe", "normal", "reverse")
+
+    toe: Leg = ""
+    normal: Leg = ""
+    reverse: Leg = ""
     reverse_speed_mps: Positive | None = None
     linked_to: Id | None = None
     # Without one, the site's `settings.interlocking.clearance_m` holds.
     clearance_m: NotNegative | None = None
 
 
-class Crossing(Named):
+class Trap(Junction):
+    """Derails a vehicle that comes from the toe while it lies normal. It is worked as points."""
+
+    leg_names = ("toe", "heel")
+
+    kind: Literal["trap_points", "derailer"] = "trap_points"
+    toe: Leg = ""
+    heel: Leg = ""
+    linked_to: Id | None = None
+
+
+class Crossing(Junction):
     """Lines a1-b1 and a2-b2 cross. A single slip adds a1-b2; a double slip adds a2-b1 too.
 
     A slip is worked as two sets of points: `ID.a` picks a1 (normal) or a2, `ID.b` picks b1 or b2.
     """
 
+    leg_names = ("a1", "b1", "a2", "b2")
+
     kind: Literal["diamond", "single_slip", "double_slip"] = "diamond"
-    a1: TrackEnd
-    b1: TrackEnd
-    a2: TrackEnd
-    b2: TrackEnd
+    a1: Leg = ""
+    b1: Leg = ""
+    a2: Leg = ""
+    b2: Leg = ""
     clearance_m: NotNegative | None = None
 
 
@@ -127,7 +171,7 @@ class Signal(Located):
     # Its one route sets itself again behind each train.
     automatic: bool = False
     # With four, it also warns of a caution at the next signal.
-    aspects: Literal[3, 4] = 3
+    aspects: int = Field(default=3, ge=3, le=4)
     # A main signal's two lesser aspects: for shunt moves, and into an occupied platform.
     shunt: bool = False
     calling_on: bool = False

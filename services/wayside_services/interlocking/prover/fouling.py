@@ -211,6 +211,9 @@ class FoulingSurvey:
             if heading == first or self._layout.heads_on[heading.track]:
                 return ()
             distance_m += self._graph.tracks[heading.track].length_m
+        # An open trap leaves a vehicle on this line, where points would have it on another.
+        if node is not None and node.kind == "trap":
+            return ()
         ways = [set(way.lies) for way in self._graph.passages(heading)]
         far_enough = distance_m >= clear_m - ROUNDING_M
         return tuple(sorted(set.intersection(*ways))) if ways and far_enough else ()

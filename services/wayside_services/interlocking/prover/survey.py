@@ -19,6 +19,8 @@ from .speeds import LineSpeeds, Reach
 
 # Track that lies within rounding of a limit is not demanded.
 ROUNDING_M = 1e-6
+# With more room than this between a trap and the signal past it, that signal is the protection.
+_STANDING_ROOM_M = 50.0
 
 
 class Needed(NamedTuple):
@@ -101,6 +103,12 @@ class Survey:
         self._signals: dict[str, dict[Heading, str]] = {}
         for signal, (head, heading) in layout.signal_heads.items():
             self._signals.setdefault(head.id, {})[heading] = signal
+        # Only a main signal holds back every train, so only its head limits what is demanded.
+        self._fences = {
+            (head.id, heading.direction)
+            for signal, (head, heading) in layout.signal_heads.items()
+            if layout.signals[signal].kind == "main"
+        }
 
     def path(self, signal: str, lying: Mapping[str, Lie], kind: RouteKind = "main") -> Path:
         """Follow the blades from a signal to the next one, or to an end."""
@@ -188,12 +196,14 @@ class Survey:
         start, heading = self._layout.signal_heads[signal]
 
         def is_fence(head: str, way: Heading, forked: bool) -> bool:
-            """Another signal, or once the way has forked, track that another line shares."""
+            """Another main signal, or once the way has forked, track that another line shares."""
             ahead = self._layout.sections.beyond(head, way)
             shared = forked and ahead is not None and ahead.id in self._junctions
-            return shared or (head in self._signals and head != start.id)
+            return shared or (self._has_main_signal(head) and head != start.id)
 
-        reach_m = self._layout.settings.interlocking.overlap_m
+        reach_m = self._layout.signals[signal].overlap_m
+        if reach_m is None:
+            reach_m = self._layout.settings.interlocking.overlap_m
         marks = list(self._marks(heading, start.at_m, reach_m, is_fence))
         path.overlap = [name for name in self._entered(marks) if name not in path.sections]
         own = {needed.points for needed in path.points}
@@ -202,6 +212,8 @@ class Survey:
         single_way = True
         for mark in marks:
             ways = [] if mark.head else self._graph.passages(mark.heading)
+            if ways and self._can_derail(mark.heading):
+                single_way = False
             for name, lies in _lies_of(ways).items():
                 if name in own or name in path.overlap_points:
                     continue
@@ -237,7 +249,10 @@ class Survey:
         for heading in headings:
             node = self._graph.node_ahead.get(heading)
             heads = self._layout.heads_on[heading.track]
-            if node is None or any(head.id in self._signals for head in heads):
+            if node is None:
+                continue
+            if any(self._has_main_signal(head.id) for head in heads):
+                yield from self._trap_past_signals(heading)
                 continue
             choice = _choice_of_leg(node, heading)
             if choice is not None:
@@ -245,6 +260,33 @@ class Survey:
             else:
                 ways = self._graph.passages(heading)
                 headings += [way.onto for way in ways if way.onto not in headings]
+
+    def _trap_past_signals(self, heading: Heading) -> Iterator[tuple[str, Lie]]:
+        """A trap is there for the vehicle that a signal fails to hold, so no signal stands in."""
+        room_m: float | None = None
+        for _ in self._graph.tracks:
+            length_m = self._graph.tracks[heading.track].length_m
+            if room_m is not None:
+                room_m += length_m
+            for head in self._layout.heads_along(heading):
+                if room_m is None and (head.id, heading.reversed().direction) in self._fences:
+                    room_m = length_m - self._graph.along_m(heading, head.at_m)
+            node = self._graph.node_ahead.get(heading)
+            if node is None or (room_m or 0.0) > _STANDING_ROOM_M - ROUNDING_M:
+                return
+            if node.kind != "joint":
+                if node.ports.get("heel") == heading:
+                    yield node.id, "normal"
+                return
+            heading = self._graph.passages(heading)[0].onto
+
+    def _has_main_signal(self, head: str) -> bool:
+        return (head, "up") in self._fences or (head, "down") in self._fences
+
+    def _can_derail(self, heading: Heading) -> bool:
+        """A facing trap is a fork, with one branch that leads off the rails."""
+        node = self._graph.node_ahead.get(heading)
+        return node is not None and node.kind == "trap" and node.ports["toe"] == heading
 
     def _marks(
         self,
@@ -271,10 +313,11 @@ class Survey:
                 yield _Mark(distance_m, heading, head)
             else:
                 ways = self._graph.passages(heading)
+                forks = len(ways) > 1 or self._can_derail(heading)
                 for way in ways:
                     if distance_m < nearest_m.get(way.onto, reach_m):
                         nearest_m[way.onto] = distance_m
-                        stack.append((way.onto, distance_m, forked or len(ways) > 1))
+                        stack.append((way.onto, distance_m, forked or forks))
 
     def _entered(self, marks: list[_Mark]) -> list[str]:
         beyond = (self._layout.sections.beyond(head, way) for _, way, head in marks if head)
@@ -293,6 +336,8 @@ def _choice_of_leg(node: Node, arriving: Heading) -> tuple[str, Lie] | None:
     leg = next(name for name, port in node.ports.items() if port == arriving)
     if not node.points or leg == "toe":
         return None
+    if node.kind == "trap":
+        return node.id, "normal"
     if node.kind == "points":
         return node.id, "reverse" if leg == "normal" else "normal"
     return f"{node.id}.{leg[0]}", "reverse" if leg[1] == "1" else "normal"
