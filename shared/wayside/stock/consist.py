@@ -72,6 +72,7 @@ class Consist:
             sum(_along_curve(*curve, speed_mps) for curve in curves) / inertia_kg
             for speed_mps in self._speeds_mps
         ]
+        self.is_powered = any(self._tractions_mps2)
 
     def traction_mps2(self, speed_mps: float) -> float:
         """At full effort."""
@@ -97,9 +98,18 @@ class Consist:
 
     def reversed(self) -> "Consist":
         """The same train, seen from its other end."""
-        if self.is_plain:
-            return self
-        return Consist([_turned(vehicle) for vehicle in reversed(self.vehicles)])
+        return Consist([_turned(vehicle) for vehicle in reversed(self.vehicles)], self.is_plain)
+
+    def parted(self, front: int) -> tuple["Consist", "Consist"]:
+        """Its first `front` vehicles, and the rest."""
+        if not 0 < front < len(self.vehicles):
+            raise ValueError(f"{len(self.vehicles)} vehicles cannot be parted after {front}")
+        ahead, behind = self.vehicles[:front], self.vehicles[front:]
+        return Consist(ahead, self.is_plain), Consist(behind, self.is_plain)
+
+    def followed_by(self, rear: "Consist") -> "Consist":
+        """With other vehicles coupled on behind."""
+        return Consist([*self.vehicles, *rear.vehicles], self.is_plain and rear.is_plain)
 
     def _by_mass(self, values: list[float]) -> float:
         shares = (vehicle.mass_kg / self.mass_kg for vehicle in self.vehicles)
