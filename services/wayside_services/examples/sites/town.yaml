@@ -12,23 +12,30 @@ wayside_site: 1
 name: town
 settings:
   line_speed_kmh: 54
+  place_heads: true # at each signal and round each junction, so few are listed below
 tracks:
   - {id: up_west, name: Up Main, length_m: 1190, direction: up}
   - {id: down_west, name: Down Main, length_m: 1150, direction: down}
   - {id: crossover, length_m: 40}
-  - {id: stub, length_m: 10}
-  - {id: platform_1, length_m: 260} # worked both ways, so that a train can start back from it
+  - {id: platform_1, length_m: 280} # worked both ways, so that a train can start back from it
   - {id: platform_2, length_m: 300, direction: down}
-  - {id: loop, name: Run-round Loop, length_m: 260, speed_kmh: 30}
+  - {id: loop_west, length_m: 30, speed_kmh: 30}
+  - {id: loop, name: Run-round Loop, length_m: 220, speed_kmh: 30}
+  - {id: loop_east, length_m: 30, speed_kmh: 30}
   - {id: up_east, name: Up Main, length_m: 260, direction: up}
   - {id: down_east, name: Down Main, length_m: 520, direction: down}
-  - {id: siding, name: Carriage Siding, length_m: 150, speed_kmh: 20}
+  - {id: siding_lead, length_m: 25, speed_kmh: 20}
+  - {id: siding, name: Carriage Siding, length_m: 125, speed_kmh: 20}
 points:
-  - {id: 101A, toe: stub.begin, normal: up_west.end, reverse: crossover.end, reverse_speed_kmh: 30}
+  - {id: 101A, toe: 102.toe, normal: up_west.end, reverse: crossover.end, reverse_speed_kmh: 30}
   - {id: 101B, toe: down_west.end, normal: platform_2.begin, reverse: crossover.begin, reverse_speed_kmh: 30, linked_to: 101A}
-  - {id: 102, toe: stub.end, normal: platform_1.begin, reverse: loop.begin, reverse_speed_kmh: 30}
-  - {id: 103, toe: up_east.begin, normal: platform_1.end, reverse: loop.end, reverse_speed_kmh: 30}
-  - {id: 106, name: Siding points, toe: platform_2.end, normal: down_east.begin, reverse: siding.begin, reverse_speed_kmh: 20}
+  - {id: 102, toe: 101A.toe, normal: platform_1.begin, reverse: loop_west.begin, reverse_speed_kmh: 30}
+  - {id: 103, toe: up_east.begin, normal: platform_1.end, reverse: loop_east.end, reverse_speed_kmh: 30}
+  - {id: 106, name: Siding points, toe: platform_2.end, normal: down_east.begin, reverse: siding_lead.begin, reverse_speed_kmh: 20}
+traps: # so that nothing can run out of the loop or the siding onto a running line
+  - {id: 104, toe: loop.begin, heel: loop_west.end}
+  - {id: 105, toe: loop.end, heel: loop_east.begin}
+  - {id: 107, kind: derailer, toe: siding.begin, heel: siding_lead.end}
 ends:
   - {id: UpIn, name: From Westbury, at: up_west.begin, use: entry}
   - {id: UpOut, name: To Eastham, at: up_east.end, use: exit}
@@ -36,50 +43,35 @@ ends:
   - {id: DownOut, name: To Westbury, at: down_west.begin, use: exit}
   - {id: Stops, name: Siding stops, at: siding.end, open: false}
 heads:
-  - {id: H1, track: up_west, at_m: 560}
-  - {id: H2, track: up_west, at_m: 830}
-  - {id: H3, track: up_west, at_m: 1100}
-  - {id: H4, track: up_west, at_m: 1150}
-  - {id: H5, track: crossover, at_m: 20}
-  - {id: H6, track: platform_1, at_m: 45}
-  - {id: H7, track: platform_1, at_m: 215}
-  - {id: H8, track: loop, at_m: 45}
-  - {id: H9, track: loop, at_m: 215}
-  - {id: H10, track: up_east, at_m: 20}
-  - {id: H11, track: up_east, at_m: 110}
-  - {id: H12, track: up_east, at_m: 145}
-  - {id: H13, track: down_east, at_m: 210}
-  - {id: H14, track: down_east, at_m: 175}
-  - {id: H15, track: down_east, at_m: 40}
-  - {id: H16, track: siding, at_m: 40}
-  - {id: H17, track: platform_2, at_m: 280}
-  - {id: H18, track: platform_2, at_m: 85}
-  - {id: H19, track: down_west, at_m: 1130}
-  - {id: H20, track: down_west, at_m: 1030}
-  - {id: H21, track: down_west, at_m: 470}
+  - {id: H1, track: down_west, at_m: 480} # Mill Lane opens once a down train is past it
+  # The two short overlaps, on either side of High Street.
+  - {id: H2, track: up_east, at_m: 110}
+  - {id: H3, track: up_east, at_m: 145}
+  - {id: H4, track: down_east, at_m: 210}
+  - {id: H5, track: down_east, at_m: 175}
 signals:
   # The Up line's blocks are about one braking distance long, so it has four aspects.
   - {id: W1, track: up_west, at_m: 560, direction: up, automatic: true, aspects: 4}
   - {id: W3, track: up_west, at_m: 830, direction: up, automatic: true, aspects: 4}
   - {id: W5, name: Up Home, track: up_west, at_m: 1100, direction: up, aspects: 4, calling_on: true}
-  - {id: W7, name: Up Starter, track: platform_1, at_m: 215, direction: up, shunt: true}
-  - {id: W9, name: Loop East, track: loop, at_m: 215, direction: up}
+  - {id: W7, name: Up Starter, track: platform_1, at_m: 235, direction: up, shunt: true}
+  - {id: W9, name: Loop East, track: loop, at_m: 200, direction: up, overlap_m: 20}
   # The two signals that protect High Street have short overlaps, which end before the road.
   - {id: W11, name: Up Advance, track: up_east, at_m: 110, direction: up, overlap_m: 30}
   - {id: W2R, name: Down Distant, track: down_east, at_m: 480, direction: down, kind: distant}
   - {id: W2, name: Down Home, track: down_east, at_m: 210, direction: down, calling_on: true, overlap_m: 30}
-  - {id: W4, name: Down Starter, track: platform_2, at_m: 85, direction: down}
+  - {id: W4, name: Down Starter, track: platform_2, at_m: 45, direction: down}
   - {id: W12, name: Platform 1 West, track: platform_1, at_m: 45, direction: down}
-  - {id: W14, name: Loop West, track: loop, at_m: 45, direction: down, shunt: true}
+  - {id: W14, name: Loop West, track: loop, at_m: 20, direction: down, shunt: true, overlap_m: 20}
   - {id: W6, name: Down Advance, track: down_west, at_m: 1030, direction: down, automatic: true}
   # A locomotive that runs round sets back from behind W22, and then from behind W21.
-  - {id: W21, track: down_west, at_m: 1130, direction: up, kind: shunt}
-  - {id: W22, track: up_east, at_m: 20, direction: down, kind: shunt}
-  - {id: W23, track: platform_2, at_m: 280, direction: up, kind: shunt}
-  - {id: W24, name: Siding Exit, track: siding, at_m: 40, direction: down, kind: shunt}
+  - {id: W21, track: down_west, at_m: 1135, direction: up, kind: shunt}
+  - {id: W22, track: up_east, at_m: 15, direction: down, kind: shunt}
+  - {id: W23, track: platform_2, at_m: 285, direction: up, kind: shunt}
+  - {id: W24, name: Siding Exit, track: siding, at_m: 15, direction: down, kind: shunt}
 platforms:
-  - {id: P1, name: Platform 1, track: platform_1, from_m: 60, to_m: 200, cable: false}
-  - {id: P2, name: Platform 2, track: platform_2, from_m: 100, to_m: 240, cable: false}
+  - {id: P1, name: Platform 1, track: platform_1, from_m: 70, to_m: 210, cable: false}
+  - {id: P2, name: Platform 2, track: platform_2, from_m: 70, to_m: 210, cable: false}
 level_crossings:
   # Out in the country, trains strike it in. In the town, a signal clears only once it is closed.
   - {id: Mill, name: Mill Lane, track: up_west, at_m: 510, also: [{track: down_west, at_m: 510}]}
