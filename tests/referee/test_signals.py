@@ -57,7 +57,7 @@ def test_an_untruth_is_told_once_and_again_only_if_it_comes_back():
     ],
 )
 def test_a_signal_may_not_be_off_into_a_train_short_of_the_next(nose_m, lamp, wrong):
-    scene = Scene()
+    scene = Scene(junction(settings={"interlocking": {"overlap_m": 0}}))
     scene.put("T", MAIN, nose_m)
     scene.show("A", *lamp)
     scene.wait()

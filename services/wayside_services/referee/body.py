@@ -11,6 +11,8 @@ from wayside_services.referee.ground import Ground, Leg
 
 Span = tuple[str, float, float]
 _SAMPLE_M = 5.0
+# Portions that have just been parted stand end to end, to within this.
+_ROUNDING_M = 1e-3
 
 
 class Body:
@@ -28,6 +30,7 @@ class Body:
         # Each signal beside the body that faces it, and how far the nose is past it.
         self.signals_behind_m: dict[str, float] = {}
         self.last_not_braking_s = 0.0
+        self.last_moved_s = -math.inf
         # When it last gathered speed, and what that came to.
         self.crest = (0.0, 0.0)
         self._ground, self._layout = ground, ground.layout
@@ -43,6 +46,10 @@ class Body:
             self.last_not_braking_s = now_s
         if truth.speed_mps > before.speed_mps:
             self.crest = now_s, truth.speed_mps
+        if truth.whole_length_m != before.whole_length_m:
+            self._survey_at_m = -math.inf
+        if truth.distance_m > before.distance_m:
+            self.last_moved_s = now_s
         if truth.axles_m and truth.axles_m != self._axles_m:
             self._axles_m, self._survey_at_m = truth.axles_m, -math.inf
         elif not truth.length_m and (truth.cars != before.cars or before.length_m):
@@ -90,7 +97,8 @@ class Body:
     def overlaps(self, other: "Body") -> str | None:
         """A track on which the two bodies overlap."""
         for (track, *ours_m), (other_track, *theirs_m) in product(self.spans, other.spans):
-            if track == other_track and min(ours_m) < max(theirs_m) and min(theirs_m) < max(ours_m):
+            shared_m = min(max(ours_m), max(theirs_m)) - max(min(ours_m), min(theirs_m))
+            if track == other_track and shared_m > _ROUNDING_M:
                 return track
         return None
 

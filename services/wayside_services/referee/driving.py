@@ -9,8 +9,8 @@ from wayside.wire.terminals.signalling import SignalAspect
 from wayside_services.referee.body import Body
 from wayside_services.referee.findings import Findings
 from wayside_services.referee.ground import GRAVITY_MPS2, Ground
+from wayside_services.referee.lamps import most_allowed_mps
 from wayside_services.referee.paths import Path
-from wayside_services.referee.signals import most_allowed_mps
 
 # A train is too fast only when it is over a limit by both of these.
 OVERSPEED_MPS, OVERSPEED_SHARE = 0.5, 0.05
@@ -66,8 +66,11 @@ class Driving:
         }
         self._drops[signal] = _Drop(now_s, path, trains)
 
+    def path_before_drop(self, signal: str) -> Path | None:
+        return self._drops[signal].path if signal in self._drops else None
+
     def see_track(self, train: str, body: Body, turned: bool) -> None:
-        """Call it when the tracks under a train have changed."""
+        """Call it when the tracks under a train have changed, or its length has."""
         if not body.headings:
             self._limits.pop(train, None)
             return

@@ -52,6 +52,13 @@ class Ground:
                 return limit_mps, leg.junction
         return None
 
+    def is_against_traffic(self, heading: Heading) -> bool:
+        return self.layout.graph.tracks[heading.track].direction == heading.reversed().direction
+
+    def is_plain(self, section: str) -> bool:
+        nodes = self.layout.sections.by_id[section].nodes
+        return all(self.layout.graph.nodes[node].kind == "joint" for node in nodes)
+
     def height_m(self, heading: Heading, at_m: float) -> float:
         """Of a position, over the spot where a train on this heading came onto the track."""
         low_m, high_m = sorted((self.layout.graph.along_m(heading, 0.0), at_m))

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from wayside.track.graph import Heading
-from wayside.track.plan import Lie
+from wayside.track.plan import End, Lie
+from wayside.wire.terminals.signalling import Aspect
 from wayside_services.referee.ground import Ground, Leg
 
 
@@ -14,12 +15,17 @@ from wayside_services.referee.ground import Ground, Leg
 class Path:
     """From a signal's head to the next signal's. `broken_at` names points that lead nowhere."""
 
+    # A shunt move's path ends at any signal. Others run past shunt signals.
+    is_shunt: bool = False
     sections: list[str] = field(default_factory=list)
+    # Each track from the one that has the signal's head.
+    headings: list[Heading] = field(default_factory=list)
     points: list[str] = field(default_factory=list)
     legs: list[Leg] = field(default_factory=list)
     broken_at: str | None = None
     next_signal: str | None = None
     buffer_stop: str | None = None
+    open_end: End | None = None
     # From the signal itself to the next one, or to where the path ends.
     length_m: float = 0.0
     rise_m: float = 0.0
@@ -39,8 +45,9 @@ class PathFinder:
         }
         self._lead_in = cache(self._measure_lead_in)
 
-    def beyond(self, signal: str) -> Path:
-        layout, ground, path = self._layout, self._ground, Path()
+    def beyond(self, signal: str, aspect: Aspect) -> Path:
+        layout, ground = self._layout, self._ground
+        path = Path(is_shunt=aspect == "shunt" or layout.signals[signal].kind == "shunt")
         first_head, heading = layout.signal_heads[signal]
         heads = layout.heads_along(heading)
         heads = heads[heads.index(first_head) :]
@@ -51,16 +58,19 @@ class PathFinder:
         # With the blades fixed, a way that does not end leads back to this signal.
         while True:
             from_m, length_m = max(-run_m, 0.0), layout.graph.tracks[heading.track].length_m
+            path.headings.append(heading)
             for head in heads:
                 section = layout.sections.beyond(head.id, heading)
                 if section is None:
                     self._note_limits(path, heading, from_m, length_m)
+                    path.open_end = layout.graph.end_ahead[heading]
                     return path
-                if path.sections and (head.id, heading) in self._signal_at:
+                met = self._signal_at.get((head.id, heading)) if path.sections else None
+                if met and (path.is_shunt or layout.signals[met].kind == "main"):
                     to_m = layout.graph.along_m(heading, head.at_m)
                     self._note_limits(path, heading, from_m, to_m)
-                    path.next_signal = self._signal_at[head.id, heading]
-                    back_m, drop_m = self._lead_in(path.next_signal)
+                    path.next_signal = met
+                    back_m, drop_m = self._lead_in(met)
                     path.length_m, path.rise_m = run_m - back_m, rise_m - drop_m
                     return path
                 path.sections.append(section.id)

@@ -6,26 +6,26 @@ from operator import itemgetter
 from wayside.equipment.installed import installed, load
 from wayside.runtime.rack import Change
 from wayside.site.layout import Layout
-from wayside.track.graph import Heading
 from wayside.track.plan import Lie
 from wayside.wire.terminal import Message
 from wayside.wire.terminals import signalling
 from wayside.wire.terminals.axles import SectionState
+from wayside.wire.terminals.hand_working import Clips, HandOrders
 from wayside.wire.terminals.operator import Faults
 from wayside.wire.terminals.stopping import StopStatus
 from wayside.wire.terminals.truth import BladesTruth, TrainTruth
 from wayside.wire.wiring import Wire
+from wayside_services.referee.aspects import Aspects
 from wayside_services.referee.berthing import Berthing
-from wayside_services.referee.body import Body
-from wayside_services.referee.contact import Contact
 from wayside_services.referee.discrepancies import Discrepancy, DiscrepancyTimer, grace_s
-from wayside_services.referee.driving import Driving
 from wayside_services.referee.findings import Findings
 from wayside_services.referee.ground import Ground
+from wayside_services.referee.lamps import Lamps, most_allowed_mps
 from wayside_services.referee.occupancy import Occupancy
 from wayside_services.referee.paths import PathFinder
 from wayside_services.referee.points import Points
-from wayside_services.referee.signals import Signals, most_allowed_mps
+from wayside_services.referee.signals import Signals
+from wayside_services.referee.trains import Trains
 
 _LIE_OF_CONTACTS: dict[tuple[bool, bool], Lie] = {(True, False): "normal", (False, True): "reverse"}
 
@@ -37,16 +37,18 @@ class Referee:
         self._findings = findings = Findings()
         self.hazards, self.events = findings.hazards, findings.events
         self.hazard_counts = findings.hazard_counts
-        self._ground = Ground(layout)
-        self._points, self._signals = Points(layout, findings), Signals(layout)
-        self._finder = PathFinder(self._ground, self._points.lies)
-        self._driving, self._contact = Driving(self._ground, findings), Contact(findings)
+        self._ground = ground = Ground(layout)
+        self._points = Points(layout, findings)
+        self._lamps = lamps = Lamps(layout, PathFinder(ground, self._points.lies))
+        self._signals, self._aspects = Signals(ground, lamps, self._points), Aspects(layout, lamps)
+        self._trains = Trains(ground, lamps, self._points, findings)
+        self._bodies = self._trains.bodies
         self._berthing, self._timer = Berthing(layout, findings), DiscrepancyTimer(findings)
-        self._bodies: dict[str, Body] = {}
         self._occupancy = Occupancy()
         self._vacant: set[str] = set()
         # With no simulator, the contacts are the nearest thing to the truth.
         self._simulated_points: set[str] = set()
+        self._hand_orders = HandOrders()
         self._status = signalling.INTERLOCKING_STATUS.restrictive
         # The wires that each operator has cut, and the signal that each command wire is for.
         self._cut: dict[str, set[str]] = {}
@@ -69,16 +71,15 @@ class Referee:
                 units.append((wire.port[1], value))
             else:
                 self._changed |= self._see_wire(wire, value)
-        for train, truth in sorted(trains, key=itemgetter(0)):
-            self._see_train(train, truth)
+        if trains:
+            self._changed |= any(train in self._berthing.dwelling for train, _ in trains)
+            self._changed |= self._trains.see(now_s, sorted(trains, key=itemgetter(0)))
         for train, status in sorted(units, key=itemgetter(0)):
             self._changed |= train in self._berthing.dwelling
             self._berthing.see_status(now_s, train, status, self._bodies.get(train))
-        if trains and len(self._bodies) > 1:
-            self._contact.look_for_collisions(now_s, self._bodies)
         if self._changed:
             self._changed = False
-            self._contact.look_for_fouling(now_s, self._bodies)
+            self._trains.contact.look_for_fouling(now_s, self._bodies)
             self._timer.note(now_s, self._discrepancies())
 
     def _discrepancies(self) -> Iterator[Discrepancy]:
@@ -89,7 +90,8 @@ class Referee:
             words = f"section {section} showed clear with an axle of {train} in it"
             grace = grace_s(now_s, since_s, self._ground.layout.settings.reaction_s)
             yield Discrepancy("false_clear", (section, train), words, grace)
-        yield from self._signals.discrepancies(now_s, trains, self._points.moved_s)
+        yield from self._signals.discrepancies(now_s, trains, self._vacant)
+        yield from self._aspects.discrepancies(now_s)
         yield from self._points.discrepancies(self._now_s)
         yield from self._berthing.discrepancies(self._bodies)
 
@@ -102,7 +104,7 @@ class Referee:
             self._see_lamp(subject, value)
         elif type(value) is signalling.SignalAspect:
             self._commanded[wire.name] = subject
-            self._signals.see_command(self._now_s, subject, value)
+            self._lamps.see_command(self._now_s, subject, value)
         elif type(value) is BladesTruth:
             self._simulated_points.add(subject)
             self._see_blades(subject, value.lie)
@@ -110,6 +112,10 @@ class Referee:
             self._see_blades(subject, _LIE_OF_CONTACTS.get((value.normal, value.reverse)))
         elif type(value) is signalling.Detection:
             self._points.see_detection(subject, value.lie)
+        elif type(value) is Clips:
+            self._points.see_clips(value.clipped)
+        elif type(value) is HandOrders:
+            self._hand_orders = value
         elif type(value) is signalling.InterlockingStatus:
             self._status, self._status_wire = value, wire.name
             self._see_interlocking()
@@ -128,59 +134,21 @@ class Referee:
             and self._status_wire not in cut
         )
         self._signals.locked = self._status.locked if known else None
-        self._signals.cut_off = {self._commanded[name] for name in cut if name in self._commanded}
+        # One that has just started may hold locks that it has no record of.
+        self._trains.locked = self._signals.locked if self._status.ready else None
+        self._lamps.cut_off = {self._commanded[name] for name in cut if name in self._commanded}
 
     def _see_lamp(self, signal: str, lamp: signalling.SignalAspect) -> None:
-        lamps, paths = self._signals.lamps, self._signals.paths
-        if signal in lamps:
-            before, path = lamps.pop(signal), paths.pop(signal)
-            if lamp.aspect == "stop" or most_allowed_mps(lamp) < most_allowed_mps(before):
-                self._driving.see_drop(self._now_s, signal, path, self._bodies)
-            self._signals.changed_s[signal] = self._now_s
-        if lamp.aspect != "stop":
-            lamps[signal], paths[signal] = lamp, self._finder.beyond(signal)
+        before, path = self._lamps.off.get(signal), self._lamps.paths.get(signal)
+        has_fallen = before is not None and most_allowed_mps(lamp) < most_allowed_mps(before)
+        if path is not None and (lamp.aspect == "stop" or has_fallen):
+            self._trains.driving.see_drop(self._now_s, signal, path, self._bodies)
+        self._lamps.see_lamp(self._now_s, signal, lamp)
 
     def _see_blades(self, points: str, lie: Lie | None) -> None:
+        if points in self._hand_orders.orders and self._points.lies.get(points) not in (None, lie):
+            for signal in self._lamps.cleared_over(points):
+                words = f"points {points} were wound by hand while {self._lamps.shows(signal)}"
+                self._findings.hazard(self._now_s, "points_wound_in_path", words, points, signal)
         self._points.see_blades(self._now_s, points, lie, self._bodies)
-        paths = self._signals.paths
-        for signal in [signal for signal, path in paths.items() if points in path.points]:
-            paths[signal] = self._finder.beyond(signal)
-
-    def _see_train(self, train: str, truth: TrainTruth) -> None:
-        body = self._bodies.get(train) or self._bodies.setdefault(train, Body(self._ground))
-        before, old_headings, old_signals = body.truth, body.headings, body.signals_behind_m
-        covered = body.sections, body.spanned, body.fouling
-        if body.update(self._now_s, truth):
-            self._changed |= covered != (body.sections, body.spanned, body.fouling)
-            if body.headings != old_headings:
-                self._see_new_track(train, body, old_headings)
-            # On its first report a train has come no further than its odometer says.
-            moved_m = truth.distance_m - before.distance_m
-            for signal, behind_m in sorted(body.signals_behind_m.items(), key=itemgetter(1))[::-1]:
-                if signal not in old_signals and behind_m <= moved_m + 0.01:
-                    self._see_passing(train, body, signal)
-        self._driving.see_speed(self._now_s, train, body)
-        self._changed |= train in self._berthing.dwelling
-        if truth.state == "lost" and before.state != "lost":
-            where = f" on {before.spans[-1][0]}" if before.spans else ""
-            self._findings.hazard(
-                self._now_s, "derailment", f"{train} left the rails{where}", train
-            )
-        if truth.state in ("arrived", "strayed"):
-            del self._bodies[train]
-
-    def _see_new_track(self, train: str, body: Body, old_headings: list[Heading]) -> None:
-        turned = body.headings[::-1] == [heading.reversed() for heading in old_headings]
-        self._driving.see_track(train, body, turned)
-        for into, out_of in body.crossings():
-            if out_of not in old_headings:
-                self._points.see_crossing(self._now_s, train, into, out_of)
-
-    def _see_passing(self, train: str, body: Body, signal: str) -> None:
-        if (lamp := self._signals.lamps.get(signal)) is not None:
-            self._driving.see_authority(train, body, signal, lamp)
-        else:
-            # One that has just started may hold locks that it has no record of.
-            locked = self._signals.locked if self._status.ready else None
-            moved_s = self._points.moved_s
-            self._driving.see_overrun(self._now_s, train, body, signal, moved_s, locked)
+        self._lamps.follow_blades(points)
