@@ -19,7 +19,7 @@ class HeardOutputs:
 
     def __init__(self, wires: list[Wire], key: bytes, settings: WireSettings) -> None:
         self.on_topic = {wire.topic: wire for wire in wires}
-        self.vital = [wire for wire in wires if wire.terminal.timing == "vital"]
+        self.vital = [wire for wire in wires if wire.terminal.must_be_heard]
         # Why each frame was refused.
         self.refused: list[str] = []
         # In all, how far the first vital wire's heartbeats have fallen behind.

@@ -78,5 +78,5 @@ def check_heard(
     if not has_joined:
         raise program.error(f"sent no `alive` frame {when}")
     for wire in wires:
-        if wire.terminal.timing == "vital" and wire not in heard:
+        if wire.terminal.must_be_heard and wire not in heard:
             raise program.error(f"said nothing on {wire.name} {when}")

@@ -8,6 +8,9 @@ from wayside.equipment.view import spaced
 from wayside.wire.terminals.operator import FAULTS, Answers, Faults
 from wayside.wire.wiring import OPERATOR_DEVICES
 
+# These put a person's care in the place of a safeguard, so every log has each one.
+_DEGRADED = ("authorise_on_sight", "wind_normal", "wind_reverse", "unclip")
+
 
 def _faults(_: str, before: Faults, now: Faults) -> Iterator[Line]:
     held, faults = before.faults, now.faults
@@ -25,7 +28,8 @@ def _answers(_name: str, _before: Answers, now: Answers) -> Iterator[Line]:
         if request.action == "why":
             yield Line(f"why: {answer.reason}", by=by)
         elif answer.accepted:
-            yield Line(f"{asked}: accepted{why}", "info", Detail.PANEL, by)
+            detail = Detail.CONSOLE if request.action in _DEGRADED else Detail.PANEL
+            yield Line(f"{asked}: accepted{why}", "info", detail, by)
         else:
             yield Line(f"{asked}: refused{why}", "refused", by=by)
 

@@ -5,7 +5,7 @@ from wayside.wire.terminal import Message
 from wayside.wire.wiring import Wire
 
 # A recording that does not list its terminals was made before these existed.
-_NEWER_THAN_THE_LIST = frozenset({"waits", "train-answers"})
+_NEWER_THAN_THE_LIST = frozenset({"waits", "train-answers", "hand-orders", "clips"})
 
 
 class Vintage:

@@ -64,6 +64,8 @@ class Terminal(Generic[M]):
     meaning: str
     timing: Timing = "vital"
     qos: Literal[0, 1] = 0
+    # A railway runs without it, so its source need not know of it, and may leave it silent.
+    optional: bool = False
 
     def __post_init__(self) -> None:
         check_known(f"timing of {self.name}", self.timing, get_args(Timing))
@@ -80,6 +82,11 @@ class Terminal(Generic[M]):
     def is_truth(self) -> bool:
         """For the referee and the panel alone."""
         return self.topic.startswith("truth/")
+
+    @property
+    def must_be_heard(self) -> bool:
+        """Whether its source has failed if it says nothing here."""
+        return self.timing == "vital" and not self.optional
 
     def __repr__(self) -> str:
         return f"<terminal {self.name}>"

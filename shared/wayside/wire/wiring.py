@@ -10,6 +10,7 @@ from wayside.site.layout import Layout
 from wayside.wire.bindings import Bindings, claims_by_driver
 from wayside.wire.claims import ClaimedPorts
 from wayside.wire.terminal import Port, Terminal
+from wayside.wire.terminals.hand_working import CLIPS
 from wayside.wire.terminals.signalling import BLADES
 from wayside.wire.terminals.truth import TRAIN_WIRES
 from wayside.wire.topics import escape, site_prefix, unescape
@@ -138,7 +139,7 @@ class Wiring:
         """Adds those whose every vital output is now a driver's, or is read by none that runs."""
         replaceable = {kind.name for kind in installed().kinds.values() if kind.replaceable}
         vital = {
-            device: [wire for wire in self.outputs[device] if wire.terminal.timing == "vital"]
+            device: [wire for wire in self.outputs[device] if wire.terminal.must_be_heard]
             for device in self.devices
             if device.kind in replaceable and self.displaced
         }
@@ -194,7 +195,7 @@ class Wiring:
         if name in self._bindings.driven_by:
             source = DeviceName(DRIVER, self._bindings.driven_by[name])
             # Simulated trains must run over real points the way that those lie.
-            readers += (SIMULATOR,) if terminal is BLADES else ()
+            readers += (SIMULATOR,) if terminal in (BLADES, CLIPS) else ()
         wire = self.wires[port] = Wire(port, name, self.prefix + name, source, readers)
         if source != usual and usual.kind != "operator":
             self.displaced[wire] = usual

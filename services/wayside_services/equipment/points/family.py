@@ -19,9 +19,17 @@ FAMILY = Family(
             "points",
             lambda layout: layout.graph.node_of_points,
             states=("undetected", "normal", "reverse"),
-            faults=("jammed_points",),
+            faults=("jammed_points", "lost_detection"),
             actions=("throw_normal", "throw_reverse", "wind_normal", "wind_reverse", "unclip"),
             place=_place,
+        ),
+        # Apart from the points' own state, since clipped points may or may not be detected.
+        Element(
+            "clip",
+            lambda layout: layout.graph.node_of_points,
+            states=("unclipped", "normal", "reverse"),
+            groups={"clipped": ("normal", "reverse")},
+            called="points",
         ),
     ),
     terminals=(POINTS_COMMAND, MOTOR, BLADES, DETECTION, BLADES_TRUTH, HAND_ORDERS, CLIPS),

@@ -32,6 +32,7 @@ HAND_ORDERS = Terminal(
     readers=("simulator",),
     restrictive=HandOrders(),
     meaning="Which points may be wound by hand and clipped, or unclipped.",
+    optional=True,
 )
 CLIPS = Terminal(
     "clips",
@@ -41,4 +42,5 @@ CLIPS = Terminal(
     readers=("interlocking",),
     restrictive=Clips(),
     meaning="Which points are clipped, and in which lie.",
+    optional=True,
 )
