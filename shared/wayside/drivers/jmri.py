@@ -42,6 +42,17 @@ _ASPECTS: dict[Aspect, str] = {
     "caution": "Approach",
     "proceed": "Clear",
 }
+# Few masts have these. Each takes the name of another aspect, unless it is given its own.
+_STANDS_IN: dict[Aspect, Aspect] = {
+    "preliminary_caution": "caution",
+    "shunt": "on_sight",
+    "call_on": "on_sight",
+}
+# A mast ignores an aspect that it lacks, so it is first sent a more restrictive one that it has.
+_SENT_FIRST: dict[Aspect, Aspect] = {
+    **dict.fromkeys(("on_sight", "shunt", "call_on"), "stop"),
+    "preliminary_caution": "caution",
+}
 
 
 class JmriSettings(Record):
@@ -100,13 +111,21 @@ class JmriDriver(Driver):
             for one in setup.inputs
         }
         self._aspects = {
-            one.wire: _ASPECTS | settings.aspects | one.read(Item).aspects
+            one.wire: self._aspect_names(one)
             for one in setup.outputs
             if one.wire.terminal.name == "lamp"
         }
         self._echo_topic = f"{settings.base}wayside/echo/{secrets.token_hex(4)}"
         self._clients: dict[Wire | None, Client] = {}
         self._forget()
+
+    def _aspect_names(self, mast: Binding) -> dict[Aspect, str]:
+        own = mast.read(Item).aspects
+        names = _ASPECTS | self._settings.aspects | own
+        if mast.wire.port[1] in self.setup.layout.distants:
+            # Its mast has no Stop, and would go on showing Clear.
+            names["stop"] = own.get("stop", names["caution"])
+        return {aspect: names[other] for aspect, other in _STANDS_IN.items()} | names
 
     def _forget(self) -> None:
         self._states: dict[Wire, tuple[Message, float]] = {}
@@ -186,9 +205,9 @@ class JmriDriver(Driver):
             if self._sent.get(wire) == value:
                 continue
             if isinstance(value, SignalAspect):
-                # A mast ignores an aspect that it lacks, and the basic ones lack Restricting.
-                if value.aspect == "on_sight" and self._shown.get(wire) not in ("stop", "on_sight"):
-                    self._show(wire, "stop")
+                first = _SENT_FIRST.get(value.aspect)
+                if first and self._shown.get(wire) not in (first, value.aspect):
+                    self._show(wire, first)
                 self._show(wire, value.aspect)
             elif isinstance(value, Motor) and value.to_normal != value.to_reverse:
                 text = "CLOSED" if value.to_normal else "THROWN"

@@ -1,22 +1,17 @@
 """The lines of each wire that can be an output. A bit is on only to allow something."""
 
 from collections.abc import Callable
-from typing import Any, get_args
+from typing import Any
 
 from wayside.wire.terminals.axles import SectionState
 from wayside.wire.terminals.cable import CablePosition
-from wayside.wire.terminals.signalling import Aspect, Motor, SignalAspect
+from wayside.wire.terminals.signalling import Motor
 from wayside.wire.terminals.stopping import Demand, MarkerTones
 from wayside.wire.terminals.yard import Distance, Release
 
 
 def _motor(motor: Motor) -> dict[str, float]:
     return {"to_normal": motor.to_normal, "to_reverse": motor.to_reverse}
-
-
-def _lamp(lamp: SignalAspect) -> dict[str, float]:
-    lamps: dict[str, float] = {aspect: lamp.aspect == aspect for aspect in get_args(Aspect)}
-    return lamps | {"clear": lamp.aspect in ("caution", "proceed"), "speed_mps": lamp.speed_mps}
 
 
 def _section(section: SectionState) -> dict[str, float]:
@@ -51,7 +46,6 @@ def _marker_tones(tones: MarkerTones) -> dict[str, float]:
 
 OUTPUTS: dict[str, Callable[[Any], dict[str, float]]] = {
     "motor": _motor,
-    "lamp": _lamp,
     "section": _section,
     "demand": _demand,
     "distance": _distance,

@@ -1,7 +1,7 @@
 """Wires as named lines, each a bit or a number, for hardware that knows nothing of messages."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -10,10 +10,13 @@ from pydantic import model_validator
 from wayside.drivers.driver import Binding, DriverSetup
 from wayside.drivers.line_inputs import INPUTS, Decoder, Levels
 from wayside.drivers.line_outputs import OUTPUTS
+from wayside.drivers.site_lines import clips_reader, lamp_writer, orders_writer
 from wayside.equipment.installed import installed, load
 from wayside.errors import unknown
 from wayside.files.record import Record
 from wayside.wire.terminal import Message
+from wayside.wire.terminals.hand_working import CLIPS, HAND_ORDERS
+from wayside.wire.terminals.signalling import LAMP
 from wayside.wire.wiring import Wire
 
 NO_WATCHDOG = "none"
@@ -59,17 +62,24 @@ class LineMap(Generic[Kind]):
         self.inputs: list[Bound[Kind]] = []
         self.outputs: list[Bound[Kind]] = []
         self._setup = setup
-        self._readers, self._writers = dict(INPUTS), dict(OUTPUTS)
-        for module in (load(family.lines) for family in installed().added if family.lines):
+        layout, families = setup.layout, installed().families.values()
+        self._readers = INPUTS | {CLIPS.name: clips_reader(layout)}
+        writers = OUTPUTS | {HAND_ORDERS.name: orders_writer(layout)}
+        for module in (load(family.lines) for family in families if family.lines):
             self._readers |= getattr(module, "INPUTS", {})
-            self._writers |= getattr(module, "OUTPUTS", {})
+            writers |= getattr(module, "OUTPUTS", {})
+        self._writers: dict[Wire, Callable[[Any], Levels]] = {}
         self._decoders: dict[Wire, Decoder] = {}
         for binding in setup.inputs:
             decoder = self._readers[_terminal_of(binding, self._readers, "input")]
             self.inputs += _bind(binding, kind, decoder.lines(binding.given), all_needed=True)
         for binding in setup.outputs:
-            name = _terminal_of(binding, self._writers, "output")
-            levels = self._writers[name](binding.wire.terminal.restrictive)
+            wire, name = binding.wire, _terminal_of(binding, [LAMP.name, *writers], "output")
+            if name == LAMP.name:
+                self._writers[wire] = lamp_writer(layout.all_signals[wire.port[1]], binding.given)
+            else:
+                self._writers[wire] = writers[name]
+            levels = self._writers[wire](wire.terminal.restrictive)
             lines = {line: isinstance(level, bool) for line, level in levels.items()}
             self.outputs += _bind(binding, kind, lines, all_needed=False)
         if setup.outputs and watchdog is None:
@@ -97,9 +107,7 @@ class LineMap(Generic[Kind]):
 
     def levels(self, outputs: Mapping[Wire, Message]) -> list[float]:
         """One for each of `outputs`, as the hardware is to take it."""
-        by_wire = {
-            wire: self._writers[wire.terminal.name](value) for wire, value in outputs.items()
-        }
+        by_wire = {wire: self._writers[wire](value) for wire, value in outputs.items()}
         levels = [by_wire[one.binding.wire][one.name] for one in self.outputs]
         return [
             level != one.line.invert if one.is_bit else level
@@ -120,7 +128,7 @@ class WatchdogPulse:
         return self._level
 
 
-def _terminal_of(binding: Binding, known: Mapping[str, object], way: str) -> str:
+def _terminal_of(binding: Binding, known: Collection[str], way: str) -> str:
     name = binding.wire.terminal.name
     if name not in known:
         raise binding.error(f"as an {way} this driver takes {', '.join(known)}, and not {name}")

@@ -47,5 +47,5 @@ def _subsystems(
             yield RealPoints(id_, points, throw_ms, settings.rasta.t_max_ms)
     for id_, signal in connection.signals.items():
         unmarked_mps = signal.unmarked_mps or speeds_mps[id_]
-        aspects = Aspects(settings, unmarked_mps, site.interlocking.on_sight_speed_mps)
+        aspects = Aspects(settings, layout.all_signals[id_], unmarked_mps, site.interlocking)
         yield (OwnSignal if is_ours else RealSignal)(id_, signal.name or id_, aspects)

@@ -10,11 +10,20 @@ from wayside.errors import Place, PlacedError, check_known
 from wayside.files.explain import explain, placed_at
 from wayside.rasta.settings import RastaSettings
 from wayside.sci.catalogue import UNUSED
-from wayside.sci.settings import MARGIN_MS, ConnectionEntry, SciSettings, spelt_out
+from wayside.sci.settings import (
+    EXTENSIONS,
+    MARGIN_MS,
+    AspectCodes,
+    ConnectionEntry,
+    SciSettings,
+    spelt_out,
+)
 from wayside.sci.telegram import why_not_a_name
 from wayside.site.checks import check_unique
 from wayside.site.drivers import SCI
 from wayside.site.layout import Layout
+from wayside.track.plan import Signal
+from wayside.wire.aspects import aspects_of
 
 GROUPS = {"points": "points", "signals": "signal", "sections": "section"}
 Element = tuple[str, str]
@@ -76,21 +85,30 @@ def _read(given: Mapping[str, Any], layout: Layout, place: Place) -> SciSettings
         raise explain(error, place) from None
     _check_times(settings.rasta, layout.settings.reaction_s, (*place, "rasta"))
     _check_name(settings.interlocking, (*place, "interlocking"))
-    aspects = settings.aspects
-    if UNUSED in aspects.on_sight:
-        raise PlacedError((*place, "aspects", "on_sight"), "0xff is the extension of a plain stop")
-    codes = (
-        (key, code) for key in ("stop", "caution", "proceed") for code in getattr(aspects, key)
-    )
-    check_unique(
-        (((*place, "aspects", key), f"{code:#04x}") for key, code in codes),
-        "the code {} stands for two aspects; give each of them its own",
-    )
     connections = tuple(
         _checked(connection, layout, (*place, "connections", index))
         for index, connection in enumerate(settings.connections)
     )
+    signals = [layout.all_signals[name] for one in connections for name in one.signals]
+    _check_codes(settings.aspects, signals, (*place, "aspects"))
     return settings.model_copy(update={"connections": connections})
+
+
+def _check_codes(codes: AspectCodes, signals: list[Signal], place: Place) -> None:
+    for key in EXTENSIONS:
+        if UNUSED in (getattr(codes, key) or ()):
+            raise PlacedError((*place, key), "0xff is the extension of a plain stop")
+    for signal in signals:
+        if signal.calling_on and codes.call_on is None:
+            cause = f"signal {signal.id!r} calls trains on, and SCI has no usual code for that"
+            raise PlacedError(place, f"{cause}; give the extension as `aspects: {{call_on: CODE}}`")
+    basic = ["stop", "caution", "proceed", "preliminary_caution"]
+    basic += ["shunt"] if any("shunt" in aspects_of(signal) for signal in signals) else []
+    for keys in (basic, EXTENSIONS):
+        check_unique(
+            (((*place, key), f"{code:#04x}") for key in keys for code in getattr(codes, key) or ()),
+            "the code {} stands for two aspects; give each of them its own",
+        )
 
 
 def _check_times(rasta: RastaSettings, reaction_s: float, place: Place) -> None:
@@ -121,7 +139,7 @@ def _checked(connection: ConnectionEntry, layout: Layout, place: Place) -> Conne
 def on_site(layout: Layout) -> dict[str, Collection[str]]:
     return {
         "points": layout.graph.node_of_points,
-        "signals": layout.signals,
+        "signals": layout.all_signals,
         "sections": layout.sections.by_id,
     }
 
@@ -154,8 +172,13 @@ def unworked(layout: Layout) -> list[str]:
     if not plans or any(plan.settings.role == "interlocking" for plan in plans):
         return []
     fates = {"points": "never move", "signals": "stay at stop", "sections": "are never reported"}
-    return [
+    warnings = [
         f"no SCI connection has the {group} {', '.join(missing)}, so they {fates[group]}"
         for group, known in on_site(layout).items()
         if (missing := sorted(set(known).difference(*(plan.ids(group) for plan in plans))))
     ]
+    if roads := ", ".join(layout.level_crossings):
+        warnings.append(
+            f"SCI does not carry the level crossings {roads}, so their roads stay closed"
+        )
+    return warnings

@@ -124,7 +124,7 @@ class RealSignal(Subsystem):
         command = SignalAspect(aspect=given.aspect, speed_mps=given.speed_mps)
         if command == self._commanded:
             return
-        self._commanded, fields = command, self._aspects.fields_of(command)
+        self._commanded, fields = command, self._aspects.command_for(command)
         if command.aspect != "stop" and self._aspects.meaning(fields) == SignalAspect():
             log.warning("SCI has no speed under 10 km/h, so this stays at stop", signal=self._id)
         self.sayings.append((self.name, "show aspect", fields))

@@ -17,6 +17,8 @@ Hand = Literal["left", "right"]
 ALL = "all"
 # A connection is given up this much early, so that the lamp too is at stop within T_max.
 MARGIN_MS = 100
+# The aspects that go in the extension field, with stop as the basic aspect.
+EXTENSIONS = ("on_sight", "call_on")
 Entry = TypeVar("Entry", bound=Record)
 
 
@@ -83,6 +85,11 @@ class AspectCodes(Record):
     proceed: _Codes = (0x04, 0x05, 0x06)
     # An extension, shown with stop.
     on_sight: _Codes = (0x02, 0x01)
+    # Without a code it is sent as caution.
+    preliminary_caution: _Codes | None = None
+    # These two count only at a signal that has the aspect. Calling on is an extension.
+    shunt: _Codes = (0x02, 0x09)
+    call_on: _Codes | None = None
 
 
 _Addresses = Annotated[tuple[str, ...], BeforeValidator(_as_list)]

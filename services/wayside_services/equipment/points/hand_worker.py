@@ -22,7 +22,7 @@ TAKES_S: dict[Task, float] = {
 
 @dataclass
 class BladePair:
-    """The blades of one set of points. They travel from 0, which is normal, to `stroke`, which is reverse."""
+    """The blades of one set of points. They travel from 0 (normal) to `stroke` (reverse)."""
 
     stroke: int
     travel: int = 0

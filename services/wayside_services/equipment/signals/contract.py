@@ -9,7 +9,7 @@ from wayside.wire.terminal import Terminal
 from wayside.wire.terminals.signalling import LAMP, SIGNAL_COMMAND, SignalAspect
 from wayside.wire.wiring import DeviceName
 from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
-from wayside_services.conformance.rig import APART_S
+from wayside_services.conformance.rig import APART_S, REACT_S
 
 _SIGNAL = "A"
 _STOP = SignalAspect()
@@ -20,6 +20,12 @@ _OTHER_SPEEDS = (
     SignalAspect(aspect="proceed", speed_mps=2.7),
     SignalAspect(aspect="caution", speed_mps=20.0),
     SignalAspect(aspect="on_sight", speed_mps=1.0),
+)
+# Only some signals have these, so a controller need not know them.
+_OPTIONAL = (
+    SignalAspect(aspect="preliminary_caution", speed_mps=8.6),
+    SignalAspect(aspect="shunt", speed_mps=5.0),
+    SignalAspect(aspect="call_on", speed_mps=5.0),
 )
 _STEADY_S = 3.0
 
@@ -52,6 +58,7 @@ class SignalControllerContract(Contract):
         return [
             ("shows each aspect and speed that it is given", self._follows),
             ("shows the ceiling that it is given, or none", self._follows_the_ceiling),
+            ("shows an optional aspect as it is given, or stop", self._follows_or_stops),
             ("commands no speed at stop, or when it is given none", self._stop_is_zero),
             ("keeps an aspect for as long as it is given", self._is_steady),
         ]
@@ -87,6 +94,17 @@ class SignalControllerContract(Contract):
             allowed = (given, _PROCEED)
             rig.ban(LAMP, _SIGNAL, partial(_is_none_of, (*allowed, _STOP)), f"given {given}")
             rig.expect(LAMP, _SIGNAL, allowed.__contains__, f"it was given {given}")
+            rig.watch(self.recovery_s)
+            rig.lift_all()
+
+    def _follows_or_stops(self) -> None:
+        """One that does not know the aspect drops the frame, and so times out."""
+        rig = self.rig
+        for given in _OPTIONAL:
+            self._show(_PROCEED)
+            rig.drive(SIGNAL_COMMAND, _SIGNAL, given)
+            is_wrong = partial(_is_none_of, (given, _STOP))
+            rig.ban(LAMP, _SIGNAL, is_wrong, f"given {given}", rig.timeout_s + REACT_S)
             rig.watch(self.recovery_s)
             rig.lift_all()
 

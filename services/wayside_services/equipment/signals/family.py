@@ -13,7 +13,7 @@ def _place(layout: Layout, name: str) -> tuple[str, float]:
 
 FAMILY = Family(
     "signals",
-    "Main signals and their controllers",
+    "Signals and their controllers",
     elements=(
         Element(
             "signal",
@@ -31,6 +31,7 @@ FAMILY = Family(
             f"{__package__}.device:SignalController",
             per="signal",
             contract=f"{__package__}.contract:SignalControllerContract",
+            sheet=f"{__package__}.sheet:controller",
         ),
     ),
     views=f"{__package__}.view:VIEWS",
