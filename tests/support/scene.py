@@ -60,7 +60,7 @@ class Scene:
         self.layout = layout or junction()
         self.wiring, self.referee = Wiring(self.layout), Referee(self.layout)
         self.now_s = 0.0
-        self._trains, self._noses_m = {}, {}
+        self._trains, self._noses_m, self._more = {}, {}, {}
         for points in self.layout.graph.node_of_points if simulated else ():
             self.lay(points, "normal")
 
@@ -93,10 +93,17 @@ class Scene:
         status = InterlockingStatus(ready=ready, locked=dict.fromkeys(sections, "R"))
         self.say(INTERLOCKING_STATUS, SITE, status)
 
-    def put(self, train, way, nose_m, cars=1, speed_mps=0.0):
+    def put(self, train, way, nose_m, cars=1, speed_mps=0.0, **more):
         """A train that has just appeared, with its nose this far along a way."""
-        self._trains[train] = way, nose_m, cars
+        self._trains[train], self._more[train] = (way, nose_m, cars), more
         self._tell(train, nose_m, speed_mps)
+
+    def reform(self, train, way, nose_m, cars, **more):
+        """A train has turned, divided or been joined, and its odometer has not moved."""
+        run_m = self._noses_m[train] - self._trains[train][1]
+        self._trains[train] = way, nose_m - run_m, cars
+        self._more[train] |= more
+        self._tell(train, nose_m, 0.0)
 
     def drive(self, train, to_m, speed_mps, braking=False, end_mps=None):
         """In steps of a metre or less, at a speed that changes evenly."""
@@ -109,8 +116,8 @@ class Scene:
             self.now_s += step_m / max(now_mps, 0.5)
             self._tell(train, nose_m, now_mps, braking)
 
-    def end(self, train, state):
-        self.say(TRAIN_TRUTH, train, TrainTruth(state=state, cars=self._trains[train][2]))
+    def end(self, train, state, **more):
+        self.say(TRAIN_TRUTH, train, TrainTruth(state=state, cars=self._trains[train][2], **more))
 
     def _tell(self, train, nose_m, speed_mps, braking=False):
         way, first_m, cars = self._trains[train]
@@ -131,5 +138,6 @@ class Scene:
             speed_mps=speed_mps,
             braking=braking,
             distance_m=nose_m - first_m,
+            **self._more[train],
         )
         self.say(TRAIN_TRUTH, train, truth)
