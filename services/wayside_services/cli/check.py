@@ -8,6 +8,7 @@ import typer
 from wayside.formats.recognise import split_choice
 from wayside.routes.shortcomings import find_shortcomings
 from wayside.sci.plan import unworked
+from wayside.site.layout import Layout
 from wayside.stock.cautions import stock_notes, train_warnings
 from wayside.stock.consist import consist_of_stock
 from wayside.stock.load import holds_stock, open_stock
@@ -40,13 +41,14 @@ def command(
     memory_railway(scenario, layout)
     wiring = Wiring(layout)
     counts = {
-        "tracks": len(layout.graph.tracks),
-        "points": len(layout.graph.node_of_points),
-        "signals": len(layout.signals),
+        "tracks": sum(not track.generated for track in layout.site.tracks),
+        "points": len(layout.graph.node_of_points) - len(layout.site.traps),
+        "signals": len(layout.all_signals),
         "heads": len(layout.heads),
         "sections": len(layout.sections.by_id),
         "devices": len(own_devices(wiring)),
         "wires": len(wiring.wires),
+        **_scheme_counts(layout),
     }
     if is_scenario:
         counts |= {
@@ -62,11 +64,28 @@ def command(
         print_json(report | counts | {"warnings": warnings})
         return
     console.print(f"{name} is a valid {kind}, for the site {layout.site.name}.")
-    console.print(", ".join(f"{what}: {number}" for what, number in counts.items()))
+    console.print(
+        ", ".join(f"{what.replace('_', ' ')}: {number}" for what, number in counts.items())
+    )
     for warning in warnings[:MOST_WARNINGS]:
         console.print(f"warning: {warning}")
     if len(warnings) > MOST_WARNINGS:
         console.print(f"and {len(warnings) - MOST_WARNINGS} more warnings; --json lists them all")
+
+
+def _scheme_counts(layout: Layout) -> dict[str, int]:
+    """Only of what the site has."""
+    signals = layout.site.signals
+    counts = {
+        "placed_heads": len(layout.placed_heads),
+        "one_way_tracks": sum(track.direction is not None for track in layout.site.tracks),
+        "traps": len(layout.site.traps),
+        "automatic_signals": sum(signal.automatic for signal in signals),
+        "shunt_signals": sum(signal.kind == "shunt" for signal in signals),
+        "distants": len(layout.distants),
+        "level_crossings": len(layout.level_crossings),
+    }
+    return {what: number for what, number in counts.items() if number}
 
 
 def _check_stock(name: str, as_json: bool) -> None:

@@ -14,8 +14,8 @@ from wayside_services.cli.common import JsonOption, LayoutArgument, console, pri
 from wayside_services.examples.layouts import open_layout
 
 _LINES = (
-    *("points", "sections", "overlap", "overlap_points"),
-    *("flank", "fouling", "turnback", "approach", "conflicts"),
+    *("points", "sections", "permissive", "overlap", "overlap_points"),
+    *("flank", "fouling", "turnback", "level_crossings", "approach", "conflicts"),
 )
 # New columns go last, since a spreadsheet may find the others by their place.
 _COLUMNS = (
@@ -23,6 +23,9 @@ _COLUMNS = (
     *("opposing", "approach", "release_s", "speed_mps", "conflicts"),
     *("fouling", "turnback", "overlap_m", "overlap_release_s", "ceiling_mps"),
 )
+# These follow only for a site that has some use for them.
+_SCHEME_COLUMNS = ("kind", "permissive", "level_crossings", "entry_name", "exit_name")
+_KINDS = {"main": "", "shunt": "shunt ", "call_on": "calling on "}
 _LABEL_WIDTH = 18
 
 
@@ -34,25 +37,39 @@ def command(
     """Print the control table: what each route needs before its signal may clear."""
     if as_csv and as_json:
         raise InputError("give only one of --csv and --json")
-    report = table_report(open_layout(layout))
+    opened = open_layout(layout)
+    report = table_report(opened)
+    names = {one.id: one.name for one in (*opened.site.signals, *opened.site.ends)}
+    rows = [
+        row | {f"{key}_name": names.get(row[key], "") for key in ("entry", "exit")}
+        for row in report["routes"]
+    ]
     if as_json:
         print_json(report)
     elif as_csv:
+        is_scheme = any(
+            row["kind"] != "main" or any(row[key] for key in _SCHEME_COLUMNS[1:]) for row in rows
+        )
+        columns = (*_COLUMNS, *(_SCHEME_COLUMNS if is_scheme else ()))
         writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(_COLUMNS)
-        for row in report["routes"]:
-            writer.writerow(_as_text(_cell(row[key], "; ")) for key in _COLUMNS)
+        writer.writerow(columns)
+        for row in rows:
+            writer.writerow(_as_text(_cell(row[key], "; ")) for key in columns)
     else:
-        blocks = [_block(row) for row in report["routes"]]
+        blocks = [_block(row) for row in rows]
         count = f"{len(blocks)} route{'' if len(blocks) == 1 else 's'}"
         sys.stdout.write("\n\n".join([*blocks, f"{report['site']}: {count}\n"]))
 
 
 def _block(row: Mapping[str, Any]) -> str:
     up_to = f" (up to {row['ceiling_mps']:g})" if row["ceiling_mps"] > row["speed_mps"] else ""
+    start, finish = (
+        row[key] + (f" ({name})" if (name := row[f"{key}_name"]) else "")
+        for key in ("entry", "exit")
+    )
     lines = [
-        f"{row['id']}: from {row['entry']} to {row['exit']}, {row['speed_mps']:g} m/s{up_to},"
-        f" timed release {row['release_s']:g} s"
+        f"{row['id']}: {_KINDS[row['kind']]}from {start} to {finish},"
+        f" {row['speed_mps']:g} m/s{up_to}, timed release {row['release_s']:g} s"
     ]
     for key in filter(row.get, _LINES):
         lines += textwrap.wrap(

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from wayside.errors import InputError, Place, PlacedError, unknown
+from wayside.files.other_keys import not_supported
 from wayside.files.record import UNKNOWN_KEY
 from wayside.files.speed_units import as_typed, mps_per_unit
 
@@ -70,7 +71,8 @@ def _cause(fault: Mapping[str, Any]) -> str:
         expected = fault["ctx"]["expected"]
         choices = re.findall(r"'([^']*)'", expected)
         if choices:
-            return unknown("value", given[:_LONGEST_QUOTE], choices)
+            word = given[:_LONGEST_QUOTE]
+            return not_supported(word) or unknown("value", word, choices)
     if kind in _WANTED:
         return f"expected {_WANTED[kind]}, found {_describe(given)}{_advice(kind, given)}"
     message = str(fault["msg"]).removeprefix("Input ")

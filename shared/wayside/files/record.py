@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from pydantic.fields import FieldInfo
 from pydantic_core import PydanticCustomError
 
-from wayside.errors import unknown
+from wayside.files.other_keys import explain_key
 from wayside.files.speed_units import in_mps, other_spellings, unit_meant
 
 UNKNOWN_KEY = "unknown_key"
@@ -74,7 +74,7 @@ def _with_own_keys(record: type[Record], given: dict[Any, Any]) -> dict[str, Any
             keys = [
                 one.removesuffix("mps") + unit if one in speeds.values() else one for one in keys
             ]
-            raise _wrong_key(name, unknown("key", name, keys))
+            raise _wrong_key(name, explain_key(name, keys))
         if typed_as.setdefault(own, key) != key:
             raise _wrong_key(key, f"{typed_as[own]} and {key} are the same speed; give only one")
     return {

@@ -236,7 +236,7 @@ class Surroundings:
             if end_m >= reach_m:
                 continue
             end = self._graph.end_ahead.get(heading)
-            if end is not None and end.open:
+            if end is not None and end.id in layout.entry_signals:
                 entries[layout.entry_signals[end.id]] = None
             for passage in self._graph.passages(heading):
                 heapq.heappush(queue, (end_m, next(order), passage.onto))

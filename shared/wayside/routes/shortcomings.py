@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from wayside.routes.clearance import Nearby
 from wayside.routes.control_table import ControlTable
 from wayside.routes.network import section_before
+from wayside.routes.scheme_warnings import scheme_warnings
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading
 from wayside.track.vehicles import AXLE_GAP_M, OVERHANG_M
@@ -16,7 +17,14 @@ _UNSEEN = "no head sees a vehicle past that open end, so the site cannot be prov
 
 def find_shortcomings(layout: Layout) -> list[str]:
     table = ControlTable(layout)
-    kinds = (_assumptions, _heads_near_junctions, _short_sections, _falls, _short_overlaps)
+    kinds = (
+        _assumptions,
+        scheme_warnings,
+        _heads_near_junctions,
+        _short_sections,
+        _falls,
+        _short_overlaps,
+    )
     return list(dict.fromkeys(line for kind in kinds for line in kind(table)))
 
 

@@ -11,6 +11,7 @@ from wayside.site.direct_joins import with_joining_tracks
 from wayside.site.distants import repeated_signals
 from wayside.site.model import Site
 from wayside.site.placed_heads import with_placed_heads
+from wayside.site.scheme_checks import check_scheme
 from wayside.track.graph import Heading, TrackGraph, arriving_at
 from wayside.track.plan import Head, Signal
 from wayside.track.sections import SectionMap
@@ -21,13 +22,15 @@ class Layout:
     """What devices are built from. It holds no state of the running railway.
 
     Every open end gets a boundary head and an entry signal, named after the end, unless the file
-    puts its own there. So each axle is counted in, and each movement is signalled.
+    puts its own there. So each axle is counted in, and each movement is signalled. An end
+    that trains can only leave by gets no signal.
     """
 
     def __init__(self, site: Site) -> None:
         check_site(site)
         stated, site = site, with_joining_tracks(site)
         self.graph = TrackGraph(site)
+        check_scheme(site, self.graph)
         if site.settings.place_heads:
             site = with_placed_heads(site, self.graph)
         # With every track and head spelled out, so that a copy of it gives the same layout.
@@ -39,7 +42,7 @@ class Layout:
         self.signals = {signal.id: signal for signal in site.signals if signal.kind != "distant"}
         self.distants = {signal.id: signal for signal in site.signals if signal.kind == "distant"}
         self.level_crossings = {crossing.id: crossing for crossing in site.level_crossings}
-        # The signal that lets a train in at each open end.
+        # The signal that lets a train in at each open end where one may enter.
         self.entry_signals: dict[str, str] = {}
         self._equip_open_ends()
         self._stretches: dict[Heading, list[Stretch]] = {}
@@ -70,6 +73,7 @@ class Layout:
         check_table(
             site.table or (), self.graph, self.signals, self.sections.by_id, self.level_crossings
         )
+        self._check_signals_routes()
         self._let_families_check()
 
     @cached_property
@@ -132,6 +136,14 @@ class Layout:
         heads = self.heads_on[heading.track]
         return heads if heading.direction == "up" else heads[::-1]
 
+    def _check_signals_routes(self) -> None:
+        """Finding routes takes time, so it is done only where a signal's keys call for it."""
+        signals = self.signals.values()
+        if any(s.automatic or s.shunt or s.calling_on or s.kind == "shunt" for s in signals):
+            from wayside.routes.signal_checks import check_signals
+
+            check_signals(self)
+
     def _let_families_check(self) -> None:
         from wayside.equipment.installed import installed
 
@@ -157,9 +169,13 @@ class Layout:
                 self.heads[name] = Head.model_construct(
                     id=name, track=track, at_m=at_m, generated=True
                 )
+            if end.use == "exit" or self.graph.is_against(inward):
+                continue
             own = signal_spots.get((track, at_m, direction))
             if own is None:
-                _refuse_if_taken(end.id, end.id in self.signals, "signals")
+                _refuse_if_taken(
+                    end.id, end.id in self.signals or end.id in self.distants, "signals"
+                )
                 self.signals[end.id] = Signal.model_construct(
                     id=end.id, track=track, at_m=at_m, direction=direction, generated=True
                 )

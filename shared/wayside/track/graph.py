@@ -66,6 +66,10 @@ class TrackGraph:
         """Every way on from the far end of a heading; none at an end."""
         return self._passages.get(heading, [])
 
+    def is_against(self, heading: Heading) -> bool:
+        """Whether a heading is against its track's direction of running."""
+        return self.tracks[heading.track].direction not in (None, heading.direction)
+
     def trap_ahead(self, heading: Heading, leg: str) -> str | None:
         """The trap that a heading arrives at by this leg. It catches what arrives at its toe."""
         node = self.node_ahead.get(heading)

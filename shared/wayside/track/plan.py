@@ -1,6 +1,7 @@
 """The track and its lineside equipment, as a site file states them."""
 
 from typing import Annotated, ClassVar, Literal
+from unicodedata import category
 
 from pydantic import AfterValidator, Field
 
@@ -38,11 +39,18 @@ TrackEnd = Annotated[str, AfterValidator(_check_track_end)]
 Leg = Annotated[str, AfterValidator(_check_leg)]
 
 
+def _check_name(text: str) -> str:
+    """A name is printed as it is, so it must not be able to steer a terminal."""
+    if any(category(character) == "Cc" for character in text):
+        raise ValueError("a name is one line, with no control characters")
+    return text
+
+
 class Named(Record):
     """Something with an id for wires and files, and perhaps another name for people."""
 
     id: Id
-    name: str = Field(default="", max_length=200)
+    name: Annotated[str, AfterValidator(_check_name)] = Field(default="", max_length=200)
 
 
 class Gradient(Record):

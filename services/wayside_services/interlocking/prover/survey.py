@@ -155,7 +155,8 @@ class Survey:
             pull = self.slopes.before(heading, along_m, reach_m)
             if highest_mps == speed_mps and pull.mps2 <= allowed_for.mps2 + 1e-12:
                 ends = [self._graph.end_ahead.get(m.heading) for m in marks if m.head is None]
-                entries = [layout.entry_signals[end.id] for end in ends if end and end.open]
+                let_in_by = layout.entry_signals
+                entries = [let_in_by[end.id] for end in ends if end and end.id in let_in_by]
                 return Rear(self._entered(marks), entries, settings.reaction_s + braking_s, pull)
         return Rear([], [signal], math.inf, pull)
 

@@ -1,0 +1,96 @@
+"""What `wayside check` warns of in a scheme plan: equipment that cannot do what it is there for."""
+
+from collections.abc import Iterator
+
+from wayside.routes.control_table import ControlTable
+from wayside.routes.protection import Surroundings
+from wayside.site.layout import Layout
+from wayside.track.graph import Heading
+
+
+def scheme_warnings(table: ControlTable) -> Iterator[str]:
+    yield from _against_the_traffic(table)
+    yield from _near_distants(table.layout)
+    yield from _traps(table)
+
+
+def _against_the_traffic(table: ControlTable) -> Iterator[str]:
+    layout, graph = table.layout, table.layout.graph
+    for node in graph.nodes.values():
+        if node.kind in ("joint", "trap"):
+            one, other = node.ports.values()
+            if all(graph.tracks[way.track].direction for way in (one, other)) and (
+                graph.is_against(one) == graph.is_against(other)
+            ):
+                yield (
+                    f"the directions of tracks {one.track} and {other.track} are opposed where they"
+                    " join, so no main route runs from one to the other; up is from begin to end"
+                )
+    is_restricted = any(track.direction for track in graph.tracks.values())
+    is_restricted |= any(end.use != "both" for end in graph.ends.values())
+    if not is_restricted or layout.site.table is not None:
+        return
+    entries = {row.entry for row in table.rows.values()}
+    for signal in layout.signals.values():
+        if signal.id not in entries:
+            faces_against = graph.is_against(Heading(signal.track, signal.direction))
+            cause = (
+                f"it faces against the traffic on {signal.track}"
+                if faces_against
+                else "every way on runs against the traffic, or to an end that is for entry only"
+            )
+            yield f"signal {signal.id} has no route, so it never clears: {cause}"
+
+
+def _near_distants(layout: Layout) -> Iterator[str]:
+    graph, around = layout.graph, Surroundings(layout)
+    for name, distant in layout.distants.items():
+        main = layout.signals[layout.repeats[name]]
+        heading, last = (Heading(one.track, one.direction) for one in (distant, main))
+        from_m = graph.along_m(heading, distant.at_m)
+        speed_mps = layout.speeds_between(heading, from_m, from_m)[0][2]
+        distance_m = graph.along_m(last, main.at_m) - from_m
+        while heading != last or distance_m <= 0:
+            distance_m += graph.tracks[heading.track].length_m
+            heading = graph.passages(heading)[0].onto
+        braking_mps2 = around.braking_mps2(around.falls.leading_to(last, main.at_m, distance_m))
+        needed_m = speed_mps**2 / (2 * braking_mps2)
+        if distance_m < needed_m:
+            yield (
+                f"distant {name} is {distance_m:.0f} m before signal {main.id}, and a train needs"
+                f" {needed_m:.0f} m to stop from {speed_mps:.3g} m/s, so it warns too late"
+            )
+
+
+def _traps(table: ControlTable) -> Iterator[str]:
+    layout, graph = table.layout, table.layout.graph
+    guarding = {
+        linked
+        for row in table.rows.values()
+        for name in (*row.flank, *row.points)
+        if name in row.flank or row.points[name] == "normal"
+        for linked in layout.linked_points[name]
+    }
+    for trap in layout.site.traps:
+        if trap.id not in guarding:
+            yield (
+                f"trap {trap.id} protects no route: it catches what comes from its toe, so its heel"
+                " must lead to the junction"
+            )
+        ways = list(graph.plain_line(graph.nodes[trap.id].ports["heel"].reversed()))
+        junction = graph.node_ahead.get(ways[-1])
+        if junction is None or len(junction.ports) < 3:
+            continue
+        distance_m = sum(graph.tracks[way.track].length_m for way in ways)
+        clearance_m = layout.clearance_m(junction.id)
+        if distance_m < clearance_m and junction.ports.get("toe") != ways[-1]:
+            yield (
+                f"trap {trap.id} is {distance_m:.0f} m from {junction.id}, inside its clearance of"
+                f" {clearance_m:g} m, so a vehicle that it derails fouls the next line"
+            )
+        for signal in (signal for way in ways for signal in layout.signals_on[way]):
+            if trap.id in guarding:
+                yield (
+                    f"signal {signal.id} stands past trap {trap.id}, so a train that waits there"
+                    " can hold the trap closed and keep routes past the junction from being set"
+                )
