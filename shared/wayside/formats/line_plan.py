@@ -161,6 +161,24 @@ class LinePlan:
             if limit.node:
                 self._clearance_post(sense)
 
+    def end_overlaps(self, usual_m: float) -> None:
+        """Put a head where a signal's own overlap ends, or one that would take in a junction."""
+        stands = [
+            (post.distance_m, sense, signal)
+            for post in self.posts
+            for sense, (_, signal) in post.signals.items()
+            if signal and signal.kind == "main" and signal.overlap_m != 0
+        ]
+        for head_m, sense, signal in stands:
+            limit = self.line.limits[sense > 0]
+            spot_m = head_m + sense * max(signal.overlap_m or usual_m, SHORTEST_SECTION_M)
+            room_m = self.line.length_m - spot_m if sense > 0 else spot_m
+            gaps_m = (sense * (post.distance_m - spot_m) for post in self.posts)
+            next_m = min((gap_m for gap_m in gaps_m if gap_m >= 0), default=math.inf)
+            is_wanted = next_m > REACH_M if signal.overlap_m else usual_m and next_m == math.inf
+            if is_wanted and room_m >= _clearance_m(limit):
+                self._add(spot_m)
+
     def protect_junctions(self) -> None:
         """Put a signal before the junction at each limit, if a train has room to stand at it."""
         first, last = self.line.limits

@@ -53,6 +53,7 @@ def _plans(site: Site, graph: TrackGraph) -> list[LinePlan]:
             [signal for track in tracks for signal in signals_on[track]],
         )
         plan.fence_junctions()
+        plan.end_overlaps(site.settings.interlocking.overlap_m)
     for plan in plans_with_idle_heads(plans):
         plan.posts = [post for post in plan.posts if post.head or post.signals]
     return plans
