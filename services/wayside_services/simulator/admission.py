@@ -1,35 +1,28 @@
 """How trains come onto the site, and go from it."""
 
-import heapq
 from collections import deque
-from functools import cached_property
-from itertools import count
 
-from wayside.errors import InputError
-from wayside.files.record import Record
-from wayside.logs import log
 from wayside.routes.network import network_of
 from wayside.runtime.device import CYCLES_PER_S, Inputs, Step
 from wayside.scenario import trains
-from wayside.scenario.train_checks import checked_trains
 from wayside.stock.consist import Consist
 from wayside.track.graph import Heading
-from wayside.wire.terminals.operator import NEW_TRAIN, NewTrain
+from wayside.wire.terminals.operator import NEW_TRAIN
 from wayside.wire.terminals.signalling import LAMP
 from wayside.wire.terminals.traffic import Call
 from wayside.wire.terminals.truth import TIMEKEEPING, TRAIN_TRUTH, TrainState, TrainTruth
+from wayside_services.simulator import coupling
+from wayside_services.simulator.bookings import Bookings
 from wayside_services.simulator.handling import STOP_SHORT_M
 from wayside_services.simulator.maintainer import ask_for_reset
 from wayside_services.simulator.movement import is_way_in_blocked, sections_under
 from wayside_services.simulator.outlook import speed_past_mps
 from wayside_services.simulator.placement import put_on
-from wayside_services.simulator.traffic import TrafficSource
 from wayside_services.simulator.train import Leg, Train
 from wayside_services.simulator.world import Part, Stage, World
 
 # After one train is wholly in, the next takes this long to draw up to the entry signal.
 DRAW_UP_S = 5.0
-REPEAT_AFTER_S = 10.0
 # Routes are set one after another. A train that comes at speed would have had them set earlier,
 # so it is given this long for those beyond the first, and the time that their points take.
 SETTING_S = 1.0
@@ -42,26 +35,21 @@ class Admission(Part):
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
-        self._order = count()
-        self._timetable: list[tuple[float, int, trains.TrainRun]] = []
+        self._bookings = Bookings(world)
         self._queues: dict[str, deque[trains.TrainRun]] = {}
         # The train that is coming in at each open end, and when the next can follow it.
         self._entering: dict[str, Train] = {}
         self._free_at_s: dict[str, float] = {}
-        self._unfinished: set[str] = set()
         # Trains that drew back out of the site, and so start again from rest.
         self._drawn_back: set[str] = set()
         # When the entry signal came off for the first train at each open end.
         self._off_since_s: dict[str, float] = {}
         self._points_moved_s = 0.0
         self._queues_changed = False
-        self._booked: set[str] = set()
-        self._names = (f"T{number}" for number in count(1))
-        self._book_the_scenario()
 
     @property
     def finished(self) -> bool:
-        return not self._unfinished
+        return not self._bookings.unfinished
 
     def tick(self, inputs: Inputs, step: Step) -> None:
         world = self.world
@@ -71,10 +59,12 @@ class Admission(Part):
             else:
                 self._take_away(world.trains.pop(name), state, step)
         world.ended.clear()
+        for train in [one for one in world.trains.values() if one.contact or one.detaches]:
+            self._re_form(train, step)
         for _, asked in inputs.changes(NEW_TRAIN):
-            self._book_extra(asked)
-        while self._timetable and self._timetable[0][0] <= world.now_s:
-            self._offer(heapq.heappop(self._timetable)[2], step)
+            self._bookings.book_extra(asked)
+        for run in self._bookings.take_due():
+            self._offer(run, step)
         for origin, train in list(self._entering.items()):
             if train.distance_m > train.length_m + STOP_SHORT_M:
                 del self._entering[origin]
@@ -103,53 +93,21 @@ class Admission(Part):
                     cause = f"signal {signal} is at stop"
                 world.timekeeper(run).hold(world.now_s, signal, cause)
 
-    def _book_the_scenario(self) -> None:
-        scenario, layout = self.world.scenario, self.world.layout
-        runs = list(scenario.trains)
-        self._booked = {run.id for run in runs}
-        for run in runs:
-            self.world.timekeeper(run)
-        fitted = [unit for unit in layout.site.onboard if unit.id not in self._booked]
-        for index in range(scenario.traffic.trains if scenario.traffic else 0):
-            if index < len(fitted):
-                runs.append(self._traffic.draw(fitted[index].id, fitted[index].cars))
-            else:
-                runs.append(self._traffic.draw(self._fresh_name()))
-            self._booked.add(runs[-1].id)
-        for run in runs:
-            self._book(run, run.at_s)
-
-    @cached_property
-    def _traffic(self) -> TrafficSource:
-        return TrafficSource(self.world.layout, self.world.seed_for("traffic"))
-
-    def _fresh_name(self) -> str:
-        taken = self._booked | self._unfinished | {u.id for u in self.world.layout.site.onboard}
-        return next(name for name in self._names if name not in taken)
-
-    def _book(self, run: trains.TrainRun, due_s: float) -> None:
-        self._unfinished.add(run.id)
-        heapq.heappush(self._timetable, (due_s, next(self._order), run))
-
-    def _book_extra(self, asked: NewTrain) -> None:
-        layout = self.world.layout
-        name = asked.id or self._fresh_name()
-        cars = next((unit.cars for unit in layout.site.onboard if unit.id == name), asked.cars)
-        try:
-            if name in self._unfinished:
-                raise InputError(f"train {name!r} has not finished its journey")
-            if asked.origin and asked.destination:
-                ends = {"from": asked.origin, "to": asked.destination}
-                given = {"id": name, "cars": cars, "dispatched": asked.dispatched}
-                run = trains.TrainRun.model_validate(given | ends)
-            else:
-                run = self._traffic.draw(name, cars, asked.origin, asked.destination)
-            (run,) = checked_trains([run], layout)
-        except (InputError, ValueError) as error:
-            reason = getattr(error, "cause", str(error))
-            log.warning("new train refused", train=name, reason=reason)
-            return
-        self._book(run, self.world.now_s)
+    def _re_form(self, train: Train, step: Step) -> None:
+        """A joiner goes from the site into its host, and a portion comes onto it out of one."""
+        world = self.world
+        if train.contact is not None:
+            coupling.join(world.trains[train.contact.host], train, train.contact.head_on)
+            self._take_away(world.trains.pop(train.id), "arrived", step)
+        elif train.detaches is not None:
+            portion, place = train.detaches
+            # The last word of an earlier journey under this id goes first.
+            if portion.train in world.trains or (TRAIN_TRUTH, portion.train) in step.outputs:
+                return
+            run = self._bookings.portion_of(train.run, portion.train)
+            world.trains[run.id] = coupling.part(world, train, portion, run)
+            world.trains[run.id].detached_at, train.detaches = place, None
+            world.timekeeper(run).start_as_portion(world.now_s)
 
     def _offer(self, run: trains.TrainRun, step: Step) -> None:
         self._queues.setdefault(run.origin, deque()).append(run)
@@ -201,7 +159,9 @@ class Admission(Part):
             self._off_since_s.pop(run.origin, None)
             return None
         entry_mps = min(run.entry_speed_mps, layout.speeds_along(inward)[0][2])
-        is_checked = lamp.aspect == "caution" or speed_past_mps(lamp) < entry_mps
+        is_checked = (
+            lamp.aspect in ("caution", "preliminary_caution") or speed_past_mps(lamp) < entry_mps
+        )
         off_s = self._off_since_s.setdefault(run.origin, now_s)
         thrown_s = off_s + SETTING_S + layout.settings.interlocking.point_throw_s
         is_setting = now_s < max(off_s, min(self._points_moved_s, thrown_s)) + SETTING_S
@@ -232,35 +192,22 @@ class Admission(Part):
     def _take_away(self, train: Train, state: TrainState, step: Step) -> None:
         world = self.world
         world.calls.pop(train.id, None)
-        self._unfinished.discard(train.id)
+        self._bookings.finish(train.run)
         if self._entering.get(train.run.origin) is train:
             del self._entering[train.run.origin]
-        ask_for_reset(world, sections_under(world, train))
         ended = {"state": state, "distance_m": train.distance_m, "moving_s": train.moving_s}
+        if train.contact is None:
+            ask_for_reset(world, sections_under(world, train))
+        else:
+            ended |= {"joined_to": train.contact.host, "joined_at_mps": train.contact.speed_mps}
         truth = _truth_off_the_site(train.consist, world.now_s).model_copy(update=ended)
         step.set(TRAIN_TRUTH, train.id, truth)
         timekeeper = world.timekeepers.pop(train.id)
         if timekeeper.record.ended_s is None:
             timekeeper.end(world.now_s)
         step.set(TIMEKEEPING, train.id, timekeeper.record_at(world.now_s))
-        if world.scenario.repeat and train.id in self._booked:
-            due_s = world.now_s + REPEAT_AFTER_S
-            self._book(_later(train.run, due_s), due_s)
 
 
 def _truth_off_the_site(consist: Consist, now_s: float) -> TrainTruth:
     length_m = 0.0 if consist.is_plain else consist.length_m
     return TrainTruth(time_s=now_s, cars=len(consist.vehicles), length_m=length_m)
-
-
-def _later(run: trains.TrainRun, due_s: float) -> trains.TrainRun:
-    """The same journey, with its whole timetable moved on."""
-
-    def moved(entry: Record, *keys: str) -> dict[str, float]:
-        times_s = ((key, getattr(entry, key)) for key in keys)
-        return {key: time_s + due_s - run.at_s for key, time_s in times_s if time_s is not None}
-
-    via = tuple(
-        stop.model_copy(update=moved(stop, "arrive_s", "depart_s", "pass_s")) for stop in run.via
-    )
-    return run.model_copy(update={**moved(run, "arrive_s"), "at_s": due_s, "via": via})

@@ -1,24 +1,31 @@
 """A train's calls: stopping for its timetable, turning back, and the end of its journey."""
 
-from wayside.routes.network import first_with_room, starters_from
+import math
+
 from wayside.routes.platforms import STARTER_WITHIN_M
 from wayside.scenario.trains import Waypoint, fitted_cars
 from wayside_services.simulator.berths import Berth
 from wayside_services.simulator.handling import NEAR_ENOUGH_M, STOP_SHORT_M
 from wayside_services.simulator.itinerary import Itinerary
+from wayside_services.simulator.lookout import Vehicles
+from wayside_services.simulator.moves import (
+    TURN_ROUND_S,
+    Moves,
+    can_turn_at_buffer_stop,
+    can_turn_here,
+    work_s,
+)
 from wayside_services.simulator.outlook import Outlook, Sighting
 from wayside_services.simulator.train import Train
 from wayside_services.simulator.world import World
 
-# How long it takes to change ends, or to be taken off the track.
-TURN_ROUND_S = 20.0
 # A train driver asks for the route this long before the timetable lets the train leave.
 READY_BEFORE_S = 10.0
 
 
-def is_at_stop_mark(train: Train, outlook: Outlook) -> bool:
-    """Whether it has drawn up to the signal or buffer stop that it may not pass."""
-    return outlook.stop_m - train.nose_m < STOP_SHORT_M + NEAR_ENOUGH_M
+def has_drawn_up(train: Train, line_m: float) -> bool:
+    """Whether it is as near as it goes to a signal, buffer stop or vehicle there."""
+    return line_m - train.nose_m < STOP_SHORT_M + NEAR_ENOUGH_M
 
 
 class Calling:
@@ -36,26 +43,41 @@ class Calling:
         self._berth: Berth | None = None
         # Whether it wants its route out of that stop.
         self.is_ready = False
-        # Its call is over, and it has yet to move; and it is kept there by the signal ahead.
-        self._is_leaving_platform = self.waits_for_starter = False
+        self._moves = Moves(world, train, self.itinerary.via)
+        # A portion is at the place where it was detached, wherever in the train it was.
+        self._starts_at = train.detached_at
+        # It has turned ahead of its time, or is a portion that is booked to start later.
+        self._stays_until_s = train.run.at_s if train.detached_from else 0.0
+        # Its call, turn or detaching is over, and it has yet to move.
+        self._is_leaving = bool(train.detached_from)
+        # It is then kept there by the signal ahead.
+        self.waits_for_starter = False
         self.cannot_turn = False
+        # While a detach or an attach is overdue: the place, and why.
+        self.delayed: tuple[str, str] | None = None
         # While it is right for it to stand: until when.
         self.waits_until_s: float | None = None
 
     def look(self, outlook: Outlook) -> None:
         self.itinerary.look(outlook)
         self.waits_for_starter = (
-            self._is_leaving_platform
+            self._is_leaving
             and self._is_last_before_signal(outlook)
             and outlook.stop_m == outlook.signals[0].line_m
             and outlook.signals[0].lamp.aspect == "stop"
             and not self._stops_again_by(outlook.signals[0].signal)
         )
 
-    def stop_m(self, outlook: Outlook) -> float:
-        """What the train is to stop short of."""
+    def is_to_join(self, ahead: Vehicles | None) -> bool:
+        """Whether these are its host, and it has nothing to do first."""
+        is_host = ahead is not None and ahead.train.id == self._train.run.destination
+        return is_host and not self.itinerary.has_stops_left
+
+    def stop_m(self, outlook: Outlook, ahead: Vehicles | None = None) -> float:
+        """What the train is to stop short of, other than vehicles."""
         berth = self.itinerary.berth
-        if self.waits_for_starter or (self._berth is not None and self._is_fitted):
+        is_at_stop = self._leave_at_s is not None or self._world.now_s < self._stays_until_s
+        if is_at_stop or (self.waits_for_starter and not self.is_to_join(ahead)):
             return min(outlook.stop_m, self._train.nose_m + STOP_SHORT_M)
         if berth is None or self._is_fitted:
             return outlook.stop_m
@@ -70,7 +92,7 @@ class Calling:
         train, itinerary = self._train, self.itinerary
         if self._stands_since_s is not None:
             self._stands_since_s = self.waits_until_s = None
-            self._is_leaving_platform = False
+            self._is_leaving = False
             self._timekeeper.wait_until(None)
             self._timekeeper.go_free()
         if self._timekeeper.is_at_call and self._leave_at_s is None:
@@ -85,21 +107,27 @@ class Calling:
             self._tick_off(itinerary.berth.centre_m)
         return True
 
-    def stand(self, outlook: Outlook) -> bool:
+    def stand(self, outlook: Outlook, ahead: Vehicles | None) -> bool:
         now_s, train, via = self._world.now_s, self._train, self.itinerary.via
         if self._stands_since_s is None:
             self._stands_since_s = now_s
-        self.waits_until_s = train.unit_dwells_until_s
+        self.waits_until_s, self.delayed = train.unit_dwells_until_s, None
         place = outlook.signals[0].signal if outlook.signals else outlook.end
-        at_mark = is_at_stop_mark(train, outlook)
-        at_buffer_stop = at_mark and not outlook.signals
+        if not (ahead and ahead.train.speed_mps == 0 and has_drawn_up(train, ahead.near_m)):
+            ahead = None
+        at_mark = has_drawn_up(train, outlook.stop_m) or self._is_kept_short(outlook, ahead)
+        at_buffer_stop = at_mark and not outlook.signals and not self.is_to_join(ahead)
         if self._leave_at_s is None and via and via[0].timed:
             berth = self.itinerary.berth
-            if berth is not None and self._is_in(berth, at_mark):
+            if via[0].at == self._starts_at or (berth and self._is_in(berth, at_mark, ahead)):
                 self._berth = berth
                 self._arrive(0.0)
             elif at_mark and via[0].at == place:
                 self._arrive(TURN_ROUND_S if at_buffer_stop else 0.0)
+        self._starts_at = ""
+        if self._leave_at_s is None and now_s < self._stays_until_s:
+            self.waits_until_s = self._stays_until_s
+            return False
         if self._leave_at_s is not None:
             return self._dwell(self._leave_at_s, outlook)
         if train.unit_dwells_until_s is not None and not self._timekeeper.is_at_call:
@@ -109,17 +137,31 @@ class Calling:
             return self._turn_or_end(self._stands_since_s, is_over, outlook)
         return False
 
-    def _is_in(self, berth: Berth, at_mark: bool) -> bool:
+    def _is_kept_short(self, outlook: Outlook, ahead: Vehicles | None) -> bool:
+        """By standing vehicles, in the section before its signal or buffer stop."""
+        if ahead is None or not ahead.near_m < outlook.block_ends_m == outlook.stop_m < math.inf:
+            return False
+        left_m = outlook.stop_m - self._train.nose_m
+        return all(left_m <= before_m for _, before_m in outlook.trail()[:-1])
+
+    def _is_in(self, berth: Berth, at_mark: bool, ahead: Vehicles | None) -> bool:
         train = self._train
+        # Not at a platform before this one.
+        is_alongside = train.nose_m > 2 * berth.centre_m - berth.far_end_m
         if train.unit_dwells_until_s is not None:
-            # Not at a platform before this one.
-            return train.nose_m > 2 * berth.centre_m - berth.far_end_m
+            return is_alongside
+        if is_alongside and (ahead is not None or self._starts_at):
+            return True
+        if ahead is not None and ahead.train.awaits == train.id:
+            # Its host fills the platform.
+            return ahead.near_m + ahead.train.length_m > 2 * berth.centre_m - berth.far_end_m
         return (at_mark or not self._is_fitted) and berth.mark_m - train.nose_m < NEAR_ENOUGH_M
 
     def _arrive(self, usual_dwell_s: float) -> None:
         now_s, waypoint = self._world.now_s, self.itinerary.via[0]
         dwell_s = usual_dwell_s if waypoint.dwell_s is None else waypoint.dwell_s
-        least_s = (waypoint.depart_s, self._train.unit_dwells_until_s)
+        dwell_s, self._moves.free_at_s = max(dwell_s, work_s(waypoint)), now_s
+        least_s = (waypoint.depart_s, self._train.unit_dwells_until_s, self._stays_until_s)
         self._leave_at_s = max(now_s + dwell_s, *(time_s or 0.0 for time_s in least_s))
         self._timekeeper.arrive(now_s, self._leave_at_s)
 
@@ -137,18 +179,54 @@ class Calling:
 
     def _dwell(self, leave_at_s: float, outlook: Outlook) -> bool:
         now_s, via, berth = self._world.now_s, self.itinerary.via, self._berth
+        if self._moves.are_pending:
+            return self._make_moves(leave_at_s)
+        if via[0].turn:
+            return self._turn_in_place(leave_at_s, outlook)
         if now_s < leave_at_s:
             self.waits_until_s = leave_at_s
             was_ready, self.is_ready = self.is_ready, now_s >= leave_at_s - READY_BEFORE_S
             return self.is_ready != was_ready
-        self._is_leaving_platform = berth is not None
-        if berth is not None and self.itinerary.is_at_platform(via[0]):
-            self._tick_off(berth.centre_m)
+        is_at_platform = self.itinerary.is_at_platform(via[0])
+        self._is_leaving = is_at_platform or berth is not None
+        if is_at_platform:
+            self._tick_off(self._train.nose_m if berth is None else berth.centre_m)
             return True
         via[0] = Waypoint(at=via[0].at)
         self._leave_at_s, self._berth, self.is_ready = None, None, False
         if via[0].at == outlook.end and not outlook.signals:
             self._turn_back(outlook)
+        return True
+
+    def _make_moves(self, leave_at_s: float) -> bool:
+        moves, via = self._moves, self.itinerary.via
+        if moves.work():
+            self._leave_at_s = max(leave_at_s, moves.free_at_s + work_s(via[0]))
+            self.waits_until_s = self._leave_at_s
+            return True
+        if self._world.now_s < (due_s := moves.due_s(leave_at_s)):
+            self.waits_until_s = due_s
+        else:
+            self.delayed = via[0].at, moves.why_late()
+        return False
+
+    def _turn_in_place(self, leave_at_s: float, outlook: Outlook) -> bool:
+        """It turns a little before its time, so as to call for its route from the other end."""
+        world, train = self._world, self._train
+        if self.cannot_turn:
+            return False
+        self.waits_until_s = leave_at_s
+        if world.now_s < max(self._moves.free_at_s + TURN_ROUND_S, leave_at_s - READY_BEFORE_S):
+            return False
+        faces_buffers = not outlook.signals and outlook.stop_m < math.inf
+        self.cannot_turn = not can_turn_here(world, train) and not (
+            faces_buffers and can_turn_at_buffer_stop(world, train, outlook)
+        )
+        if not self.cannot_turn:
+            train.reverse()
+            self._tick_off(train.nose_m)
+            self.itinerary.turn()
+            self._stays_until_s, self._is_leaving = leave_at_s, True
         return True
 
     def _stops_again_by(self, signal: str) -> bool:
@@ -160,7 +238,8 @@ class Calling:
 
     def _may_end_here(self, outlook: Outlook) -> bool:
         """A train whose last call is just short of its destination is taken off in the platform."""
-        return self._is_leaving_platform and self._is_last_before_signal(outlook)
+        is_in_platform = self._is_leaving and self._is_last_before_signal(outlook)
+        return is_in_platform or not self._train.consist.is_powered
 
     def _is_last_before_signal(self, outlook: Outlook) -> bool:
         """Whether it holds no more track here than the dispatcher counts on at the next signal."""
@@ -184,9 +263,7 @@ class Calling:
         return True
 
     def _turn_back(self, outlook: Outlook) -> None:
-        """A train that would have no signal ahead of it, or points before that, cannot."""
-        starters = starters_from(self._world.layout, outlook.legs[-1].heading)
-        self.cannot_turn = first_with_room(starters, self._train.length_m) is None
+        self.cannot_turn = not can_turn_at_buffer_stop(self._world, self._train, outlook)
         if not self.cannot_turn:
             self._train.reverse()
             if self.itinerary.via and self.itinerary.via[0].at == outlook.end:

@@ -25,8 +25,7 @@ class Dynamics:
 
     def __init__(self, physics: Physics, flaws: Flaws = IDEAL, consist: Consist = _PLAIN) -> None:
         self.flaws = flaws
-        self._consist = consist
-        self._brake = Brake(flaws, consist.full_brake_mps2)
+        self.carry(consist)
         self._brake_factor = physics.brake_factor
         self._patches = physics.slippery
         # A dead time is no whole number of cycles, so one cycle feels parts of two demands.
@@ -40,6 +39,16 @@ class Dynamics:
         # How much slower the first axle's wheels turn than the train runs, and all that they lost.
         self.slip_mps = 0.0
         self.slipped_m = 0.0
+
+    def carry(self, consist: Consist) -> None:
+        """Its vehicles, at first and whenever they have changed."""
+        self._consist = consist
+        self._brake = Brake(self.flaws, consist.full_brake_mps2)
+
+    def apply_brake(self) -> None:
+        """Have the full brake on already, as vehicles do when their brake pipe is parted."""
+        self._effort_mps2 = -self._consist.full_brake_mps2 * self._brake_factor
+        self._wanted_mps2.extend([self._effort_mps2] * len(self._wanted_mps2))
 
     def advance(self, speed_mps: float, asked_mps2: float, slope: float) -> tuple[float, float]:
         """One cycle on, the new speed and the distance run. `slope` is the rise for each metre."""

@@ -25,7 +25,7 @@ class Itinerary:
         self.berth: Berth | None = None
         self.passing: Berth | None = None
         # How many of the first waypoints are platforms that come before the next signal.
-        self._before_signal = 0
+        self.before_signal = 0
         # A platform counts only beyond this, or on a ring one call would do for every lap.
         self._served_to_m = -math.inf
 
@@ -40,6 +40,11 @@ class Itinerary:
     def turn(self) -> None:
         """The train's line has been mirrored."""
         self._served_to_m = -math.inf
+
+    @property
+    def has_stops_left(self) -> bool:
+        ends = self._layout.graph.ends
+        return any(waypoint.timed or waypoint.at in ends for waypoint in self.via)
 
     def to_next_stop(self) -> deque[str]:
         """The places up to the first where the train must stop even at a clear signal.
@@ -57,31 +62,33 @@ class Itinerary:
 
     def beyond_next_signal(self) -> tuple[str, ...]:
         """The waypoints that routes are yet to be found for."""
-        return tuple(waypoint.at for waypoint in self.via)[self._before_signal :]
+        return tuple(waypoint.at for waypoint in self.via)[self.before_signal :]
 
     def held_at(self, next_signal: str | None, is_leaving: bool) -> str | None:
         """Where the timetable will next hold the train. The stop that it is leaving is left out."""
         for index, waypoint in enumerate(self.via):
             if not waypoint.timed or (is_leaving and index == 0):
                 continue
-            if index < self._before_signal:
+            if index < self.before_signal:
                 return next_signal
             # On a ring, the stop may be at the next signal but on a later lap.
-            is_later = waypoint.at == next_signal and index > self._before_signal
+            is_later = waypoint.at == next_signal and index > self.before_signal
             return None if is_later else waypoint.at
         return None
 
     def look(self, outlook: Outlook) -> None:
         self.berth = self.passing = None
-        self._before_signal = 0
+        self.before_signal = 0
         for index, (waypoint, berth) in enumerate(self._waypoints_in(outlook)):
             if berth is not None and self.is_at_platform(waypoint):
-                if index == self._before_signal and berth.centre_m <= self._route_ends_m(outlook):
-                    self._before_signal += 1
+                if index == self.before_signal and berth.centre_m <= self._route_ends_m(outlook):
+                    self.before_signal += 1
                 if index == 0 and not waypoint.timed:
                     self.passing = berth
             if waypoint.timed and not any(self.via[before].timed for before in range(index)):
                 self.berth = berth
+            if waypoint.turn:
+                break
 
     def _waypoints_in(self, outlook: Outlook) -> Iterator[tuple[Waypoint, Berth | None]]:
         """As many as the outlook reaches, each with the platform that it is served at."""

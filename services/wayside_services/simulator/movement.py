@@ -6,6 +6,7 @@ from wayside.routes.finding import Span
 from wayside.runtime.device import CYCLE_S, CYCLES_PER_S, Inputs, Step
 from wayside.track.graph import Heading, Passage
 from wayside.wire.terminals.truth import TRAIN_TRUTH, TrainTruth
+from wayside_services.simulator.coupling import latch
 from wayside_services.simulator.train import Leg, Train
 from wayside_services.simulator.world import Part, Stage, World
 
@@ -32,11 +33,13 @@ class Movement(Part):
                 train.distance_m += run_m
                 train.moving_s += CYCLE_S
                 self._follow_the_track(train)
-            owes_axles = not (train.consist.is_plain or train.axles_told)
-            is_due = owes_axles or world.cycle % CYCLES_PER_S == 0
+            is_due = not train.is_told or world.cycle % CYCLES_PER_S == 0
             if run_m or train.last_speed_mps or is_due:
                 step.set(TRAIN_TRUTH, train.id, truth_of(world, train, with_axles=is_due))
-                train.axles_told = True
+                train.is_told = True
+            # Only now, so that the truth shows the touch at its speed.
+            if run_m and train.run.destination in world.trains:
+                latch(train, world.trains[train.run.destination])
 
     def _follow_the_track(self, train: Train) -> None:
         legs = train.legs
@@ -45,9 +48,17 @@ class Movement(Part):
             if onward is None:
                 self._run_off_the_end(train)
                 break
+            if self._is_trapped(legs[-1]):
+                self.world.ended[train.id] = "lost"
+                _stop_dead(train)
+                break
             legs.append(onward[1])
         while len(legs) > 1 and legs[0].end_m < train.tail_m - KEPT_BEHIND_M:
             legs.popleft()
+
+    def _is_trapped(self, leg: Leg) -> bool:
+        trap = self.world.layout.graph.trap_ahead(leg.heading, "toe")
+        return trap is not None and self.world.lies.get(trap) != "reverse"
 
     def _run_off_the_end(self, train: Train) -> None:
         last = train.legs[-1]
@@ -55,10 +66,15 @@ class Movement(Part):
         if not end.open:
             if train.speed_mps > BUFFERS_TAKE_MPS:
                 self.world.ended[train.id] = "lost"
-            train.distance_m -= train.nose_m - last.end_m
-            train.nose_m, train.speed_mps = last.end_m, 0.0
+            _stop_dead(train)
         elif train.tail_m > last.end_m + KEPT_BEHIND_M:
             self.world.ended[train.id] = "arrived" if end.id == train.run.destination else "strayed"
+
+
+def _stop_dead(train: Train) -> None:
+    """At the end of its last leg."""
+    train.distance_m -= train.nose_m - train.legs[-1].end_m
+    train.nose_m, train.speed_mps = train.legs[-1].end_m, 0.0
 
 
 def leg_after(world: World, leg: Leg) -> tuple[Passage, Leg] | None:
@@ -125,6 +141,9 @@ def truth_of(world: World, train: Train, with_axles: bool = True) -> TrainTruth:
         moving_s=train.moving_s,
         length_m=0.0 if is_plain else train.length_m,
         axles_m=train.axle_offsets_m if with_axles and not is_plain else (),
+        vehicles=() if is_plain or train.is_told else tuple(v.id for v in train.consist.vehicles),
+        turns=train.reversals,
+        detached_from=train.detached_from,
     )
 
 

@@ -6,16 +6,20 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from wayside.routes.network import Trail, section_before, trail_along
+from wayside.routes.platforms import STARTER_WITHIN_M
 from wayside.runtime.device import Inputs
 from wayside.site.layout import Layout
 from wayside.track.graph import Passage
-from wayside.wire.terminals.signalling import LAMP, SignalAspect
+from wayside.track.plan import Signal
+from wayside.wire.terminals.signalling import LAMP, SIGHT_ASPECTS, SignalAspect
 from wayside_services.simulator.movement import leg_after, spans_between
 from wayside_services.simulator.train import Leg, Train
 from wayside_services.simulator.world import World
 
 # The most that a train driver runs at on sight, whatever the signal commands.
 ON_SIGHT_MPS = 8.0
+# After a distant at caution, its main signal is believed from this near: so from its platform.
+SIGHTING_M = STARTER_WITHIN_M
 # An outlook reaches this much past what is needed, and is renewed once that has been run.
 GOOD_FOR_M = 250.0
 
@@ -48,7 +52,9 @@ class Outlook:
         self.legs = list(train.legs)
         self.renew_at_m = train.nose_m + GOOD_FOR_M
         self.limits: list[Limit] = []
+        # Those that bind the train, each with the aspect that it is to act on.
         self.signals: list[Sighting] = []
+        self.distants: list[Sighting] = []
         self.points: set[str] = set()
         # The first signal that the train may not pass, or a buffer stop.
         self.stop_m = math.inf
@@ -57,7 +63,17 @@ class Outlook:
         # The end of the track, if the outlook reaches it.
         self.end: str | None = None
         self._horizon_m = self.renew_at_m + reach_m
+        # As they will be when the train has come as far as has been read.
+        self._is_shunting, self._warned_of = train.is_shunting, train.warned_of
         self._read_line()
+
+    @property
+    def block_ends_m(self) -> float:
+        """The next signal, or else a buffer stop."""
+        return self.signals[0].line_m if self.signals else self.stop_m
+
+    def shows_any(self, signals: set[str]) -> bool:
+        return any(one.signal in signals for one in (*self.signals, *self.distants))
 
     def trail(self) -> Trail:
         """The sections from the tail to the next signal or end."""
@@ -90,8 +106,8 @@ class Outlook:
             self.legs.append(onward[1])
             self._read_node(onward[0], last.end_m)
             self._read_leg(onward[1])
-        if self.signals:
-            self.renew_at_m = min(self.renew_at_m, self.signals[0].line_m)
+        for first in (*self.signals[:1], *self.distants[:1]):
+            self.renew_at_m = min(self.renew_at_m, first.line_m)
 
     def _read_node(self, passage: Passage, line_m: float) -> None:
         for points, lie in passage.lies:
@@ -107,14 +123,25 @@ class Outlook:
             clear_m = leg.line_m(head.at_m) + train.length_m
             if train.nose_m <= clear_m < self.renew_at_m:
                 self.renew_at_m = clear_m
-        for signal in layout.signals_on[leg.heading]:
+        for signal in self._world.lamps_on[leg.heading]:
             line_m = leg.line_m(signal.at_m)
-            if line_m >= train.nose_m and self.stop_m == math.inf:
+            if line_m < train.nose_m or self.stop_m != math.inf:
+                continue
+            if signal.kind == "distant":
+                lamp = self._inputs.read(LAMP, signal.id)
+                self.distants.append(Sighting(signal.id, line_m, lamp))
+                self._warned_of = warning_from(layout, signal.id, lamp)
+            elif signal.kind == "main" or self._is_shunting:
                 self._read_signal(signal.id, line_m)
 
     def _read_signal(self, signal: str, line_m: float) -> None:
         lamp = self._inputs.read(LAMP, signal)
+        if signal == self._warned_of and self._train.nose_m < line_m - SIGHTING_M:
+            lamp, self.renew_at_m = SignalAspect(), min(self.renew_at_m, line_m - SIGHTING_M)
+        if signal == self._train.queues_at:
+            lamp = SignalAspect()
         self.signals.append(Sighting(signal, line_m, lamp))
+        self._is_shunting = shunts_past(self._world.layout.signals[signal], lamp)
         speed_mps = speed_past_mps(lamp)
         if self._to_stop and self._to_stop[0] == signal:
             self._to_stop.popleft()
@@ -142,4 +169,16 @@ def limits_of(
 def speed_past_mps(lamp: SignalAspect) -> float:
     if lamp.aspect == "on_sight":
         return min(lamp.speed_mps or ON_SIGHT_MPS, ON_SIGHT_MPS)
+    if lamp.aspect in SIGHT_ASPECTS:
+        return min(lamp.authority_mps, ON_SIGHT_MPS)
     return lamp.authority_mps
+
+
+def shunts_past(signal: Signal, lamp: SignalAspect) -> bool:
+    """Whether shunt signals bind a train that has passed this one."""
+    return signal.kind == "shunt" or lamp.aspect in ("shunt", "stop")
+
+
+def warning_from(layout: Layout, distant: str, lamp: SignalAspect) -> str | None:
+    """The main signal to expect at stop. A dark distant warns too."""
+    return None if lamp.aspect == "proceed" else layout.repeats[distant]

@@ -73,6 +73,7 @@ def _standing_at(world: World, run: TrainRun) -> Train:
     leg = Leg(Heading(signal.track, signal.direction), 0.0, graph.tracks[signal.track].length_m)
     short_m = start_short_m(world.layout, run, consist_of(run, world.layout).length_m)
     train = world.new_train(run, leg, leg.line_m(signal.at_m) - short_m)
+    train.is_shunting = True
     train.legs.extendleft(legs_behind(world.layout, leg, train.tail_m))
     while train.legs[-1].start_m > train.nose_m:
         train.legs.pop()

@@ -44,6 +44,10 @@ class Timekeeper:
         self.go_free()
         self._note(started_s=now_s)
 
+    def start_as_portion(self, now_s: float) -> None:
+        """A portion is due when it is detached, as any delay until then is its host's."""
+        self._note(booked_start_s=max(now_s, self.record.booked_start_s), started_s=now_s)
+
     def end(self, ended_s: float) -> None:
         self.go_free()
         self._note(ended_s=ended_s, waits_until_s=None)

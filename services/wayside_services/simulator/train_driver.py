@@ -6,17 +6,20 @@ from wayside.routes.protection import Surroundings
 from wayside.runtime.device import CYCLES_PER_S, Inputs, Step
 from wayside.scenario.trains import first_signal, is_put_on
 from wayside.wire.terminals.axles import SECTION
-from wayside.wire.terminals.signalling import LAMP
+from wayside.wire.terminals.signalling import LAMP, SIGHT_ASPECTS, SignalAspect
 from wayside.wire.terminals.traffic import Call
-from wayside_services.simulator.calling import Calling, is_at_stop_mark
+from wayside_services.simulator.calling import Calling, has_drawn_up
 from wayside_services.simulator.handling import NEAR_ENOUGH_M, STOP_SHORT_M, Handling
-from wayside_services.simulator.movement import is_way_in_blocked, spans_between
+from wayside_services.simulator.lookout import Lookout
+from wayside_services.simulator.movement import is_way_in_blocked
 from wayside_services.simulator.outlook import (
     ON_SIGHT_MPS,
     Limit,
     Outlook,
     Sighting,
+    shunts_past,
     speed_past_mps,
+    warning_from,
 )
 from wayside_services.simulator.train import Train
 from wayside_services.simulator.world import Part, Stage, World
@@ -25,6 +28,8 @@ from wayside_services.simulator.world import Part, Stage, World
 AFTER_OVERRUN_S = 30.0
 # A wheel this near a head may be covering it.
 ON_THE_HEAD_M = 0.35
+# A joiner stops short of its host, and then creeps up at this.
+COUPLING_MPS = 0.5
 
 
 class TrainDrivers(Part):
@@ -50,15 +55,15 @@ class TrainDriver:
     def __init__(self, world: World, train: Train, inputs: Inputs) -> None:
         self._world = world
         self.train = train
-        self._handling = Handling(train.run.physics, train.consist)
+        self._learn_the_train()
         self._timekeeper = world.timekeeper(train.run)
         self._calling = Calling(world, train)
-        self._top_mps = min(train.run.top_speed_mps, train.consist.top_speed_mps)
+        self._lookout = Lookout(world, train)
         # What the last signal commanded.
         self._commanded_mps = math.inf
-        # What each signal ahead commanded when it was last off. That holds after an overrun too.
-        self._shown_mps: dict[str, float] = {}
-        self._on_sight = False
+        # What each signal ahead showed when it was last off. That holds after an overrun too.
+        self._shown: dict[str, SignalAspect] = {}
+        self._creeps = False
         self._overran = False
         # The last signal passed.
         self._passed: Sighting | None = None
@@ -74,10 +79,12 @@ class TrainDriver:
     def drive(self, inputs: Inputs, changed_signals: set[str]) -> None:
         train, outlook = self.train, self._outlook
         stale = train.nose_m > outlook.renew_at_m
-        if stale:
-            for sighting in outlook.signals:
-                if sighting.line_m < train.nose_m:
-                    self._pass(_as_passed(sighting, inputs))
+        if train.consist is not self._consist:
+            self._see_new_vehicles(inputs)
+            outlook, stale = self._outlook, False
+        elif stale:
+            self._pass_signals(inputs)
+        stale |= self._lookout.watch(outlook, inputs)
         stands = train.speed_mps == 0 and train.last_speed_mps == 0
         if stands:
             if self._must_draw_back(inputs):
@@ -87,7 +94,7 @@ class TrainDriver:
             stale |= self._calling.run()
         if (
             stale
-            or (changed_signals and any(s.signal in changed_signals for s in outlook.signals))
+            or (changed_signals and outlook.shows_any(changed_signals))
             or not outlook.points.isdisjoint(self._world.moved_points)
         ):
             self._look(inputs)
@@ -95,12 +102,40 @@ class TrainDriver:
         if stands:
             self._note_any_hold()
 
+    def _learn_the_train(self) -> None:
+        run, consist = self.train.run, self.train.consist
+        self._consist, self._handling = consist, Handling(run.physics, consist)
+        self._top_mps = min(run.top_speed_mps, consist.top_speed_mps)
+
+    def _see_new_vehicles(self, inputs: Inputs) -> None:
+        """Those that were coupled on in front may reach past its signal, which still holds it."""
+        self._learn_the_train()
+        for sighting in self._outlook.signals[:1]:
+            if sighting.line_m < self.train.nose_m:
+                self.train.held_by = sighting.signal
+        self._look(inputs)
+
+    def _pass_signals(self, inputs: Inputs) -> None:
+        train, outlook = self.train, self._outlook
+        for signal, line_m, _ in outlook.distants:
+            if line_m < train.nose_m:
+                train.warned_of = warning_from(
+                    self._world.layout, signal, inputs.read(LAMP, signal)
+                )
+        for sighting in outlook.signals:
+            if sighting.line_m < train.nose_m:
+                self._pass(_as_passed(sighting, inputs))
+
     def _pass(self, sighting: Sighting) -> None:
-        speed_mps, was_held = speed_past_mps(sighting.lamp), self.train.held_by == sighting.signal
+        train, lamp = self.train, sighting.lamp
+        speed_mps, was_held = speed_past_mps(lamp), train.held_by == sighting.signal
         self._overran = speed_mps == 0
-        self._on_sight = self._overran or sighting.lamp.aspect == "on_sight"
-        shown_mps = self._shown_mps.pop(sighting.signal, ON_SIGHT_MPS)
-        self._commanded_mps = speed_mps or min(shown_mps, ON_SIGHT_MPS)
+        self._lookout.on_sight = self._overran or lamp.aspect in SIGHT_ASPECTS
+        shown = self._shown.pop(sighting.signal, lamp)
+        self._commanded_mps = speed_mps or min(speed_past_mps(shown) or math.inf, ON_SIGHT_MPS)
+        train.is_shunting = shunts_past(self._world.layout.signals[sighting.signal], shown)
+        if train.warned_of == sighting.signal:
+            train.warned_of = None
         self._overrun_over_s = self.train.held_by = None
         if not was_held:
             self._passed = sighting
@@ -111,14 +146,18 @@ class TrainDriver:
         if self._overran:
             return self._stand_after_overrun(inputs)
         reversals = self.train.reversals
-        changed = self._calling.stand(self._outlook)
+        changed = self._calling.stand(self._outlook, self._lookout.ahead)
+        if self.train.reversals == reversals:
+            return changed
+        self._learn_the_train()
+        self._shown.clear()
         # Once it has turned, its nose may be past a signal whose head it has yet to reach.
-        for leg in self.train.legs if self.train.reversals != reversals else ():
+        for leg in self.train.legs:
             for signal in self._world.layout.signals_on[leg.heading]:
                 behind = Sighting(signal.id, leg.line_m(signal.at_m), inputs.read(LAMP, signal.id))
                 if behind.line_m < self.train.nose_m:
                     self._wait_unless_in_route(behind, inputs)
-        return changed
+        return True
 
     def _stand_after_overrun(self, inputs: Inputs) -> bool:
         if self._overrun_over_s is None:
@@ -134,15 +173,23 @@ class TrainDriver:
         train, outlook, calling = self.train, self._outlook, self._calling
         until_s = self._overrun_over_s or calling.waits_until_s
         self._timekeeper.wait_until(until_s)
-        at = train.legs[-1].heading.track
+        at, ahead = train.legs[-1].heading.track, self._lookout.ahead
         if self._overran and self._passed is not None:
             at, cause = self._passed.signal, f"it passed signal {self._passed.signal} at stop"
         elif until_s is not None:
             self._timekeeper.go_free()
             return
+        elif calling.delayed is not None:
+            at, cause = calling.delayed
         elif calling.cannot_turn:
             at, cause = outlook.end or at, "it has no room to turn back"
-        elif outlook.signals and (calling.waits_for_starter or is_at_stop_mark(train, outlook)):
+        elif not train.consist.is_powered:
+            cause = "none of its vehicles has traction"
+        elif ahead is not None and has_drawn_up(train, ahead.near_m):
+            is_to_join = calling.is_to_join(ahead)
+            cause = "it waits to couple to" if is_to_join else "its way is obstructed by"
+            cause += f" {ahead.train.id}"
+        elif outlook.signals and (calling.waits_for_starter or has_drawn_up(train, outlook.stop_m)):
             at, cause = outlook.signals[0].signal, f"signal {outlook.signals[0].signal} is at stop"
         elif train.manual_mps2 < 0:
             cause = "its way is obstructed"
@@ -181,11 +228,14 @@ class TrainDriver:
         world, train = self._world, self.train
         reach_m = self._handling.reach_m(max(self._top_mps, train.speed_mps)) + STOP_SHORT_M
         itinerary = self._calling.itinerary
-        outlook = self._outlook = Outlook(world, inputs, train, reach_m, itinerary.to_next_stop())
+        outlook = Outlook(world, inputs, train, reach_m, itinerary.to_next_stop())
+        while self._lookout.look(outlook, inputs):
+            outlook = Outlook(world, inputs, train, reach_m, itinerary.to_next_stop())
+        self._outlook = outlook
         self._calling.look(outlook)
         for sighting in outlook.signals:
-            if shown_mps := speed_past_mps(sighting.lamp):
-                self._shown_mps[sighting.signal] = shown_mps
+            if speed_past_mps(sighting.lamp):
+                self._shown[sighting.signal] = sighting.lamp
         self._allow_for_falls(outlook)
         self._ceiling_mps = min(self._top_mps, self._commanded_mps)
         self._ahead = []
@@ -229,16 +279,15 @@ class TrainDriver:
         train, handling = self.train, self._handling
         first_leg = train.legs[0]
         is_outside = train.nose_m < first_leg.start_m
-        if self._overran or (is_outside and is_way_in_blocked(self._world, first_leg.heading)):
+        is_blocked = is_outside and is_way_in_blocked(self._world, first_leg.heading)
+        if self._overran or is_blocked or not train.consist.is_powered:
             train.manual_mps2, train.speed_command_mps = -train.consist.full_brake_mps2, 0.0
             return
         speed_mps, nose_m = train.speed_mps, train.nose_m
         rate_mps2 = (speed_mps - train.last_speed_mps) * CYCLES_PER_S
-        wanted_mps2 = handling.keep_to(speed_mps, rate_mps2, self._ceiling_mps)
-        allowed_mps = self._ceiling_mps
-        stop_m = self._calling.stop_m(self._outlook)
-        if self._on_sight:
-            stop_m = min(stop_m, self._obstacle_m())
+        stop_m = self._stop_m()
+        allowed_mps = min(self._ceiling_mps, COUPLING_MPS) if self._creeps else self._ceiling_mps
+        wanted_mps2 = handling.keep_to(speed_mps, rate_mps2, allowed_mps)
         reach_m = handling.reach_m(speed_mps if speed_mps > allowed_mps else allowed_mps)
         for from_m, _, limit_mps in (*self._ahead, (stop_m - STOP_SHORT_M, 0.0, 0.0)):
             distance_m = from_m - nose_m
@@ -259,20 +308,17 @@ class TrainDriver:
         ahead_mps = (self._handling.allowed_mps(m[0] - self.train.nose_m, m[2]) for m in marks)
         return min(self._ceiling_mps, *ahead_mps)
 
-    def _obstacle_m(self) -> float:
-        """Where the nearest vehicle, or points that lie wrongly, are on the train's line."""
-        train, outlook = self.train, self._outlook
-        nearest_m = outlook.wrong_points_m if outlook.wrong_points_m >= train.nose_m else math.inf
-        for other in self._world.trains.values():
-            if other is train:
-                continue
-            for heading, from_m, to_m in spans_between(other.legs, other.tail_m, other.nose_m):
-                for leg in outlook.legs:
-                    if leg.heading.track == heading.track:
-                        near_m, far_m = sorted((leg.line_m(from_m), leg.line_m(to_m)))
-                        if far_m > train.nose_m:
-                            nearest_m = min(nearest_m, near_m)
-        return nearest_m
+    def _stop_m(self) -> float:
+        """What the train is to stop short of. A joiner that has done so creeps on into its host."""
+        train, outlook, ahead = self.train, self._outlook, self._lookout.ahead
+        stop_m = min(self._calling.stop_m(outlook, ahead), self._lookout.wrong_points_m(outlook))
+        if ahead is None:
+            self._creeps = False
+            return stop_m
+        has_stopped = train.speed_mps == 0 and has_drawn_up(train, ahead.near_m)
+        is_wanted = ahead.train.awaits == train.id and self._calling.is_to_join(ahead)
+        self._creeps = is_wanted and (self._creeps or has_stopped)
+        return stop_m if self._creeps else min(stop_m, ahead.near_m)
 
 
 def _as_passed(sighting: Sighting, inputs: Inputs) -> Sighting:

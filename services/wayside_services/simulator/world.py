@@ -10,7 +10,9 @@ from wayside.runtime.device import Inputs, Step
 from wayside.scenario.model import Scenario
 from wayside.scenario.trains import TrainRun, consist_of, waypoints_of
 from wayside.site.layout import Layout
-from wayside.track.plan import Lie
+from wayside.stock.consist import Consist
+from wayside.track.graph import Heading
+from wayside.track.plan import Lie, Signal
 from wayside.wire.terminals.operator import FaultName
 from wayside.wire.terminals.traffic import Call
 from wayside.wire.terminals.truth import TrainState
@@ -55,6 +57,17 @@ class World:
     def slopes(self) -> Slopes:
         return Slopes(self.layout)
 
+    @cached_property
+    def lamps_on(self) -> dict[Heading, list[Signal]]:
+        """The signals of every kind, in the order that a train meets them."""
+        graph = self.layout.graph
+        found: dict[Heading, list[Signal]] = {heading: [] for heading in graph.headings()}
+        for signal in self.layout.all_signals.values():
+            found[Heading(signal.track, signal.direction)].append(signal)
+        for heading, signals in found.items():
+            signals.sort(key=lambda signal: signal.at_m, reverse=heading.direction == "down")
+        return found
+
     def timekeeper(self, run: TrainRun) -> Timekeeper:
         if run.id not in self.timekeepers:
             self.timekeepers[run.id] = Timekeeper(run, waypoints_of(run, self.layout))
@@ -70,11 +83,13 @@ class World:
         text = repr((self.scenario.seed, *purpose)).encode()
         return int.from_bytes(blake2b(text, digest_size=8).digest())
 
-    def new_train(self, run: TrainRun, first_leg: Leg, nose_m: float) -> Train:
+    def new_train(
+        self, run: TrainRun, first_leg: Leg, nose_m: float, consist: Consist | None = None
+    ) -> Train:
         unit = next((unit for unit in self.layout.site.onboard if unit.id == run.id), None)
         seed = self.seed_for("flaws", run.id)
         flaws = draw_flaws(run.physics, self.scenario.conditions, unit, seed)
-        return Train(run, consist_of(run, self.layout), first_leg, nose_m, flaws)
+        return Train(run, consist or consist_of(run, self.layout), first_leg, nose_m, flaws)
 
 
 # The order within a cycle: what moves, then what senses it.

@@ -28,6 +28,8 @@ class TrainTruth(Message):
     length_m: float = 0.0
     # Any other's axles, behind the nose. They are given once a second, and when they change.
     axles_m: tuple[float, ...] = ()
+    # Its vehicles' ids from the nose, given when it comes on and when they change.
+    vehicles: tuple[str, ...] = ()
     # How often it has changed ends.
     turns: int = 0
     # For a portion: the train that it was detached from.

@@ -42,24 +42,31 @@ class _Spot(NamedTuple):
     way: int
 
 
-def _wheels_of(train: Train, world: World) -> list[Wheel]:
-    chance = random.Random(world.seed_for("wheels", train.id))
-    flaws = stated(WHEEL_FLAWS.of(world.scenario), "train", train.id)
+def _draw_wheels(train: str, axles: int, world: World) -> list[Wheel]:
+    """The first so many of those that a train came onto the site with."""
+    chance = random.Random(world.seed_for("wheels", train))
+    flaws = stated(WHEEL_FLAWS.of(world.scenario), "train", train)
     in_service = world.scenario.conditions == "service"
     if flaws or in_service:
-        return draw_wheels(chance, len(train.axle_offsets_m), flaws, in_service)
+        return draw_wheels(chance, axles, flaws, in_service)
     diameter_m = coil_signal.draw_diameter_m(chance)
-    return [coil_signal.draw_wheel(chance, diameter_m) for _ in train.axle_offsets_m]
+    return [coil_signal.draw_wheel(chance, diameter_m) for _ in range(axles)]
+
+
+def _wheels_of(train: Train, world: World) -> list[Wheel]:
+    """Each axle keeps its wheel through turns, splits and joins, as it may stand on a head."""
+    counts = {name: number + 1 for name, number in sorted(train.axles)}
+    drawn = {name: _draw_wheels(name, count, world) for name, count in counts.items()}
+    return [drawn[name][number] for name, number in train.axles]
 
 
 class _Consist:
-    """A train's wheels, and the heads on the tracks under it."""
+    """A train's wheels, and the heads on the tracks under it. It holds while its axles do."""
 
     def __init__(self, train: Train, world: World) -> None:
-        self.train = train
+        self.train, self.axles = train, train.axles
         self._heads_on = world.layout.heads_on
         self._wheels = _wheels_of(train, world)
-        self._reversals = 0
         self._nose_m = train.last_nose_m
         self._end_legs: tuple[Leg, Leg] | None = None
         self._spots: list[_Spot] = []
@@ -88,9 +95,6 @@ class _Consist:
 
     def _find_spots(self) -> None:
         legs = self.train.legs
-        if (self.train.reversals - self._reversals) % 2:
-            self._wheels.reverse()
-        self._reversals = self.train.reversals
         self._end_legs = (legs[0], legs[-1])
         self._spots = sorted(
             _Spot(leg.line_m(head.at_m), head.id, 1 if leg.heading.direction == "up" else -1)
@@ -189,10 +193,12 @@ class CoilPart(Part):
     def _find_passes(self, passes: dict[str, list[_Pass]]) -> None:
         trains = self.world.trains
         for train in trains.values():
-            if train not in self._consists:
+            if train not in self._consists or self._consists[train].axles is not train.axles:
                 self._consists[train] = _Consist(train, self.world)
-        for consist in self._consists.values():
-            consist.find_passes(self._reach_m, passes)
+        for train, consist in self._consists.items():
+            # A joiner's wheels are now its host's.
+            if train.contact is None or trains.get(train.id) is train:
+                consist.find_passes(self._reach_m, passes)
         # Only now, since a train's last axle may have gone out in the cycle that it left.
         if len(self._consists) > len(trains):
             self._consists = {train: self._consists[train] for train in trains.values()}

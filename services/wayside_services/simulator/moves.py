@@ -1,0 +1,94 @@
+"""A train's work at a stop: detaching a portion, being joined, and having room to turn."""
+
+from collections import deque
+
+from wayside.routes.network import STAND_OFF_M, first_with_room, section_before, starters_from
+from wayside.scenario.trains import Waypoint
+from wayside_services.simulator.coupling import why_not_parted
+from wayside_services.simulator.movement import leg_after
+from wayside_services.simulator.outlook import Outlook
+from wayside_services.simulator.train import Train
+from wayside_services.simulator.world import World
+
+# How long it takes to change ends, or to be taken off the track.
+TURN_ROUND_S = 20.0
+# From the stop until the couplers part, and from their touch until the brakes are tested.
+UNCOUPLE_S, COUPLE_S = 20.0, 20.0
+
+
+def work_s(waypoint: Waypoint) -> float:
+    """The least time that is needed for what is still to do at a waypoint."""
+    parting_s = UNCOUPLE_S * bool(waypoint.detach) + COUPLE_S * bool(waypoint.attach)
+    return parting_s + TURN_ROUND_S * waypoint.turn
+
+
+class Moves:
+    """Has the first waypoint's detach and attach done, and takes each out of it once it is."""
+
+    def __init__(self, world: World, train: Train, via: deque[Waypoint]) -> None:
+        self._world, self._train, self._via = world, train, via
+        # When the crew finished, or will finish, its last job. Set it on arrival.
+        self.free_at_s = 0.0
+        self._has_asked = False
+
+    @property
+    def are_pending(self) -> bool:
+        return self._via[0].detach is not None or self._via[0].attach is not None
+
+    def work(self) -> bool:
+        """For each cycle while some are pending. True if one has just been done."""
+        train, waypoint, now_s = self._train, self._via[0], self._world.now_s
+        if self._has_asked:
+            if train.detaches is not None or train.awaits is not None:
+                return False
+            done = "attach" if waypoint.detach is None else "detach"
+            # With a dwell it is still a stop, though nothing else is left to do there.
+            self._via[0] = waypoint.model_copy(
+                update={done: None, "dwell_s": waypoint.dwell_s or 0.0}
+            )
+            self.free_at_s, self._has_asked = now_s + COUPLE_S * (done == "attach"), False
+            return True
+        if waypoint.detach is None:
+            train.awaits, self._has_asked = waypoint.attach, True
+        elif now_s >= self.free_at_s + UNCOUPLE_S and not why_not_parted(train, waypoint.detach):
+            train.detaches, self._has_asked = (waypoint.detach, waypoint.at), True
+        return False
+
+    def due_s(self, leave_at_s: float) -> float:
+        """When the next must be done by, or the train is being delayed."""
+        if self._via[0].detach is not None:
+            return self.free_at_s + UNCOUPLE_S
+        return leave_at_s - work_s(self._via[0])
+
+    def why_late(self) -> str:
+        portion = self._via[0].detach
+        if portion is None:
+            return f"it waits for {self._via[0].attach} to join it"
+        waits = f"it waits to detach {portion.train}, which is still on its last journey"
+        return why_not_parted(self._train, portion) or waits
+
+
+def can_turn_at_buffer_stop(world: World, train: Train, outlook: Outlook) -> bool:
+    """Not if it would then have no signal ahead of it, or points before that."""
+    starters = starters_from(world.layout, outlook.legs[-1].heading)
+    # Vehicles may keep it from the buffers.
+    further_m = max(outlook.stop_m - train.nose_m - STAND_OFF_M, 0.0)
+    return first_with_room(starters, train.length_m + further_m) is not None
+
+
+def can_turn_here(world: World, train: Train) -> bool:
+    """Whether its tail is behind a signal for the way back, and in the section before that."""
+    layout, tail_m = world.layout, train.tail_m
+    if tail_m < train.legs[0].start_m:
+        return False
+    # Mirrored about the tail, which so keeps its place on the line.
+    leg = next(leg for leg in train.legs if leg.end_m > tail_m).mirrored(2 * tail_m)
+    section = layout.sections.at(leg.heading.track, leg.track_m(tail_m))
+    for _ in layout.graph.tracks:
+        for signal in layout.signals_on[leg.heading]:
+            if leg.line_m(signal.at_m) >= tail_m:
+                return section_before(layout, signal.id) == section.id
+        if (onward := leg_after(world, leg)) is None:
+            break
+        leg = onward[1]
+    return False
