@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from wayside.wire.terminals.signalling import SignalAspect
-
-from .netlist import Net, Netlist
+from wayside.site.layout import Layout
+from wayside.track.graph import Heading
+from wayside.wire.terminals.signalling import SIGHT_ASPECTS, Aspect, SignalAspect
 
 
 class RouteSpeeds(NamedTuple):
@@ -23,21 +23,31 @@ class RouteSpeeds(NamedTuple):
         return max(self.speed_mps, math.floor(10 * braking_mps) / 10)
 
 
-def add_proceed(netlist: Netlist, route: str, clear: Net, next_clear: list[Net]) -> Net:
-    """Proceed, and not just caution: the route is clear, and so is one from the next signal."""
-    return netlist.all_of([clear, netlist.any_of(next_clear)], f"{route} proceed aspect")
+def sight_aspect(aspect: Aspect, speeds: RouteSpeeds, most_mps: float = math.inf) -> SignalAspect:
+    """An aspect to drive on sight by, which has no ceiling."""
+    return SignalAspect(aspect=aspect, speed_mps=min(speeds.speed_mps, most_mps))
 
 
-def on_sight_aspect(speeds: RouteSpeeds, on_sight_mps: float) -> SignalAspect:
-    return SignalAspect(aspect="on_sight", speed_mps=min(speeds.speed_mps, on_sight_mps))
+def clear_aspect(
+    speeds: RouteSpeeds, proceed: bool, onward: SignalAspect, warns: bool = False
+) -> SignalAspect:
+    """`onward` is what the next signal is given. Only a proceed counts on it.
 
-
-def clear_aspect(speeds: RouteSpeeds, proceed: bool, onward: SignalAspect) -> SignalAspect:
-    """`onward` is what the next signal is given. Only a proceed counts on it."""
-    counts = proceed and onward.aspect != "on_sight"
+    A signal of four aspects `warns` when the next shows caution.
+    """
+    counts = proceed and onward.aspect not in SIGHT_ASPECTS
     authority_mps = speeds.authority_mps(onward.authority_mps if counts else 0.0)
     return SignalAspect(
-        aspect="proceed" if proceed else "caution",
+        aspect="caution" if not proceed else "preliminary_caution" if warns else "proceed",
         speed_mps=speeds.speed_mps,
         ceiling_mps=authority_mps if authority_mps > speeds.speed_mps else 0.0,
     )
+
+
+def distant_aspect(layout: Layout, name: str, proceed: bool) -> SignalAspect:
+    """A speed of zero would put its lamp out, so it gives the line's own."""
+    distant = layout.distants[name]
+    heading = Heading(distant.track, distant.direction)
+    along_m = layout.graph.along_m(heading, distant.at_m)
+    *_, speed_mps = layout.speeds_between(heading, along_m, along_m)[0]
+    return SignalAspect(aspect="proceed" if proceed else "caution", speed_mps=speed_mps)

@@ -1,6 +1,6 @@
 """The interlocking as a device. It decides nothing itself: it feeds and reads the netlist."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from wayside.errors import StateError, unknown
@@ -12,6 +12,8 @@ from wayside.site.layout import Layout
 from wayside.track.plan import Lie
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.axles import SECTION
+from wayside.wire.terminals.hand_working import CLIPS
+from wayside.wire.terminals.level_crossings import CROSSING_PROOF
 from wayside.wire.terminals.operator import REQUESTS, ROUTE_ANSWERS, Answer, Answers, Request
 from wayside.wire.terminals.signalling import DETECTION
 
@@ -19,7 +21,7 @@ from .field_inputs import LIES
 from .logic import Logic
 from .netlist import Net, Netlist
 from .outputs import Outputs
-from .retention import Retention
+from .retention import Retention, same_gates, written_by
 from .scanner import TimedScanner
 from .why import Explainer
 
@@ -27,6 +29,11 @@ _THROWS: dict[str, Lie] = {"throw_normal": "normal", "throw_reverse": "reverse"}
 _ROUTE_ACTIONS = ("set_route", "authorise_on_sight", "cancel_route", "release_route")
 # These override a safeguard, so each use is logged.
 _LOGGED = {"authorise_on_sight": "authority on sight", "release_route": "emergency release"}
+_BY_HAND = {
+    "wind_normal": "winding normal by hand",
+    "wind_reverse": "winding reverse by hand",
+    "unclip": "unclipping",
+}
 _BUILT = ("logic", "_scanner", "_explainer", "_outputs", "_retention")
 
 
@@ -42,7 +49,7 @@ class Interlocking(Device):
         self._explainer = Explainer(self.logic, self._scanner)
         self._outputs = Outputs(self.logic, self._scanner, self._explainer)
         self._retention = Retention(self._scanner)
-        self._retention.restore(setup.saved, self._netlist_without_allowances)
+        self._retention.restore(setup.saved, self._earlier_netlists())
         self._started = False
 
     def step(self, now_s: float, inputs: Inputs) -> Step:
@@ -56,6 +63,11 @@ class Interlocking(Device):
         for name, detection in inputs.changes(DETECTION):
             for lie in LIES:
                 scanner.put(field.detected[name, lie], detection.lie == lie)
+        for name, proof in inputs.changes(CROSSING_PROOF):
+            scanner.put(self.logic.crossings.reported[name], proof.protected)
+        for _, clips in inputs.changes(CLIPS):
+            for (name, lie), net in self.logic.hand.clipped.items():
+                scanner.put(net, clips.clipped.get(name) == lie)
         scanner.settle(now_s)
         answers = [
             answer
@@ -63,6 +75,9 @@ class Interlocking(Device):
             for request in message.requests
             if (answer := self._answer(operator, request, now_s, inputs))
         ]
+        for name, due in self.logic.due.items():
+            if scanner.values[due]:
+                scanner.pulse(field.requests["set_route", name], now_s)
         changed = scanner.take_changes()
         step = Step(wake_at_s=scanner.next_expiry_s(), save=self._retention.record(changed))
         if answers:
@@ -81,39 +96,49 @@ class Interlocking(Device):
 
     def take_over(self, state: Mapping[str, Any], version: int) -> None:
         own = dict(state)
-        if own.pop("netlist") != self._retention.fingerprint:
-            raise StateError("its logic for this site is not the same, so it needs a restart")
+        fingerprint, writer = own.pop("netlist"), None
+        if fingerprint != self._retention.fingerprint:
+            writer = written_by(fingerprint, [Logic(self.setup.layout, hand_working=False).netlist])
+            if writer is None:
+                raise StateError("its logic for this site is not the same, so it needs a restart")
         gates, shown = own.pop("gates"), own.pop("shown")
         if version == 1:
             # It gave no ceilings, and kept no record of aspects for one to count on.
             shown = (*shown, {})
         super().take_over(own, self.state_version)
-        self._scanner.take_over(*gates)
+        if writer is None:
+            self._scanner.take_over(*gates)
+        else:
+            self._scanner.take_over_from(same_gates(writer, self.logic.netlist), *gates)
         self._outputs.take_over(*shown)
         self._retention.record(self.logic.netlist.last_of.values())
 
-    def _netlist_without_allowances(self) -> Netlist:
-        """Old saved state comes from a table that knew no gradient, clearance or turnback."""
+    def _earlier_netlists(self) -> Iterator[Netlist]:
+        """Old saved state knows no hand working. The oldest knows no gradient or clearance."""
+        yield Logic(self.setup.layout, hand_working=False).netlist
         layout = Layout(levelled(without_clearances(self.setup.layout.site)))
         rows = (
             row.model_copy(update={"turnback": ()}) for row in ControlTable(layout).rows.values()
         )
-        return Logic(Layout(layout.site.model_copy(update={"table": tuple(rows)}))).netlist
+        tabled = Layout(layout.site.model_copy(update={"table": tuple(rows)}))
+        yield Logic(tabled, hand_working=False).netlist
 
     def _answer(
         self, operator: str, request: Request, now_s: float, inputs: Inputs
     ) -> Answer | None:
         action, target = request.action, request.target
         if action == "why":
-            if target not in self.logic.routes_from and target not in self.logic.routes:
+            if target not in self.logic.layout.all_signals and target not in self.logic.routes:
                 # It may be a train, and the dispatcher answers for those.
                 return None
             accepted, reason = True, self._explain(target, inputs)
-        elif action in _THROWS or action in _ROUTE_ACTIONS:
+        elif action in _THROWS or action in _BY_HAND or action in _ROUTE_ACTIONS:
             reason = self._refusal(action, target, inputs)
             accepted = not reason
             if accepted and action in _LOGGED:
                 log.info(_LOGGED[action], route=target, operator=operator)
+            if accepted and action in _BY_HAND:
+                log.info(_BY_HAND[action], points=target, operator=operator)
             # The netlist hears refused requests too: the answer only reports what it will do.
             if (action, target) in self.logic.inputs.requests:
                 self._scanner.pulse(self.logic.inputs.requests[action, target], now_s)
@@ -124,12 +149,19 @@ class Interlocking(Device):
     def _refusal(self, action: str, target: str, inputs: Inputs) -> str:
         """Why a request will have no effect; empty if it will be taken."""
         logic = self.logic
-        if action in _THROWS:
+        if action in _THROWS or action in _BY_HAND:
             if target not in logic.layout.linked_points:
                 return unknown("points", target, logic.layout.linked_points)
-            permit = logic.may_throw[logic.layout.linked_points[target], _THROWS[action]]
+            group = logic.layout.linked_points[target]
+            if action in _THROWS:
+                permit = logic.may_throw[group, _THROWS[action]]
+            else:
+                permit = logic.hand.permits[action, group]
         elif target not in logic.routes:
             return unknown("route", target, logic.routes)
+        elif target in logic.due and action in ("set_route", "cancel_route"):
+            # These switch an automatic signal's working on and off, whatever its track holds.
+            return ""
         elif action == "set_route":
             permit = logic.routes[target].may_set
         elif action == "authorise_on_sight":
@@ -145,12 +177,14 @@ class Interlocking(Device):
 
     def _explain(self, target: str, inputs: Inputs) -> str:
         logic = self.logic
-        if target in logic.routes_from:
+        if target in logic.layout.all_signals:
             return self._explainer.why_signal(target, inputs)
         route = logic.routes[target]
         match self._outputs.state(route):
             case None:
                 refusal = self._refusal("set_route", target, inputs)
+                if target in logic.due:
+                    refusal = self._explainer.why_off(inputs, route.may_set)
                 verdict = f"cannot be set: {refusal}" if refusal else "can be set"
                 return f"route {target} {verdict}"
             case "set":

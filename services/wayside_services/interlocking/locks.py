@@ -15,6 +15,7 @@ from wayside.routes.table import OverlapLie, TableRoute
 from wayside.track.plan import Lie
 
 from .field_inputs import FieldInputs, Group
+from .hand_logic import HandLogic
 from .netlist import Net, Netlist
 
 
@@ -29,9 +30,11 @@ class PointLock(NamedTuple):
 class Locks:
     """The last value of every lock, and the gates that sum them up."""
 
-    def __init__(self, netlist: Netlist, table: ControlTable, field: FieldInputs) -> None:
+    def __init__(
+        self, netlist: Netlist, table: ControlTable, field: FieldInputs, hand: HandLogic
+    ) -> None:
         self._netlist, self._field, self._layout = netlist, field, table.layout
-        self._table = table
+        self._table, self._hand = table, hand
         self._track_locking = cache(table.clearances.track_locking)
         self.free_for_lie = cache(self._free_for_lie)
         # By route: a lock for each section in turn, one for the overlap, and the approach lock.
@@ -65,7 +68,9 @@ class Locks:
         clear = [self._field.clear[section] for section in self.sections_under(group)]
         in_position = netlist.all_of(self._field.detected[name, lie] for name in group)
         movable = netlist.all_of([*clear, *overlaps_free])
-        return netlist.both(self.free_for_lie(group, lie), netlist.either(in_position, movable))
+        unlocked = self.free_for_lie(group, lie)
+        settable = netlist.either(*self._hand.held(group, lie), in_position, movable)
+        return netlist.both(unlocked, settable, *self._hand.available(group, lie))
 
     def swinging_routes(self, group: Group, signal: str) -> list[str]:
         """The routes from a signal that may swing the overlap beyond it by moving these points."""

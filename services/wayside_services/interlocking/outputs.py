@@ -6,8 +6,10 @@ from collections.abc import Iterable
 from wayside.runtime.device import Inputs, Step
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals import signalling
+from wayside.wire.terminals.hand_working import HAND_ORDERS, HandOrders
+from wayside.wire.terminals.level_crossings import CROSSING_COMMAND, CrossingCommand
 
-from .aspects import clear_aspect, on_sight_aspect
+from .aspects import clear_aspect, distant_aspect, sight_aspect
 from .field_inputs import LIES, Group
 from .logic import Logic
 from .netlist import Net
@@ -26,7 +28,11 @@ class Outputs:
     def __init__(self, logic: Logic, scanner: Scanner, explainer: Explainer) -> None:
         self._logic, self._values, self._explainer = logic, scanner.values, explainer
         self._points_of = {net: group for (group, _), net in logic.move.items()}
-        self._signal_of: dict[Net, str] = {}
+        self._signal_of = {net: name for name, net in logic.aspects.distant_proceed.items()}
+        for name, net in logic.aspects.full_proceed.items():
+            self._signal_of[net] = logic.routes[name].row.entry
+        self._crossing_of = {net: name for name, net in logic.crossings.may_open.items()}
+        self._order_of = {net: order for order, net in logic.hand.orders.items()}
         self._routes_of: dict[Net, list[str]] = defaultdict(list)
         for name, route in logic.routes.items():
             for net in (route.clear, route.on_sight, logic.proceed[name]):
@@ -44,7 +50,10 @@ class Outputs:
         if self._status is None:
             for signal in self._logic.layout.signals:
                 step.set(signalling.SIGNAL_COMMAND, signal, _STOP)
-            changed = [*self._points_of, *self._signal_of, *self._routes_of]
+            for name in self._logic.layout.level_crossings:
+                step.set(CROSSING_COMMAND, name, CrossingCommand(may_open=True))
+            changed = [*self._points_of, *self._signal_of, *self._routes_of, *self._crossing_of]
+        orders_changed = False
         routes: dict[str, None] = {}
         signals: dict[str, None] = {}
         for net in changed:
@@ -52,9 +61,15 @@ class Outputs:
                 self._command(step, self._points_of[net])
             elif net in self._signal_of:
                 signals[self._signal_of[net]] = None
+            elif net in self._crossing_of:
+                command = CrossingCommand(may_open=self._values[net])
+                step.set(CROSSING_COMMAND, self._crossing_of[net], command)
+            orders_changed |= net in self._order_of
             if net in self._routes_of:
                 routes.update(dict.fromkeys(self._routes_of[net]))
         self._give_aspects(step, signals)
+        if orders_changed:
+            self._give_orders(step)
         for name in routes:
             if state := self.state(self._logic.routes[name]):
                 self._states[name] = state
@@ -88,6 +103,11 @@ class Outputs:
         for name in group:
             step.set(signalling.POINTS_COMMAND, name, command)
 
+    def _give_orders(self, step: Step) -> None:
+        given = (order for net, order in self._order_of.items() if self._values[net])
+        orders = {name: order for group, order in given for name in group}
+        step.set(HAND_ORDERS, SITE, HandOrders(orders=orders))
+
     def _give_aspects(self, step: Step, due: dict[str, None]) -> None:
         """A change runs back along the line, for as far as it alters a speed."""
         given = self._given
@@ -107,13 +127,22 @@ class Outputs:
     def _aspect(self, signal: str) -> signalling.SignalAspect:
         logic, values = self._logic, self._values
         on_sight_mps = logic.layout.settings.interlocking.on_sight_speed_mps
+        if signal in logic.layout.distants:
+            proceed = values[logic.aspects.distant_proceed[signal]]
+            return distant_aspect(logic.layout, signal, proceed)
         for route in logic.routes_from[signal]:
             row, speeds = route.row, logic.speeds[route.row.id]
             if values[route.on_sight]:
-                return on_sight_aspect(speeds, on_sight_mps)
+                # On sight from a main signal, a train would run past shunt signals.
+                is_shunt = row.kind == "shunt" and logic.layout.signals[signal].kind == "main"
+                return sight_aspect("shunt" if is_shunt else "on_sight", speeds, on_sight_mps)
+            if values[route.clear] and row.kind != "main":
+                return sight_aspect(row.kind, speeds)
             if values[route.clear]:
                 onward = self._given.get(logic.table.exit_signal(row) or "", _STOP)
-                return clear_aspect(speeds, values[logic.proceed[row.id]], onward)
+                full = logic.aspects.full_proceed.get(row.id)
+                warns = full is not None and not values[full]
+                return clear_aspect(speeds, values[logic.proceed[row.id]], onward, warns)
         return _STOP
 
     def _report(self, step: Step, inputs: Inputs, routes_changed: bool) -> None:

@@ -1,7 +1,8 @@
 """What the interlocking keeps across a restart: the latches that are not at rest."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Mapping
+from collections import defaultdict, deque
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .netlist import Net, Netlist
@@ -20,15 +21,18 @@ class Retention:
         self.fingerprint = _fingerprint(netlist)
         self._moved: set[Net] = set()
 
-    def restore(self, saved: Mapping[str, Any] | None, earlier: Callable[[], Netlist]) -> None:
-        """`earlier` builds the same site's netlist as an earlier release did."""
+    def restore(self, saved: Mapping[str, Any] | None, earlier: Iterable[Netlist]) -> None:
+        """`earlier` gives the same site's netlist as earlier releases built it."""
         if saved is None or saved.get("format") != SAVED_FORMAT:
             return
         moved, netlist = saved.get("latches"), self._scanner.netlist
-        writer = netlist if saved.get("netlist") == self.fingerprint else earlier()
-        if writer is not netlist and not _has_same_latches(writer, netlist, saved.get("netlist")):
-            return
-        ours = dict(zip(writer.last_of.values(), netlist.last_of.values(), strict=True))
+        ours = {last: last for last in self._lasts}
+        if saved.get("netlist") != self.fingerprint:
+            writer = written_by(saved.get("netlist"), earlier)
+            same = {} if writer is None else same_gates(writer, netlist)
+            if writer is None or not same.keys() >= set(writer.last_of.values()):
+                return
+            ours = {last: same[last] for last in writer.last_of.values()}
         if isinstance(moved, list | tuple) and all(type(n) is int and n in ours for n in moved):
             for last in map(ours.__getitem__, moved):
                 self._scanner.put(last, last not in netlist.on_at_rest)
@@ -50,6 +54,18 @@ def _fingerprint(netlist: Netlist) -> str:
     return hashlib.sha256(shape).hexdigest()[:16]
 
 
-def _has_same_latches(writer: Netlist, reader: Netlist, fingerprint: object) -> bool:
-    names = [[netlist.gates[net].name for net in netlist.last_of] for netlist in (writer, reader)]
-    return _fingerprint(writer) == fingerprint and names[0] == names[1]
+def written_by(fingerprint: object, netlists: Iterable[Netlist]) -> Netlist | None:
+    return next((one for one in netlists if _fingerprint(one) == fingerprint), None)
+
+
+def same_gates(old: Netlist, new: Netlist) -> dict[Net, Net]:
+    """For each input, latch's last value and timer, the one of that name in a later netlist."""
+    named: dict[tuple[str, str], deque[Net]] = defaultdict(deque)
+    for net, gate in enumerate(new.gates):
+        if gate.kind in ("input", "last", "timer"):
+            named[gate.kind, gate.name].append(net)
+    return {
+        net: found.popleft()
+        for net, gate in enumerate(old.gates)
+        if (found := named.get((gate.kind, gate.name)))
+    }

@@ -7,6 +7,7 @@
     back locking       a route that a train has entered stays locked ahead of the train
     sectional release  sections are released in order: behind a train, or if clear by the timer
     overlap release    with the last section, or once a train there has had time to stand
+    standing release   a last section that others may be let into, once its train has stood there
     emergency release  everything at once, after its own timer
 
 Saved state holds a hash of the gates' order and quoted names, so neither may change.
@@ -16,8 +17,11 @@ from dataclasses import dataclass, field
 
 from wayside.routes.control_table import ControlTable, held_lies
 from wayside.routes.table import TableRoute
+from wayside.track.plan import Lie
 
-from .field_inputs import FieldInputs
+from .crossing_logic import CrossingLogic
+from .field_inputs import LIES, FieldInputs
+from .hand_logic import HandLogic
 from .locks import Locks
 from .netlist import Net, Netlist
 
@@ -30,7 +34,11 @@ class Context:
     table: ControlTable
     inputs: FieldInputs
     locks: Locks
+    hand: HandLogic
+    crossings: CrossingLogic
     ready: Net
+    # The sections that some route may enter though vehicles stand there.
+    shared: set[str] = field(default_factory=set)
     starting_at: dict[str, list[TableRoute]] = field(default_factory=dict)
     ending_at: dict[str, list[TableRoute]] = field(default_factory=dict)
     opposing: dict[str, list[str]] = field(default_factory=dict)
@@ -57,6 +65,18 @@ class RouteGates:
         self._add_timers()
         self._add_locking()
 
+    def add_automatic_working(self) -> Net:
+        """A gate that is on when the route should be asked for. A cancel stops it until then."""
+        net, name = self._net, self.row.id
+        was_working = net.memory(
+            f"{name} automatic",
+            f"route {name} is held at stop until it is asked for",
+            on_at_rest=True,
+        )
+        asked = self._inputs.requests["set_route", name]
+        working = net.latch(was_working, asked, net.invert(self._cancel_asked))
+        return net.all_of([working, self.may_set, self._not_called], f"{name} due")
+
     def _memory(self, name: str) -> Net:
         return self._net.memory(f"{self.row.id} {name}")
 
@@ -71,13 +91,20 @@ class RouteGates:
             locks.obtainable(linked[name], lie, row.entry) for name, lie in held_lies(row)
         ]
         free = [self.unclaimed[name] for name in (*row.sections, *off_route)] + self.obtainable
+        self.unopposed: dict[str, Net] = {}
         for name in self._context.opposing.get(row.id, ()):
-            free.append(net.all_of([locks.idle[name]], why_off=f"opposing route {name} is locked"))
+            why_off = f"opposing route {name} is locked"
+            self.unopposed[name] = net.all_of([locks.idle[name]], why_off=why_off)
+            free.append(self.unopposed[name])
         free.append(net.all_of([locks.idle[row.id]], why_off=f"route {row.id} is not yet released"))
         available = net.all_of(free, f"{row.id} available")
         to_be_clear = (*row.sections, *off_route, *row.turnback)
-        self.track_clear = net.all_of(inputs.clear[name] for name in to_be_clear)
-        reclear = net.all_of([self.was_intact, *(inputs.steady[name] for name in row.sections)])
+        self.track_clear = net.all_of(
+            self._may_enter(name) if name in row.permissive else inputs.clear[name]
+            for name in to_be_clear
+        )
+        steady = (inputs.steady[name] for name in row.sections if name not in row.permissive)
+        reclear = net.all_of([self.was_intact, *steady])
         settable = net.both(self.track_clear, self._has_vehicle(), net.either(reclear, available))
         self.may_set = net.both(self._context.ready, net.either(self._was_called, settable))
         self._unoccupied = net.all_of(
@@ -85,7 +112,10 @@ class RouteGates:
             for name in (*row.sections, *row.fouling, *row.turnback)
         )
         self.may_authorise = net.both(
-            self._context.ready, self._unoccupied, net.either(self.was_intact, available)
+            self._context.ready,
+            self._unoccupied,
+            net.either(self.was_intact, available),
+            *self._can_be_proved(),
         )
         self._set_accepted = net.both(inputs.request("set_route", row.id), self.may_set)
         self._authorised = net.both(
@@ -94,6 +124,33 @@ class RouteGates:
         self._accepted = net.any_of([self._set_accepted, self._authorised], f"{row.id} accepted")
         # A repeated request must not lock again what has been released.
         self._takes_locks = net.both(self._accepted, net.either(self.was_intact, available))
+
+    def _may_enter(self, section: str) -> Net:
+        """A train is called on only to vehicles. A shunt move may find none."""
+        net, row, context = self._net, self.row, self._context
+        occupied = self._inputs.occupied[section]
+        if row.kind == "call_on":
+            return net.all_of([occupied], why_off=f"no train stands in section {section}")
+        onward = context.starting_at.get(context.table.exit_signal(row) or "", ())
+        # The vehicles there could be leaving, and the shunt's driver could follow them out.
+        staying = (context.locks.sections[one.id][0] for one in onward if one.kind == "main")
+        return net.any_of(
+            [self._inputs.clear[section], net.both(occupied, *staying)],
+            why_off=f"section {section} is disturbed, or a train in it has a main route out",
+        )
+
+    def _can_be_proved(self) -> list[Net]:
+        """Nothing that the signal needs has failed, so an authority on sight can do something."""
+        context, terms = self._context, []
+        for name, lies in self._lies_needed():
+            group = context.table.layout.linked_points[name]
+            terms += context.hand.can_lie(group, name, lies, context.locks.sections_under(group))
+        return terms + [context.crossings.in_order[name] for name in self.row.level_crossings]
+
+    def _lies_needed(self) -> list[tuple[str, tuple[Lie, ...]]]:
+        swinging = (name for name, lie in self.row.overlap_points.items() if lie == "either")
+        fixed = [(name, (lie,)) for name, lie in held_lies(self.row)]
+        return [*fixed, *((name, LIES) for name in swinging)]
 
     def _has_vehicle(self) -> Net:
         row, context = self.row, self._context
@@ -123,8 +180,9 @@ class RouteGates:
             net.latch(was_waiting, inputs.occupied[self._berth], was_on_sight)
         valid = net.either(self._authorised, net.all_of(terms))
         self._sight_set = net.latch(was_on_sight, self._authorised, net.both(not_cancelled, valid))
-        detected = self._points_detected()
-        self.conditions = net.both(detected, net.either(self._sight_set, self.track_clear))
+        proved = self._points_proved()
+        roads = (self._context.crossings.protects[name] for name in row.level_crossings)
+        self.conditions = net.both(proved, net.either(self._sight_set, self.track_clear), *roads)
         # An authority on sight that ends must not turn into a clear signal by itself.
         same_authority = net.either(self._sight_set, net.invert(was_on_sight))
         self._was_pending = self._memory("waiting to clear")
@@ -133,16 +191,23 @@ class RouteGates:
         self.called = net.latch(self._was_called, self._accepted, call_held)
         self._not_called = net.invert(self.called)
 
-    def _points_detected(self) -> Net:
-        net, inputs, row, locks = self._net, self._inputs, self.row, self._context.locks
-        linked = self._context.table.layout.linked_points
-        proofs = [inputs.detected[lie] for lie in held_lies(row)]
-        for name, lie in row.overlap_points.items():
-            if lie == "either":
-                onward = locks.swinging_routes(linked[name], row.exit)
-                swung = net.any_of(locks.called[other] for other in onward)
-                proofs.append(net.either(swung, inputs.detected_either[name]))
-        return net.all_of(proofs)
+    def _points_proved(self) -> Net:
+        """Each set is detected. Under an authority on sight, it may be clipped instead."""
+        net, inputs, row, context = self._net, self._inputs, self.row, self._context
+        detected, secured = [], []
+        for name, lies in self._lies_needed():
+            proof = inputs.detected[name, lies[0]]
+            if lies == LIES:
+                group = context.table.layout.linked_points[name]
+                onward = context.locks.swinging_routes(group, row.exit)
+                swung = net.any_of(context.locks.called[other] for other in onward)
+                proof = net.either(swung, inputs.detected_either[name])
+            detected.append(proof)
+            clips = [clip for lie in lies for clip in context.hand.secured(name, lie)]
+            secured.append(net.either(*clips, proof))
+        if secured == detected:
+            return net.all_of(detected)
+        return net.either(net.both(self._sight_set, *secured), net.all_of(detected))
 
     def _add_track_sequence(self) -> None:
         """`reached[i]`: a train has come past the signal and through each section up to this."""
@@ -188,9 +253,16 @@ class RouteGates:
         )
         in_last = net.any_of(self._inputs.occupied[name] for name in row.sections[-1:])
         at_exit = net.both(self._not_called, net.invert(self._was_free[-1]), in_last)
-        self.overlap_timer = net.timer(
-            f"{row.id} overlap timer", at_exit, row.overlap_release_s or release_s
-        )
+        standing_s = row.overlap_release_s or release_s
+        self.overlap_timer = net.timer(f"{row.id} overlap timer", at_exit, standing_s)
+        self.standing_timer: Net | None = None
+        if self._context.shared.intersection(row.sections[-1:]):
+            # With no section before it, nothing shows that the train is in, and not still coming.
+            self.standing_timer = net.timer(
+                f"{row.id} standing timer",
+                net.both(at_exit, *self._was_free[-2:-1]),
+                standing_s + (release_s if len(row.sections) == 1 else 0.0),
+            )
 
     def _add_locking(self) -> None:
         net, row, locks = self._net, self.row, self._context.locks
@@ -205,7 +277,10 @@ class RouteGates:
 
         def section_release(index: int, rear_free: Net) -> Net:
             cause = net.either(self._passed[index], self.release_timer)
-            return net.either(self._full_release, net.both(rear_free, self._steady[index], cause))
+            causes = [self._full_release, net.both(rear_free, self._steady[index], cause)]
+            if self.standing_timer is not None and index == len(self._was_free) - 1:
+                causes.append(net.both(rear_free, self.standing_timer))
+            return net.any_of(causes)
 
         first_free = section_release(0, self._not_called)
         none_released = net.both(net.invert(first_free), net.invert(self.overlap_timer))

@@ -1,7 +1,7 @@
 """Evaluates a netlist by events: a scan visits only the gates whose inputs changed."""
 
 import heapq
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from .netlist import Net, Netlist
 
@@ -150,6 +150,25 @@ class TimedScanner(Scanner):
         self.take_changes()
         self.expires_at_s = expires_at_s
         self._expiries = sorted((expiry_s, timer) for timer, expiry_s in expires_at_s.items())
+
+    def take_over_from(
+        self, same: Mapping[Net, Net], values: bytes, expires_at_s: Mapping[Net, float]
+    ) -> None:
+        """Go on from another netlist, of whose gates `same` has those that hold the state.
+
+        A timer of our own that is found running has run for no one knows how long, and expires.
+        """
+        gates, ours = self.netlist.gates, set(same.values())
+        for theirs, net in same.items():
+            if gates[net].kind != "timer":
+                self.put(net, bool(values[theirs]))
+        for _ in range(MOST_SCANS):
+            self.scan()
+        expiries = {same[timer]: expiry_s for timer, expiry_s in expires_at_s.items()}
+        for timer in self.netlist.delays_s.keys() - ours:
+            if self.values[gates[timer].inputs[0]]:
+                expiries[timer] = 0.0
+        self.take_over(bytes(self.values), expiries)
 
     def _scan_until_still(self, now_s: float) -> None:
         for _ in range(MOST_SCANS):

@@ -3,6 +3,7 @@
 from wayside.routes.control_table import held_lies
 from wayside.runtime.device import Inputs
 from wayside.wire.terminals.axles import SECTION
+from wayside.wire.terminals.level_crossings import CROSSING_PROOF
 from wayside.wire.terminals.signalling import DETECTION
 
 from .logic import Logic
@@ -22,6 +23,8 @@ class Explainer:
         self._sections = {net: name for name, net in logic.inputs.clear.items()}
         self._points = {net: name for (name, _), net in logic.inputs.detected.items()}
         self._points |= {net: name for name, net in logic.inputs.detected_either.items()}
+        self._points |= logic.hand.wants
+        self._crossings = {net: name for name, net in logic.crossings.reported.items()}
 
     def why_off(self, inputs: Inputs, *nets: Net) -> str:
         causes = [cause for net in nets for cause in self._scanner.why_off(net)]
@@ -34,11 +37,11 @@ class Explainer:
         """What keeps the signal of a route that holds locks from clearing."""
         logic, values = self._logic, self._scanner.values
         if values[route.called]:
-            stuck = [
-                logic.may_move[logic.layout.linked_points[name]]
-                for name, lie in held_lies(route.row)
-                if not values[logic.inputs.detected[name, lie]]
-            ]
+            stuck = []
+            for name, lie in held_lies(route.row):
+                if not values[logic.inputs.detected[name, lie]]:
+                    group = logic.layout.linked_points[name]
+                    stuck += [*logic.hand.on_power(group)[::-1], logic.may_move[group]]
             return self.why_off(inputs, route.conditions, *stuck)
         reasons = [self.why_off(inputs, route.conditions)]
         for timer, name in ((route.release_timer, "timed"), (route.emergency_timer, "emergency")):
@@ -48,6 +51,8 @@ class Explainer:
 
     def why_signal(self, signal: str, inputs: Inputs) -> str:
         """What a signal shows and why, or what each of its routes would meet if asked for."""
+        if main := self._logic.layout.repeats.get(signal):
+            return f"distant {signal} repeats signal {main}, and {self.why_signal(main, inputs)}"
         routes, values = self._logic.routes_from[signal], self._scanner.values
         for route in routes:
             if values[route.clear] or values[route.on_sight]:
@@ -56,9 +61,10 @@ class Explainer:
             if not values[route.free[0]]:
                 cause = self.why_at_stop(route, inputs)
                 return f"signal {signal} is at stop, with route {route.row.id} locked: {cause}"
+        permits = {one.row.id: self._logic.due.get(one.row.id, one.may_set) for one in routes}
         answers = (
-            f"{route.row.id}: {self.why_off(inputs, route.may_set) or 'can be set'}"
-            for route in routes
+            f"{name}: {self.why_off(inputs, permit) or 'can be set'}"
+            for name, permit in permits.items()
         )
         return ". ".join([f"signal {signal} is at stop, as no route is set from it", *answers])
 
@@ -69,6 +75,9 @@ class Explainer:
             state = section.state.replace("_", " ")
             return f"section {self._sections[net]} is {state}{detail if section.reason else ''}"
         words = self._logic.netlist.gates[net].why_off
+        if net in self._crossings:
+            reason = inputs.read(CROSSING_PROOF, self._crossings[net]).reason
+            return f"{words} ({reason})" if reason else words
         if net in self._points:
             detection = inputs.read(DETECTION, self._points[net])
             if detection.lie is None and detection.reason:

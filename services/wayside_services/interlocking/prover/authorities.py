@@ -17,7 +17,11 @@ def authorities_mps(logic: Logic) -> dict[str, dict[float, float]]:
         name, onward_mps = waiting.pop()
         found[name][onward_mps] = speed_mps = logic.speeds[name].authority_mps(onward_mps)
         signal = logic.routes[name].row.entry
-        if speed_mps not in allowed[signal]:
+        if logic.routes[name].row.kind == "main" and speed_mps not in allowed[signal]:
             allowed[signal].add(speed_mps)
-            waiting += [(rear.id, speed_mps) for rear in logic.routes_to.get(signal, ())]
+            waiting += [
+                (rear.id, speed_mps)
+                for rear in logic.routes_to.get(signal, ())
+                if rear.kind == "main"
+            ]
     return found

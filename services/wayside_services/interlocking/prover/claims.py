@@ -1,7 +1,7 @@
 """The properties that keep two routes apart: who may claim a section, and who then may not."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from ..logic import Logic
@@ -37,16 +37,10 @@ class Claims:
     def add(self, monitor: Monitor, exposure: Exposure, holding: list[Net]) -> list[Net]:
         """Gives the steps that say how each claim begins. `holding` are the route's lemmas."""
         net, route, path = self._net, monitor.route, monitor.path
-        actions = ("set_route", "authorise_on_sight")
-        asked = net.any_of(self._requests[action, monitor.name] for action in actions)
         claims = []
 
         def claim(section: str, reserved: Net, backed: list[Net]) -> _Claim:
-            held = net.either(reserved, route.intact)
-            was_held = net.either(net.last_of[reserved], route.was_intact)
-            granted = net.both(asked, route.unclaimed.get(section, asked))
-            begins = net.both(held, net.invert(was_held), net.invert(granted))
-            claims.append(_Claim(monitor, reserved, held, backed, begins))
+            claims.append(self._claim(monitor, reserved, route.unclaimed.get(section), backed))
             return claims[-1]
 
         def backed_by(lock: Net, reserved: Net) -> list[Net]:
@@ -66,6 +60,27 @@ class Claims:
         for (leg, section), until in exposure.kept.items():
             self._fouled_from[leg, section].append(claim(section, monitor.reserved[until], holding))
         return [claim.begins for claim in claims]
+
+    def keep_apart(
+        self, called_on: Monitor, onward: Monitor, holding: Mapping[str, list[Net]]
+    ) -> list[Task]:
+        """A train is not called on toward a signal that may be off for the train in front."""
+        if not called_on.reserved or not onward.reserved:
+            return []
+        sides = (
+            (called_on, called_on.reserved[-1], onward),
+            (onward, onward.reserved[0], called_on),
+        )
+        claims = [
+            self._claim(one, reserved, one.route.unopposed.get(other.name), holding[one.name])
+            for one, reserved, other in sides
+        ]
+        held, reserved = self._both_sides(claims[:1], claims[1:])
+        words = f"a train is called on toward signal {onward.path.signal}, which is or was just off"
+        begun = Task(steps=[claim.begins for claim in claims])
+        begun.needs = [*holding[called_on.name], *holding[onward.name]]
+        check = Check("permissive", reserved, words, _parties(claims))
+        return [begun, *_exclusion(claims, [held], [check])]
 
     def tasks(self) -> Iterable[Task]:
         for section, users in self._over.items():
@@ -88,6 +103,18 @@ class Claims:
                 words = f"two trains may foul each other at {leg[0]}, one of them in {section}"
                 check = Check("clearance", reserved, words, _parties([*fouled, *beside]))
                 yield from _exclusion([*fouled, *beside], [held], [check])
+
+    def _claim(
+        self, monitor: Monitor, reserved: Net, found_free: Net | None, backed: list[Net]
+    ) -> _Claim:
+        net, route = self._net, monitor.route
+        actions = ("set_route", "authorise_on_sight")
+        asked = net.any_of(self._requests[action, monitor.name] for action in actions)
+        held = net.either(reserved, route.intact)
+        was_held = net.either(net.last_of[reserved], route.was_intact)
+        granted = asked if found_free is None else net.both(asked, found_free)
+        begins = net.both(held, net.invert(was_held), net.invert(granted))
+        return _Claim(monitor, reserved, held, backed, begins)
 
     def _both_sides(self, *sides: list[_Claim]) -> tuple[Net, Net]:
         """Some claim on each side is held; and some claim on each side is reserved."""

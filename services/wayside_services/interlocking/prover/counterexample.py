@@ -17,9 +17,12 @@ _REQUEST_WORDS = {
     "release_route": "an emergency release of route {} is asked for",
     "throw_normal": "points {} are asked to go normal",
     "throw_reverse": "points {} are asked to go reverse",
+    "wind_normal": "points {} are asked to be wound normal",
+    "wind_reverse": "points {} are asked to be wound reverse",
+    "unclip": "points {} are asked to be unclipped",
 }
 
-_RARE_REQUESTS = ("authorise_on_sight", "release_route")
+_RARE_REQUESTS = ("authorise_on_sight", "release_route", "wind_normal", "wind_reverse", "unclip")
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,7 @@ class _Story:
         self._scans = range(1, scans + 1)
         inputs, gates = model.logic.inputs, model.netlist.gates
         self._usual = {net for (_, lie), net in inputs.detected.items() if lie == LIES[0]}
-        self._usual.update(inputs.clear.values())
+        self._usual.update(inputs.clear.values(), model.logic.crossings.reported.values())
         # A section is taken to have been clear for long enough, unless that matters.
         self._settled = {gates[timer].inputs[1] for timer in inputs.steady.values()}
         used = encoding.inputs_used()
@@ -157,6 +160,13 @@ class _Story:
             if any(before[net] != now[net] for net in nets.values()):
                 lie = next((lie for lie, net in nets.items() if now[net]), None)
                 yield f"points {name} " + (f"are detected {lie}" if lie else "lose detection")
+        for (name, lie), net in self._logic.hand.clipped.items():
+            if before[net] != now[net]:
+                yield f"points {name} are {'' if now[net] else 'no longer '}clipped {lie}"
+        for name, net in self._logic.crossings.reported.items():
+            if before[net] != now[net]:
+                change = "now protects" if now[net] else "no longer protects"
+                yield f"level crossing {name} {change} the road"
         asked = {net: request for request, net in reversed(inputs.requests.items()) if now[net]}
         for action, target in asked.values():
             yield _REQUEST_WORDS[action].format(target)
@@ -181,3 +191,10 @@ class _Story:
         for (group, lie), net in self._logic.move.items():
             if now[net] and not before[net]:
                 yield f"points {' and '.join(group)} are commanded {lie}"
+        for (group, order), net in self._logic.hand.orders.items():
+            if now[net] and not before[net]:
+                work = "unclipped" if order == "unclip" else f"wound {order}"
+                yield f"points {' and '.join(group)} may be {work}"
+        for name, net in self._logic.crossings.may_open.items():
+            if now[net] != before[net] and not first:
+                yield f"level crossing {name} {'may open' if now[net] else 'is told to close'}"

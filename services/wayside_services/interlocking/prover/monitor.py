@@ -2,6 +2,7 @@
 
 Once a signal has been off, each section of its path is reserved for a train that may have seen it.
 That ends only when the train has passed, when no train was near, or when a timer has run.
+A train that stands in the last section has passed it, once it has had the time to come to rest.
 A watcher reads the field inputs, the aspects and the timers, and none of the locks.
 """
 
@@ -18,6 +19,12 @@ class Monitor:
         self.name, self.path, self.route = name, path, logic.routes[name]
         self._net, self._logic = net, logic
         self.off = net.either(self.route.clear, self.route.on_sight)
+        # Its last section is plain line, so that vehicles in it stand on the path or not at all.
+        nodes = [logic.layout.sections.by_id[name].nodes for name in path.sections[-1:]]
+        kinds = {logic.layout.graph.nodes[node].kind for last in nodes for node in last}
+        self._ends_plainly = kinds <= {"joint"} and not path.leaves_site and not path.endless
+        # A move on sight may find vehicles there, if a section before it shows the move going in.
+        self.meets_vehicles = self._ends_plainly and path.kind != "main" and len(path.sections) > 1
         self.was_reserved = [
             net.memory(f"{section} reserved for {name}") for section in path.sections
         ]
@@ -27,6 +34,9 @@ class Monitor:
             taken = net.invert(logic.inputs.clear[section])
             lasts = net.either(taken, net.invert(self.off))
             self.touched.append(net.latch(net.memory(f"{section} touched"), taken, lasts))
+        if self.meets_vehicles:
+            # Those vehicles say nothing of where this move has got to.
+            self.touched[-1] = self.touched[-2]
         self.reserved: list[Net] = []
         self.overlap_reserved = self.off
 
@@ -60,7 +70,12 @@ class Monitor:
                     net.either(went_on, after(route.release_timer, rear.stopping_s)),
                 ]
             )
-            stands = net.either(self.off, net.invert(net.either(all_at_once, in_turn)))
+            endings = [all_at_once, in_turn]
+            if index == len(self.touched) - 1 and self._ends_plainly and route.standing_timer:
+                # With no section before this one, the train may not yet have reached the signal.
+                least_s = running.to_stand_s + (0.0 if index else rear.stopping_s)
+                endings.append(after(route.standing_timer, least_s))
+            stands = net.either(self.off, net.invert(net.any_of(endings)))
             self.reserved.append(net.latch(self.was_reserved[index], self.off, stands))
         has_overlap = self.path.overlap or self.path.overlap_points
         stood = after(route.overlap_timer, running.to_stand_s if has_overlap else 0.0)

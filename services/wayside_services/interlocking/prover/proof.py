@@ -11,7 +11,7 @@ from ..netlist import Net
 from .assumptions import assumed_figures, assumptions
 from .counterexample import Counterexample, find_counterexample
 from .encoding import FALSE, Encoding, Faults, Model
-from .properties import STATEMENTS, Properties
+from .properties import STATEMENTS, WHERE_THEY_APPLY, Properties
 from .survey import Survey
 from .tasks import Check, Task
 from .witness import find_witnesses
@@ -80,7 +80,8 @@ def prove(
         statuses[found.property] = "failed"
     claims = [
         Claim(name, statement, counts[name], statuses.get(name, "proved"))
-        for name, statement in STATEMENTS.items()
+        for name, statement in (STATEMENTS | WHERE_THEY_APPLY).items()
+        if name in STATEMENTS or counts[name]
     ]
     usable = "every route can be set and its signal cleared"
     claims.append(Claim("usable", usable, len(logic.routes), "failed" if unusable else "proved"))

@@ -6,16 +6,19 @@ before it is used, so a wrong one can leave a proof undecided but cannot make it
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
 from functools import cache
 
-from ..field_inputs import LIES, Group
 from ..logic import Logic
 from ..netlist import Net
+from .aspect_checks import aspect_tasks
 from .authorities import authorities_mps
 from .claims import Claims
-from .fouling import Exposure, FoulingSurvey
+from .crossing_checks import crossing_tasks
+from .fouling import FoulingSurvey
 from .monitor import Monitor
+from .permissive import permissive_checks
+from .point_checks import point_tasks
+from .route_checks import RouteChecks
 from .running import Running, running_over
 from .survey import Path, Rear, Survey
 from .tasks import Check, Task
@@ -32,7 +35,15 @@ STATEMENTS = {
     "points": "points are never commanded while locked, or with a vehicle over them",
     "release": "a lock ahead of a train is freed only by its passage or by a long enough timer",
     "speed": "a train can hold each speed that a signal allows, and brake from it for the next",
-    "aspect": "a signal shows proceed only if the next one is off",
+    "aspect": "a signal shows only its own aspects, and proceed only if the next one is off",
+}
+# These are listed only for a site that has some case of them.
+WHERE_THEY_APPLY = {
+    "direction": "only a shunt move within the site goes against the direction of running",
+    "automatic": "an automatic signal's route sets no points, and can be set again behind a train",
+    "permissive": "a move meets vehicles only on sight, in its last section, and while they stay",
+    "level_crossing": "a road is warned in time, and stays closed while a train may run onto it",
+    "hand_working": "points are wound only while free, and a clip serves only a move on sight",
 }
 
 
@@ -68,14 +79,20 @@ class Properties:
         for monitor in self.monitors:
             lemmas = [*self._holding[monitor.name], *self._sequence_lemmas(monitor)]
             exposure = self._fouling.exposure(monitor.path)
-            checks = [*self._route_checks(monitor), *self._clearance_checks(monitor, exposure)]
+            checks = RouteChecks(net, logic, monitor).all(exposure)
+            onward = from_signal[monitor.path.next_signal or ""]
+            checks += permissive_checks(net, logic, monitor, onward)
             task = Task(checks, lemmas, claims.add(monitor, exposure, self._holding[monitor.name]))
-            borrowed = [n for other in letting_in[monitor.name] for n in self._holding[other.name]]
+            others = [*letting_in[monitor.name], *(onward if monitor.meets_vehicles else ())]
+            borrowed = [n for other in others for n in self._holding[other.name]]
             task.needs = [*lemmas, *borrowed]
             task.opaque = {*monitor.route.unclaimed.values(), *monitor.route.obtainable} - own_locks
             self.tasks.append(task)
-        self._add_aspects()
-        self._add_points()
+            for other in onward if monitor.path.kind == "call_on" else ():
+                self.tasks += claims.keep_apart(monitor, other, self._holding)
+        self.tasks += aspect_tasks(net, logic, self.monitors)
+        self.tasks += point_tasks(net, logic, self._fouling, self.monitors, self._holding)
+        self.tasks += crossing_tasks(net, logic, self.monitors, self._holding)
         self.tasks += claims.tasks()
 
     def _holding_lemmas(self, monitor: Monitor) -> list[Net]:
@@ -103,58 +120,6 @@ class Properties:
                 lemmas.append(net.both(reached, net.invert(latest)))
         return lemmas
 
-    def _route_checks(self, monitor: Monitor) -> Iterable[Check]:
-        net, inputs, path, route = self.netlist, self.logic.inputs, monitor.path, monitor.route
-        is_off = f"signal {path.signal} is off for route {monitor.name}, but"
-
-        def unless(name: str, when: Net, needed: Net, words: str) -> Check:
-            return Check(name, net.both(when, net.invert(needed)), f"{is_off} {words}")
-
-        if path.endless:
-            yield Check("path", monitor.off, f"{is_off} its path reaches no signal or end")
-        beyond = [(name, lie) for name, lie in path.overlap_points.items() if lie]
-        for kind, place, lies in (
-            ("path", "on its path", [needed[:2] for needed in path.points]),
-            ("overlap", "in its overlap", beyond),
-            ("flank", "on its flank", [needed[:2] for needed in path.flank]),
-        ):
-            for name, lie in dict.fromkeys(lies):
-                words = f"points {name} {place} are not detected {lie}"
-                yield unless(kind, monitor.off, inputs.detected[name, lie], words)
-        for name in [name for name, lie in path.overlap_points.items() if lie is None]:
-            onward = self.logic.routes_from[path.next_signal or ""]
-            swung = [net.last_of[other.called] for other in onward]
-            home = net.any_of([*(inputs.detected[name, lie] for lie in LIES), *swung])
-            words = f"points {name} in its overlap are not detected"
-            yield unless("overlap", monitor.off, home, words)
-        for kind, sections in (("path", path.sections), ("overlap", path.overlap)):
-            for name in sections:
-                words = f"section {name} of its {kind} is not clear"
-                yield unless(kind, route.clear, inputs.clear[name], words)
-        for name in path.sections:
-            occupied = net.both(route.on_sight, inputs.occupied[name])
-            yield Check("path", occupied, f"{is_off} section {name} of its path is occupied")
-        free = dict(zip(route.row.sections, route.free, strict=False))
-        never_locked = net.all_of([])
-        reservations = [
-            ("path", name, reserved, free.get(name, never_locked))
-            for name, reserved in zip(path.sections, monitor.reserved, strict=True)
-        ]
-        for name in path.overlap:
-            lock = route.overlap_free if name in route.row.overlap else never_locked
-            reservations.append(("overlap", name, monitor.overlap_reserved, lock))
-        for kind, name, reserved, lock in reservations:
-            words = f"section {name} of its {kind} is not locked"
-            yield Check(kind, net.both(monitor.off, lock), f"{is_off} {words}")
-            words = f"route {monitor.name} frees section {name} while a train may still run onto it"
-            yield Check("release", net.both(reserved, lock), words)
-        for timer in (route.release_timer, route.emergency_timer):
-            timing = net.both(net.gates[timer].inputs[0], monitor.off)
-            yield Check("release", timing, f"{is_off} its release is timing")
-        for name in path.sections[-1:] if path.overlap else ():
-            early = net.both(net.gates[route.overlap_timer].inputs[0], inputs.clear[name])
-            yield Check("release", early, f"the overlap of {monitor.name} times out with no train")
-
     def _speed_checks(self, monitor: Monitor, rear: Rear, running: Running) -> list[Check]:
         """Each is a fact of the site and its table, which does harm once the signal is off."""
         never, route = self.netlist.any_of([]), monitor.route
@@ -162,6 +127,9 @@ class Properties:
         braking_mps2 = self.logic.layout.settings.interlocking.braking_mps2
         pull, commanded_mps = max(rear.pull, running.pull), route.row.speed_mps or 0.0
         too_fast = self._why_ceiling_fails(monitor, running)
+        shunt_mps = self.logic.layout.settings.interlocking.shunt_speed_mps
+        if monitor.path.kind != "main" and commanded_mps > shunt_mps + _ROUNDING_MPS:
+            too_fast = f"it commands {commanded_mps:g} m/s, where a move on sight has {shunt_mps:g}"
         return [
             Check(
                 "speed",
@@ -193,66 +161,3 @@ class Properties:
                 mark = f"signal {ahead}" if ahead else "the buffer stop"
                 return f"{allows}, from which a train cannot brake to {to_mps:g} m/s by {mark}"
         return ""
-
-    def _clearance_checks(self, monitor: Monitor, exposure: Exposure) -> Iterable[Check]:
-        net, inputs, route = self.netlist, self.logic.inputs, monitor.route
-        is_off = f"signal {monitor.path.signal} is off for route {monitor.name}, but"
-        for words in dict.fromkeys(exposure.unseen):
-            yield Check("clearance", monitor.off, f"{is_off} {words}")
-        for name, harm in exposure.sections.items():
-            taken = net.either(
-                net.both(route.clear, net.invert(inputs.clear[name])),
-                net.both(route.on_sight, inputs.occupied[name]),
-            )
-            words = f"{is_off} section {name} is not clear, and a vehicle there {harm}"
-            yield Check("clearance", taken, words)
-
-    def _add_aspects(self) -> None:
-        net, logic = self.netlist, self.logic
-        tasks: dict[str | None, Task] = defaultdict(lambda: Task(within_a_scan=True))
-        for monitor in self.monitors:
-            path, proceed = monitor.path, logic.proceed[monitor.name]
-            onward = logic.routes_from[path.next_signal] if path.next_signal else []
-            stops = net.invert(net.any_of(route.clear for route in onward))
-            if not path.leaves_site:
-                ahead = f"signal {path.next_signal} at stop" if path.next_signal else "a dead end"
-                words = f"signal {path.signal} shows proceed toward {ahead}"
-                check = Check("aspect", net.both(proceed, stops), words)
-                tasks[path.next_signal].checks.append(check)
-        self.tasks += tasks.values()
-
-    def _add_points(self) -> None:
-        net, logic, layout = self.netlist, self.logic, self.logic.layout
-        tasks: dict[Group, Task] = {}
-        moving: dict[str, Net] = {}
-        for name, group in layout.linked_points.items():
-            moving[name] = net.any_of(logic.move[group, lie] for lie in LIES)
-            task = tasks.setdefault(group, Task(within_a_scan=True))
-            task.checks += self._blade_checks(name, moving[name])
-        for monitor in self.monitors:
-            path = monitor.path
-            holds = [(n.points, monitor.reserved[n.until], "on the path") for n in path.points]
-            holds += [(n.points, monitor.reserved[n.until], "on the flank") for n in path.flank]
-            for name, lie in path.overlap_points.items():
-                onward = logic.routes_from[path.next_signal or ""] if lie is None else []
-                unswung = net.invert(net.any_of(route.called for route in onward))
-                holds.append((name, net.both(monitor.overlap_reserved, unswung), "in the overlap"))
-            for name, held, place in holds:
-                task = tasks[layout.linked_points[name]]
-                words = f"points {name} {place} of route {monitor.name} are commanded while locked"
-                task.checks.append(Check("points", net.both(held, moving[name]), words))
-                task.needs += self._holding[monitor.name]
-        self.tasks += tasks.values()
-
-    def _blade_checks(self, points: str, moving: Net) -> Iterable[Check]:
-        net, layout, clear = self.netlist, self.logic.layout, self.logic.inputs.clear
-        own = layout.sections.of_node[layout.graph.node_of_points[points].id].id
-        commanded = f"points {points} are commanded while"
-        under = net.both(moving, net.invert(clear[own]))
-        yield Check("points", under, f"{commanded} section {own} is not clear")
-        near = {self._fouling.place_of(p): p.section for p in self._fouling.over_blades(points)}
-        for place, section in near.items():
-            if section != own:
-                over = moving if section is None else net.both(moving, net.invert(clear[section]))
-                words = f"{commanded} a vehicle with its axles {place} could be over them"
-                yield Check("points", over, words)

@@ -21,28 +21,35 @@ def find_witnesses(logic: Logic, survey: Survey) -> tuple[dict[str, Path], list[
         if refusal := bench.clear_signal(route, berth):
             unusable.append(f"route {name} never clears its signal: {refusal}")
         else:
-            paths[name] = survey.path(route.row.entry, bench.lying)
+            paths[name] = survey.path(route.row.entry, bench.lying, route.row.kind)
             if berth in (*route.row.fouling, *route.row.turnback):
                 unusable.append(
                     f"route {name} never clears its signal for a train: it needs section {berth}"
                     f" clear against fouling, and that is where a train waits at {route.row.entry}"
                 )
+            if name in logic.due and not bench.comes_due_again(route, berth):
+                unusable.append(f"automatic route {name} is not set again behind a train")
         bench.cancel(route)
+    for name, signal in logic.layout.signals.items():
+        if signal.automatic and len(logic.routes_from[name]) != 1:
+            unusable.append(f"automatic signal {name} needs exactly one route in the table")
     return paths, unusable
 
 
 class _Bench:
-    """An empty railway whose points obey at once."""
+    """An empty railway whose points obey at once, and whose roads are all protected."""
 
     def __init__(self, logic: Logic) -> None:
         self._logic = logic
         self._scanner = TimedScanner(logic.netlist)
         self._now_s = 0.0
         self._moves = {net: move for move, net in logic.move.items()}
+        # Where a train stands, for another to be called on to it.
+        self._standing_in: list[str] = []
         self.lying: dict[str, Lie] = {}
         for name in logic.layout.graph.node_of_points:
             self._lay(name, "normal")
-        for net in logic.inputs.clear.values():
+        for net in (*logic.inputs.clear.values(), *logic.crossings.reported.values()):
             self._scanner.put(net, True)
         self._wait()
 
@@ -56,6 +63,8 @@ class _Bench:
                 self._lay(name, lie)
         waiting_in = [berth] if berth and logic.layout.signals[row.entry].needs_vehicle else []
         self._occupy(waiting_in, True)
+        self._standing_in = list(row.permissive) if row.kind == "call_on" else []
+        self._occupy(self._standing_in, True)
         permitted = scanner.values[route.may_set]
         causes = scanner.why_off(route.may_set)
         scanner.pulse(logic.inputs.requests["set_route", row.id], self._now_s)
@@ -66,7 +75,18 @@ class _Bench:
         causes = scanner.why_off(route.conditions) if permitted else causes
         return "; ".join(logic.netlist.gates[net].why_off for net in causes) or "no reason found"
 
+    def comes_due_again(self, route: RouteGates, berth: str | None) -> bool:
+        """Whether a train that runs through a set route leaves it ready to be asked for."""
+        way = [*filter(None, [berth]), *route.row.sections]
+        self._occupy(way[:1], True)
+        for index, section in enumerate(way):
+            self._occupy(way[index + 1 : index + 2], True)
+            self._occupy([section], False)
+        self._wait()
+        return self._scanner.values[self._logic.due[route.row.id]]
+
     def cancel(self, route: RouteGates) -> None:
+        self._occupy(self._standing_in, False)
         self._scanner.pulse(self._logic.inputs.requests["cancel_route", route.row.id], self._now_s)
         self._wait()
 
