@@ -3,9 +3,11 @@
 import pytest
 
 from tests.support.virtual_bench import START_S, VirtualBench, examine
-from tests.support.wrong_devices import WRONG_DEVICES
+from tests.support.wrong_devices import WRONG_DEVICES as WRONG_ANYWHERE
+from tests.support.wrong_station import WRONG_AT_A_STATION
 from wayside_services.conformance.run import CONTRACTS, ConformanceRun, contract_of
 
+WRONG_DEVICES = WRONG_ANYWHERE | WRONG_AT_A_STATION
 # A wrong device must pass these first, unless it is there to fail one. So it is not simply broken.
 WORKS = ("joins the bus", "is permissive with good inputs")
 RESTARTS = "comes back from a kill with a new boot id"

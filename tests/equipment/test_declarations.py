@@ -52,7 +52,9 @@ def test_the_released_tables_of_faults_and_actions_are_still_there():
     assert operator.FAULT_TARGETS["broken_rail"] == "yard track"
     assert operator.FAULT_TARGETS["cut_channel"] == "channel"
     assert operator.ACTION_TARGETS["why"] == "train, signal or route"
-    assert (len(get_args(operator.FaultKind)), len(get_args(operator.Action))) == (13, 11)
+    assert get_args(operator.FaultKind) == tuple(operator.FAULT_TARGETS)
+    assert get_args(operator.Action) == tuple(operator.ACTION_TARGETS)
+    assert len(operator.FAULT_TARGETS) >= 13 and len(operator.ACTION_TARGETS) >= 11
 
 
 def test_a_family_that_fits_is_taken():

@@ -20,7 +20,7 @@ def wiring_of(folder, drivers):
 
 def test_in_a_loop_the_interlocking_hears_the_field_through_its_driver_alone(tmp_path):
     wiring = wiring_of(tmp_path, entries())
-    heard = [wire for wire in wiring.inputs[INTERLOCKING] if wire.terminal.name != "requests"]
+    heard = [wire for wire in wiring.inputs[INTERLOCKING] if wire.terminal.must_be_heard]
     assert len(heard) == 6 and {str(wire.source) for wire in heard} == {"driver/ixl"}
     vital = [wire for wire in wiring.outputs[INTERLOCKING] if wire.terminal.timing == "vital"]
     assert {tuple(map(str, wire.readers)) for wire in vital if wire.is_private} == {("driver/ixl",)}

@@ -29,7 +29,7 @@ def test_every_device_has_a_sheet_of_strict_json_with_no_truth(site, tmp_path):
         assert "truth" not in path.read_text()
         assert {wire["source"] for wire in sheet["outputs"]} <= {sheet["source"]}
         kind = installed().kinds[device.kind]
-        assert bool(sheet["data"]) == bool(kind.contract and kind.name != "signal-controller")
+        assert bool(sheet["data"]) == bool(kind.contract)
 
 
 def test_topics_are_encoded_and_timing_is_the_sites_own():
