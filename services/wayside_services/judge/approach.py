@@ -95,7 +95,10 @@ class Running:
             if passed and passed[-1].ends_at_stop:
                 matters_s, passed = self._last_start_s(passed[-1], passing), []
             limits = [*self._limits_at(passed), (passing.at_m - STOP_SHORT_M, 0.0)]
-            yield Approach(matters_s, (passed[-1] if passed else passing).time_s, limits)
+            warns = passed[-1] if passed else passing
+            if len(passed) > 1 and passed[-2].has_four_aspects:
+                warns = passed[-2]
+            yield Approach(matters_s, warns.time_s, limits)
             passed.append(passing)
 
     def _limits_at(self, passed: list[Passing]) -> list[tuple[float, float]]:

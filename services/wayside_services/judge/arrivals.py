@@ -18,6 +18,9 @@ class Arrivals:
     def __init__(self, scenario: Scenario, layout: Layout) -> None:
         self.trains: dict[str, TrainTruth] = {run.id: TrainTruth() for run in scenario.trains}
         self._graph = layout.graph
+        moves = [(run.id, stop) for run in scenario.trains for stop in run.via]
+        self._detached_from = {stop.detach.train: host for host, stop in moves if stop.detach}
+        self._joins = {stop.attach: host for host, stop in moves if stop.attach}
         self._bound_for: dict[str, str] = {}
         # The track that each train's nose was last on, as the truth gives it.
         self._last_spans: dict[str, tuple[str, float, float]] = {}
@@ -51,9 +54,14 @@ class Arrivals:
                 )
             elif state == "lost":
                 yield train.id, f"{train.id} never arrived; it was derailed"
+            elif state == "waiting" and train.id in self._detached_from:
+                host = self._detached_from[train.id]
+                yield train.id, f"{train.id} never arrived; it was never detached from {host}"
             elif state != "arrived":
                 where = f"on {train.where}" if train.where else "still outside the site"
-                yield train.id, f"{train.id} never arrived; it is {where}"
+                host = self._joins.get(train.id, "")
+                deed = f"joined {host}" if host else "arrived"
+                yield train.id, f"{train.id} never {deed}; it is {where}"
 
     def _forget_journey(self, train: str) -> None:
         self._bound_for.pop(train, None)

@@ -43,10 +43,17 @@ class Capacity:
         ]
 
     def headways(self) -> list[Headway]:
-        """Where no two trains share track, each follows itself."""
-        pairs = _successive(self._traces) or {(trace, trace): "" for trace in self._traces}
+        """Where no two trains share track, each follows itself.
+
+        No headway is given for a follower whose times hang on another train's.
+        """
+        whole = (trace for trace in self._traces if not trace.has_split)
+        pairs = _successive(self._traces) or {(trace, trace): "" for trace in whole}
         return [
-            found for pair, section in pairs.items() if (found := self._between(*pair, section))
+            found
+            for (leader, follower), section in pairs.items()
+            if not (follower.is_tied or follower.train in leader.hosts)
+            and (found := self._between(leader, follower, section))
         ]
 
     def _running_of(self, trace: Trace) -> Running:
@@ -194,7 +201,11 @@ def _running_time_s(trace: Trace) -> float:
 def _without_its_hour(run: TrainRun) -> str:
     """All that a journey's running hangs on, with its times counted from its start."""
     via = [
-        (stop.at, stop.timed, stop.dwell_s, stop.depart_s and round(stop.depart_s - run.at_s, 3))
+        (
+            stop.timed,
+            stop.model_dump(exclude={"arrive_s", "depart_s", "pass_s"}),
+            stop.depart_s and round(stop.depart_s - run.at_s, 3),
+        )
         for stop in run.via
     ]
     return f"{via} {run.model_dump(exclude={'id', 'at_s', 'arrive_s', 'via'})}"

@@ -110,7 +110,9 @@ class Holdings:
             for claim in _made(claims, "section", section, until_s):
                 # A route takes over the overlap beyond its own signal.
                 if claim.row is None or claim.how == "route" or claim.row.exit != row.entry:
-                    yield max(claim.cleared_s, claim.released_s), section
+                    # A train is called on while the one ahead is still there.
+                    goes_in = row.kind == "call_on" and section in row.permissive
+                    yield max(-math.inf if goes_in else claim.cleared_s, claim.released_s), section
         for section in (*row.overlap, *row.fouling, *row.turnback):
             for claim in _made(claims, "section", section, until_s):
                 # Overlaps may be shared. The dispatcher waits for any other lock to go.

@@ -40,14 +40,20 @@ class Lockings:
         # By signal: the route that it was last cleared for, until a train takes it.
         self._offered: dict[str, Locking] = {}
         self._awaiting_clear: dict[str, list[SectionTimes]] = defaultdict(list)
+        self._not_clear: set[str] = set()
         self.lies: dict[str, Lie | None] = {}
 
-    def take(self, signal: str) -> Locking | None:
+    def take(self, signal: str, now_s: float) -> Locking | None:
         """The route that a train is entering at this signal. None if it has none."""
-        return self._offered.pop(signal, None)
+        locking = self._offered.pop(signal, None)
+        if locking is not None:
+            # No change shows its entry among standing vehicles, nor its leaving before them.
+            for section in self._not_clear.intersection(locking.link.row.permissive):
+                locking.sections[section] = self.occupy(section, now_s)
+        return locking
 
     def occupy(self, section: str, now_s: float) -> SectionTimes:
-        """A train is put on the track there, with no route."""
+        """A train is there, and the section's state does not say since when."""
         times = SectionTimes(occupied_s=now_s)
         self._awaiting_clear[section].append(times)
         return times
@@ -60,6 +66,7 @@ class Lockings:
         return ""
 
     def see_section(self, now_s: float, section: str, state: SectionState) -> None:
+        (self._not_clear.discard if state.clear else self._not_clear.add)(section)
         if state.clear:
             for times in self._awaiting_clear.pop(section, ()):
                 times.cleared_s = now_s

@@ -13,6 +13,8 @@ from wayside_services.judge.locking import Locking, SectionTimes
 SAMPLE_EVERY_S = 1.0
 # The odometer and the place on the track are summed apart, so they differ in their last digits.
 _SAME_SPOT_M = 1e-4
+# A move that needs one of these could have had nothing better.
+_LESSER_ASPECTS = ("shunt", "call_on")
 
 
 class Sample(NamedTuple):
@@ -33,6 +35,8 @@ class Passing:
     why: str = ""
     # The train is booked to stop before the next signal or buffer stop, so a caution is its due.
     ends_at_stop: bool = False
+    # It is green only with two more signals off.
+    has_four_aspects: bool = False
 
 
 @dataclass(eq=False)
@@ -41,6 +45,10 @@ class Trace:
     due_s: float
     ended_s: float | None = None
     was_held: bool = False
+    # The trains that it was detached from or has joined.
+    hosts: set[str] = field(default_factory=set)
+    has_split: bool = False
+    was_joined: bool = False
     samples: list[Sample] = field(default_factory=list)
     passings: list[Passing] = field(default_factory=list)
     # The sections that it was put on the track in.
@@ -57,7 +65,22 @@ class Trace:
 
     @property
     def cautions(self) -> list[Passing]:
-        return [one for one in self.passings if one.aspect != "proceed" and not one.ends_at_stop]
+        """Each signal that was less than green, but for those that its own moves call for."""
+        found: list[Passing] = []
+        # Whether the next signal has a lesser aspect for it, and whether a caution is due there.
+        is_next_lesser = is_next_due = False
+        for one in reversed(self.passings):
+            is_due, is_lesser = one.ends_at_stop or is_next_lesser, one.aspect in _LESSER_ASPECTS
+            foretells = one.aspect == "preliminary_caution" and is_next_due
+            if not (one.aspect == "proceed" or is_due or is_lesser or foretells):
+                found.append(one)
+            is_next_lesser, is_next_due = is_lesser, is_due
+        return found[::-1]
+
+    @property
+    def is_tied(self) -> bool:
+        """Whether its times hang on another train's, so that it cannot be moved in time alone."""
+        return bool(self.hosts) or self.was_joined
 
     def follow(self, now_s: float, truth: TrainTruth, layout: Layout) -> list[tuple[str, float]]:
         """Gives the signals that have just been passed, each with its place in the journey."""

@@ -101,6 +101,8 @@ class Working:
             if not truth.unfinished:
                 return
             trace = self._begin(now_s, train)
+        if truth.detached_from or truth.joined_to:
+            self._note_host(trace, truth)
         if truth.state == "waiting":
             if trace.samples:
                 # It drew back out of the site, and starts again.
@@ -113,6 +115,15 @@ class Working:
                 self._note_berth(now_s, trace, truth)
             for signal, at_m in trace.follow(now_s, truth, self._layout):
                 self._pass(now_s, trace, signal, at_m)
+
+    def _note_host(self, trace: Trace, truth: TrainTruth) -> None:
+        name = truth.joined_to or truth.detached_from
+        is_news = truth.joined_to or not trace.samples
+        trace.hosts.add(name)
+        if is_news and name in self._journeys:
+            host = self._journeys[name][0]
+            host.was_joined |= bool(truth.joined_to)
+            host.has_split |= not truth.joined_to
 
     def _begin(self, now_s: float, train: str) -> Trace:
         self._journeys[train] = Trace(train, now_s), Timesheet()
@@ -128,7 +139,8 @@ class Working:
 
     def _note_berth(self, now_s: float, trace: Trace, truth: TrainTruth) -> None:
         call = self._calls.get(trace.train)
-        if truth.spans and call and call.next_signal not in self._layout.entry_signals.values():
+        is_put_on = call and call.next_signal not in self._layout.entry_signals.values()
+        if truth.spans and (is_put_on or truth.detached_from):
             under = (
                 self._layout.sections.at(track, at_m)
                 for track, *ends_m in truth.spans
@@ -138,12 +150,13 @@ class Working:
             trace.berth = {name: self._lockings.occupy(name, now_s) for name in names}
 
     def _pass(self, now_s: float, trace: Trace, signal: str, at_m: float) -> None:
-        locking = self._lockings.take(signal)
+        locking = self._lockings.take(signal, now_s)
         if locking is None:
             return
         route = locking.link.route
         passing = Passing(now_s, at_m, self._aspects.get(signal, "stop"), locking)
         passing.ends_at_stop = route.to_end and not self._layout.graph.ends[route.exit].open
+        passing.has_four_aspects = self._layout.signals[signal].aspects == 4
         if passing.aspect == "caution":
             known = self._journeys[trace.train][1].why_at_stop(now_s, route.exit)
             known = known or self._lockings.reason_at(route.exit)
