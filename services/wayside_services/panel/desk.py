@@ -5,9 +5,10 @@ Nothing here waits on a browser, so a slow or dead one costs the railway nothing
 
 import secrets
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from wayside.equipment.installed import installed
@@ -16,17 +17,23 @@ from wayside.runtime.observer import Observer
 from wayside.runtime.rack import Change
 from wayside.scenario.checks import Names
 from wayside.track.vehicles import CAR_LENGTH_M
-from wayside.wire.terminal import M, Terminal
+from wayside.wire.terminal import SITE, M, Terminal
 from wayside.wire.terminals import operator as operator_wires
+from wayside.wire.terminals.axles import SECTION
+from wayside.wire.terminals.signalling import INTERLOCKING_STATUS
 from wayside.wire.terminals.truth import TRAIN_TRUTH
+from wayside_services.panel.chains import Chain
 from wayside_services.panel.equipment import Equipment, Thing, is_breakable, journeys
 from wayside_services.panel.events import Event, as_csv
 from wayside_services.panel.metrics import RailwayMetrics
 from wayside_services.panel.picture import ON_THE_DIAGRAM, Picture, plain
 from wayside_services.schematic.drawing import draw
+from wayside_services.schematic.names import display_names
 
 OPERATOR = "panel"
 MOST_WIRES_SHOWN = 60
+# The page changes to larger type as it zooms out, so that a name is never too small to read.
+FAR_TYPE_SIZES = (1.25, 1.6, 2.1, 3.0)
 
 
 class Desk:
@@ -39,6 +46,7 @@ class Desk:
         self._lock = threading.Lock()
         self._boot = secrets.token_hex(8)
         self._own_faults: dict[operator_wires.Fault, None] = {}
+        self._chain: Chain | None = None
         observer.watchers.append(self._watch)
 
     @property
@@ -48,6 +56,11 @@ class Desk:
     def _watch(self, time_s: float, changes: list[Change]) -> None:
         with self._lock:
             self._picture.watch(time_s, changes)
+            messages = (value for _, value in changes if isinstance(value, operator_wires.Answers))
+            for answer in (answer for message in messages for answer in message.answers):
+                if self._chain and answer.operator == OPERATOR:
+                    self._work_chain(self._chain, self._chain.hear(answer, time_s))
+            self._time_chain()
 
     @cached_property
     def site(self) -> dict[str, Any]:
@@ -56,8 +69,9 @@ class Desk:
             "boot": self._boot,
             "name": layout.site.name,
             "description": layout.site.description,
-            "diagram": draw(layout),
-            "routes": self._equipment.route_table(),
+            "diagram": draw(layout, FAR_TYPE_SIZES),
+            "names": display_names(layout),
+            "routes": list(self._routes.values()),
             "devices": self._equipment.devices,
             "own_interlocking": self._observer.wiring.has_own_interlocking,
             "car_length_m": CAR_LENGTH_M,
@@ -65,6 +79,10 @@ class Desk:
             "equipment": self._equipment.added(),
             "restrictive": {each.name: plain(each.restrictive) for each in ON_THE_DIAGRAM},
         }
+
+    @cached_property
+    def _routes(self) -> dict[str, dict[str, Any]]:
+        return {route["id"]: route for route in self._equipment.route_table()}
 
     def state(self, since: int) -> dict[str, Any]:
         observer = self._observer
@@ -74,6 +92,7 @@ class Desk:
             if health.report.devices
         ]
         with self._lock:
+            self._time_chain()
             changes = self._picture.since(since)
             faults = [
                 {**plain(fault), "by": operator, "at": self._place_of(fault)}
@@ -143,6 +162,50 @@ class Desk:
         self._names.request_now(request.action, request.target)
         self._send(operator_wires.REQUESTS, operator_wires.Requests(requests=(request,)))
 
+    def set_chain(self, names: Sequence[str]) -> None:
+        """Set routes that follow one another: all of them, or none."""
+        for name in names:
+            self._names.request_now("set_route", name)
+        routes = [self._routes[name] for name in names]
+        for one, other in pairwise(routes):
+            if one["to_end"] or one["exit"] != other["entry"]:
+                raise InputError(f"route {other['id']} does not start where {one['id']} ends")
+        self._check_live()
+        # One that looks blocked goes first, so that its refusal leaves nothing to undo.
+        wanted = sorted(filter(self._needs_asking, routes[::-1]), key=self._looks_free)
+        title = f"from {routes[0]['entry']} to {routes[-1]['exit']}"
+        with self._lock:
+            if self._chain:
+                raise InputError("another way is still being set")
+            self._chain = Chain(title, [route["id"] for route in wanted], self._observer.now_s)
+            self._work_chain(self._chain, self._chain.start())
+
+    def _needs_asking(self, route: Mapping[str, Any]) -> bool:
+        """An automatic signal's route sets itself again behind a train."""
+        state = self._observer.read(INTERLOCKING_STATUS, SITE).routes.get(route["id"])
+        is_automatic = self._equipment.layout.signals[route["entry"]].automatic
+        return state not in ("setting", "set") and not (is_automatic and state == "in_use")
+
+    def _looks_free(self, route: Mapping[str, Any]) -> bool:
+        locked = self._observer.read(INTERLOCKING_STATUS, SITE).locked
+        sections = route["sections"]
+        to_be_clear = sections if route["kind"] == "main" else sections[:-1]
+        is_clear = all(self._observer.read(SECTION, name).clear for name in to_be_clear)
+        return is_clear and not any(name in locked for name in sections)
+
+    def _time_chain(self) -> None:
+        # It waits out a quiet bus, as nothing may be sent meanwhile.
+        if self._chain and self.live:
+            self._work_chain(self._chain, self._chain.wait(self._observer.now_s))
+
+    def _work_chain(self, chain: Chain, requests: Sequence[operator_wires.Request]) -> None:
+        if requests:
+            message = operator_wires.Requests(requests=tuple(requests))
+            self._observer.send(operator_wires.REQUESTS, OPERATOR, message)
+        if chain.outcome:
+            self._picture.note(Event(self._observer.now_s, *chain.outcome, OPERATOR))
+            self._chain = None
+
     def set_fault(self, fault: operator_wires.Fault, active: bool) -> None:
         fault = self._names.fault(fault.kind, fault.target)
         if fault not in self._equipment.faults:
@@ -162,8 +225,11 @@ class Desk:
         with self._lock:
             self._picture.note(Event(self._observer.now_s, "info", text, OPERATOR))
 
-    def _send(self, terminal: Terminal[M], value: M) -> None:
+    def _check_live(self) -> None:
         # A command that waited for the bus to return would act on a railway that has moved on.
         if not self.live:
             raise BusError("nothing is heard on the bus")
+
+    def _send(self, terminal: Terminal[M], value: M) -> None:
+        self._check_live()
         self._observer.send(terminal, OPERATOR, value)

@@ -6,6 +6,7 @@ from typing import Any
 
 from wayside.equipment.installed import installed
 from wayside.routes.finding import Route, find_routes
+from wayside.routes.level_crossings import crossings_along
 from wayside.site.layout import Layout
 from wayside.wire.terminals.axles import AXLE_COUNT
 from wayside.wire.terminals.operator import Fault
@@ -108,8 +109,12 @@ class Equipment:
                     "id": route.id,
                     "entry": route.entry,
                     "exit": route.exit,
+                    "kind": route.kind,
                     "to_end": way.to_end if way else route.exit in self.layout.graph.ends,
                     "sections": route.sections,
+                    "points": route.points,
+                    "length_m": way.length_m if way else 0.0,
+                    "level_crossings": crossings_along(self.layout, way.spans) if way else (),
                     "tracks": [span.heading.track for span in way.spans] if way else [],
                 }
             )

@@ -12,6 +12,12 @@ from wayside.equipment.view import Detail
 from wayside.runtime.rack import Change
 from wayside.wire.terminal import Message, Terminal
 from wayside.wire.terminals.axles import AXLE_COUNT, SECTION
+from wayside.wire.terminals.hand_working import CLIPS, HAND_ORDERS
+from wayside.wire.terminals.level_crossings import (
+    CROSSING_CONTACTS,
+    CROSSING_PROOF,
+    CROSSING_STATUS,
+)
 from wayside.wire.terminals.operator import Fault, Faults
 from wayside.wire.terminals.signalling import DETECTION, INTERLOCKING_STATUS, LAMP, SIGNAL_COMMAND
 from wayside.wire.terminals.traffic import RADIO, WAITS
@@ -35,6 +41,7 @@ def _has_state(terminal: Terminal[Any]) -> bool:
 # What the diagram and the lists are drawn from. Other wires are sent only when asked for.
 ON_THE_DIAGRAM: tuple[Terminal[Any], ...] = (
     *(AXLE_COUNT, SECTION, DETECTION, SIGNAL_COMMAND, LAMP, INTERLOCKING_STATUS),
+    *(HAND_ORDERS, CLIPS, CROSSING_STATUS, CROSSING_CONTACTS, CROSSING_PROOF),
     *(RADIO, WAITS, TRAIN_TRUTH, TIMEKEEPING, RUN_TRUTH, DISTANCE, HUMP, RELEASE),
     *(one for family in installed().added for one in family.terminals if _has_state(one)),
 )

@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 
 from prometheus_client import CollectorRegistry
 from prometheus_client.exposition import choose_encoder
-from pydantic import BaseModel, StrictBool, ValidationError
+from pydantic import BaseModel, Field, StrictBool, ValidationError
 from starlette.applications import Starlette
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
@@ -46,6 +46,10 @@ Handler = Callable[[Request], Awaitable[Response]]
 
 class _FaultCommand(operator.Fault):
     active: StrictBool = True
+
+
+class _ChainCommand(BaseModel):
+    routes: list[str] = Field(min_length=1)
 
 
 def is_loopback(host: str) -> bool:
@@ -168,6 +172,9 @@ def make_app(desk: Desk, token: str, loopback_only: bool) -> Starlette:
     def set_fault(command: _FaultCommand) -> None:
         desk.set_fault(operator.Fault(kind=command.kind, target=command.target), command.active)
 
+    def set_chain(command: _ChainCommand) -> None:
+        desk.set_chain(command.routes)
+
     files = [path for path in sorted(_STATIC.iterdir()) if path.suffix in _MEDIA_TYPES]
     routes = [
         Route("/", _file(_STATIC / "index.html")),
@@ -179,6 +186,7 @@ def make_app(desk: Desk, token: str, loopback_only: bool) -> Starlette:
         Route("/api/inspect", inspect),
         Route("/api/events.csv", events),
         Route("/api/requests", _command(token, operator.Request, desk.request), methods=["POST"]),
+        Route("/api/chains", _command(token, _ChainCommand, set_chain), methods=["POST"]),
         Route("/api/faults", _command(token, _FaultCommand, set_fault), methods=["POST"]),
         Route("/api/trains", _command(token, operator.NewTrain, desk.add_train), methods=["POST"]),
     ]

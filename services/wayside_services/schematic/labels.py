@@ -12,6 +12,8 @@ TEXT_HEIGHT = 12.0
 MOST_LETTERS = 16
 _CELL = 48.0
 
+Shape = dict[str, Any]
+
 
 class Box(NamedTuple):
     left: float
@@ -45,9 +47,20 @@ def text_width(name: str) -> float:
 class Board:
     """What is already drawn, and the names that have found a place."""
 
-    def __init__(self) -> None:
-        self.labels: list[dict[str, Any]] = []
+    def __init__(self, size: float = 1.0) -> None:
+        # How many times larger than usual its type is.
+        self.size = size
+        self.labels: list[Shape] = []
         self._cells: dict[tuple[int, int], list[Box]] = defaultdict(list)
+
+    def for_type(self, size: float) -> "Board":
+        """A copy of what is drawn, to write another set of names on."""
+        board = Board(size)
+        board._cells.update((cell, list(boxes)) for cell, boxes in self._cells.items())
+        return board
+
+    def take_around(self, x: float, y: float, width: float, height: float) -> None:
+        self.take(around(x, y, width, height))
 
     def take(self, box: Box) -> None:
         for cell in _cells_under(box):
@@ -65,15 +78,18 @@ class Board:
             box.meets(other) for cell in _cells_under(box) for other in self._cells[cell]
         )
 
-    def write(self, kind: str, name: str, centres: Iterable[tuple[float, float]]) -> None:
-        """Put a name at the first of these centres that has room."""
-        width = text_width(name)
+    def write(
+        self, kind: str, name: str, centres: Iterable[tuple[float, float]], caption: str = ""
+    ) -> None:
+        """Put a name, or its caption, at the first of these centres that has room."""
+        text = shortened(caption or name)
+        width = round(text_width(text) * self.size, 1)
         for x, y in centres:
-            box = around(x, y, width + 4, TEXT_HEIGHT)
+            box = around(x, y, width + 4, TEXT_HEIGHT * self.size)
             if self.is_free(box):
                 self.take(box)
                 place = {"x": round(x, 1), "y": round(y, 1), "width": width}
-                self.labels.append({"kind": kind, "id": name, "text": shortened(name), **place})
+                self.labels.append({"kind": kind, "id": name, "text": text, **place})
                 return
 
     def bounds(self) -> Box:

@@ -78,6 +78,11 @@ def _paced(before: Knot, via: list[Point], after: Knot) -> list[Knot]:
     ]
 
 
+def way_of(bearing_rad: float) -> int:
+    """1 for rightward, -1 for leftward."""
+    return 1 if math.cos(bearing_rad) >= 0 else -1
+
+
 def between(one: Knot, other: Knot, share: float) -> Knot:
     return Knot(*(a + (b - a) * share for a, b in zip(one, other, strict=True)))
 

@@ -11,7 +11,6 @@ from itertools import accumulate, combinations
 from random import Random
 
 from wayside.track.groups import Groups
-from wayside_services.schematic.labels import text_width
 from wayside_services.schematic.skeleton import Edge, Tip, Vertex
 from wayside_services.schematic.solver import tighten
 from wayside_services.schematic.spacing import RUN, spread
@@ -177,7 +176,7 @@ def _spread(edges: list[Edge], strands: list[_Strand]) -> None:
         reach = [x for vertex in strand.vertices for x in (vertex.x - 12, vertex.x + 12)]
         for tip, way in strand.tips():
             x = tip.vertex.x + way * tip.run / 2
-            room = {"end": text_width(tip.vertex.id) + 26, "bend": 24.0}.get(tip.vertex.kind, 0.0)
+            room = {"end": tip.vertex.name_width + 28, "bend": 24.0}.get(tip.vertex.kind, 0.0)
             reach += [x, x - way * room]
         strand.low_x, strand.high_x = min(reach), max(reach)
 

@@ -11,6 +11,7 @@ from typing import Literal
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading, Node
 from wayside.track.groups import Groups
+from wayside.track.plan import Signal
 from wayside_services.schematic import bearings
 
 # A track is drawn from just before 0 to just past its length, so that a head on its very end
@@ -20,12 +21,19 @@ OVERHANG_M = 0.01
 
 @dataclass(eq=False)
 class Vertex:
-    """A node, an end, or a bend in a track."""
+    """A node, an end, a bend in a track, or where a road crosses it."""
 
     kind: str
     id: str
     x: float = 0.0
     row: float = 0
+    name_width: float = 0.0
+    # Where the same road crosses another line, if the two are to have one x.
+    abreast_of: "Vertex | None" = None
+
+    @property
+    def column(self) -> "Vertex":
+        return self.abreast_of or self
 
 
 @dataclass(eq=False)
@@ -110,8 +118,9 @@ def _strips(layout: Layout) -> list[_Strip]:
 
 def _sides(layout: Layout, node: Node) -> tuple[list[str], list[str]]:
     """The legs on each side of a node, the level one first."""
-    if node.kind == "joint":
-        return ["a"], ["b"]
+    if len(node.ports) == 2:
+        one, other = node.ports
+        return [one], [other]
     if node.kind == "points":
         swapped = bearings.reverse_is_straighter(layout.graph, node.ports)
         return ["toe"], ["reverse", "normal"] if swapped else ["normal", "reverse"]
@@ -144,7 +153,7 @@ def _edges(layout: Layout, part: list[_Strip], groups: Groups[Vertex]) -> list[E
         left, right = (begin, end) if heads_right else (end, begin)
         if leaves_right(begin) == leaves_right(end):
             bends_m = [_free_spots_m(layout, strip.track)[1]]
-        elif _reaches(rightward, right.vertex, left.vertex):
+        elif reaches(rightward, right.vertex, left.vertex):
             bends_m = _free_spots_m(layout, strip.track)[::2]
         else:
             bends_m = []
@@ -153,7 +162,7 @@ def _edges(layout: Layout, part: list[_Strip], groups: Groups[Vertex]) -> list[E
     return edges
 
 
-def _reaches(rightward: dict[Vertex, list[Vertex]], start: Vertex, goal: Vertex) -> bool:
+def reaches(rightward: dict[Vertex, list[Vertex]], start: Vertex, goal: Vertex) -> bool:
     seen, waiting = {start}, [start]
     while waiting and goal not in seen:
         fresh = [vertex for vertex in rightward[waiting.pop()] if vertex not in seen]
@@ -162,11 +171,17 @@ def _reaches(rightward: dict[Vertex, list[Vertex]], start: Vertex, goal: Vertex)
     return goal in seen
 
 
+def signals_along(layout: Layout, heading: Heading) -> list[Signal]:
+    """Distants too."""
+    distants = (one for one in layout.distants.values() if (one.track, one.direction) == heading)
+    return [*layout.signals_on[heading], *distants]
+
+
 def equipped_spots_m(layout: Layout, track: str) -> list[float]:
     """Where a track has a head, a signal or a platform's end, lowest first."""
     spots = {head.at_m for head in layout.heads_on[track]}
     for heading in (Heading(track, "up"), Heading(track, "down")):
-        spots.update(signal.at_m for signal in layout.signals_on[heading])
+        spots.update(signal.at_m for signal in signals_along(layout, heading))
     for platform in layout.site.platforms:
         if platform.track == track:
             spots.update((platform.from_m, platform.to_m))

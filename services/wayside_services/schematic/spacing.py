@@ -5,7 +5,8 @@ import math
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading
 from wayside_services.schematic.labels import text_width
-from wayside_services.schematic.skeleton import Edge, Tip, equipped_spots_m
+from wayside_services.schematic.names import Captions
+from wayside_services.schematic.skeleton import Edge, Tip, equipped_spots_m, signals_along
 from wayside_services.schematic.solver import tighten
 
 # The width of a slant that climbs one row.
@@ -26,17 +27,24 @@ def margin(tip: Tip) -> float:
         return tip.run + 4
     if tip.role == "beside_branch":
         return RUN * 0.7
-    return 0.0 if tip.vertex.kind in ("end", "joint") else 10.0
+    return {"end": 0.0, "joint": 0.0, "road": 26.0, "trap": 20.0}.get(tip.vertex.kind, 10.0)
 
 
-def find_stops(layout: Layout, edge: Edge, stretch: float) -> None:
+def find_stops(layout: Layout, captions: Captions, edge: Edge, stretch: float) -> None:
     """Set out an edge's equipment from left to right, each as near as its neighbours allow."""
+    for vertex in (edge.left.vertex, edge.right.vertex):
+        if vertex.kind in ("end", "points", "trap"):
+            kind = "end" if vertex.kind == "end" else "points"
+            vertex.name_width = text_width(captions.of(kind, vertex.id))
     from_m, to_m = edge.left.at_m, edge.right.at_m
     spots = [at for at in equipped_spots_m(layout, edge.track) if (at - from_m) * (to_m - at) > 0]
     spots.sort(reverse=to_m < from_m)
     rightward = Heading(edge.track, "up" if to_m > from_m else "down")
     names = [
-        {signal.at_m: text_width(signal.id) + 6 for signal in layout.signals_on[heading]}
+        {
+            one.at_m: text_width(captions.of("signal", one.id)) + 6
+            for one in signals_along(layout, heading)
+        }
         for heading in (rightward, rightward.reversed())
     ]
     platforms = [(p.from_m, p.to_m) for p in layout.site.platforms if p.track == edge.track]
@@ -54,6 +62,8 @@ def find_stops(layout: Layout, edge: Edge, stretch: float) -> None:
         for ends_m in platforms:
             if at_m in ends_m:
                 x = max([x, *(placed[end] + PLATFORM_WIDTH for end in ends_m if end in placed)])
+                # Its deck lies below the line, where it must leave room for signals' names.
+                x = free_below = max(x, free_below)
         if at_m in names[0]:
             free_above = x + SIGNAL_WIDTH
         if at_m in names[1]:
@@ -75,10 +85,10 @@ def spread(edges: list[Edge]) -> None:
         else:
             least, pull = margin(left) + edge.width + margin(right), 1.0
             if "joint" not in (left.vertex.kind, right.vertex.kind):
-                names = [
-                    text_width(t.vertex.id) for t in (left, right) if t.vertex.kind == "points"
-                ]
+                names = [t.vertex.name_width for t in (left, right) if t.vertex.kind != "end"]
                 least = max(least, LEAST_WIDTH, sum(names) * 0.45)
-        gaps.append((left.vertex, right.vertex, max(least, 1.0), pull))
-    for vertex, x in tighten(gaps).items():
-        vertex.x = x
+        gaps.append((left.vertex.column, right.vertex.column, max(least, 1.0), pull))
+    xs = tighten(gaps)
+    for edge in edges:
+        for vertex in (edge.left.vertex, edge.right.vertex):
+            vertex.x = xs[vertex.column]

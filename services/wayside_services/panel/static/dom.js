@@ -15,6 +15,10 @@ export const html = (tag, attributes = {}, ...children) =>
 export const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
+export const line = (text, tone) => text && html("p", { class: tone }, text);
+
+export const row = (...buttons) => html("div", { class: "buttons" }, buttons);
+
 export const byId = (id) => document.getElementById(id);
 
 export function setAttribute(node, name, value) {

@@ -1,7 +1,8 @@
 // The selected thing: its state and controls, its wires, and its live traces.
 
 import { chart } from "./chart.js";
-import { html, kmh, words } from "./dom.js";
+import { holds, levelCrossing, points, signal } from "./controls.js";
+import { html, line, row, words } from "./dom.js";
 import { inspectTrain } from "./trains.js";
 
 const RESETS = {
@@ -10,62 +11,15 @@ const RESETS = {
   reset_direct: ["Direct reset", "The section shows clear at once. Make sure that nothing stands in it."],
 };
 
+const END_USES = { both: "Trains enter and leave here.", entry: "Trains only enter here.", exit: "Trains only leave here." };
+
 const FAULT_LABELS = { jammed_points: "Jam", cut_wire: "Pull", killed_device: "Kill" };
-
-const line = (text, tone) => text && html("p", { class: tone }, text);
-const row = (...buttons) => html("div", { class: "buttons" }, buttons);
-
-function whyAtStop(railway, id, active) {
-  if (!railway.wire("lamp", id).alive) return "Nothing is heard from its lamp, so it counts as stop.";
-  const command = railway.wire("signal-command", id);
-  if (!command.alive) return "At stop: its command wire from the interlocking is dead.";
-  if (command.value.aspect !== "stop") return "At stop: its controller has not taken the command to clear.";
-  if (!railway.site.own_interlocking) return "At stop: the other interlocking has not cleared it, or its SCI connection is down.";
-  if (!railway.value("interlocking-status").ready) return "At stop: the interlocking is not ready.";
-  const reasons = active.map((route) => railway.status("reasons", route.id)).filter(Boolean);
-  if (reasons.length) return `At stop: ${reasons.join("; ")}.`;
-  if (!active.length) return "At stop: no route is set from it.";
-  return `At stop: route ${active[0].id} is ${words(railway.status("routes", active[0].id))}.`;
-}
-
-function signal(id, { railway, ask, command }) {
-  const lamp = railway.value("lamp", id);
-  const routes = railway.routesFrom.get(id) ?? [];
-  const active = routes.filter((route) => railway.status("routes", route.id));
-  const onSight = (route) => command("On sight…", () => ask("authorise_on_sight", route.id,
-    "A train may then pass at low speed into track that is not proved clear."), "small");
-  return [
-    lamp.aspect === "stop"
-      ? line(whyAtStop(railway, id, active), "warn")
-      : line(`Shows ${words(lamp.aspect)}, ${kmh(lamp.speed_mps)}${lamp.ceiling_mps > lamp.speed_mps ? `, and up to ${kmh(lamp.ceiling_mps)} where the line allows` : ""}.`, "good"),
-    active.map((route) => row(
-      html("span", {}, `${route.id}: ${words(railway.status("routes", route.id))}`),
-      command("Cancel", () => ask("cancel_route", route.id), "small"),
-      command("Release…", () => ask("release_route", route.id,
-        "Its locks are freed when the timer has run, even if no train has passed."), "small"),
-      onSight(route))),
-    routes.filter((route) => !active.includes(route)).map((route) => row(
-      command(`Set ${route.id}`, () => ask("set_route", route.id), "small primary"),
-      route.sections.some((section) => railway.value("section", section).state !== "vacant") && onSight(route))),
-  ];
-}
-
-function points(id, { railway, ask, command }) {
-  const { lie, reason } = railway.value("detection", id);
-  const holder = railway.status("locked", railway.site.diagram.points.find((shape) => shape.id === id).section);
-  return [
-    lie ? line(`Detected ${lie}.`, "good") : line(`Not detected: ${reason}.`, "warn"),
-    line(holder && `Locked by ${holder}.`),
-    railway.site.own_interlocking && row(["normal", "reverse"].map((to) => command(`Throw ${to}`, () => ask(`throw_${to}`, id)))),
-  ];
-}
 
 function section(id, { railway, ask, command }) {
   const { state, reason } = railway.value("section", id);
-  const holder = railway.status("locked", id);
   return [
-    state === "vacant" ? line("Clear.", "good") : line(`Shows ${words(state)}${reason ? `: ${reason}` : ""}.`, "warn"),
-    line(holder && `Locked by ${holder}.`),
+    state === "vacant" ? line("Clear.", "good") : line(railway.names.inText(`Shows ${words(state)}${reason ? `: ${reason}` : ""}.`), "warn"),
+    holds(railway, id),
     row(Object.entries(RESETS).map(([action, [label, warning]]) =>
       command(`${label}…`, () => ask(action, id, warning), "small"))),
   ];
@@ -86,9 +40,9 @@ function yardTrack(id, { railway }) {
 }
 
 function end(id, { railway, command, addTrain }) {
-  const { open } = railway.site.diagram.ends.find((shape) => shape.id === id);
+  const { open, use } = railway.shape("ends", id);
   return open
-    ? [line("Trains enter and leave here."), row(command("Add a train here", () => addTrain(id)))]
+    ? [line(END_USES[use]), use !== "exit" && row(command("Add a train here", () => addTrain(id)))]
     : [line("A dead end.")];
 }
 
@@ -102,7 +56,7 @@ function added(kind, id, { railway, ask, command }) {
   ];
 }
 
-const CONTROLS = { signal, points, section, head, train: inspectTrain, end, "yard-track": yardTrack };
+const CONTROLS = { signal, points, section, head, train: inspectTrain, end, "yard-track": yardTrack, "level-crossing": levelCrossing };
 
 function describe(value) {
   if (typeof value === "number") return String(Number(value.toFixed(3)));
@@ -134,9 +88,12 @@ function wire(desk, { name, meaning, alive, breakable, value }) {
 
 export function inspect({ kind, id }, detail, desk) {
   const { devices = [], faults = [], wires = [], traces = [], left_out: leftOut } = detail ?? {};
+  const name = desk.railway.names.of(kind, id);
   return [
     html("div", {},
-      html("h2", {}, html("span", { class: "quiet" }, `${kind.replace("-", " ")} `), id),
+      html("h2", {}, html("span", { class: "quiet" }, `${kind.replace("-", " ")} `), name,
+        name !== id && html("span", { class: "quiet mono" }, ` ${id}`)),
+      line(desk.refusal && `✕ ${desk.refusal}`, "warn refusal"),
       CONTROLS[kind]?.(id, desk) ?? added(kind, id, desk),
       faults.length > 0 && row(faults.map((fault) => faultButton(desk, fault.kind, fault.target, ...ownLabels(fault)))),
       devices.length > 0 && html("h3", {}, "Devices"),

@@ -13,7 +13,7 @@ const table = (rows, empty) => (rows.length ? html("table", {}, rows) : html("p"
 const events = ({ railway }) => [
   table(railway.events.toReversed().map(({ time_s: timeS, level, text }) => html("tr", {},
     html("td", { class: "time mono quiet" }, railway.clock(timeS + railway.state.run_ahead_s)),
-    html("td", { class: TONES[level] }, MARKS[level], text))), "Nothing has happened yet."),
+    html("td", { class: TONES[level] }, MARKS[level], railway.names.inText(text)))), "Nothing has happened yet."),
   html("a", { href: "api/events.csv", download: "events.csv" }, "Save as CSV"),
 ];
 
@@ -25,8 +25,8 @@ const processes = ({ railway, link }) => [table(railway.state.processes.map((pro
     html("span", { class: "quiet" }, [`${process.timeouts} time-outs`, ...refused].join(", ")));
 }), "No process has been heard.")];
 
-const faults = (desk) => [table(desk.railway.state.faults.map(({ kind, target }) =>
-  cells(words(kind), target, faultButton(desk, kind, target))), "Nothing is broken on purpose.")];
+const faults = (desk) => [table(desk.railway.state.faults.map(({ kind, target, at }) =>
+  cells(words(kind), desk.railway.names.of(at?.kind, target), faultButton(desk, kind, target))), "Nothing is broken on purpose.")];
 
 export const LISTS = { Events: events, Trains: trainList, Processes: processes, Faults: faults };
 

@@ -2,11 +2,14 @@
 
 import { Diagram } from "./diagram.js";
 import { byId, html, patch, words } from "./dom.js";
+import { wireFind } from "./find.js";
 import { inspect } from "./inspector.js";
 import { key } from "./key.js";
 import { LISTS, tabLabel } from "./lists.js";
+import { Overview } from "./overview.js";
 import { get, Railway } from "./railway.js";
 import { Viewport } from "./viewport.js";
+import { keyOf, KINDS, waysFrom } from "./ways.js";
 
 const POLL_MS = 150;
 const NOTICE_MS = 8000;
@@ -27,10 +30,14 @@ async function fetchSite() {
 
 byId("stale").textContent = "Drawing the railway…";
 const railway = new Railway(await fetchSite());
-const { site } = railway;
+const { site, names } = railway;
 const diagram = new Diagram(byId("diagram"), railway);
-const viewport = new Viewport(byId("diagram"), diagram.sheet, site.diagram.box);
-let [selected, detail, tab, noticeTimer] = [null, null, "Events", 0];
+const overview = new Overview(byId("overview"), site.diagram, (x, y) => viewport.centre(x, y));
+const viewport = new Viewport(byId("diagram"), diagram.sheet, diagram.typeSets, (view, typeSet) => {
+  overview.showView(view);
+  diagram.showLabels(typeSet);
+});
+let [selected, detail, ways, tab, noticeTimer] = [null, null, new Map(), "Events", 0];
 
 function notify(text, tone) {
   Object.assign(byId("notice"), { textContent: text, className: tone, hidden: false });
@@ -44,19 +51,23 @@ function opened(dialog) {
   return new Promise((answer) => (dialog.onclose = () => answer(dialog.returnValue === "yes")));
 }
 
-const send = (path, body) =>
-  railway.send(path, body).catch((error) => notify(`Not sent: ${error.message}`, "bad"));
+function send(path, body) {
+  desk.refusal = null;
+  return railway.send(path, body).catch((error) => notify(`Not sent: ${error.message}`, "bad"));
+}
 
 const desk = {
   railway,
   trace: 0,
+  // The last refusal, kept in the inspector until the next command or selection.
+  refusal: null,
   command: (label, onclick, look) => html("button", { class: look, onclick, disabled: !railway.workable }, label),
-  link: (kind, id) => html("button", { class: "name", onclick: () => select({ kind, id }, true) }, id),
+  link: (kind, id) => html("button", { class: "name", onclick: () => goTo({ kind, id }, (node) => viewport.reveal(node)) }, names.of(kind, id)),
   setFault: (kind, target, active) => send("faults", { kind, target, active }),
   // A request with a warning is sent only once the signaller has confirmed it.
   async ask(action, target, warning) {
     if (warning) {
-      byId("confirm-title").textContent = `${words(action)}: ${target}`;
+      byId("confirm-title").textContent = `${words(action)}: ${names.of(railway.routes.has(target) ? "route" : selected.kind, target)}`;
       byId("confirm-text").textContent = warning;
       if (!(await opened(byId("confirm")))) return;
     }
@@ -64,7 +75,7 @@ const desk = {
   },
   async addTrain(origin) {
     const fields = byId("new-train").querySelector("form").elements;
-    const offer = (list, names) => list.replaceChildren(...names.map((name) => new Option(name, name)));
+    const offer = (list, ids) => list.replaceChildren(...ids.map((id) => new Option(names.place(id), id)));
     const journeys = new Map(site.journeys.map((journey) => [journey.origin, journey.destinations]));
     offer(fields.origin, [...journeys.keys()]);
     if (journeys.has(origin)) fields.origin.value = origin;
@@ -79,28 +90,54 @@ const desk = {
   },
 };
 
-const routesFromSelection = () => (selected?.kind === "signal" && railway.routesFrom.get(selected.id)) || [];
-const exitOf = (route) => ({ kind: route.to_end ? "end" : "signal", id: route.exit });
-
-function select(thing, reveal = false, offerExits = true) {
-  [selected, detail, desk.trace] = [thing, null, 0];
-  selected &&= { ...thing, offerExits };
-  diagram.mark(selected, offerExits ? routesFromSelection().map(exitOf) : []);
-  const node = reveal && diagram.find(thing.kind, thing.id);
-  if (node) viewport.reveal(node);
+// `offer` is the kind of route that the next click sets: by default, the signal's first.
+function select(thing, offer = thing?.kind === "signal" && kindsFrom(thing.id)[0]) {
+  if (!thing || !selected || keyOf(thing) !== keyOf(selected)) [detail, desk.trace] = [null, 0];
+  [selected, desk.refusal] = [thing && { ...thing, offer }, null];
+  ways = offer ? waysFrom(railway, thing.id, offer) : new Map();
+  diagram.mark(selected, ways);
+  showKinds();
   showDock();
 }
 
+const kindsFrom = (signal) => Object.keys(KINDS).filter((kind) => railway.routesFrom.get(signal)?.some((route) => route.kind === kind));
+
+function showKinds() {
+  byId("kinds").hidden = !selected?.offer || !railway.token;
+  if (byId("kinds").hidden) return;
+  const kinds = kindsFrom(selected.id);
+  patch(byId("kinds"), [
+    html("span", {}, "From ", html("b", {}, names.of("signal", selected.id))),
+    kinds.map((kind) => html("button", {
+      class: "small", "aria-pressed": String(kind === selected.offer), onclick: () => select(selected, kind),
+    }, KINDS[kind])),
+    html("span", { class: "quiet" }, "Click a ringed exit, or Esc"),
+  ]);
+}
+
+function goTo(thing, move) {
+  select(thing);
+  const node = diagram.find(thing.kind, thing.id);
+  if (node) move(node);
+}
+
+const thingAt = ({ target }) => {
+  const { kind, id } = target.closest("[data-kind]")?.dataset ?? {};
+  return kind ? { kind, id } : null;
+};
+
+// Found afresh, as trains may have moved since the entry was clicked.
+const wayTo = (thing) => thing && railway.token && ways.has(keyOf(thing)) && waysFrom(railway, selected.id, selected.offer).get(keyOf(thing));
+
+byId("diagram").addEventListener("pointerover", (event) => diagram.preview(wayTo(thingAt(event)) || []));
+
 byId("diagram").addEventListener("click", (event) => {
-  const { kind, id } = event.target.closest("[data-kind]")?.dataset ?? {};
-  const route = routesFromSelection().find((way) => exitOf(way).kind === kind && way.exit === id);
-  if (route && selected.offerExits && railway.token) {
-    desk.ask("set_route", route.id);
-    // The entry stays in the dock to say why it waits, but the next click starts afresh.
-    select(selected, false, false);
-  } else {
-    select(kind ? { kind, id } : null);
-  }
+  const routes = wayTo(thingAt(event));
+  if (!routes) return select(thingAt(event));
+  if (routes.length === 1) desk.ask("set_route", routes[0].id);
+  else send("chains", { routes: routes.map(({ id }) => id) });
+  // The entry stays in the dock to say why it waits, but the next click starts afresh.
+  select(selected, false);
 });
 
 function showDock() {
@@ -136,8 +173,12 @@ async function follow() {
   const state = await railway.refresh();
   if (state.whole || state.wires.some((wire) => !MOVING.has(wire.terminal))) diagram.showEquipment();
   diagram.showMoving();
+  overview.showTrains(diagram.trainSpots);
   const answer = first ? null : state.events.findLast((event) => event.by === "panel");
-  if (answer) notify(answer.text, answer.level === "info" ? "good" : "warn");
+  if (answer) {
+    notify(names.inText(answer.text), answer.level === "info" ? "good" : "warn");
+    desk.refusal = answer.level === "refused" && names.inText(answer.text);
+  }
   const asked = selected;
   const fresh = asked && (await get("inspect", { kind: asked.kind, id: asked.id }));
   if (asked === selected) detail = fresh;
@@ -146,24 +187,7 @@ async function follow() {
 function wireHeader() {
   document.title = `${site.name} · Wayside panel`;
   byId("site").textContent = site.name;
-  const shapes = site.diagram;
-  const groups = {
-    signal: shapes.signals, points: shapes.points, section: shapes.sections, head: shapes.heads,
-    platform: shapes.platforms, end: shapes.ends, yard: shapes.yards,
-    "yard-track": shapes.yards.flatMap((yard) => yard.tracks), device: site.devices.map((id) => ({ id })),
-    ...Object.fromEntries(site.equipment.map(({ kind, ids }) => [kind, ids.map((id) => ({ id }))])),
-  };
-  const things = Object.entries(groups).flatMap(([kind, all]) => all.map(({ id }) => ({ kind, id, text: `${id} (${kind})` })));
-  const typed = () => byId("find").value.trim().toLowerCase();
-  const trains = () => railway.trainIds.map((id) => ({ kind: "train", id, text: `${id} (train)` }));
-  const matches = () => [...things, ...trains()].filter(({ text }) => text.toLowerCase().includes(typed()));
-  byId("find").oninput = () => patch(byId("names"), matches().slice(0, 30).map(({ text }) => html("option", { value: text })));
-  byId("find").onchange = () => {
-    const exact = matches().find(({ id, text }) => [id, text].some((name) => name.toLowerCase() === typed()));
-    const found = exact ?? matches()[0];
-    if (found && typed()) select(found, true);
-    else if (typed()) notify(`Nothing is named ${byId("find").value}`, "warn");
-  };
+  wireFind(railway, (thing) => goTo(thing, (node) => viewport.zoomTo(node)), (text) => notify(`Nothing is named ${text}`, "warn"));
   byId("add-train").onclick = () => desk.addTrain();
   byId("fit").onclick = () => viewport.fit();
   byId("zoom-in").onclick = () => viewport.zoom(1.4);
@@ -178,6 +202,7 @@ function wireHeader() {
 }
 
 wireHeader();
+viewport.open(site.diagram.points.length ? site.diagram.points : site.diagram.signals);
 diagram.showEquipment();
 // On a timer of its own, so that a request that hangs cannot hide that the picture is old.
 setInterval(showHeader, 250);

@@ -1,10 +1,14 @@
 // The page's copy of the railway, and its line to the server.
 
 import { clock } from "./dom.js";
+import { Names } from "./names.js";
 
 const DAY_S = 86_400;
 const PATIENCE_MS = 2000;
 const MOST_EVENTS = 200;
+
+// Records are keyed by ids from the layout, which may be anything.
+const lookUp = (record, id) => (Object.hasOwn(record, id) ? record[id] : undefined);
 
 // The token comes in the link's fragment, which a browser never sends anywhere.
 function takeToken() {
@@ -31,6 +35,7 @@ export class Railway {
 
   constructor(site) {
     this.site = site;
+    this.names = new Names(site);
     this.token = takeToken();
     addEventListener("hashchange", () => (this.token = takeToken()));
     this.routes = new Map(site.routes.map((route) => [route.id, route]));
@@ -74,10 +79,18 @@ export class Railway {
     return this.wire(terminal, id).value;
   }
 
-  // The interlocking's records are keyed by names from the layout, which may be anything.
+  shape(group, id) {
+    return this.site.diagram[group].find((shape) => shape.id === id);
+  }
+
   status(record, id) {
-    const found = this.value("interlocking-status")[record];
-    return Object.hasOwn(found, id) ? found[id] : undefined;
+    return lookUp(this.value("interlocking-status")[record], id);
+  }
+
+  // The lie that points are clipped in, and the order that someone is at work on.
+  handWork(id) {
+    const [clip, order] = [lookUp(this.value("clips").clipped, id), lookUp(this.value("hand-orders").orders, id)];
+    return { clip, order: order === clip ? undefined : order };
   }
 
   // The state of another package's element. One that is not heard is in its first state.

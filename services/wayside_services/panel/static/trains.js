@@ -38,19 +38,21 @@ function delay(lateS) {
 
 function doing(railway, { record, truth, wait, points, isOver, isToCome }) {
   const say = (tone, ...parts) => html("span", { class: tone }, parts);
+  const { names } = railway;
+  if (truth.joined_to) return say("quiet", `Joined ${truth.joined_to} ${railway.clock(record.ended_s)}, at ${kmh(truth.joined_at_mps)}`);
   if (isOver) return say(truth.state === "arrived" ? "quiet" : "bad", `${ENDINGS[truth.state]} ${railway.clock(record.ended_s)}`);
   if (isToCome) return say("quiet", "Not yet due");
   if (record.held_at != null) {
     // The dispatcher's cause may be for a signal further on than the one that holds it.
     const isHere = wait && (truth.state === "waiting" || wait.signal === record.held_at);
     const since = minutes(Math.max(railway.runTimeS - record.held_since_s, 0));
-    return say("warn", `Held ${since} at ${record.held_at}: ${isHere ? wait.why : record.held_by}`);
+    return say("warn", `Held ${since} at ${names.place(record.held_at)}: ${names.inText(isHere ? wait.why : record.held_by)}`);
   }
-  const ahead = wait && say("quiet", ` · no route from ${wait.signal}: ${wait.why}`);
+  const ahead = wait && say("quiet", ` · no route from ${names.place(wait.signal)}: ${names.inText(wait.why)}`);
   if (truth.state === "waiting") return say(false, "Waits to enter", ahead);
   if (record.waits_until_s == null) return say(false, kmh(truth.speed_mps), ahead);
   const call = nextPoint(points);
-  const where = call?.arrived_s == null ? "Stands" : `At ${call.at}`;
+  const where = call?.arrived_s == null ? "Stands" : `At ${names.place(call.at)}`;
   return say(false, `${where} until ${railway.clock(record.waits_until_s)}`, ahead);
 }
 
@@ -63,11 +65,11 @@ function listed({ railway, link }, train) {
   const [deed, bookedS] = next ? nextBooked(next) : [];
   // With no booked time ahead, the figure cannot grow, so it must not pass for the present one.
   const measured = dueS(points) == null && lastMeasured(points);
-  const where = measured && !measured.isEnd && html("span", { class: "quiet" }, ` at ${measured.at}`);
+  const where = measured && !measured.isEnd && html("span", { class: "quiet" }, ` at ${railway.names.place(measured.at)}`);
   return html("tr", { "data-train": id },
     tight(link("train", id)),
-    tight(record.origin && `${record.origin} → ${record.destination}`, "journey quiet"),
-    tight(next?.at),
+    tight(record.origin && [record.origin, record.destination].map((at) => railway.names.place(at)).join(" → "), "journey quiet"),
+    tight(next && railway.names.place(next.at)),
     tight(bookedS != null && `${deed} ${railway.clock(bookedS)}`, "mono"),
     tight([delay(train.delayS), where], "mono"),
     html("td", {}, doing(railway, train)));
@@ -96,7 +98,7 @@ function timetable(railway, train) {
       const passes = point.stops === false;
       const wasMissed = point.stops && point.arrived_s == null && point.departed_s != null;
       return html("tr", { class: point === next && "next" },
-        tight(point.at),
+        tight(railway.names.place(point.at)),
         passes ? tight("pass", "quiet") : time(point.booked_arrival_s, "quiet"),
         wasMissed ? tight("no stop", "bad") : time(passes ? null : point.arrived_s),
         time(point.booked_departure_s, "quiet"),
@@ -107,12 +109,13 @@ function timetable(railway, train) {
 
 export function inspectTrain(id, { railway, link, ask, command }) {
   const train = trainOf(railway, id);
-  const { cars, length_m: lengthM, speed_mps: speedMps, braking } = train.truth;
+  const { cars, length_m: lengthM, speed_mps: speedMps, braking, turns, detached_from: host } = train.truth;
   const call = railway.value("radio").calls.find((heard) => heard.train === id);
   const vehicles = `${cars} ${cars === 1 ? "vehicle" : "vehicles"}, ${Math.round(lengthM || cars * railway.site.car_length_m)} m long. `;
   return [
     html("div", { class: "wire" },
-      html("span", {}, cars > 0 && vehicles, braking && speedMps > 0 && "Braking. ", call?.next_signal && ["Next signal: ", link("signal", call.next_signal)]),
+      html("span", {}, cars > 0 && vehicles, host && ["Detached from ", link("train", host), ". "],
+        turns > 0 && `Has turned ${turns === 1 ? "once" : `${turns} times`}. `, braking && speedMps > 0 && "Braking. ", call?.next_signal && ["Next signal: ", link("signal", call.next_signal)]),
       railway.site.own_interlocking && command("Why", () => ask("why", id), "small")),
     html("p", {}, doing(railway, train)),
     train.points.length > 0 && timetable(railway, train),

@@ -2,6 +2,11 @@
 
 const LARGEST_FIT = 1.6;
 const LARGEST_SCALE = 5;
+// Below the first, names are set in larger type. Below the second, a signal is hard to click.
+const READABLE_SCALE = 0.87;
+const WORKABLE_SCALE = 0.6;
+const OPENING_SCALE = 0.9;
+const FOUND_SCALE = 1.7;
 const DRAG_PX = 5;
 
 export class Viewport {
@@ -9,9 +14,10 @@ export class Viewport {
   #draggedPx = 0;
   #fitted = true;
 
-  constructor(root, sheet, box) {
-    Object.assign(this, { root, sheet, box, x: 0, y: 0, scale: 1 });
-    new ResizeObserver(() => this.#fitted && this.fit()).observe(root);
+  // `moved` is told what is in view, and which of the sets of names can be read.
+  constructor(root, sheet, typeSets, moved) {
+    Object.assign(this, { root, sheet, typeSets, moved, x: 0, y: 0, scale: 1 });
+    new ResizeObserver(() => (this.#fitted ? this.fit() : this.#show(this.x, this.y, this.scale))).observe(root);
     root.addEventListener("wheel", (event) => {
       event.preventDefault();
       this.zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.0015)), event);
@@ -28,33 +34,54 @@ export class Viewport {
     root.addEventListener("click", (event) => {
       if (this.#draggedPx > DRAG_PX) event.stopImmediatePropagation();
     }, true);
-    this.fit();
   }
 
-  get #fitScale() {
-    const [, , width, height] = this.box;
+  #scaleFor([, , width, height]) {
     return Math.min(this.root.clientWidth / width, this.root.clientHeight / height, LARGEST_FIT);
   }
 
+  // Larger type needs a larger box, for the names at its edges.
+  get #whole() {
+    return (this.typeSets.find(({ size, box }) => size * this.#scaleFor(box) >= READABLE_SCALE) ?? this.typeSets[0]).box;
+  }
+
   fit() {
-    const [left, top, width, height] = this.box;
-    this.#centre(left + width / 2, top + height / 2, this.#fitScale);
+    const [left, top, width, height] = this.#whole;
+    this.centre(left + width / 2, top + height / 2, this.#scaleFor(this.#whole));
     this.#fitted = true;
   }
 
-  // Brings an element into view at a size that can be read.
+  // The first view: all of a site that can be worked so, and else the part with most of these spots.
+  open(spots) {
+    this.fit();
+    if (this.scale >= WORKABLE_SCALE || !spots.length) return;
+    const [width, height] = [this.root.clientWidth / OPENING_SCALE, this.root.clientHeight / OPENING_SCALE];
+    const near = (centre) => spots.filter(({ x, y }) => Math.abs(x - centre.x) < width * 0.45 && Math.abs(y - centre.y) < height * 0.45);
+    const most = spots.map(near).reduce((best, group) => (group.length > best.length ? group : best));
+    const middle = (values) => (Math.min(...values) + Math.max(...values)) / 2;
+    this.centre(middle(most.map(({ x }) => x)), middle(most.map(({ y }) => y)), OPENING_SCALE);
+  }
+
+  // Moves only if the element is out of view, or too small to read.
   reveal(element) {
     const [seen, frame] = [element, this.root].map((node) => node.getBoundingClientRect());
+    const isInView = seen.left > frame.left && seen.right < frame.right && seen.top > frame.top && seen.bottom < frame.bottom;
+    if (this.scale < WORKABLE_SCALE || !isInView) this.zoomTo(element, Math.max(this.scale, 1));
+  }
+
+  // Puts an element in the middle, and less large if only so would all of it be seen.
+  zoomTo(element, scale = Math.max(this.scale, FOUND_SCALE)) {
+    const [seen, frame] = [element, this.root].map((node) => node.getBoundingClientRect());
     const [x, y] = [seen.x + seen.width / 2 - frame.x, seen.y + seen.height / 2 - frame.y];
-    if (this.scale >= 0.6 && x > 0 && x < frame.width && y > 0 && y < frame.height) return;
-    this.#centre((x - this.x) / this.scale, (y - this.y) / this.scale, Math.max(this.scale, 1));
+    const room = 0.9 * this.scale * Math.min(frame.width / seen.width, frame.height / seen.height);
+    this.centre((x - this.x) / this.scale, (y - this.y) / this.scale, Math.min(scale, room));
   }
 
   zoom(factor, about) {
     const frame = this.root.getBoundingClientRect();
     const x = about ? about.clientX - frame.x : frame.width / 2;
     const y = about ? about.clientY - frame.y : frame.height / 2;
-    const scale = Math.min(Math.max(this.scale * factor, this.#fitScale / 2), LARGEST_SCALE);
+    const scale = Math.min(Math.max(this.scale * factor, this.#scaleFor(this.#whole) / 2), LARGEST_SCALE);
     const grown = scale / this.scale;
     this.#show(x - (x - this.x) * grown, y - (y - this.y) * grown, scale);
   }
@@ -72,7 +99,7 @@ export class Viewport {
     this.zoom(apart(event) / apart(last), other);
   }
 
-  #centre(x, y, scale) {
+  centre(x, y, scale = this.scale) {
     this.#show(this.root.clientWidth / 2 - x * scale, this.root.clientHeight / 2 - y * scale, scale);
   }
 
@@ -80,6 +107,7 @@ export class Viewport {
     Object.assign(this, { x, y, scale });
     this.#fitted = false;
     this.sheet.setAttribute("transform", `translate(${x} ${y}) scale(${scale})`);
-    this.sheet.classList.toggle("far", scale < 0.8);
+    const view = { x: -x / scale, y: -y / scale, width: this.root.clientWidth / scale, height: this.root.clientHeight / scale };
+    this.moved(view, this.typeSets.find(({ size }) => size * scale >= READABLE_SCALE));
   }
 }
