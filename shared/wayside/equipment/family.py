@@ -126,6 +126,8 @@ class Family:
     hazards: str | None = None
     # A module with `INPUTS` and `OUTPUTS`, as in `wayside.drivers`, to bind its wires to pins.
     lines: str | None = None
+    # Raises `PlacedError` where its equipment cannot work on a site, whichever keys state it.
+    check: Callable[[Layout], None] | None = None
 
 
 def terminals_in(*modules: ModuleType) -> tuple[Terminal[Any], ...]:

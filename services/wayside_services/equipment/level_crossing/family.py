@@ -4,9 +4,11 @@ from typing import get_args
 
 from wayside import DeviceKind, Element, Family, Layout
 from wayside.equipment.family import terminals_in
-from wayside.routes.level_crossings import sections_under
+from wayside.routes.strike_in import crossing_plans
 from wayside.wire.terminals import level_crossings
 from wayside.wire.terminals.axles import SECTION
+
+from .site import check_crossings
 
 
 def _place(layout: Layout, name: str) -> tuple[str, float]:
@@ -15,7 +17,7 @@ def _place(layout: Layout, name: str) -> tuple[str, float]:
 
 
 def _reading(layout: Layout, section: str) -> list[str]:
-    return [name for name in layout.level_crossings if section in sections_under(layout, name)]
+    return [name for name, plan in crossing_plans(layout).items() if section in plan.sections]
 
 
 FAMILY = Family(
@@ -34,11 +36,13 @@ FAMILY = Family(
     devices=(
         DeviceKind(
             "crossing-controller",
-            f"{__package__}.device:CrossingController",
+            f"{__package__}.device.controller:CrossingController",
             per="level-crossing",
             serves={"section": _reading},
             reads=(SECTION,),
         ),
     ),
+    physics=(f"{__package__}.physics:RoadEquipment",),
+    check=check_crossings,
     views=f"{__package__}.view:VIEWS",
 )

@@ -49,14 +49,17 @@ class CrossingStatus(Message):
 
 
 class CrossingTruth(Message):
-    """What the road's users really see."""
+    """What the road's users really see. Times are the simulator's."""
 
     lights: bool = False
     barriers: Literal["up", "moving", "down"] = "up"
     # When either last changed.
     time_s: float = 0.0
-    # The lights or the barriers are broken.
-    broken: bool = False
+    # Since when the lights have been switched on, whether or not they work.
+    warning_since_s: float | None = None
+    # Since when a fault has kept the lights dark, or the barriers from getting where they are sent.
+    dark_since_s: float | None = None
+    stuck_since_s: float | None = None
 
 
 CROSSING_COMMAND = Terminal(
