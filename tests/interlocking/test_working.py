@@ -8,7 +8,7 @@ from tests.support import layouts
 from tests.support.signal_box import SignalBox
 from wayside.runtime.device import Inputs, Setup
 from wayside.wire.terminals.axles import SECTION, SectionState
-from wayside.wire.terminals.signalling import LAMP, SignalAspect
+from wayside.wire.terminals.signalling import DETECTION, LAMP, Detection, SignalAspect
 from wayside_services.interlocking.device import Interlocking
 
 # The passing loop's sections, from west to east.
@@ -216,6 +216,8 @@ def test_an_idle_interlocking_sleeps_and_a_change_touches_nothing_else():
     device, inputs = Interlocking(Setup("IX", layout)), Inputs()
     for section in layout.sections.by_id:
         inputs.put(SECTION, section, SectionState(state="vacant"))
+    for points in layout.graph.node_of_points:
+        inputs.put(DETECTION, points, Detection(lie="normal"))
     wake_at_s = device.step(0.0, inputs).wake_at_s
     inputs.settle()
     assert device.step(wake_at_s, inputs).wake_at_s is None

@@ -95,7 +95,8 @@ class ControlTable:
                     beyond[name] = lie
         if not route.to_end:
             for signal in self._facing_signals(route.exit):
-                opposing += self._ending_at.get(signal, ())
+                if not (self._faces_the_traffic(signal) or self._faces_the_traffic(route.exit)):
+                    opposing += self._ending_at.get(signal, ())
             if route.kind == "call_on":
                 # A driver who is called on could take the signal beyond for their own.
                 opposing += self._starting_at.get(route.exit, ())
@@ -129,6 +130,11 @@ class ControlTable:
         behind = (name for section in taken for name in self._turned_from.get(section, ()))
         turnback = tuple(name for name in dict.fromkeys(behind) if name not in taken)
         return row.model_copy(update={"fouling": fouling, "turnback": turnback})
+
+    def _faces_the_traffic(self, signal: str) -> bool:
+        """A shunt move that stops at such a signal must come back, so it blocks no single line."""
+        post = self.layout.signals[signal]
+        return self.layout.graph.tracks[post.track].direction not in (None, post.direction)
 
     def _complete(self, row: TableRoute) -> TableRoute:
         approach, route, timings = self.approach(row.entry), self.track_of(row), self.timings
