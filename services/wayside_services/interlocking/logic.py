@@ -45,9 +45,9 @@ class Logic:
         self.crossings.add_opening(self.ready, ((r.row, r.free) for r in self.routes.values()))
         # For each automatic signal's route: it is time to ask for it.
         self.due = {
-            routes[0].row.id: routes[0].add_automatic_working()
-            for name, routes in self.routes_from.items()
-            if layout.signals[name].automatic and len(routes) == 1
+            name: route.add_automatic_working()
+            for name, route in self.routes.items()
+            if layout.signals[route.row.entry].automatic
         }
         self._latch_of = {last: latch for latch, last in self.netlist.last_of.items()}
         self.move: dict[tuple[Group, Lie], Net] = {}

@@ -12,6 +12,7 @@ from wayside.routes.table import OverlapLie, RouteKind, TableRoute
 from wayside.routes.timings import Timings
 from wayside.routes.turnbacks import unsignalled_runs
 from wayside.site.layout import Layout
+from wayside.track.graph import Heading
 from wayside.track.plan import Lie
 
 
@@ -134,7 +135,7 @@ class ControlTable:
     def _faces_the_traffic(self, signal: str) -> bool:
         """A shunt move that stops at such a signal must come back, so it blocks no single line."""
         post = self.layout.signals[signal]
-        return self.layout.graph.tracks[post.track].direction not in (None, post.direction)
+        return self.layout.graph.is_against(Heading(post.track, post.direction))
 
     def _complete(self, row: TableRoute) -> TableRoute:
         approach, route, timings = self.approach(row.entry), self.track_of(row), self.timings

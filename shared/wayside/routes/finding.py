@@ -102,7 +102,7 @@ class _Search:
     def run(self) -> list[Route]:
         head, heading = self._layout.signal_heads[self._entry]
         first = self._layout.sections.beyond(head.id, heading)
-        if first is None or self._is_for_leaving_only():
+        if first is None:
             return []
         start = Route("", self._entry, "", False, {}, (first.id,), (), 0.0, self._kind)
         self._follow(start, heading, head.at_m, skip_head=head.id)
@@ -117,7 +117,7 @@ class _Search:
     def _follow(self, route: Route, heading: Heading, from_m: float, skip_head: str = "") -> None:
         """Run along one track, and either finish the route or queue the ways on."""
         graph = self._layout.graph
-        if self._kind == "main" and self._is_against_traffic(heading):
+        if self._kind == "main" and graph.is_against(heading):
             return
         start_m = graph.along_m(heading, from_m)
         for head in self._layout.heads_along(heading):
@@ -146,19 +146,9 @@ class _Search:
                     self._queue, (route.length_m, next(self._order), passage.onto, onward)
                 )
 
-    def _is_against_traffic(self, heading: Heading) -> bool:
-        return self._layout.graph.tracks[heading.track].direction not in (None, heading.direction)
-
-    def _is_for_leaving_only(self) -> bool:
-        ends = self._layout.graph.ends
-        entered = (
-            end for end, signal in self._layout.entry_signals.items() if signal == self._entry
-        )
-        return any(ends[end].use == "exit" for end in entered)
-
     def _may_leave(self, route: Route, end: End) -> bool:
         """A shunt move that has gone against the traffic must stop within the site."""
-        against = (self._is_against_traffic(span.heading) for span in route.spans)
+        against = (self._layout.graph.is_against(span.heading) for span in route.spans)
         return end.use != "entry" and not any(against)
 
     def _may_take(self, route: Route, passage: Passage) -> bool:

@@ -83,9 +83,6 @@ def _against_the_traffic(layout: Layout, path: Path) -> list[str]:
                 found.append(f"it leads {direction} track {track}, where trains run {usual}")
     if path.leaves_site and (end := graph.end_ahead[headings[-1]]).use == "entry":
         found.append(f"it leads out at {end.id}, where trains only come in")
-    for name, signal in layout.entry_signals.items():
-        if signal == path.signal and graph.ends[name].use == "exit":
-            found.append(f"it lets a train in at {name}, where trains only leave")
     return found
 
 

@@ -1,5 +1,7 @@
 """What a proof takes for granted of trains and people, in words and as figures."""
 
+from collections.abc import Iterator
+
 from wayside.site.layout import Layout
 from wayside.track.vehicles import LONGEST_TRAIN_M
 
@@ -29,9 +31,23 @@ def assumptions(layout: Layout) -> list[str]:
         " goes on only if it has entered the route.",
         "It does not come in at an open end while another is still going out. If it stands there"
         " with only its nose in, it draws back when the signal is at stop.",
-        "It turns back only at a buffer stop, and only to face a signal before any junction.",
+        "It turns back only to face a signal before any junction: at a buffer stop, or where it"
+        " then has its nose in the section before that signal.",
         f"Vehicles on two legs can touch only within {settings.clearance_m:g} m of points or a"
         " crossing, unless these state their own clearance.",
         "An emergency release is the signaller's word that, when its timer runs out, any train in"
         " the route has reached the last section or will not move again.",
+        *_of_the_equipment(layout),
     ]
+
+
+def _of_the_equipment(layout: Layout) -> Iterator[str]:
+    if layout.graph.node_of_points:
+        yield "Points that are reported clipped lie home that way, and are touched only by order."
+    if any(one.kind == "shunt" or one.shunt or one.calling_on for one in layout.signals.values()):
+        yield (
+            "Under a shunt or calling-on aspect it can stop short of any vehicle. Once it has had"
+            " time to stand where such moves end, it goes on only at sight or by a signal."
+        )
+    if layout.level_crossings:
+        yield "A level crossing's controller is right when it says that it protects the road."

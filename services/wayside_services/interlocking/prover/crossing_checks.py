@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from wayside.routes.strike_in import crossing_plans
 from wayside.site.layout import Layout
 from wayside.track.level_crossings import LevelCrossing
 
@@ -9,6 +10,7 @@ from ..logic import Logic
 from ..netlist import Net, Netlist
 from .dead_ends import DeadEnds
 from .monitor import Monitor
+from .strike_in import short_warnings
 from .survey import ROUNDING_M, Path
 from .tasks import Check, Task
 
@@ -20,8 +22,12 @@ def crossing_tasks(
 ) -> Iterator[Task]:
     """`holding` has each route's lemmas."""
     layout, gates = logic.layout, logic.crossings
+    flaws = short_warnings(layout, crossing_plans(layout))
     for name, road in layout.level_crossings.items():
         task, may_open = Task(), gates.may_open.get(name, net.all_of([]))
+        # A fact of the site, which no input can put right.
+        is_short = net.all_of([]) if name in flaws else net.any_of([])
+        task.checks.append(Check(_NAME, is_short, flaws.get(name, "")))
         opens = f"level crossing {name} may open while"
         for monitor in monitors:
             over = _sections_on_the_road(layout, road, monitor.path)
@@ -59,7 +65,8 @@ def _sections_on_the_road(layout: Layout, road: LevelCrossing, path: Path) -> li
 
 def _sections_near(layout: Layout, road: LevelCrossing) -> list[str]:
     """Where a vehicle can have an axle while it reaches over the road, or turns and runs to it."""
-    reach_m = road.width_m / 2 + layout.settings.interlocking.overhang_m - ROUNDING_M
+    settings = layout.settings.interlocking
+    reach_m = max(road.width_m / 2 + settings.overhang_m, settings.axle_gap_m / 2) - ROUNDING_M
     found = [
         section.id
         for section in layout.sections.by_id.values()

@@ -30,9 +30,6 @@ def find_witnesses(logic: Logic, survey: Survey) -> tuple[dict[str, Path], list[
             if name in logic.due and not bench.comes_due_again(route, berth):
                 unusable.append(f"automatic route {name} is not set again behind a train")
         bench.cancel(route)
-    for name, signal in logic.layout.signals.items():
-        if signal.automatic and len(logic.routes_from[name]) != 1:
-            unusable.append(f"automatic signal {name} needs exactly one route in the table")
     return paths, unusable
 
 
