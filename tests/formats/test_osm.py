@@ -54,6 +54,15 @@ WAYS = {
 }
 
 
+def test_signals_and_points_keep_the_names_that_are_painted_on_them(tmp_path):
+    nodes = NODES | {
+        2: (400, 0, NODES[2][2] | {"ref": "36 F", "name": "Home"}),
+        3: (500, 0, SWITCH | {"local_ref": "543"}),
+    }
+    layout = import_text(tmp_path, xml(nodes, WAYS)).layout
+    assert (layout.signals["n2"].name, layout.site.points[0].name) == ("36 F", "543")
+
+
 def test_a_junction(tmp_path):
     result = import_text(tmp_path, xml(NODES, WAYS))
     site = result.layout.site

@@ -26,6 +26,7 @@ _OTHER_WORDS = (
     ("sections", "blocks block_sections"),
     ("signals", "main_signals home_signals starters"),
     ("signals, with `kind: shunt`", "shunt_signals shunting_signals ground_signals dwarf_signals"),
+    ("signals, with `kind: shunt`", "limit_of_shunt limits_of_shunt"),
     ("signals, with `kind: distant`", "distants distant_signals"),
     ("signals, with `automatic: true`", "automatic_signals auto_signals block_signals"),
     ("platforms", "stations halts"),
@@ -62,6 +63,16 @@ _OTHER_WORDS = (
     ("via, with `turn` at a stop", "reverse turn turn_back run_round"),
 )
 
+# Keys of one kind of crossing, a key that only the other kind has, and what to say.
+_UNDER_THE_WRONG_KEY = (
+    (
+        ("track", "at_m", "also", "worked_by", "warning_s", "width_m"),
+        "a1",
+        "`crossings` are of two tracks, and a road goes under `level_crossings`",
+    ),
+    (("a1", "b1", "a2", "b2"), "worked_by", "two tracks that cross go under `crossings`"),
+)
+
 # What Wayside does not model, the words for it, and what it has in its place.
 _UNSUPPORTED = (
     ("track circuits", "track_circuits", "train detection is by axle counters, under `heads`"),
@@ -82,7 +93,6 @@ _UNSUPPORTED = (
     ("flashing aspects", "flashing flashing_aspects flashing_yellow", ""),
     ("semaphores", "semaphores", ""),
     ("signs and boards", "signs boards stop_boards speed_boards whistle_boards mileposts", ""),
-    ("a limit of shunt", "limit_of_shunt limits_of_shunt", "a shunt signal ends a shunt move"),
     (
         "points worked on the spot",
         "ground_frames hand_points spring_points levers lever_frames key_locks",
@@ -124,6 +134,9 @@ def explain_key(key: str, known: Sequence[str]) -> str:
         own_key, comma, rest = ours.partition(",")
         if own_key in known and folded in map(_folded, words.split()):
             return f"unknown key {key!r}; use {own_key!r}{comma}{rest}"
+    for typed, ours, advice in _UNDER_THE_WRONG_KEY:
+        if key in typed and ours in known:
+            return f"unknown key {key!r}; {advice}"
     if refusal := not_supported(key):
         return refusal
     if meant := nearest(key, known):

@@ -5,13 +5,15 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import accumulate, pairwise
+from typing import TypeVar
 
 from wayside.formats.box import Box, nothing_in
-from wayside.formats.draft import Coordinates, Draft
+from wayside.formats.draft import LONGEST_ID, Coordinates, Draft
 from wayside.formats.junctions import MOST_LEGS, connect
 from wayside.formats.osm_extract import Extract
 from wayside.formats.osm_junctions import Leg, ways_through
 from wayside.track.groups import Groups
+from wayside.track.plan import Named
 
 EARTH_RADIUS_M = 6_371_008.8
 # A leg's bearing is taken this far out, since its first step may be centimetres long.
@@ -23,6 +25,9 @@ _SPEED = re.compile(r"\s*(\d{1,4}(?:\.\d+)?)\s*(km/h|kmh|kph|mph|)\s*", re.IGNOR
 _DETECTORS = ("vacancy_detection", "axle_counter")
 _MAIN_KEYS = ("railway:signal:main", "railway:signal:combined")
 _KINDS_NAMED = ("tram", "miniature", "abandoned", "disused", "razed", "proposed", "construction")
+_NAME_KEYS = ("ref", "local_ref", "railway:ref", "name")
+
+_Element = TypeVar("_Element", bound=Named)
 
 
 def read_osm(extract: Extract, box: Box | None) -> Draft:
@@ -74,7 +79,17 @@ class _Reader:
             self._add_node(node, legs)
         for name, track, at_m in self._buffer_stops:
             self._draft.add_buffer_stop(name, track, at_m)
+        self._draft.points[:] = map(self._named, self._draft.points)
+        self._draft.crossings[:] = map(self._named, self._draft.crossings)
+        self._draft.signals[:] = map(self._named, self._draft.signals)
         return self._draft
+
+    def _named(self, element: _Element) -> _Element:
+        """With the name that is painted on it, as its id is only the node's number."""
+        tags = self._extract.tags.get(element.id.removeprefix("n"), {})
+        name = next((tags[key] for key in _NAME_KEYS if tags.get(key)), "")
+        shown = "".join(filter(str.isprintable, name))[:LONGEST_ID]
+        return element.model_copy(update={"name": shown})
 
     def _why_empty(self) -> str:
         extract = self._extract

@@ -1,17 +1,29 @@
 """What `wayside check` warns of in a scheme plan: equipment that cannot do what it is there for."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from wayside.routes.control_table import ControlTable
 from wayside.routes.protection import Surroundings
 from wayside.site.layout import Layout
-from wayside.track.graph import Heading
+from wayside.track.graph import Heading, TrackGraph
+
+# On a longer line from a trap to its junction, a train can wait clear of both.
+LONGEST_TRAP_LEAD_M = 200.0
+
+
+class _Line(NamedTuple):
+    """Plain line, and the junction where it joins another."""
+
+    ways: list[Heading]
+    length_m: float
+    junction: str | None
 
 
 def scheme_warnings(table: ControlTable) -> Iterator[str]:
     yield from _against_the_traffic(table)
     yield from _near_distants(table.layout)
-    yield from _traps(table)
+    yield from _traps(table.layout)
 
 
 def _against_the_traffic(table: ControlTable) -> Iterator[str]:
@@ -28,11 +40,16 @@ def _against_the_traffic(table: ControlTable) -> Iterator[str]:
                 )
     is_restricted = any(track.direction for track in graph.tracks.values())
     is_restricted |= any(end.use != "both" for end in graph.ends.values())
-    if not is_restricted or layout.site.table is not None:
+    if layout.site.table is not None:
         return
     entries = {row.entry for row in table.rows.values()}
-    for signal in layout.signals.values():
-        if signal.id not in entries:
+    exits = {row.exit for row in table.rows.values()}
+    for signal in (one for one in layout.signals.values() if one.id not in entries):
+        if signal.kind == "shunt":
+            # One at which moves end is a limit of shunt.
+            if signal.id not in exits:
+                yield f"no route begins or ends at shunt signal {signal.id}"
+        elif is_restricted:
             faces_against = graph.is_against(Heading(signal.track, signal.direction))
             cause = (
                 f"it faces against the traffic on {signal.track}"
@@ -62,35 +79,33 @@ def _near_distants(layout: Layout) -> Iterator[str]:
             )
 
 
-def _traps(table: ControlTable) -> Iterator[str]:
-    layout, graph = table.layout, table.layout.graph
-    guarding = {
-        linked
-        for row in table.rows.values()
-        for name in (*row.flank, *row.points)
-        if name in row.flank or row.points[name] == "normal"
-        for linked in layout.linked_points[name]
-    }
+def _traps(layout: Layout) -> Iterator[str]:
     for trap in layout.site.traps:
-        if trap.id not in guarding:
+        toe, heel = (_line_from(layout.graph, trap.id, leg) for leg in trap.leg_names)
+        if heel.junction is None or (toe.junction and toe.length_m < heel.length_m):
+            missed = f"does not protect {toe.junction}" if toe.junction else "protects no junction"
             yield (
-                f"trap {trap.id} protects no route: it catches what comes from its toe, so its heel"
-                " must lead to the junction"
+                f"trap {trap.id} {missed}: it catches what comes from its toe, so its heel must"
+                " lead to the junction"
             )
-        ways = list(graph.plain_line(graph.nodes[trap.id].ports["heel"].reversed()))
-        junction = graph.node_ahead.get(ways[-1])
-        if junction is None or len(junction.ports) < 3:
             continue
-        distance_m = sum(graph.tracks[way.track].length_m for way in ways)
-        clearance_m = layout.clearance_m(junction.id)
-        if distance_m < clearance_m and junction.ports.get("toe") != ways[-1]:
+        clearance_m = layout.clearance_m(heel.junction)
+        if heel.length_m < clearance_m:
             yield (
-                f"trap {trap.id} is {distance_m:.0f} m from {junction.id}, inside its clearance of"
-                f" {clearance_m:g} m, so a vehicle that it derails fouls the next line"
+                f"trap {trap.id} is {heel.length_m:.0f} m from {heel.junction}, inside its"
+                f" clearance of {clearance_m:g} m, so a vehicle that it derails fouls the next line"
             )
-        for signal in (signal for way in ways for signal in layout.signals_on[way]):
-            if trap.id in guarding:
+        for signal in (signal for way in heel.ways for signal in layout.signals_on[way]):
+            if heel.length_m <= LONGEST_TRAP_LEAD_M:
                 yield (
                     f"signal {signal.id} stands past trap {trap.id}, so a train that waits there"
-                    " can hold the trap closed and keep routes past the junction from being set"
+                    f" stands over the trap, and can hold up routes past {heel.junction}"
                 )
+
+
+def _line_from(graph: TrackGraph, trap: str, leg: str) -> _Line:
+    ways = list(graph.plain_line(graph.nodes[trap].ports[leg].reversed()))
+    node = graph.node_ahead.get(ways[-1])
+    joins = node is not None and node.kind != "trap" and node.ports.get("toe") != ways[-1]
+    length_m = sum(graph.tracks[way.track].length_m for way in ways)
+    return _Line(ways, length_m, node.id if node and joins else None)

@@ -23,19 +23,21 @@ def check_signals(layout: Layout) -> None:
         if signal.calling_on and "call_on" not in kinds:
             cause = f"{signal.id!r} has no calling-on route: {_why_not_called_on(layout, routes)}"
             raise PlacedError(("signals", index, "calling_on"), cause)
-        if (signal.shunt or signal.kind == "shunt") and "shunt" not in kinds:
+        if signal.shunt and "shunt" not in kinds:
             cause = f"{signal.id!r} has no shunt route: {_NO_WAY_ON}"
-            raise PlacedError(("signals", index, "shunt" if signal.shunt else "kind"), cause)
+            raise PlacedError(("signals", index, "shunt"), cause)
     if any(signal.automatic for signal in layout.site.signals):
         _check_automatic(layout)
 
 
 def _why_not_called_on(layout: Layout, routes: Sequence[Route]) -> str:
-    tracks = {platform.track: platform.id for platform in layout.site.platforms}
     mains = [route for route in routes if route.kind == "main"]
     for route in mains:
         passed = [
-            tracks[span.heading.track] for span in route.spans if span.heading.track in tracks
+            platform.id
+            for heading, *ends_m in route.spans
+            for platform in layout.site.platforms
+            if platform.track == heading.track and min(ends_m) < platform.centre_m < max(ends_m)
         ]
         if not passed:
             continue

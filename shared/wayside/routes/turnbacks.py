@@ -15,7 +15,8 @@ def unsignalled_runs(layout: Layout) -> dict[str, list[str]]:
     found: dict[str, list[str]] = {}
     for inward, end in layout.graph.end_ahead.items():
         for block in () if end.open else _blocks(layout, inward.reversed()):
-            found |= {section: block[:index] for index, section in enumerate(block) if index}
+            for index, section in enumerate(block[1:], 1):
+                found.setdefault(section, []).extend(block[:index])
     return found
 
 

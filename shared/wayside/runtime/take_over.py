@@ -100,7 +100,7 @@ class TakeOver:
         self._topic = wiring.prefix + host_topic(name, "take-over")
         self.filters = [*duty.filters, (self._topic, 0)]
         self._settings = wiring.layout.settings.wires
-        site = wiring.layout.site.model_dump_json(exclude_defaults=True, exclude=_NO_FOLDERS)
+        site = wiring.layout.site.model_dump_json(exclude_defaults=True, exclude=_NOT_COMPARED)
         self._site = sha256(site.encode()).hexdigest()[:16]
         self._guard, self._sender = Guard(key), Sender(key, boot, publish)
         self._stopwatch = stopwatch
@@ -275,8 +275,11 @@ class TakeOver:
         return BusError(f"cannot take over from the {self._name} process: {cause}")
 
 
-# Where a driver's files lie differs from one machine to the next.
-_NO_FOLDERS: Any = {"drivers": {"__all__": {"folder"}}}
+# Where a driver's files lie differs from one machine to the next. No device reads a
+# display name, and earlier releases imported none.
+_NOT_COMPARED: Any = {"drivers": {"__all__": {"folder"}}} | {
+    key: {"__all__": {"name"}} for key in ("points", "crossings", "signals")
+}
 _NO_ANSWER = (
     "it does not answer. Is it a `wayside serve`, and may its login use the take-over topic?"
 )

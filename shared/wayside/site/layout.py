@@ -139,7 +139,7 @@ class Layout:
     def _check_signals_routes(self) -> None:
         """Finding routes takes time, so it is done only where a signal's keys call for it."""
         signals = self.signals.values()
-        if any(s.automatic or s.shunt or s.calling_on or s.kind == "shunt" for s in signals):
+        if any(s.automatic or s.shunt or s.calling_on for s in signals):
             from wayside.routes.signal_checks import check_signals
 
             check_signals(self)
@@ -151,6 +151,9 @@ class Layout:
             for key in keys.values():
                 if key.check is not None:
                     key.check(self.site, self)
+        for family in installed().families.values():
+            if family.check is not None:
+                family.check(self)
 
     def _along_m(self, signal: Signal) -> float:
         return self.graph.along_m(Heading(signal.track, signal.direction), signal.at_m)
