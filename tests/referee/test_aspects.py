@@ -3,7 +3,8 @@
 import pytest
 
 from tests.support.halt import THROUGH, halt
-from tests.support.scene import Scene
+from tests.support.scene import Scene, junction
+from wayside.site.layout import Layout
 from wayside.wire.terminals.axles import SECTION, SectionState
 from wayside.wire.terminals.signalling import SIGNAL_COMMAND, SignalAspect
 
@@ -145,10 +146,9 @@ def test_a_train_is_not_called_on_into_a_platform_that_is_known_to_be_empty(stat
     [
         ({}, {"R": "shunt"}, None),
         ({}, {"R": "on_sight"}, None),
-        ({}, {"L": "shunt"}, "out at West, where trains may only enter"),
-        ({}, {"East": "on_sight"}, "in from East, where trains may only leave"),
-        ({"R": {"kind": "main"}, "L": {"kind": "main"}}, {"R": "caution"}, "traffic on line"),
-        ({"R": {"kind": "main"}, "L": {"kind": "main"}}, {"R": "on_sight"}, "traffic on line"),
+        ({}, {"L": "on_sight"}, "out at West, where trains may only enter"),
+        ({"R": {"kind": "main"}}, {"R": "caution"}, "traffic on line"),
+        ({"R": {"kind": "main"}}, {"R": "on_sight"}, "traffic on line"),
     ],
 )
 def test_only_a_shunt_is_signalled_against_the_traffic(changes, aspects, fault):
@@ -156,5 +156,7 @@ def test_only_a_shunt_is_signalled_against_the_traffic(changes, aspects, fault):
 
 
 def test_a_shunt_against_the_traffic_may_not_leave_the_site():
-    ends = [end.model_copy(update={"use": "both"}) for end in HALT.site.ends]
-    assert is_only(judged(layout=halt(ends=ends), L="shunt"), "wrong_direction", "traffic on line")
+    site = junction(main={"direction": "down"}, signals="A:stem:900:up").site
+    signals = (site.signals[0].model_copy(update={"kind": "shunt"}),)
+    layout = Layout(site.model_copy(update={"signals": signals}))
+    assert is_only(judged(layout=layout, A="shunt"), "wrong_direction", "traffic on main")

@@ -97,6 +97,12 @@ def test_a_train_that_has_turned_on_a_one_way_line_may_draw_up_to_its_signal():
     assert scene.kinds == []
 
 
+def test_no_train_enters_where_trains_only_leave():
+    scene = Scene(HALT)
+    scene.put("T1", ("-out",), 0.5)
+    assert scene.words == ["T1 came in at East, where trains may only leave"]
+
+
 def test_no_train_leaves_where_trains_only_enter():
     scene = Scene(HALT)
     scene.put("T1", BACK, 715)

@@ -36,10 +36,10 @@ def test_a_main_aspect_needs_the_next_signals_own_overlap(overlap_m, nose_m, asp
     assert shown(scene, "H", aspect) == ["overlap_occupied"] * occupied
 
 
-@pytest.mark.parametrize(("kind", "occupied"), [("main", False), ("shunt", True)])
-def test_an_overlap_ends_at_a_main_signal_that_faces_either_way(kind, occupied):
-    scene = Scene(halt({"H": {"overlap_m": 100}, "L": {"kind": kind}}))
-    scene.put("T1", THROUGH, 400)
+@pytest.mark.parametrize(("limit_m", "occupied"), [(340, False), (150, True)])
+def test_an_overlap_ends_at_a_main_signal_of_either_way_and_at_no_shunt_signal(limit_m, occupied):
+    scene = Scene(halt({"H": {"overlap_m": 200}, "L": {"at_m": limit_m}}))
+    scene.put("T1", THROUGH, 490)
     assert shown(scene, "A", "caution") == ["overlap_occupied"] * occupied
 
 

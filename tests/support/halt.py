@@ -1,12 +1,12 @@
-"""A one-way line through a platform, with one of each kind of signal and a trapped siding.
+"""A one-way line through a platform, with each kind of signal and a trapped siding.
 
          W> A> D>    H>   <L  G>  P   <R          S>
     West |-----------line---------+------plat--------|--out--| East
                                    \\
                                     spur--T--<Y--siding--] Buffer
 
-A is automatic, and it and W have four aspects. D is H's distant. H can also shunt and call on.
-G, L, R and Y are shunt signals. Trains may only go up `line` and `out`.
+W and A have four aspects, and D is H's distant. H can also shunt and call on. G, R and Y are shunt
+signals, and L is the limit of a shunt. Trains may only go up `line` and `out`.
 """
 
 from wayside.site.layout import Layout
@@ -18,10 +18,10 @@ BACK, FROM_SIDING = ("-plat", "-line"), ("-siding", "-spur", "-line")
 
 _SIGNALS = {
     "W": ("line", 0, "up", {"aspects": 4}),
-    "A": ("line", 150, "up", {"automatic": True, "aspects": 4}),
+    "A": ("line", 150, "up", {"aspects": 4}),
     "D": ("line", 200, "up", {"kind": "distant"}),
     "H": ("line", 300, "up", {"shunt": True, "calling_on": True}),
-    "L": ("line", 340, "down", {"kind": "shunt"}),
+    "L": ("line", 340, "down", {}),
     "G": ("line", 460, "up", {"kind": "shunt"}),
     "R": ("plat", 40, "down", {"kind": "shunt"}),
     "S": ("plat", 200, "up", {"overlap_m": 80}),

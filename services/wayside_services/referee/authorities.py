@@ -57,6 +57,15 @@ class Authorities:
         is_shunt |= last_path is not None and last_path.is_shunt
         self._take(now_s, train, _Authority(signal, is_shunt, None))
 
+    def see_appearance(self, now_s: float, train: str, body: Body) -> None:
+        """An end where trains may not enter has no signal to pass."""
+        graph, inward = self._ground.layout.graph, body.headings[0]
+        end = graph.end_ahead.get(inward.reversed())
+        if end is not None and end.open and graph.along_m(inward, body.spans[0][1]) == 0:
+            if end.use == "exit":
+                self._report(now_s, train, f"came in at {end.id}, where trains may only leave")
+            self._check_direction(now_s, train, inward)
+
     def see_move(self, now_s: float, train: str, body: Body) -> None:
         held = self._held.get(train)
         if body.signals_behind_m and (held is None or held.aspect is None):

@@ -11,6 +11,7 @@ from wayside.wire.terminal import Message
 from wayside.wire.terminals import signalling
 from wayside.wire.terminals.axles import SectionState
 from wayside.wire.terminals.hand_working import Clips, HandOrders
+from wayside.wire.terminals.level_crossings import CrossingTruth
 from wayside.wire.terminals.operator import Faults
 from wayside.wire.terminals.stopping import StopStatus
 from wayside.wire.terminals.truth import BladesTruth, TrainTruth
@@ -112,6 +113,8 @@ class Referee:
             self._see_blades(subject, _LIE_OF_CONTACTS.get((value.normal, value.reverse)))
         elif type(value) is signalling.Detection:
             self._points.see_detection(subject, value.lie)
+        elif type(value) is CrossingTruth:
+            self._trains.roads.see_road(subject, value)
         elif type(value) is Clips:
             self._points.see_clips(value.clipped)
         elif type(value) is HandOrders:

@@ -20,13 +20,7 @@ class Signals:
         self.locked: Mapping[str, str] | None = None
         self._ground, self._lamps, self._points = ground, lamps, points
         self._protection = Protection(ground, points.lies)
-        layout = ground.layout
-        self._reaction_s = layout.settings.reaction_s
-        self._exit_only = {
-            signal: end
-            for end, signal in layout.entry_signals.items()
-            if layout.graph.ends[end].use == "exit"
-        }
+        self._reaction_s = ground.layout.settings.reaction_s
 
     def discrepancies(
         self, now_s: float, trains: Occupancy, vacant: Set[str]
@@ -44,7 +38,7 @@ class Signals:
                 moves_s = (self._points.moved_s.get(name, -math.inf) for name in path.points)
                 grace = grace_s(now_s, max(moves_s) if path.broken_at else now_s, self._reaction_s)
                 yield Discrepancy("proceed_into_unlocked", (signal,), f"{shows} {cause}", grace)
-            if cause := self._why_wrong_way(signal, path):
+            if cause := self._why_wrong_way(path):
                 yield Discrepancy("wrong_direction", (signal,), f"{shows} {cause}", LEAST_GRACE_S)
             if cause := self._why_not_permissive(signal, trains, vacant):
                 words = f"{shows} {cause}"
@@ -92,9 +86,7 @@ class Signals:
                     return f"into {section}, which was not locked"
         return None
 
-    def _why_wrong_way(self, signal: str, path: Path) -> str | None:
-        if signal in self._exit_only:
-            return f"in from {self._exit_only[signal]}, where trains may only leave"
+    def _why_wrong_way(self, path: Path) -> str | None:
         if path.open_end is not None and path.open_end.use == "entry":
             return f"out at {path.open_end.id}, where trains may only enter"
         # A shunt move may go against the traffic, but must then stop within the site.

@@ -12,6 +12,7 @@ from wayside_services.referee.driving import Driving
 from wayside_services.referee.findings import Findings
 from wayside_services.referee.ground import Ground
 from wayside_services.referee.lamps import Lamps
+from wayside_services.referee.level_crossings import LevelCrossings
 from wayside_services.referee.points import Points
 
 
@@ -25,6 +26,7 @@ class Trains:
         self._authorities = Authorities(ground, lamps, findings)
         self.driving, self.contact = Driving(ground, findings), Contact(self._authorities, findings)
         self._ground, self._lamps, self._points, self._findings = ground, lamps, points, findings
+        self.roads = LevelCrossings(ground.layout, findings)
         self._now_s = 0.0
 
     def see(self, now_s: float, truths: list[tuple[str, TrainTruth]]) -> bool:
@@ -54,12 +56,15 @@ class Trains:
             if reformed or turned or body.headings != old_headings:
                 self.driving.see_track(train, body, turned)
             if not reformed:
+                if body.headings and not old_headings:
+                    self._authorities.see_appearance(self._now_s, train, body)
                 self._see_progress(train, body, moved_m, old_signals)
                 self._see_crossings(train, body, old_headings, bool(old_headings) and not turned)
         if is_detached:
             self.contact.see_split(self._now_s, train, truth.detached_from, self.bodies)
         if moved_m > 0 and not reformed:
             self._authorities.see_move(self._now_s, train, body)
+        self.roads.see_train(self._now_s, train, truth)
         self.driving.see_speed(self._now_s, train, body)
         if truth.state == "lost" and before.state != "lost":
             words = f"{train} left the rails{self._where_lost(before, old_headings)}"
@@ -87,6 +92,7 @@ class Trains:
         if (lamp := self._lamps.off.get(signal)) is not None:
             driving.see_authority(train, body, signal, lamp)
             self._authorities.see_aspect_taken(now_s, train, signal)
+            self.roads.see_authority(train, body.truth)
         elif self._authorities.binds(train, signal):
             driving.see_overrun(now_s, train, body, signal, self._points.moved_s, self.locked)
             self._authorities.see_overrun(now_s, train, signal, driving.path_before_drop(signal))

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import partial
 from types import SimpleNamespace
 
 from tests.support.virtual_bench import our_device, our_host
@@ -94,12 +95,17 @@ class Wrong:
         return host
 
     def _make_device(self, kind, setup):
-        for part in self._parts:
-            if part.place == "setup":
-                setup = part.change(setup)
-        filters = [part for part in self._parts if part.terminal]
-        device = our_device(kind, setup)
-        return _Filtered(device, filters) if filters else device
+        return spoilt(partial(our_device, kind), self._parts, setup)
+
+
+def spoilt(make_device, parts, setup):
+    """What `make_device` makes of a setup, with flaws in it."""
+    for part in parts:
+        if part.place == "setup":
+            setup = part.change(setup)
+    filters = [part for part in parts if part.terminal]
+    device = make_device(setup)
+    return _Filtered(device, filters) if filters else device
 
 
 def wrong_devices(kind, by_clause):
