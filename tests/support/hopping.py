@@ -56,6 +56,7 @@ def _first_call(layout, run):
         next_signal=first_signal(run, layout),
         via=tuple(waypoint.at for waypoint in waypoints_of(run, layout)),
         waiting=True,
+        names_turns=True,
     )
 
 

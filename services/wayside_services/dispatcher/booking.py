@@ -1,13 +1,13 @@
 """One train as the dispatcher knows it: its last call, and the routes that are kept for it."""
 
-from collections.abc import Container
+from collections.abc import Container, Set
 from typing import Any
 
 from wayside.routes.journeys import Journey, Move, Stand
 from wayside.routes.network import berth_behind, network_of
+from wayside.routes.reachability import Reachability
 from wayside.site.layout import Layout
-from wayside.wire.terminals.traffic import Call
-from wayside_services.dispatcher.deadlock import Reachability
+from wayside.wire.terminals.traffic import Call, Stage
 
 # Routes are set a braking distance past the next signal, and this much running time more.
 SETTING_TIME_S = 15.0
@@ -20,8 +20,8 @@ class Booking:
 
     def __init__(self, layout: Layout, call: Call) -> None:
         self._layout = layout
-        journey = Journey(network_of(layout), call.length_m, call.destination)
-        self.reachability = Reachability(journey)
+        self.call = call
+        self.reachability = self.avoiding(frozenset())
         # None for a train that is not ours, or that can go nowhere from where it is heading.
         self.stand: Stand | None = None
         self.moves: list[Move] = []
@@ -39,15 +39,20 @@ class Booking:
     def __setstate__(self, state: dict[str, Any]) -> None:
         avoided = state.pop("avoided")
         vars(self).update(state)
-        network, call = network_of(self._layout), self.call
-        self.reachability = Reachability(Journey(network, call.length_m, call.destination, avoided))
+        network = network_of(self._layout)
+        self.reachability = self.avoiding(avoided)
         self.moves = [Move(**one | {"link": network.links[one["link"]]}) for one in state["moves"]]
 
+    def avoiding(self, routes: Set[str]) -> Reachability:
+        call = self.call
+        stages = call.stages or (Stage(length_m=call.length_m, destination=call.destination),)
+        return Reachability(network_of(self._layout), stages, routes, not call.names_turns)
+
     def is_for(self, call: Call) -> bool:
-        """False when the id now belongs to another journey."""
+        """False when the id now belongs to another journey, or to the next stage of this one."""
         old = self.call
         same = (call.length_m, call.destination) == (old.length_m, old.destination)
-        return same and (old.waiting or not call.waiting)
+        return same and len(call.stages) == len(old.stages) and (old.waiting or not call.waiting)
 
     def hear(self, call: Call) -> None:
         """Drop the moves that the train has entered, or all of them if it has left the plan."""
@@ -78,6 +83,15 @@ class Booking:
         return self.reachability.journey
 
     @property
+    def stage(self) -> Stage:
+        return self.reachability.stages[0]
+
+    @property
+    def occupies(self) -> set[str]:
+        """The sections from its tail to what it comes to next."""
+        return {section for section, _ in self.call.trail}
+
+    @property
     def end(self) -> Stand | None:
         """Where the train will stand if it is given nothing more."""
         return self.moves[-1].after if self.moves else self.stand
@@ -94,7 +108,7 @@ class Booking:
         """The sections that no other train is given."""
         if not self.on_site:
             return set()
-        claimed = {section for section, _ in self.call.trail}
+        claimed = self.occupies
         if self.stand is not None:
             claimed |= self.stand.sections
         return claimed.union(*(move.sections for move in self.moves))
@@ -117,24 +131,31 @@ class Booking:
         call = self.call
         if call.next_signal is None or call.next_signal == call.held_at:
             return 0
+        if self.stand is not None and self.stand.signal != call.next_signal:
+            # It has yet to turn.
+            return 0
         braking_mps2 = self._layout.settings.interlocking.braking_mps2
         ahead_m = speed_mps = 0.0
         for count, move in enumerate(self.moves, 1):
             ahead_m += move.link.length_m
             speed_mps = max(speed_mps, min(move.link.row.ceiling_mps or 0.0, FASTEST_MPS))
-            needed_m = speed_mps * (SETTING_TIME_S + speed_mps / 2 / braking_mps2)
+            closing_s = network_of(self._layout).closing_s(move.after.signal)
+            needed_m = speed_mps * (SETTING_TIME_S + closing_s + speed_mps / 2 / braking_mps2)
             enough = count > 1 and ahead_m > needed_m
             is_held = call.held_at in (move.after.signal, *move.link.platforms)
-            if enough or move.link.route.to_end or is_held:
+            stops = move.link.route.to_end or move.after.signal != move.link.route.exit
+            if enough or stops or is_held:
                 return count
         return len(self.moves) + 1
 
     def _told_stand(self) -> Stand | None:
         call, layout = self.call, self._layout
+        via = call.stages[0].via if call.stages else call.via
         if call.next_signal in layout.signals:
             trail = call.trail
-            if call.waiting and call.next_signal not in layout.entry_signals.values():
+            is_put_on = call.waiting and not self.stage.parts_from
+            if is_put_on and call.next_signal not in layout.entry_signals.values():
                 trail = berth_behind(layout, call.next_signal).trail
-            return self.journey.at_signal(call.next_signal, call.via, trail)
-        ended = self.journey.at_end(call.next_end, call.via) if call.next_end else None
+            return self.journey.at_signal(call.next_signal, via, trail)
+        ended = self.journey.at_end(call.next_end, via) if call.next_end else None
         return ended[0] if ended else None

@@ -80,7 +80,11 @@ class Causes:
     def _unset(self, booking: Booking, move: Move, index: int) -> Hindrance:
         route, entry = move.route, move.link.route.entry
         state = self._status.routes.get(route)
-        wanted = [section for section in sections_to_clear(move) if section in move.link.clear]
+        wanted = [
+            section
+            for section in sections_to_clear(move)
+            if section in move.link.clear & move.clear
+        ]
         if cause := self._not_clear(wanted, booking):
             return cause
         if state == "setting":

@@ -18,7 +18,7 @@ from wayside_services.dispatcher.waits import WaitList
 class Dispatcher(Device):
     """Does nothing unless it hears both the train drivers and the interlocking."""
 
-    state_version = 2
+    state_version = 3
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
@@ -55,6 +55,8 @@ class Dispatcher(Device):
         super().take_over(state, self.state_version)
         if version == 1:
             self._planner.hindrances = {}
+        if version < 3:
+            self._planner.coming = {}
 
     def _explain(self, inputs: Inputs, step: Step) -> None:
         if not inputs.changed:
@@ -69,7 +71,7 @@ class Dispatcher(Device):
         planner = self._planner
         changed = radio is not self._planned_for
         if changed:
-            planner.hear(radio.calls)
+            planner.hear(radio.calls, radio.coming)
             if self._planned_for is None:
                 self._recover(status)
             self._planned_for = radio
@@ -98,8 +100,13 @@ class Dispatcher(Device):
             and booking.moves
             and (name in self._berths.trains or booking.claims().isdisjoint(status.locked))
         )
-        if trains != self._berths.trains:
-            self._berths = Berths(trains=trains)
+        next_in = tuple(
+            name
+            for name, booking in self._planner.bookings.items()
+            if booking.call.waiting and booking.moves and booking.reachability.partners
+        )
+        if (trains, next_in) != (self._berths.trains, self._berths.next_in):
+            self._berths = Berths(trains=trains, next_in=next_in)
 
     def _save(self, step: Step) -> None:
         routes = {

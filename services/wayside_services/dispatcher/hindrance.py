@@ -1,6 +1,6 @@
 """What keeps the planner from giving a train more track, in words."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from wayside.routes.journeys import Move, Stand
@@ -26,6 +26,29 @@ def booked_stop(call: Call) -> str:
     """A platform that lies before the next signal is told only as a hold at that signal."""
     place = call.held_at if call.held_at in call.via else f"the platform before {call.held_at}"
     return f"has a booked stop at {place}"
+
+
+def other_part(booking: Booking, bookings: Mapping[str, Booking]) -> Hindrance | None:
+    """After a split, for the part that cannot leave before the other has."""
+    ahead = bookings.get(booking.stage.follows or "")
+    if ahead is None or ahead.occupies.isdisjoint(booking.occupies):
+        return None
+    return Hindrance(f"it must let the other part go first, {ahead.call.train}", ahead.call.train)
+
+
+def host_not_ready(booking: Booking, bookings: Mapping[str, Booking]) -> Hindrance | None:
+    """For a train that is to join another, until that one stands alone and waits for it."""
+    name, section = booking.stage.joins, booking.stage.section
+    if name is None or section is None:
+        return None
+    host = bookings.get(name)
+    if host is None or host.moves or host.occupies != {section}:
+        return Hindrance(
+            f"the train that it is to join is not yet in section {section}: {name}", name
+        )
+    if host.stage.awaits != booking.call.train or host.stand is None or host.stand.signal:
+        return Hindrance(f"the train that it is to join is not yet ready for it: {name}", name)
+    return claim_on([section], (one for one in bookings.values() if one not in (host, booking)))
 
 
 def claim_on(sections: Iterable[str], others: Iterable[Booking]) -> Hindrance | None:

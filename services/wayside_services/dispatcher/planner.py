@@ -1,16 +1,13 @@
 """Decides which train is given which track next."""
 
 import math
-from collections.abc import Iterable
-from functools import cache
+from collections.abc import Iterable, Iterator
 
-from wayside.routes.journeys import Journey, Move, Stand
 from wayside.routes.network import network_of
 from wayside.site.layout import Layout
 from wayside.wire.terminals.traffic import Call
-from wayside_services.dispatcher import hindrance
 from wayside_services.dispatcher.booking import Booking
-from wayside_services.dispatcher.deadlock import DETOUR_M, Reachability, TrainAtStand, stuck_trains
+from wayside_services.dispatcher.granting import LONGEST_DETOUR_M, Granting
 from wayside_services.dispatcher.hindrance import Hindrance
 
 # A train that has waited this long keeps newer trains off its way until it has gone.
@@ -28,18 +25,25 @@ class Planner:
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
         self.bookings: dict[str, Booking] = {}
+        # The trains that split or join, and are not yet due or detached.
+        self.coming: dict[str, Booking] = {}
         # What kept each train from more track at the last plan.
         self.hindrances: dict[str, Hindrance] = {}
 
-    def hear(self, calls: Iterable[Call]) -> None:
-        known, self.bookings = self.bookings, {}
+    def hear(self, calls: Iterable[Call], coming: Iterable[Call] = ()) -> None:
+        self.bookings = dict(self._heard(calls, self.bookings))
+        self.coming = dict(self._heard(coming, self.coming))
+
+    def _heard(
+        self, calls: Iterable[Call], known: dict[str, Booking]
+    ) -> Iterator[tuple[str, Booking]]:
         for call in calls:
             booking = known.get(call.train)
             if booking is None or not booking.is_for(call):
                 booking = Booking(self._layout, call)
             elif call != booking.call:
                 booking.hear(call)
-            self.bookings[call.train] = booking
+            yield call.train, booking
 
     def plan(self, now_s: float) -> None:
         """Give track to each train that needs more: those on the site first, by their wait."""
@@ -58,12 +62,14 @@ class Planner:
         """Give up a train's routes for a way without the first of them, if one is safe."""
         old = booking.reachability, booking.moves
         failed = frozenset([booking.moves[0].route])
-        network, call = network_of(self._layout), booking.call
+        if booking.stand is None or (booking.moves[0].link.row.permissive and booking.stage.joins):
+            return False
+        most_m = booking.journey.cost_m(booking.stand) + LONGEST_DETOUR_M
         for avoided in dict.fromkeys([failed | booking.journey.avoided, failed]):
-            journey = Journey(network, call.length_m, call.destination, avoided)
-            stuck = stuck_trains(self._standing())
-            booking.reachability, booking.moves = Reachability(journey), []
-            if self._extend(booking, stuck) is None:
+            stuck = self._granting(booking).stuck()
+            booking.reachability, booking.moves = booking.avoiding(avoided), []
+            shunts_more = booking.journey.cost_m(booking.stand) > most_m
+            if not shunts_more and self._extend(booking, stuck) is None:
                 return True
             booking.reachability, booking.moves = old
         return False
@@ -79,73 +85,27 @@ class Planner:
         return found is None
 
     def _gives_way(self, booking: Booking, now_s: float) -> Hindrance | None:
-        if booking.on_site:
+        # The train that has waited may itself be waiting for one that splits or joins.
+        if booking.on_site or booking.reachability.partners:
             return None
         for name, other in self.bookings.items():
             is_starved = _since_s(other) < min(_since_s(booking), now_s - STARVED_S)
+            is_starved &= not other.reachability.partners
             if is_starved and not _sections_ahead(other).isdisjoint(_sections_ahead(booking)):
                 return Hindrance(f"after a long wait, the first turn goes to {name}", name)
         return None
 
-    def _standing(self) -> dict[str, TrainAtStand]:
-        return {
-            name: TrainAtStand(booking.reachability, booking.end)
-            for name, booking in self.bookings.items()
-            if booking.on_site and booking.end is not None
-        }
+    def _granting(self, booking: Booking) -> Granting:
+        return Granting(network_of(self._layout), booking, self.bookings, self.coming)
 
     def _extend(self, booking: Booking, stuck: frozenset[str] | None = None) -> Hindrance | None:
         """Give the train more track, or say what is in its way."""
-        journey, end, name = booking.journey, booking.end, booking.call.train
-        best = None if end is None else journey.best_way(end)
-        if end is None or not best:
-            return hindrance.no_way(booking.call)
-        others = [other for other in self.bookings.values() if other is not booking]
-        claimed = self.claimed_by_others(booking)
-        needed = set[str]().union(*(move.needs for other in others for move in other.moves))
-        if not booking.on_site and not (claimed | needed).isdisjoint(end.holds):
-            return hindrance.claim_on(end.holds, others) or hindrance.need_of(end, others)
-        held = set[str]().union(*(other.holds() for other in others))
-        standing = self._standing()
-        # Trains can be stuck only after something that was not planned. That must get no worse.
-        if stuck is None:
-            stuck = stuck_trains(standing)
-
-        def is_free(move: Move) -> bool:
-            return move.clear.isdisjoint(claimed) and move.needs.isdisjoint(held)
-
-        @cache
-        def risk_at(stand: Stand) -> Hindrance | None:
-            if not needed.isdisjoint(stand.holds):
-                return hindrance.need_of(stand, others)
-            after = stuck_trains({**standing, name: TrainAtStand(booking.reachability, stand)})
-            return None if after <= stuck - {name} else hindrance.deadlock(name, stuck, after)
-
-        if name not in stuck and booking.moves and _clears_by_itself(best[0], others):
-            # It has a route to run on meanwhile, and a detour would cost more than the wait.
-            return hindrance.in_the_way_of(best[0], others)
-        most_m = math.inf if name in stuck else journey.cost_m(end) + DETOUR_M
-        for way in journey.beginnings(end, is_free, most_m):
-            stand = way[-1].after
-            # Each grant brings the train nearer, so that none can be sent round and round.
-            if journey.cost_m(stand) < journey.cost_m(end) and risk_at(stand) is None:
-                booking.moves += way
-                booking.wanting_since_s = None
-                return None
-        if not is_free(best[0]):
-            return hindrance.in_the_way_of(best[0], others)
-        return risk_at(best[0].after) or hindrance.no_way(booking.call)
-
-
-def _clears_by_itself(move: Move, others: list[Booking]) -> bool:
-    """Whether trains are in a move's way, and each will be out of it before it next stands."""
-    in_the_way = [other for other in others if not move.clear.isdisjoint(other.claims())]
-    return bool(in_the_way) and all(
-        other.end is not None
-        and other.held_up_since_s is None
-        and move.needs.isdisjoint(other.end.holds)
-        for other in in_the_way
-    )
+        found = self._granting(booking).next_way(stuck)
+        if isinstance(found, Hindrance):
+            return found
+        booking.moves += found
+        booking.wanting_since_s = None
+        return None
 
 
 def _since_s(booking: Booking) -> float:

@@ -69,7 +69,9 @@ class Requester:
             held_up |= index == 0
             if index and self._layout.signals[move.link.route.entry].needs_vehicle:
                 break
-            if not all(inputs.read(SECTION, section).clear for section in move.link.clear):
+            # A train that joins another goes into that one's section.
+            vacant = move.link.clear & move.clear
+            if not all(inputs.read(SECTION, section).clear for section in vacant):
                 break
             unset.append(move.link)
             if state != "setting":

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from wayside.errors import InputError
 from wayside.routes.network import STAND_OFF_M, Network, berth_behind, network_of
+from wayside.scenario.named_turns import with_buffer_stops
 from wayside.scenario.physics import Physics
-from wayside.scenario.trains import TrainRun, best_way
+from wayside.scenario.trains import TrainRun
 from wayside.site.layout import Layout
 from wayside.track.vehicles import CAR_LENGTH_M
 
@@ -27,6 +28,7 @@ class Trip(NamedTuple):
     destination: str
     length_m: float
     turns: bool
+    shunts: bool
 
 
 class TrafficSource:
@@ -63,9 +65,9 @@ class TrafficSource:
             for count in lengths:
                 fits = run.origin in self._layout.entry_signals
                 fits = fits or count <= self._most_cars_at(run.origin)
-                if fits and best_way(run, self._layout, count * CAR_LENGTH_M):
+                if fits and (named := with_buffer_stops(run, self._layout, count * CAR_LENGTH_M)):
                     self._due_s += round(random.uniform(*GAP_S))
-                    return run.model_copy(update={"cars": count})
+                    return named.model_copy(update={"cars": count})
         what = f"a train of {cars} cars" if cars else "a train"
         raise InputError(f"{self._layout.site.name}: no routes make a journey for {what}")
 
@@ -91,25 +93,28 @@ class TrafficSource:
         if len(origins) > MOST_ORIGINS:
             origins = self._random.sample(origins, len(origins))
         found = (explore(self._network, origin, inside) for origin in origins)
-        return [trip for trips in islice(filter(None, found), MOST_ORIGINS) for trip in trips]
+        trips = [trip for some in islice(filter(None, found), MOST_ORIGINS) for trip in some]
+        return [trip for trip in trips if not trip.shunts] or trips
 
 
 def explore(network: Network, origin: str, inside: bool) -> list[Trip]:
     """The shortest trip to each open end; with `inside`, to each signal and buffer stop too."""
     trips: dict[str, Trip] = {}
     seen = set()
-    queue = [(0, 0.0, network.entry_signals.get(origin, origin))]
+    queue = [(False, 0, 0.0, network.entry_signals.get(origin, origin))]
     while queue:
-        turns, run_m, signal = heapq.heappop(queue)
+        has_shunted, turns, run_m, signal = heapq.heappop(queue)
         if signal in seen:
             continue
         seen.add(signal)
         for link in network.links_from.get(signal, ()):
             exit_id, to_m = link.route.exit, run_m + link.length_m
-            if inside or exit_id in network.entry_signals:
-                trips.setdefault(exit_id, Trip(origin, exit_id, to_m, turns > 0))
+            shunts = has_shunted or link.row.kind != "main"
+            is_better = exit_id not in trips or shunts < trips[exit_id].shunts
+            if is_better and (inside or exit_id in network.entry_signals):
+                trips[exit_id] = Trip(origin, exit_id, to_m, turns > 0, shunts)
             if not link.route.to_end:
-                heapq.heappush(queue, (turns, to_m, exit_id))
+                heapq.heappush(queue, (shunts, turns, to_m, exit_id))
             elif turns == 0 and (starter := network.starter(exit_id, CAR_LENGTH_M)):
-                heapq.heappush(queue, (1, to_m + starter.room_m, starter.signal))
+                heapq.heappush(queue, (shunts, 1, to_m + starter.room_m, starter.signal))
     return list(trips.values())

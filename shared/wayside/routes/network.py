@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, ref
 
 from wayside.routes.control_table import ControlTable, held_lies
 from wayside.routes.finding import Route, Span
@@ -29,10 +29,14 @@ STAND_OFF_M = 10.0
 REVERSE_POINTS_COST_M = 40.0
 TURN_COST_M = 2_000.0
 BLOCK_THAT_COSTS_DOUBLE_M = 15_000.0
+# More than any way by main routes, so that a train shunts only where it must.
+SHUNT_COST_M = 1_000_000.0
+# How long a level crossing takes to close and be proved, beyond its least warning.
+PROVING_S = 10.0
 
 
 class Starter(NamedTuple):
-    """A signal that leads away from a buffer stop, with only plain line between the two."""
+    """A signal that leads back from a spot, with only plain line between the two."""
 
     signal: str
     room_m: float
@@ -55,6 +59,8 @@ class Link:
     trail: Trail
     # Those that a train on it passes, in order.
     platforms: tuple[str, ...]
+    # How long its signal waits for the level crossings that close with it.
+    closing_s: float = 0.0
 
 
 class Network:
@@ -76,6 +82,18 @@ class Network:
         for link in self.links.values():
             self._add(link)
         self.ends = frozenset(layout.graph.ends)
+        self.automatic = frozenset(one.id for one in layout.signals.values() if one.automatic)
+        # Weakly, or the layout would be kept for ever by its own network.
+        self._layout = ref(layout)
+
+    def starters_behind(self, stop: str) -> list[Starter]:
+        """Those that a train could face if it turned at a signal or buffer stop."""
+        layout = self._layout()
+        return [] if layout is None else starters_behind(layout, *_spot_of(layout, stop))
+
+    def closing_s(self, signal: str | None) -> float:
+        """The longest that a route from a signal waits for level crossings."""
+        return max((one.closing_s for one in self.links_from.get(signal or "", ())), default=0.0)
 
     def starter(self, end: str, length_m: float) -> Starter | None:
         """The signal that a train faces once it has turned at a buffer stop, if it fits there."""
@@ -126,10 +144,17 @@ def first_with_room(starters: Iterable[Starter], length_m: float) -> Starter | N
 
 def starters_from(layout: Layout, toward_end: Heading) -> list[Starter]:
     """The signals that a train meets as it leaves a buffer stop, up to the first points."""
-    found = []
+    return starters_behind(layout, toward_end, layout.graph.along_m(toward_end.reversed(), 0.0))
+
+
+def starters_behind(layout: Layout, heading: Heading, at_m: float) -> list[Starter]:
+    """The signals that a train meets as it runs back from a spot, up to the first points."""
+    found, along_m = [], layout.graph.along_m
     spans: list[Span] = []
-    for span in _plain_spans(layout, toward_end.reversed()):
+    for span in _spans_back(layout, heading, at_m):
         for signal in layout.signals_on[span.heading]:
+            if along_m(span.heading, signal.at_m) < along_m(span.heading, span.from_m):
+                continue
             way = [*spans, span._replace(to_m=signal.at_m)]
             trail = trail_along(layout, way, section_before(layout, signal.id))
             found.append(Starter(signal.id, _length_m(way), trail, platforms_along(layout, way)))
@@ -137,14 +162,27 @@ def starters_from(layout: Layout, toward_end: Heading) -> list[Starter]:
     return found
 
 
-def berth_behind(layout: Layout, signal: str) -> Starter:
-    """The plain line that leads up to a signal, where a train can be put on the track."""
-    at = layout.signals[signal]
-    back = _plain_spans(layout, Heading(at.track, at.direction).reversed())
-    back[0] = back[0]._replace(from_m=at.at_m)
+def berth_behind(layout: Layout, stop: str) -> Starter:
+    """The plain line that leads up to a signal or buffer stop, where a train can stand."""
+    back = spans_behind(layout, stop)
     way = [Span(span.heading.reversed(), span.to_m, span.from_m) for span in reversed(back)]
-    trail = trail_along(layout, way, section_before(layout, signal))
-    return Starter(signal, _length_m(way), trail)
+    if stop in layout.signals:
+        last = section_before(layout, stop)
+    else:
+        last = layout.sections.at(back[0].heading.track, back[0].from_m).id
+    return Starter(stop, _length_m(way), trail_along(layout, way, last))
+
+
+def spans_behind(layout: Layout, stop: str) -> list[Span]:
+    """The plain line that runs back from a signal or buffer stop."""
+    return _spans_back(layout, *_spot_of(layout, stop))
+
+
+def _spot_of(layout: Layout, stop: str) -> tuple[Heading, float]:
+    if signal := layout.signals.get(stop):
+        return Heading(signal.track, signal.direction), signal.at_m
+    heading = next(way for way, end in layout.graph.end_ahead.items() if end.id == stop)
+    return heading, layout.graph.along_m(heading.reversed(), 0.0)
 
 
 def section_before(layout: Layout, signal: str) -> str | None:
@@ -171,9 +209,10 @@ def trail_along(layout: Layout, spans: Iterable[Span], last: str | None) -> Trai
     return tuple(trail)
 
 
-def _plain_spans(layout: Layout, heading: Heading) -> list[Span]:
-    along_m, ways = layout.graph.along_m, layout.graph.plain_line(heading)
-    return [Span(way, along_m(way, 0.0), along_m(way.reversed(), 0.0)) for way in ways]
+def _spans_back(layout: Layout, heading: Heading, at_m: float) -> list[Span]:
+    along_m, ways = layout.graph.along_m, layout.graph.plain_line(heading.reversed())
+    first, *rest = (Span(way, along_m(way, 0.0), along_m(way.reversed(), 0.0)) for way in ways)
+    return [first._replace(from_m=at_m), *rest]
 
 
 def _length_m(spans: Iterable[Span]) -> float:
@@ -190,11 +229,13 @@ class _LinkMaker:
         self._setback_m = self._table.timings.setback_m
         # Where a standing train holds each group of points in each lie, to protect its flank.
         self._guarded: dict[tuple[tuple[str, ...], Lie], set[str]] = defaultdict(set)
+        # A route that ends in one of these is freed by a timer, though its train stays.
+        shared = {section for row in self._table.rows.values() for section in row.permissive}
         for row in self._table.rows.values():
             guarded = self._table.guarded_sections(row) if row.flank else {}
             for points, lie in row.flank.items():
                 held_from = [guarded[points]] if points in guarded else row.sections
-                self._guarded[layout.linked_points[points], lie].update(held_from)
+                self._guarded[layout.linked_points[points], lie].update(set(held_from) - shared)
 
     def links(self) -> dict[str, Link]:
         routes = ((row, self._table.track_of(row)) for row in self._table.rows.values())
@@ -209,12 +250,16 @@ class _LinkMaker:
         )
         cost_m = max(length_m, 1.0) * (1 + length_m / BLOCK_THAT_COSTS_DOUBLE_M)
         cost_m += REVERSE_POINTS_COST_M * sum(lie == "reverse" for lie in route.points.values())
+        cost_m += SHUNT_COST_M * (row.kind == "shunt")
         clear = frozenset(
             (*route.sections, *row.sections, *row.overlap, *row.fouling, *row.turnback)
         )
         needs = clear.union(self._would_hold_it(row))
         named, platforms = replace(route, id=row.id), platforms_along(self._layout, route.spans)
-        return Link(named, row, clear, needs, length_m, cost_m, trail, platforms)
+        roads = (self._layout.level_crossings[name] for name in row.level_crossings)
+        waits_s = (road.warning_s + PROVING_S for road in roads if road.worked_by == "route")
+        closing_s = max(waits_s, default=0.0)
+        return Link(named, row, clear, needs, length_m, cost_m, trail, platforms, closing_s)
 
     def _would_hold_it(self, row: TableRoute) -> Iterator[str]:
         layout = self._layout

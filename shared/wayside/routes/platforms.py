@@ -1,7 +1,6 @@
 """Where platforms lie among the routes and signals."""
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
 from weakref import WeakKeyDictionary
 
 from wayside.routes.finding import Span
@@ -42,12 +41,12 @@ def platforms_along(layout: Layout, spans: Iterable[Span]) -> tuple[str, ...]:
 
 
 def stops_beyond(layout: Layout, platform: Platform) -> dict[str, float]:
-    """Each way from a platform's centre, the first signal or end that comes before any junction.
+    """Each way from a platform's centre, the signals up to a main one, or the end, on plain line.
 
     With each goes how far it is past the platform's end.
     """
     ways = (Heading(platform.track, "up"), Heading(platform.track, "down"))
-    return dict(stop for way in ways for stop in islice(_stops_on(layout, platform, way), 1))
+    return dict(stop for way in ways for stop in _stops_on(layout, platform, way))
 
 
 def starters_of(layout: Layout, platform: Platform) -> list[str]:
@@ -63,6 +62,8 @@ def _stops_on(layout: Layout, platform: Platform, first: Heading) -> Iterator[tu
         for signal in layout.signals_on[heading]:
             if (ahead_m := start_m + graph.along_m(heading, signal.at_m)) > 0:
                 yield signal.id, ahead_m - half_m
+                if signal.kind == "main":
+                    return
         start_m += graph.tracks[heading.track].length_m
         if heading in graph.end_ahead:
             yield graph.end_ahead[heading].id, start_m - half_m

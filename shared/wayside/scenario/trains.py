@@ -13,9 +13,12 @@ from wayside.site.layout import Layout
 from wayside.stock.consist import Consist, consist_of_stock, plain_cars
 from wayside.stock.model import Stock
 from wayside.track.vehicles import MOST_CARS
+from wayside.wire.terminals.traffic import Stage
 
 DEFAULT_CARS = 2
 USUAL_DWELL_S = 20.0
+# A train runs this far in a cycle at 360 km/h. A shorter one could skip a signal, unseen.
+SHORTEST_TRAIN_M = 5.0
 
 
 class Portion(Record):
@@ -75,6 +78,7 @@ class TrainRun(Record):
 
     It enters at an open end, or is put on the track at a signal. It leaves at an open end, or is
     taken off the track at a buffer stop or a signal. A platform stands for the one next to it.
+    A portion comes `from` the train that detaches it, and a joiner goes `to` the one that it joins.
     """
 
     id: Id
@@ -122,8 +126,29 @@ def first_signal(run: TrainRun, layout: Layout) -> str:
 
 
 def is_put_on(run: TrainRun, layout: Layout) -> bool:
-    """Whether the train starts inside the site, and not at an open end."""
-    return run.origin not in layout.entry_signals
+    """Whether the train is put on the track inside the site."""
+    return run.origin not in layout.entry_signals and not is_portion(run, layout)
+
+
+def is_portion(run: TrainRun, layout: Layout) -> bool:
+    """Whether it starts by being detached from the train that its `from` names."""
+    return not _is_place(run.origin, layout)
+
+
+def joins(run: TrainRun, layout: Layout) -> bool:
+    """Whether it ends by being attached to the train that its `to` names."""
+    return not _is_place(run.destination, layout)
+
+
+def _is_place(name: str, layout: Layout) -> bool:
+    return name in layout.graph.ends or name in layout.signals or name in platforms_by_name(layout)
+
+
+def has_moves(run: TrainRun, layout: Layout) -> bool:
+    """Whether it splits, joins, or turns anywhere but at a buffer stop."""
+    ends = layout.graph.ends
+    at_stops = (one.detach or one.attach or (one.turn and one.at not in ends) for one in run.via)
+    return any(at_stops) or is_portion(run, layout) or joins(run, layout)
 
 
 def waypoints_of(run: TrainRun, layout: Layout) -> tuple[Waypoint, ...]:
@@ -148,9 +173,18 @@ def _with_dwell(waypoint: Waypoint, run: TrainRun, layout: Layout) -> Waypoint:
 
 def best_way(run: TrainRun, layout: Layout, length_m: float) -> Way | None:
     """The routes that the train would take on an empty railway. None if it has no way."""
-    journey = Journey(network_of(layout), length_m, run.destination)
+    journey, start = journey_of(run, layout, length_m)
+    return journey.best_way(start)
+
+
+def journey_of(
+    run: TrainRun, layout: Layout, length_m: float, turns_anywhere: bool = False
+) -> tuple[Journey, Stand]:
+    """With where it starts. A train that `has_moves` has a plan in place of this."""
+    stage = Stage(length_m=length_m, destination=run.destination)
+    journey = Journey(network_of(layout), stage, turns_anywhere=turns_anywhere)
     via = tuple(waypoint.at for waypoint in waypoints_of(run, layout))
     if is_put_on(run, layout):
         berth = berth_behind(layout, run.origin)
-        return journey.best_way(journey.at_signal(run.origin, via, berth.trail))
-    return journey.best_way(Stand(first_signal(run, layout), via, ()))
+        return journey, journey.at_signal(run.origin, via, berth.trail)
+    return journey, Stand(first_signal(run, layout), via, ())

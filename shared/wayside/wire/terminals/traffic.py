@@ -6,6 +6,40 @@ from wayside.wire.terminal import Message, Terminal
 from wayside.wire.terminals.operator import Answers
 
 
+class Turn(Message):
+    """A train changes ends before the signal or buffer stop `at`, and then faces `signal`."""
+
+    at: str
+    signal: str
+
+
+class Stage(Message):
+    """Part of a journey in which a train keeps its vehicles. A split or a join ends one."""
+
+    length_m: float
+    # A signal or an end. For a split or a join, it is the one that the train then faces.
+    destination: str
+    via: tuple[str | Turn, ...] = ()
+    # The train that it is first to be detached from.
+    parts_from: str | None = None
+    # The other part of the train that it was, where that stands in its way out.
+    follows: str | None = None
+    # Where it ends in a split or a join, and which of these it then does with which train.
+    section: str | None = None
+    detaches: str | None = None
+    awaits: str | None = None
+    joins: str | None = None
+
+    @property
+    def halts(self) -> bool:
+        """Whether the train stays on the track after it."""
+        return self.detaches is not None or self.awaits is not None
+
+    @property
+    def partners(self) -> list[str]:
+        return list(filter(None, (self.parts_from, self.detaches, self.awaits, self.joins)))
+
+
 class Call(Message):
     """What a driver tells the dispatcher. It changes only at signals, heads and stops."""
 
@@ -25,6 +59,10 @@ class Call(Message):
     held_at: str | None = None
     # False leaves its routes to somebody else.
     dispatched: bool = True
+    # False, from an earlier release, leaves the dispatcher to choose buffer stops to turn at.
+    names_turns: bool = False
+    # What is left of a journey that has other turns than at buffer stops, or splits or joins.
+    stages: tuple[Stage, ...] = ()
 
 
 class Radio(Message):
@@ -34,12 +72,16 @@ class Radio(Message):
     calls: tuple[Call, ...] = ()
     # The trains that are due but have yet to call, in order, by the signal that they will start at.
     queues: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    # The trains that split or join and are not yet due or detached, as they will first call.
+    coming: tuple[Call, ...] = ()
 
 
 class Berths(Message):
     """The waiting trains that may be put on the track, as the line behind their signal is kept."""
 
     trains: tuple[str, ...] = ()
+    # Those that split or join and have been given their way in, to go first in their queue.
+    next_in: tuple[str, ...] = ()
 
 
 class Wait(Message):
