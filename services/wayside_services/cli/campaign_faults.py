@@ -10,6 +10,7 @@ import typer
 from wayside.equipment.logbook import narrator
 from wayside_services.campaigns.faults.plan import FIELD_FAULTS, KINDS
 from wayside_services.campaigns.faults.run import Case, FaultRun, check_uses, run_case
+from wayside_services.campaigns.workings import WORKINGS
 from wayside_services.cli.bus_options import ExecOption, UseOption
 from wayside_services.cli.campaign import MOST_FAILURES_SHOWN, Report, run_all
 from wayside_services.cli.common import (
@@ -53,7 +54,8 @@ def command(
         unwind_when_stopped()
     if only is not None:
         results = [run_case(cases[0], [narrator(tell_at)])]
-        tell("\n".join(["", "Faults:", *(f"  {fault}" for fault in results[0].faults), ""]))
+        faults = filter(None, [*results[0].faults, results[0].failure])
+        tell("\n".join(["", "Faults:", *(f"  {fault}" for fault in faults), ""]))
     else:
         results = list(run_all("Fault runs", run_case, cases, jobs))
     figures = _figures(results, seed)
@@ -72,6 +74,7 @@ def command(
 
 def _figures(results: list[FaultRun], seed: int) -> Report:
     injected = sum((result.injected for result in results), Counter[str]())
+    workings = sum((result.workings for result in results), Counter[str]())
     failed = [result for result in results if result.hazards or result.unrecovered]
     return {
         "runs": len(results),
@@ -80,6 +83,7 @@ def _figures(results: list[FaultRun], seed: int) -> Report:
         "hazards": sum(len(result.hazards) for result in results),
         "unrecovered": sum(bool(result.unrecovered) for result in results),
         "injected": {kind: injected[kind] for kind in KINDS},
+        "workings": {kind: workings[kind] for kind in WORKINGS},
         **(_program_figures(results) if results[0].case.programs else {}),
         "rejected_frames": sum(result.rejected_frames for result in results),
         "simulated_s": round(sum(result.simulated_s for result in results)),
@@ -120,6 +124,10 @@ def _print(figures: Report) -> None:
     console.print("Injected (the first seven count frames)", style="bold")
     for kind, number in figures["injected"].items():
         console.print(f"  {kind.replace('_', ' '):<14}{number:>10,}")
+    if any(figures["workings"].values()):
+        console.print("\nWorked meanwhile", style="bold")
+        for kind, number in figures["workings"].items():
+            console.print(f"  {kind.replace('_', ' '):<16}{number:>8,}")
     if laid := figures.get("faults_on_programs"):
         runs = figures["runs_with_programs"]
         console.print(

@@ -11,12 +11,15 @@ from wayside_services.campaigns.faults.tamper import FRAME_FAULTS, PARTITION
 NETWORK_FAULTS = (*FRAME_FAULTS, PARTITION)
 PROCESS_FAULTS = ("crash", "freeze", "restart", "clock_drift")
 _ADDED = {f: one for family in installed().added for one in family.elements for f in one.faults}
-FIELD_FAULTS = ("stuck_coil", "jammed_points", "cut_cable", *_ADDED)
+ROAD_FAULTS = ("stuck_barrier", "failed_lights")
+FIELD_FAULTS = ("stuck_coil", "jammed_points", "cut_cable", *ROAD_FAULTS, *_ADDED)
 KINDS = (*NETWORK_FAULTS, *PROCESS_FAULTS, *FIELD_FAULTS)
 
 FEWEST_FAULTS = 3
 MOST_FAULTS = 10
 LONGEST_FAULT_S = 12.0
+# A longer storm has that many for each such time, so that they do not thin out.
+STORM_SPAN_S = 240.0
 
 
 @dataclass(frozen=True)
@@ -51,11 +54,14 @@ def plan_faults(
         "stuck_coil": list(layout.heads),
         "jammed_points": list(layout.graph.node_of_points),
         "cut_cable": [platform.id for platform in layout.site.platforms if platform.cable],
+        **dict.fromkeys(ROAD_FAULTS, tuple(layout.level_crossings)),
         **{fault: list(element.ids(layout)) for fault, element in _ADDED.items()},
     }
     kinds = [kind for kind in KINDS if targets[kind]]
     faults: list[PlannedFault] = []
-    for _ in range(draws.randint(FEWEST_FAULTS, MOST_FAULTS)):
+    for _ in range(
+        draws.randint(FEWEST_FAULTS, MOST_FAULTS) * max(round(storm_s / STORM_SPAN_S), 1)
+    ):
         kind = draws.choice(kinds)
         at_s = draws.uniform(0.0, storm_s)
         if faults and draws.random() < 0.5:

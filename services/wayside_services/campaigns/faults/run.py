@@ -5,14 +5,24 @@ import random
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, partial
+from pathlib import Path
 
 from wayside.logs import silenced_logs
+from wayside.routes.control_table import ControlTable
 from wayside.runtime.memory import Watcher
 from wayside.scenario.model import Scenario
+from wayside.scenario.moments import last_moment_s
 from wayside.scenario.script import TimedFault, Tolerances
+from wayside.site.layout import Layout
 from wayside.wire.wiring import DeviceName, Wiring
+from wayside_services.campaigns.faults.hand_working import (
+    Failure,
+    HandSignaller,
+    SignallersScript,
+    winds_points,
+)
 from wayside_services.campaigns.faults.plan import (
     FIELD_FAULTS,
     NETWORK_FAULTS,
@@ -21,6 +31,7 @@ from wayside_services.campaigns.faults.plan import (
 )
 from wayside_services.campaigns.faults.railway import NetworkRailway
 from wayside_services.campaigns.faults.tamper import FRAME_FAULTS, PARTITION, Disturbance, Tamperer
+from wayside_services.campaigns.workings import Workings
 from wayside_services.examples.layouts import open_layout
 from wayside_services.examples.scenario_files import is_scenario_file, open_scenario, scenario_on
 from wayside_services.host.build import builder, check_substitutes, substitutes_from
@@ -32,7 +43,10 @@ from wayside_services.referee.findings import Hazard
 
 # Run N takes entry N of this round: a site, and how long faults go on starting.
 ROUND = (*[("junction", 45.0), ("crossover", 45.0)] * 4, ("junction", 45.0), ("tour", 110.0))
-OWN_SITE_STORM_S = 120.0
+# On a user's own site, they go on until its scenario's last stated time, within these.
+OWN_SITE_STORM_S = (120.0, 900.0)
+# These bundled sites are worked by their scenarios, since seeded traffic would miss most of them.
+WITH_SCENARIOS = ("tour", "town")
 TRAINS = 2
 MOST_DRIFT = 0.02
 
@@ -62,13 +76,22 @@ class FaultRun:
     rejected_frames: int
     # The devices that other programs ran.
     programs: tuple[str, ...] = ()
+    workings: Counter[str] = field(default_factory=Counter)
+    failure: Failure | None = None
 
 
 def run_case(case: Case, watchers: Sequence[Watcher] = ()) -> FaultRun:
     draws = random.Random(f"{case.seed}/{case.index}")
     site, storm_s = _site_of(case)
     base, wiring = _opened(site)
-    substitutes = substitutes_from(case.use)
+    substitutes = dict(substitutes_from(case.use))
+    table = ControlTable(wiring.layout)
+    workings, failure = Workings(table), None
+    watchers = [workings, *watchers]
+    if winds_points(base):
+        failure = _draw_failure(draws, wiring.layout, storm_s)
+        watchers.append(signaller := HandSignaller(table, failure))
+        substitutes[str(SCRIPT)] = lambda setup: SignallersScript(setup, scenario, signaller)
     # The builder is called only as each process starts, by when the scenario is known.
     railway = NetworkRailway(
         wiring,
@@ -112,6 +135,8 @@ def run_case(case: Case, watchers: Sequence[Watcher] = ()) -> FaultRun:
         outcome.simulated_s,
         rejected,
         programs,
+        workings.counts,
+        failure,
     )
 
 
@@ -142,12 +167,21 @@ def _has(wiring: Wiring, name: str) -> bool:
 
 
 def _site_of(case: Case) -> tuple[str, float]:
-    return (case.site, OWN_SITE_STORM_S) if case.site else ROUND[case.index % len(ROUND)]
+    if not case.site:
+        return ROUND[case.index % len(ROUND)]
+    least_s, most_s = OWN_SITE_STORM_S
+    return case.site, min(max(last_moment_s(_opened(case.site)[0].model_dump()), least_s), most_s)
+
+
+def _draw_failure(draws: random.Random, layout: Layout, storm_s: float) -> Failure:
+    """Early enough that a train is likely still to need the points."""
+    points = draws.choice(list(layout.graph.node_of_points))
+    return Failure(points, round(draws.uniform(0.0, storm_s / 2), 2))
 
 
 @cache
 def _opened(site: str) -> tuple[Scenario, Wiring]:
-    if site == "tour" or is_scenario_file(site):
+    if (site in WITH_SCENARIOS and not Path(site).is_file()) or is_scenario_file(site):
         scenario, layout = open_scenario(site)
     else:
         layout = open_layout(site)

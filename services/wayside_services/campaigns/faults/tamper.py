@@ -8,6 +8,13 @@ from dataclasses import dataclass
 from wayside.wire.frame import pack_payload, parse, seal
 from wayside.wire.terminal import Message
 from wayside.wire.terminals.axles import SectionState
+from wayside.wire.terminals.hand_working import Clips, HandOrders
+from wayside.wire.terminals.level_crossings import (
+    CrossingCommand,
+    CrossingContacts,
+    CrossingDrive,
+    CrossingProof,
+)
 from wayside.wire.terminals.signalling import Blades, Detection, PointsCommand, SignalAspect
 from wayside.wire.wiring import Wiring
 
@@ -22,6 +29,10 @@ _LIES: dict[type[Message], tuple[Message, ...]] = {
     Detection: (Detection(lie="normal", reason=""), Detection(lie="reverse", reason="")),
     Blades: (Blades(normal=True), Blades(reverse=True)),
     PointsCommand: (PointsCommand(move_to="normal"), PointsCommand(move_to="reverse")),
+    CrossingCommand: (CrossingCommand(may_open=True),),
+    CrossingProof: (CrossingProof(protected=True, reason=""),),
+    CrossingDrive: (CrossingDrive(lights_off=True, barriers_up=True),),
+    CrossingContacts: (CrossingContacts(down=True, lit=True),),
 }
 
 
@@ -55,6 +66,11 @@ class Tamperer:
         self._injected = injected
         self._seen: dict[str, deque[bytes]] = {}
         self._topics_by_ending: dict[str, list[str]] = {}
+        points = wiring.layout.graph.node_of_points
+        self._lies = _LIES | {
+            Clips: (Clips(clipped=dict.fromkeys(points, "normal")),),
+            HandOrders: (HandOrders(orders=dict.fromkeys(points, "reverse")),),
+        }
 
     def __call__(
         self, sender: str, reader: str, topic: str, data: bytes
@@ -108,7 +124,7 @@ class Tamperer:
     def _forgery(self, topic: str, original: bytes) -> bytes:
         """Right in everything but the key."""
         frame, wire = parse(original), self._wiring.on_topic(topic)
-        lies = _LIES.get(wire.terminal.model) if wire is not None else None
+        lies = self._lies.get(wire.terminal.model) if wire is not None else None
         payload = pack_payload(self._draws.choice(lies) if lies else frame.payload)
         head = frame.source, frame.boot, frame.sequence + 1, frame.stamp_ms
         return seal(b"a guess at the key", topic, *head, payload)

@@ -12,7 +12,7 @@ wayside_site: 1
 name: town
 settings:
   line_speed_kmh: 54
-  place_heads: true # at each signal and round each junction, so few are listed below
+  place_heads: true # at each signal and round each junction, so only one is listed below
 tracks:
   - {id: up_west, name: Up Main, length_m: 1190, direction: up}
   - {id: down_west, name: Down Main, length_m: 1150, direction: down}
@@ -44,11 +44,6 @@ ends:
   - {id: Stops, name: Siding stops, at: siding.end, open: false}
 heads:
   - {id: H1, track: down_west, at_m: 480} # Mill Lane opens once a down train is past it
-  # The two short overlaps, on either side of High Street.
-  - {id: H2, track: up_east, at_m: 110}
-  - {id: H3, track: up_east, at_m: 145}
-  - {id: H4, track: down_east, at_m: 210}
-  - {id: H5, track: down_east, at_m: 175}
 signals:
   # The Up line's blocks are about one braking distance long, so it has four aspects.
   - {id: W1, track: up_west, at_m: 560, direction: up, automatic: true, aspects: 4}
