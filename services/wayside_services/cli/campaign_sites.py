@@ -11,6 +11,7 @@ from wayside.equipment.logbook import narrator
 from wayside.files.output import check_outputs, write_whole
 from wayside.site.writer import site_text
 from wayside_services.campaigns.sites.run import Case, Rule, SiteRun, run_case
+from wayside_services.campaigns.workings import WORKINGS
 from wayside_services.cli.campaign import MOST_FAILURES_SHOWN, Report, run_all
 from wayside_services.cli.common import JobsOption, JsonOption, SeedOption, conclude, console
 from wayside_services.cli.reports import JunitOption, ReportOption, Reports
@@ -71,18 +72,23 @@ def _save(result: SiteRun, folder: Path) -> None:
 def _figures(results: list[SiteRun], seed: int, folder: Path) -> Report:
     failed = list(filter(_is_failure, results))
     refused = [result for result in results if result.refused_for]
+    proved = [result for result in results if not result.refused_for]
     kinds = Counter(kind for r in failed for kind in sorted({h.kind for h in r.hazards}))
     return {
         "runs": len(results),
         "verdict": "fail" if failed else "pass",
         "seed": seed,
         "without": results[0].case.without,
-        "proved": len(results) - len(refused),
+        "proved": len(proved),
         "refused": len(refused),
         "proved_but_unsafe": len(failed),
         "unsafe_when_refused": sum(bool(result.hazards) for result in refused),
         "refused_for": dict(Counter(result.refused_for for result in refused).most_common()),
         "hazard_kinds": dict(kinds.most_common()),
+        "proved_with": {
+            kind: sum(result.equipment[kind] for result in proved) for kind in results[0].equipment
+        },
+        "workings": {kind: sum(result.workings[kind] for result in proved) for kind in WORKINGS},
         "accepted": dict(sum((r.accepted for r in results), Counter[str]()).most_common()),
         "overruns": sum(result.overruns for result in results),
         "distance_m": round(sum(result.distance_m for result in results)),
@@ -119,6 +125,8 @@ def _print(figures: Report, saved: Path | None) -> None:
         " could not stop at a signal that was put back."
     )
     console.print(f"Requests taken: {listed(figures['accepted'])}")
+    console.print(f"Proved sites with: {listed(figures['proved_with'])}")
+    console.print(f"Worked on those: {listed(figures['workings'])}")
     console.print(f"Refused for: {listed(figures['refused_for'])}")
     console.print(
         f"\n{figures['verdict'].upper()}  {figures['runs']:,} sites: {figures['proved']:,} proved,"

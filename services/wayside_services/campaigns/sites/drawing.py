@@ -1,13 +1,16 @@
 """Draws a site as people do, careless ones too, and trains at the edge of what it assumes."""
 
 import math
+from itertools import pairwise
 from random import Random
 
 from wayside.errors import InputError, PlacedError
 from wayside.scenario.physics import Physics
+from wayside.scenario.script import TimedFault
 from wayside.scenario.trains import TrainRun
 from wayside.site.layout import Layout
 from wayside.track.vehicles import CAR_LENGTH_M
+from wayside_services.campaigns.sites import scheme
 from wayside_services.campaigns.sites.track_plan import Entry, TrackPlan
 from wayside_services.measure.bench import made_up_layout
 from wayside_services.simulator.dynamics import FULL_BRAKE_MPS2
@@ -25,20 +28,24 @@ def draw_cars(draws: Random) -> list[int]:
 
 
 def draw_layout(draws: Random, name: str, cars: list[int]) -> Layout:
+    """One site in five has main signals and nothing else."""
+    is_plain = draws.random() < 0.2
     while True:
         try:
-            return _Drawing(draws, cars).layout(name)
+            layout = _Drawing(draws, cars, is_plain).layout(name)
         except PlacedError:
             # `wayside check` would have sent such a file back to its author.
             continue
+        if layout.entry_signals and scheme.exits_of(layout):
+            return layout
 
 
 def draw_trains(draws: Random, layout: Layout, cars: list[int]) -> list[TrainRun]:
     """In one run of four the dispatcher works them too. In the rest they go where they are sent."""
     traffic = TrafficSource(layout, draws.getrandbits(32)) if draws.random() < 0.25 else None
-    ends, trains = list(layout.entry_signals), []
+    ends, exits, trains = list(layout.entry_signals), scheme.exits_of(layout), []
     for number, count in enumerate(cars, 1):
-        journey = {"from": draws.choice(ends), "to": draws.choice(ends), "dispatched": False}
+        journey = {"from": draws.choice(ends), "to": draws.choice(exits), "dispatched": False}
         run = TrainRun.model_validate({"id": f"T{number}", "cars": count, **journey})
         try:
             run = traffic.draw(run.id, count) if traffic else run
@@ -57,6 +64,15 @@ def draw_trains(draws: Random, layout: Layout, cars: list[int]) -> list[TrainRun
     return trains
 
 
+def draw_faults(draws: Random, layout: Layout) -> list[TimedFault]:
+    """In one run of three some points lose their detection, so that clips are relied on."""
+    points = list(layout.graph.node_of_points)
+    if not points or draws.random() >= 1 / 3:
+        return []
+    at_s = round(draws.uniform(0, 60))
+    return [TimedFault(at_s=at_s, fault="lost_detection", target=draws.choice(points))]
+
+
 def _physics(draws: Random, layout: Layout) -> Physics:
     """Three trains in four have the weakest brake allowed, and half the slowest."""
     weakest = math.ceil(1000 * layout.settings.interlocking.braking_mps2 / FULL_BRAKE_MPS2) / 1000
@@ -72,13 +88,14 @@ def _physics(draws: Random, layout: Layout) -> Physics:
 class _Drawing:
     """Equips a track plan. Each author has a share of things that they place without thought."""
 
-    def __init__(self, draws: Random, cars: list[int]) -> None:
-        self._draws, self._cars = draws, cars
-        self._plan = TrackPlan(draws)
+    def __init__(self, draws: Random, cars: list[int], is_plain: bool) -> None:
+        self._draws, self._cars, self._is_plain = draws, cars, is_plain
+        self._plan = TrackPlan(draws, is_plain)
         self._careless = draws.choice((0.0, 0.15, 0.3, 0.6))
         self._steepest = draws.choice((0, 0, 12, 25, 25, 40, 40, 60))
         self._heads: dict[tuple[str, float], Entry] = {}
         self._signals: dict[tuple[str, float, str], Entry] = {}
+        self._platforms: list[Entry] = []
 
     def layout(self, name: str) -> Layout:
         draws, plan = self._draws, self._plan
@@ -88,6 +105,8 @@ class _Drawing:
                 if leg := plan.legs.get(f"{track['id']}.{side}"):
                     self._equip_junction(track, side, leg)
             self._equip_plain_line(track)
+            if not self._is_plain and draws.random() < 0.5:
+                self._equip_platform(track)
         interlocking = {
             "braking_mps2": draws.choice((0.35, 0.5, 0.5, 0.5, 0.9)),
             "overlap_m": draws.choice((0, 0, 50, 50, 180)),
@@ -95,14 +114,29 @@ class _Drawing:
             "emergency_release_s": draws.choice((20, 120, 120)),
         }
         speed_mps = draws.choice((8, 12, 16, 20, 25, 33))
-        laid = ("tracks", "joints", "points", "crossings", "ends")
-        return made_up_layout(
-            name,
-            settings={"line_speed_mps": speed_mps, "interlocking": interlocking},
+        laid = ("tracks", "joints", "points", "traps", "crossings", "ends")
+        keys = {
+            "settings": {"line_speed_mps": speed_mps, "interlocking": interlocking},
             **{key: getattr(plan, key) for key in laid},
-            heads=list(self._heads.values()),
-            signals=list(self._signals.values()),
-        )
+            "heads": list(self._heads.values()),
+            "signals": list(self._signals.values()),
+            "platforms": self._platforms,
+        }
+        return made_up_layout(name, **keys) if self._is_plain else self._scheme(name, keys)
+
+    def _scheme(self, name: str, keys: Entry) -> Layout:
+        draws, plan = self._draws, self._plan
+        if draws.random() < 0.4:
+            scheme.set_directions(draws, plan)
+        if draws.random() < 0.25:
+            keys["settings"]["place_heads"] = True
+            keys["heads"] = [head for head in keys["heads"] if self._slips_up()]
+        keys["settings"]["interlocking"]["shunt_speed_mps"] = draws.choice((3, 5, 5, 8))
+        lengths_m = {track["id"]: track["length_m"] for track in plan.tracks}
+        signals = scheme.vary_signals(draws, keys["signals"])
+        keys["signals"] = [one for one in signals if 0 <= one["at_m"] <= lengths_m[one["track"]]]
+        keys["level_crossings"] = scheme.draw_roads(draws, plan.tracks)
+        return scheme.corrected_layout(name, keys)
 
     def _slips_up(self) -> bool:
         return self._draws.random() < self._careless
@@ -170,6 +204,23 @@ class _Drawing:
                 self._head(track, at_m + draws.uniform(2, 13))
             if self._slips_up():
                 self._signal(track, at_m + draws.uniform(-45, 45), direction)
+
+    def _equip_platform(self, track: Entry) -> None:
+        """In its longest section, with a signal to start each way, and perhaps one to call on."""
+        heads_m = sorted(at_m for name, at_m in self._heads if name == track["id"])
+        inner_m = [at_m for at_m in heads_m if 25 < at_m < track["length_m"] - 25]
+        edges_m = [25, *inner_m, track["length_m"] - 25]
+        from_m, to_m = max(pairwise(edges_m), key=lambda pair: pair[1] - pair[0])
+        if to_m - from_m < 90:
+            return
+        if to_m - from_m > 330:
+            self._signal(track, from_m + 5, "up")
+            self._head(track, from_m + 45)
+            from_m, to_m = from_m + 45, from_m + self._draws.uniform(200, 330)
+        self._signal(track, from_m, "down")
+        self._signal(track, to_m, "up")
+        platform = {"id": f"PL{len(self._platforms) + 1}", "track": track["id"], "cable": False}
+        self._platforms.append(platform | {"from_m": from_m + 26, "to_m": round(to_m) - 26})
 
     def _head(self, track: Entry, at_m: float) -> bool:
         spot = track["id"], round(at_m * 2) / 2

@@ -17,8 +17,16 @@ from wayside.site.idealised import levelled, without_clearances
 from wayside.site.layout import Layout
 from wayside.site.model import Site
 from wayside.wire.terminals.operator import REQUESTS, Requests
-from wayside_services.campaigns.sites.drawing import draw_cars, draw_layout, draw_trains
+from wayside_services.campaigns.sites.drawing import (
+    draw_cars,
+    draw_faults,
+    draw_layout,
+    draw_trains,
+)
+from wayside_services.campaigns.sites.moves import with_moves
+from wayside_services.campaigns.sites.scheme import equipment_of
 from wayside_services.campaigns.sites.signaller import TURN_S, Signaller
+from wayside_services.campaigns.workings import Workings
 from wayside_services.interlocking.logic import Logic
 from wayside_services.interlocking.prover.proof import prove
 from wayside_services.judge.judge import Judge
@@ -59,6 +67,8 @@ class SiteRun:
     overruns: int
     distance_m: float
     simulated_s: float
+    equipment: dict[str, bool]
+    workings: Counter[str]
 
 
 def run_case(case: Case, watchers: Sequence[Watcher] = ()) -> SiteRun:
@@ -70,7 +80,8 @@ def run_case(case: Case, watchers: Sequence[Watcher] = ()) -> SiteRun:
         layout = _with_table_of(believed, layout)
     proof = prove(Logic(believed))
     refused_for = proof.counterexample.property if proof.counterexample else proof.result
-    trains = draw_trains(draws, layout, cars)
+    table = ControlTable(layout)
+    trains = with_moves(draws, table, draw_trains(draws, layout, cars))
     scenario = Scenario(
         wayside_scenario=SCENARIO_FORMAT,
         name=case.name,
@@ -78,9 +89,11 @@ def run_case(case: Case, watchers: Sequence[Watcher] = ()) -> SiteRun:
         seed=draws.getrandbits(31),
         limit_s=RUN_S,
         trains=tuple(trains),
+        faults=tuple(draw_faults(draws, layout)),
     )
-    judge, signaller = Judge(scenario, layout), Signaller(ControlTable(layout), trains, draws)
-    judge.watchers += [signaller, *watchers]
+    judge, signaller = Judge(scenario, layout), Signaller(table, scenario, draws)
+    workings = Workings(table)
+    judge.watchers += [signaller, workings, *watchers]
     with silenced_logs():
         made = _work_railway(scenario, layout, judge, signaller)
     outcome = judge.outcome(judge.end_s)
@@ -93,6 +106,8 @@ def run_case(case: Case, watchers: Sequence[Watcher] = ()) -> SiteRun:
         sum("at stop; it dropped" in event.description for event in outcome.events),
         sum(train.distance_m for train in outcome.trains),
         outcome.simulated_s,
+        equipment_of(layout),
+        workings.counts,
     )
 
 

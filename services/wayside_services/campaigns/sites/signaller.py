@@ -2,18 +2,21 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import cache, partial
 from random import Random
 
 from wayside.routes.control_table import ControlTable
 from wayside.routes.table import TableRoute
 from wayside.runtime.rack import Change
-from wayside.scenario.trains import TrainRun
+from wayside.scenario.model import Scenario
 from wayside.track.graph import Heading, Node
 from wayside.track.vehicles import CAR_LENGTH_M
+from wayside.wire.terminals.hand_working import Clips
 from wayside.wire.terminals.operator import Action, Answers, Request
 from wayside.wire.terminals.signalling import InterlockingStatus
 from wayside.wire.terminals.traffic import Radio
 from wayside.wire.terminals.truth import BladesTruth, TrainTruth
+from wayside_services.campaigns.sites.moves import routes_toward
 from wayside_services.simulator.dynamics import FULL_BRAKE_MPS2
 from wayside_services.simulator.train_driver import AFTER_OVERRUN_S
 
@@ -29,17 +32,19 @@ _STANDING_ROOM_M = 12.0
 class Signaller:
     """A watcher. Ask it for `requests` once a turn."""
 
-    def __init__(self, table: ControlTable, trains: list[TrainRun], draws: Random) -> None:
+    def __init__(self, table: ControlTable, scenario: Scenario, draws: Random) -> None:
         # What the interlocking accepted, by action.
         self.accepted: Counter[str] = Counter()
         self._table, self._layout, self._draws = table, table.layout, draws
-        self._runs = {run.id: run for run in trains}
+        self._runs = {run.id: run for run in scenario.trains}
+        self._failed_points = [fault.target for fault in scenario.faults]
+        self._toward = cache(partial(routes_toward, table))
         self._rows_from: dict[str, list[TableRoute]] = {name: [] for name in table.layout.signals}
         for row in table.rows.values():
             self._rows_from[row.entry].append(row)
         self._truths: dict[str, TrainTruth] = {}
         self._lies: dict[str, str | None] = {}
-        self._status, self._radio = InterlockingStatus(), Radio()
+        self._status, self._radio, self._clips = InterlockingStatus(), Radio(), Clips()
         # By train and signal: when to set a route, and at what share of the braking distance to
         # take it away again.
         self._plans: dict[tuple[str, str], tuple[float, float]] = {}
@@ -54,6 +59,8 @@ class Signaller:
                 self._status = value
             elif type(value) is Radio:
                 self._radio = value
+            elif type(value) is Clips:
+                self._clips = value
             elif type(value) is Answers:
                 ours = (one for one in value.answers if one.operator == "scenario" and one.accepted)
                 self.accepted.update(answer.request.action for answer in ours)
@@ -65,6 +72,7 @@ class Signaller:
         }
         asked = [one for train in ahead for one in self._work(now_s, train, ahead)]
         asked += self._meddle(ahead)
+        asked += self._work_by_hand()
         return [Request(action=action, target=target) for action, target in asked]
 
     def _work(
@@ -73,6 +81,8 @@ class Signaller:
         """Clear the signals ahead of a train, and put some back when it is too late or nearly."""
         draws = self._draws
         for signal, distance_m in ahead[train].items():
+            if self._is_run_past(signal):
+                continue
             if (train, signal) not in self._plans:
                 held = 0.7 if self._would_stand_by_a_junction(train, signal) else 0.2
                 wait_s = draws.uniform(30, 90) + distance_m / 8 if draws.random() < held else 0.0
@@ -85,14 +95,42 @@ class Signaller:
             row = next((row for row in rows if self._status.routes.get(row.id) == "set"), None)
             if row is None:
                 if rows and now_s >= set_at_s and draws.random() < 0.6:
-                    on_sight = draws.random() < 0.04
-                    yield "authorise_on_sight" if on_sight else "set_route", draws.choice(rows).id
+                    row = draws.choice(self._choices(train, rows))
+                    is_clipped = not self._clips.clipped.keys().isdisjoint(row.points | row.flank)
+                    on_sight = draws.random() < (0.6 if is_clipped else 0.04)
+                    yield "authorise_on_sight" if on_sight else "set_route", row.id
                 return
             if share >= 0 and distance_m <= max(share * self._stopping_m(train, signal), 6):
                 self._plans[train, signal] = now_s + draws.choice((2, 40, 150)), -1.0
                 releases = draws.random() < 0.4 and self._may_release(row, ahead)
                 yield "release_route" if releases else "cancel_route", row.id
                 return
+
+    def _is_run_past(self, signal: str) -> bool:
+        """Whether it is a shunt signal that lies within another signal's route."""
+        if self._layout.signals[signal].kind != "shunt":
+            return False
+        head, heading = self._layout.signal_heads[signal]
+        beyond = self._layout.sections.beyond(head.id, heading)
+        holder = self._table.rows.get(self._status.locked.get(beyond.id if beyond else "", ""))
+        return holder is not None and holder.kind != "shunt"
+
+    def _choices(self, train: str, rows: list[TableRoute]) -> list[TableRoute]:
+        """Nearly always those toward where the train is to turn, divide or join, if any are."""
+        run = self._runs[train]
+        via = self._runs.get(run.destination, run).via
+        toward = [row for row in rows if via and row in self._toward(via[0].at)]
+        return toward if toward and self._draws.random() < 0.97 else rows
+
+    def _work_by_hand(self) -> Iterator[tuple[Action, str]]:
+        """Have failed points wound, and sound ones at times, and take clips off at any moment."""
+        draws = self._draws
+        for points in self._lies:
+            if points in self._clips.clipped:
+                if draws.random() < (0.006 if points in self._failed_points else 0.1):
+                    yield draws.choice(("unclip", "unclip", "wind_normal", "wind_reverse")), points
+            elif draws.random() < (0.02 if points in self._failed_points else 0.0003):
+                yield draws.choice(("wind_normal", "wind_reverse")), points
 
     def _meddle(self, ahead: dict[str, dict[str, float]]) -> Iterator[tuple[Action, str]]:
         """Take whatever the interlocking lets go of, as soon as it does."""
@@ -159,6 +197,9 @@ class Signaller:
             may_move = truth.speed_mps > 0 or self._status.routes.get(row.id) == "set"
             if not inside and not (row.entry in ahead[call.train] and may_move):
                 continue
+            if call.via or self._runs[call.train].destination in self._runs:
+                # It may stop on the way, and move again.
+                return False
             past_the_signal = row.entry not in ahead[call.train]
             keeps_to_speed = past_the_signal and truth.speed_mps > 0.9 * speed_mps > 0
             crawling_s = (timings.setback_m(row.entry) + to_last_m) / min(slowest_mps, top_mps)

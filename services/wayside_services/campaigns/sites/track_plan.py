@@ -15,16 +15,22 @@ class Line(NamedTuple):
 
 
 class TrackPlan:
-    """The site file's lists. `legs` has, for each track end at a junction, the name of its leg."""
+    """The site file's lists. `legs` has, for each track end at a junction, the name of its leg.
 
-    def __init__(self, draws: Random) -> None:
+    Unless it `is_plain`, it may have traps, and points that join directly.
+    """
+
+    def __init__(self, draws: Random, is_plain: bool) -> None:
         self.tracks: list[Entry] = []
         self.joints: list[Entry] = []
         self.points: list[Entry] = []
+        self.traps: list[Entry] = []
         self.crossings: list[Entry] = []
         self.ends: list[Entry] = []
         self.legs: dict[str, str] = {}
-        self._draws = draws
+        # By track: whether its `up` is eastward.
+        self.runs_east: dict[str, bool] = {}
+        self._draws, self._is_plain = draws, is_plain
         starts = [self._track(150, 1400) for _ in range(draws.choice((1, 2, 2)))]
         for line in starts:
             self._end(line.west, is_open=True)
@@ -41,6 +47,7 @@ class TrackPlan:
         draws, fronts = self._draws, self._fronts
         features: list[Callable[[int], None]] = [self._loop, self._siding, self._plain_line]
         features += [self._fork] * (2 if len(fronts) < 3 else 0)
+        features += [] if self._is_plain else [self._joined_points]
         features += [self._merge, self._crossover, self._crossing] * (2 if len(fronts) > 1 else 0)
         feature = draws.choice(features)
         takes_two = feature in (self._merge, self._crossover, self._crossing)
@@ -61,16 +68,42 @@ class TrackPlan:
 
     def _loop(self, index: int) -> None:
         one, other, onward = self._track(70, 400), self._track(70, 400), self._onward()
-        self._points(self._fronts[index], one.west, other.west)
-        self._points(onward.west, one.east, other.east)
+        self._points(self._fronts[index], one.west, self._trapped(other.west))
+        self._points(onward.west, one.east, self._trapped(other.east))
         self._fronts[index] = onward.east
+
+    def _joined_points(self, index: int) -> None:
+        """A siding's points, with the toe or a leg of a second set right against them."""
+        first, second, onward = self._track(40, 300), self._track(40, 300), self._onward()
+        west, east = f"P{len(self.points) + 1}", f"P{len(self.points) + 2}"
+        leg = self._draws.choice(("toe", "normal"))
+        for siding, line, joined, other in (
+            (first, self._fronts[index], leg, f"{east}.toe"),
+            (second, onward.west, "toe", f"{west}.{leg}"),
+        ):
+            toe, normal = (other, line) if joined == "toe" else (line, other)
+            self._points(toe, normal, self._trapped(siding.west), either_way=False)
+            self._end(siding.east, is_open=False)
+        self._fronts[index] = onward.east
+
+    def _trapped(self, toe: str) -> str:
+        """Perhaps puts a trap and a short lead on a track's end. Gives the end now free."""
+        if self._is_plain or self._draws.random() < 0.5:
+            return toe
+        lead, name = self._track(10, 70), f"D{len(self.traps) + 1}"
+        track, _, side = toe.rpartition(".")
+        free, heel = lead if (side == "begin") == self.runs_east[track] else reversed(lead)
+        kind = self._draws.choice(("trap_points", "derailer"))
+        self.traps.append({"id": name, "kind": kind, "toe": toe, "heel": heel})
+        self.legs |= {toe: "toe", heel: "heel"}
+        return free
 
     def _siding(self, index: int) -> None:
         siding, onward = self._track(40, 400), self._onward()
         if self._draws.random() < 0.5:
-            self._points(self._fronts[index], onward.west, siding.west)
+            self._points(self._fronts[index], onward.west, self._trapped(siding.west))
         else:
-            self._points(onward.west, self._fronts[index], siding.west)
+            self._points(onward.west, self._fronts[index], self._trapped(siding.west))
         self._end(siding.east, is_open=False)
         self._fronts[index] = onward.east
 
@@ -119,7 +152,8 @@ class TrackPlan:
         name = f"t{len(self.tracks) + 1}"
         self.tracks.append({"id": name, "length_m": round(self._draws.uniform(least_m, most_m))})
         ends = [f"{name}.begin", f"{name}.end"]
-        return Line(*(ends if self._draws.random() < 0.7 else reversed(ends)))
+        self.runs_east[name] = self._draws.random() < 0.7
+        return Line(*(ends if self.runs_east[name] else reversed(ends)))
 
     def _end(self, at: str, is_open: bool) -> None:
         self.ends.append({"id": f"End{len(self.ends) + 1}", "at": at, "open": is_open})
