@@ -8,6 +8,7 @@ from wayside_services.cli.common import conclude, console
 from wayside_services.equipment.hump_yard.view import describe_coupling
 from wayside_services.equipment.stopping.view import describe_stop
 from wayside_services.judge.answers import Headway
+from wayside_services.judge.closures import RoadClosed
 from wayside_services.judge.outcome import Outcome, TrainResult
 
 MOST_LINES = 20
@@ -27,6 +28,7 @@ def print_verdict(outcome: Outcome) -> None:
     _print_lines("Held or checked", [_cause(train, outcome.starts_at) for train in hindered])
     if outcome.headway is not None:
         _print_lines("Headway", _headway(outcome.headway, len(outcome.headways)))
+    _print_lines("Level crossings", [_closures(road) for road in outcome.level_crossings])
     _print_lines("Stops", [describe_stop(stop) for stop in outcome.stops])
     _print_lines("Couplings", [describe_coupling(each) for each in outcome.couplings])
     _print_lines(
@@ -106,6 +108,16 @@ def _headway(least: Headway, pairs: int) -> list[str]:
     if pairs > 1:
         lines.append(f"--json lists all {pairs} pairs of trains")
     return lines
+
+
+def _closures(road: RoadClosed) -> str:
+    if not road.closures:
+        return f"{road.name} stayed open to the road"
+    how = f"once, for {road.total_s:.0f} s"
+    if road.closures > 1:
+        how = f"{road.closures} times, for {road.total_s:.0f} s in all"
+        how += f" and {road.longest_s:.0f} s at the longest"
+    return f"{road.name} closed the road {how}{'; it is still closed' * road.closed_at_end}"
 
 
 def _moment(time_s: float, starts_at: str | None) -> str:

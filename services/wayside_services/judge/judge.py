@@ -15,6 +15,7 @@ from wayside.wire.terminals.yard import CouplingTruth, EmptyingTruth, Impedance
 from wayside_services.equipment.hump_yard.scenario import HUMPING
 from wayside_services.equipment.hump_yard.view import describe_emptying
 from wayside_services.judge.arrivals import Arrivals
+from wayside_services.judge.closures import Closures
 from wayside_services.judge.digest import Digest
 from wayside_services.judge.expectations import Expectations
 from wayside_services.judge.headway import Capacity, least_of
@@ -54,7 +55,8 @@ class Judge:
         self._limit_s = scenario.limit_s if limit_s is None else limit_s
         self._results = Results(scenario.tolerances, endless=self._limit_s == math.inf)
         self._working = Working(layout, endless=self._limit_s == math.inf)
-        self.watchers.append(self._working)
+        self._closures = Closures(layout)
+        self.watchers += [self._working, self._closures]
         # Long enough for a false output at the very end to count.
         self._settle_s = layout.settings.reaction_s + 1.0
         self._script_ends_s = max([busy_until_s, *_script_times_s(scenario)])
@@ -124,6 +126,7 @@ class Judge:
             blocking=capacity.blocking(),
             headways=headways,
             headway=least_of(headways),
+            level_crossings=self._closures.results(end_s),
             warnings=[*train_warnings(self._scenario, self._layout), *missed],
             starts_at=self._scenario.starts_at,
         )

@@ -7,6 +7,7 @@ from wayside.errors import InputError
 from wayside.wire.terminals.stopping import StopTruth
 from wayside.wire.terminals.yard import CouplingTruth
 from wayside_services.judge.answers import BlockingTime, CallResult, Caution, Headway, Hold
+from wayside_services.judge.closures import RoadClosed
 from wayside_services.judge.expectations import Check
 from wayside_services.judge.rows import WireLog
 from wayside_services.referee.findings import Event, Hazard
@@ -59,6 +60,7 @@ class Outcome:
     # One for each pair of successive trains that share track, and the least of them.
     headways: list[Headway] = field(default_factory=list)
     headway: Headway | None = None
+    level_crossings: list[RoadClosed] = field(default_factory=list)
     # What the user should know, though it does not fail the run.
     warnings: list[str] = field(default_factory=list)
     # The time of day at which the run began, if the scenario has a clock.
@@ -110,6 +112,7 @@ class Outcome:
             "blocking": [asdict(each) for each in self.blocking],
             "headway": self.headway and asdict(self.headway),
             "headways": [asdict(each) for each in self.headways],
+            "level_crossings": [asdict(each) for each in self.level_crossings],
             "stops": [stop.model_dump() for stop in self.stops],
             "couplings": [coupling.model_dump() for coupling in self.couplings],
             "checks": [asdict(check) for check in self.checks],

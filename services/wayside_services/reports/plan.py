@@ -20,7 +20,14 @@ def plan(layout: Layout, ringed: Collection[str]) -> Markup | None:
         for lines in shapes["tracks"].values()
         for line in lines
     )
-    parts = [tag("path", class_="rail", d=rails)]
+    parts = [
+        tag("path", class_="road", d="M{x} {y}m0 {top}L{x} {y}v{bottom}".format(**road))
+        for road in shapes["level_crossings"]
+    ]
+    parts.append(tag("path", class_="rail", d=rails))
+    for arrow in shapes["arrows"]:
+        turn = f"translate({arrow['x']} {arrow['y']}) rotate({arrow['angle']})"
+        parts.append(tag("path", class_="post", d="M-4 -5l7 5l-7 5", transform=turn))
     for deck in shapes["platforms"]:
         parts.append(tag("rect", class_="deck", **{key: deck[key] for key in deck if key != "id"}))
     for head in shapes["heads"]:
@@ -29,7 +36,11 @@ def plan(layout: Layout, ringed: Collection[str]) -> Markup | None:
     for signal in shapes["signals"]:
         x, y, way = signal["x"], signal["y"], signal["way"]
         parts.append(tag("path", class_="post", d=f"M{x} {y}v{-15 * way}h{10 * way}"))
-        parts.append(tag("circle", class_="lamp", cx=x + 15 * way, cy=y - 15 * way, r=5))
+        style = "lamp distant" if signal["kind"] == "distant" else "lamp"
+        radius = 3 if signal["kind"] == "shunt" else 5
+        parts.append(
+            tag("circle", class_=style, cx=x + (10 + radius) * way, cy=y - 15 * way, r=radius)
+        )
     for thing in shapes["equipment"]:
         stalk = f"M{thing['x']} {thing['y']}v{thing['beside']}m-4 -4h8v8h-8z"
         parts.append(tag("path", class_="post", d=stalk))

@@ -52,6 +52,7 @@ def run_page(outcome: Outcome, traffic: Traffic, history: History, command: str)
         "Headways": timekeeping.headways(outcome),
         "Speed and distance": graphs.speeds(),
         "Timeline": timelines(layout, chainage, history, axis),
+        "Level crossings": _level_crossings(outcome, axis),
         "Stops": _stops(outcome),
         "Couplings": _couplings(outcome),
         "Expectations": _expectations(outcome),
@@ -78,6 +79,9 @@ def _facts(outcome: Outcome) -> Iterator[tuple[str, str]]:
         yield timekeeping.least(headway), f"least headway, set by {headway.section}"
     if checks := outcome.checks:
         yield f"{sum(check.met for check in checks)} of {len(checks)}", "expectations met"
+    if roads := [road for road in outcome.level_crossings if road.closures]:
+        worst = max(roads, key=lambda road: road.longest_s)
+        yield clock(worst.longest_s), f"longest closure, of {worst.name}"
     if outcome.stops:
         yield f"{max(abs(stop.error_m) for stop in outcome.stops) * 100:.1f} cm", "worst stop"
     if speeds := [each.speed_mps for each in outcome.couplings if each.speed_mps is not None]:
@@ -144,6 +148,27 @@ def _chart(
             bars.append(plots.Line("limit", [(x, limit) for x in across], "dashed"))
         chart = plots.Chart(title, item, unit, bars, (), across, (low, high))
     return plots.figure(chart, width=540, chart_height=260)
+
+
+def _level_crossings(outcome: Outcome, axis: TimeAxis) -> list[str]:
+    totals = [
+        (
+            road.name,
+            str(road.closures),
+            clock(road.total_s),
+            f"{road.total_s / max(outcome.simulated_s, 1):.0%}",
+            clock(road.longest_s),
+            "still closed at the end" * road.closed_at_end,
+        )
+        for road in outcome.level_crossings
+    ]
+    if not totals:
+        return []
+    parts = [table(("Road", "Closures", "Closed", "Of the run", "Longest", ""), totals)]
+    for road in outcome.level_crossings:
+        if rows := [(axis.words(one.from_s), clock(one.for_s)) for one in road.each]:
+            parts.append(folded(f"Closures of {road.name}", table(("From", "For"), rows)))
+    return list(parts)
 
 
 def _stops(outcome: Outcome) -> list[str]:

@@ -40,9 +40,13 @@ FAMILY = Family(
             per="level-crossing",
             serves={"section": _reading},
             reads=(SECTION,),
+            contract=f"{__package__}.contract:CrossingControllerContract",
+            sheet=f"{__package__}.sheet:controller",
+            replaceable=True,
         ),
     ),
     physics=(f"{__package__}.physics:RoadEquipment",),
+    lines=f"{__package__}.lines",
     check=check_crossings,
     views=f"{__package__}.view:VIEWS",
 )

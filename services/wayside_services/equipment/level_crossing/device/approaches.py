@@ -1,6 +1,6 @@
 """What a crossing's sections say of its trains: which are coming, and which are going away."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 from wayside.routes.strike_in import CrossingPlan
 from wayside.runtime.device import Inputs
@@ -12,6 +12,7 @@ class Approaches:
 
     def __init__(self, plan: CrossingPlan, lag_s: float) -> None:
         self._plan, self._lag_s = plan, lag_s
+        self._closing = (*plan.island, *plan.strike_in)
         self._states = dict.fromkeys(plan.sections, "disturbed")
         # Since when each section has held a train that is going away.
         self._leaving_s: dict[str, float] = {}
@@ -36,26 +37,25 @@ class Approaches:
 
     def holding(self) -> str:
         """Why the road must be closed, if it must."""
-        return next(self._causes(), "")
+        coming = (
+            f"a train is in section {name}"
+            for name in self._closing
+            if self._states[name] == "occupied" and name not in self._leaving_s
+        )
+        return self._first_unproved(self._states) or next(coming, "")
 
     def unproved(self) -> str:
-        """A section in which a train could have appeared anywhere."""
-        for name in (*self._plan.island, *self._plan.strike_in):
-            if self._states[name] not in ("vacant", "occupied"):
-                return f"section {name} is not proved clear"
-        return ""
+        """A section near the road in which a train could have appeared anywhere."""
+        return self._first_unproved(self._closing)
 
     def expected_until_s(self, now_s: float, within_s: float) -> float:
         """Until when to wait for a train that is about to strike in. One that is late is let be."""
         near = (due_s for due_s in self._due_s.values() if due_s - within_s <= now_s)
         return max(near, default=-within_s) + within_s
 
-    def _causes(self) -> Iterator[str]:
-        if unproved := self.unproved():
-            yield unproved
-        for name in (*self._plan.island, *self._plan.strike_in):
-            if self._states[name] == "occupied" and name not in self._leaving_s:
-                yield f"a train is in section {name}"
+    def _first_unproved(self, sections: Iterable[str]) -> str:
+        unproved = (name for name in sections if self._states[name] not in ("vacant", "occupied"))
+        return next((f"section {name} is not proved clear" for name in unproved), "")
 
     def _see_entry(self, now_s: float, name: str, before: dict[str, str]) -> None:
         plan, states = self._plan, self._states

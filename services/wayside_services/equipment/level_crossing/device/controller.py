@@ -76,6 +76,8 @@ class CrossingController(Device):
         road = self._road
         if road.fault:
             return road.fault
+        if not road.is_tried:
+            return "the lights and barriers are not proved yet"
         if not self._is_route_worked:
             return self._unwarned and f"the warning is not over, and {self._unwarned}"
         if not holding:

@@ -29,6 +29,8 @@ class Road:
         self._began_s = self._fall_s = math.inf
         self._lit_s = math.inf
         self.fault = ""
+        # The lights and barriers have been seen to work since the controller started.
+        self.is_tried = False
 
     def see(self, now_s: float, contacts: CrossingContacts) -> None:
         self._now_s, self._contacts = now_s, contacts
@@ -41,6 +43,7 @@ class Road:
         elif self.phase == "opening" and contacts.up and not contacts.down:
             self.phase = "open"
         self.fault = self._find_fault() or ("" if self.is_shut else self.fault)
+        self.is_tried |= self.is_shut
 
     def close(self) -> None:
         if self.phase != "closing":
