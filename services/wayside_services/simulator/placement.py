@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from wayside.routes.strike_in import wait_to_put_on_s
 from wayside.runtime.device import Inputs
 from wayside.scenario.trains import TrainRun, consist_of, fitted_cars, is_put_on
 from wayside.site.layout import Layout
@@ -35,6 +36,11 @@ def put_on(world: World, run: TrainRun, inputs: Inputs) -> Train | None:
             world.gather_faults()
         return None
     if any(inputs.read(SECTION, section).state != "disturbed" for section in sections):
+        world.disturbed_since_s.pop(run.id, None)
+        return None
+    # The disturbed sections close any road that the train will stand across.
+    since_s = world.disturbed_since_s.setdefault(run.id, world.now_s)
+    if world.now_s < since_s + wait_to_put_on_s(world.layout, sections):
         return None
     _restore_heads(world, run.id)
     return train
@@ -63,6 +69,7 @@ def legs_behind(layout: Layout, leg: Leg, tail_m: float) -> Iterator[Leg]:
 
 
 def _restore_heads(world: World, train: str) -> None:
+    world.disturbed_since_s.pop(train, None)
     for head in world.heads_out_of_use.pop(train, ()):
         ask_for_reset(world, {one.id for one in world.layout.sections.beside[head] if one})
         world.gather_faults()

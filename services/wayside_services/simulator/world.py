@@ -51,6 +51,8 @@ class World:
     timekeepers: dict[str, Timekeeper] = field(default_factory=dict)
     # For each train that is being put on the track, the heads that its crew has loosened.
     heads_out_of_use: dict[str, list[str]] = field(default_factory=dict)
+    # And since when its sections have been disturbed by that.
+    disturbed_since_s: dict[str, float] = field(default_factory=dict)
     parts: list["Part"] = field(default_factory=list)
 
     @cached_property
