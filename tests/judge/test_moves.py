@@ -4,7 +4,10 @@ import pytest
 
 from tests.support.following import run_trains
 from tests.support.railways import train
-from tests.support.run_round import HAULED, station
+from tests.support.roads import ROAD, single_site
+from tests.support.run_round import HAULED, signal, station
+from wayside.site.layout import Layout
+from wayside.site.model import Site
 from wayside.wire.terminals.axles import SectionState
 from wayside_services.judge import judge
 
@@ -50,7 +53,7 @@ def test_a_locomotive_runs_round_and_no_count_is_lost():
 def test_a_joiner_that_never_comes_fails_the_run(monkeypatch):
     monkeypatch.setattr(judge, "STALL_S", 30.0)
     host = train("T", "West", "East", via=[{"at": "P", "attach": "J"}])
-    jam = {"at_s": 0, "fault": "stuck_coil", "target": "east@170"}
+    jam = {"at_s": 0, "fault": "loose_coil", "target": "east@170"}
     outcome = run_trains(station(), host, train("J", "East", "T", at_s=60), faults=[jam])
     assert outcome.failures == [
         "T never arrived; it is on main",
@@ -66,3 +69,10 @@ def test_a_fitted_train_turns_in_a_platform():
     assert outcome.passed, outcome.failures
     assert [stop.platform for stop in outcome.stops] == ["P"]
     assert [call.at for call in outcome.trains[0].calls] == ["P"]
+
+
+def test_a_train_is_put_on_across_a_road_only_once_that_is_closed():
+    site = single_site(signals=[signal("S", "line", 415, "up")])
+    outcome = run_trains(Layout(Site.model_validate(site)), train("T", "S", "East", cars=1))
+    assert outcome.passed, outcome.failures
+    assert outcome.trains[0].started_s > ROAD["warning_s"]

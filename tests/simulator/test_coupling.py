@@ -13,9 +13,17 @@ from wayside.wire.terminals.signalling import LAMP, SignalAspect
 from wayside.wire.terminals.truth import TRAIN_TRUTH
 from wayside.wire.wiring import SIMULATOR, Wiring
 from wayside_services.host.build import builder
+from wayside_services.simulator.device import Simulator
 
 # The line is laid in pieces of this length, and signal A stands on the last of them.
 PIECE_M, PIECES = 20, 10
+
+
+def unplanned(setup, scenario):
+    """The loader would refuse a split over a head, but a train can stop short of its mark."""
+    simulator = Simulator(setup, scenario)
+    simulator.world.plans = {}
+    return simulator
 
 
 class Line:
@@ -55,7 +63,8 @@ class Line:
         scenario = scenario_of(*runs, maintainer=False)
         wiring = Wiring(self.layout)
         counters = [name for name in wiring.devices if name.kind.startswith("axle-")]
-        bus = self.bus = MemoryBus(wiring, [SIMULATOR, *counters], builder(scenario))
+        build = builder(scenario, {"simulator": lambda setup: unplanned(setup, scenario)})
+        bus = self.bus = MemoryBus(wiring, [SIMULATOR, *counters], build)
         bus.run_for(3)
         self.states = set()
         bus.watchers.append(self._note)

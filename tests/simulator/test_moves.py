@@ -14,7 +14,10 @@ from wayside_services.simulator.view import VIEWS
 
 def bench(clear, *runs, layout=None, **more):
     by_hand = ({"dispatched": False} | run for run in runs)
-    return Bench(layout or station(), scenario_of(*by_hand, **more), clear)
+    line = Bench(layout or station(), scenario_of(*by_hand, **more), clear)
+    # Nothing is planned, so that a train can be asked for what the loader would refuse.
+    line.world.plans = {}
+    return line
 
 
 def extent(line, name):

@@ -7,6 +7,7 @@ left out: the entry signal is held at proceed.
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from wayside.routes.berths import STOP_SHORT_M
 from wayside.runtime.device import CYCLE_S, Device, Setup
 from wayside.runtime.memory import MemoryBus
 from wayside.scenario.model import SCENARIO_FORMAT, Scenario
@@ -26,7 +27,7 @@ from wayside_services.host.build import builder
 from wayside_services.measure.bench import made_up_layout
 from wayside_services.simulator.admission import Admission
 from wayside_services.simulator.device import Simulator
-from wayside_services.simulator.handling import LIMIT_SHARE, STOP_SHORT_M
+from wayside_services.simulator.handling import LIMIT_SHARE
 from wayside_services.simulator.movement import Movement
 from wayside_services.simulator.train import Train
 from wayside_services.simulator.train_driver import TrainDrivers

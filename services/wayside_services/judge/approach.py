@@ -10,13 +10,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from wayside.routes.berths import STOP_SHORT_M
 from wayside.routes.timings import Timings
 from wayside.scenario.physics import Physics
 from wayside.stock.consist import Consist
 from wayside_services.interlocking.aspects import RouteSpeeds
 from wayside_services.judge.trace import Passing, Sample, Trace
 from wayside_services.simulator.admission import SETTING_S
-from wayside_services.simulator.handling import STOP_SHORT_M, Handling
+from wayside_services.simulator.handling import Handling
 
 
 @dataclass(frozen=True)

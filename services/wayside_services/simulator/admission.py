@@ -2,22 +2,24 @@
 
 from collections import deque
 
+from wayside.routes.berths import STOP_SHORT_M
 from wayside.routes.network import network_of
 from wayside.runtime.device import CYCLES_PER_S, Inputs, Step
 from wayside.scenario import trains
 from wayside.stock.consist import Consist
 from wayside.track.graph import Heading
+from wayside.wire.terminal import SITE
 from wayside.wire.terminals.operator import NEW_TRAIN
 from wayside.wire.terminals.signalling import LAMP
-from wayside.wire.terminals.traffic import Call
+from wayside.wire.terminals.traffic import BERTHS
 from wayside.wire.terminals.truth import TIMEKEEPING, TRAIN_TRUTH, TrainState, TrainTruth
 from wayside_services.simulator import coupling
 from wayside_services.simulator.bookings import Bookings
-from wayside_services.simulator.handling import STOP_SHORT_M
 from wayside_services.simulator.maintainer import ask_for_reset
 from wayside_services.simulator.movement import is_way_in_blocked, sections_under
 from wayside_services.simulator.outlook import speed_past_mps
-from wayside_services.simulator.placement import put_on
+from wayside_services.simulator.placement import put_on, restore_heads
+from wayside_services.simulator.radio_call import first_call
 from wayside_services.simulator.train import Leg, Train
 from wayside_services.simulator.world import Part, Stage, World
 
@@ -117,11 +119,13 @@ class Admission(Part):
 
     def _serve(self, origin: str, inputs: Inputs) -> None:
         world, queue = self.world, self._queues[origin]
+        if len(queue) > 1:
+            self._let_pass(queue, inputs.read(BERTHS, SITE).next_in)
         if origin in self._entering or world.now_s < self._free_at_s.get(origin, 0.0):
             return
         run = queue[0]
         if run.id not in world.calls:
-            world.calls[run.id] = self._first_call(run)
+            world.calls[run.id] = first_call(world, run)
             self._queues_changed = True
         if trains.is_put_on(run, world.layout):
             train = put_on(world, run, inputs)
@@ -134,21 +138,17 @@ class Admission(Part):
             if not queue:
                 del self._queues[origin]
 
-    def _first_call(self, run: trains.TrainRun) -> Call:
-        layout = self.world.layout
-        via = trains.waypoints_of(run, layout)
-        # It must have its first route to be put on at all.
-        stops = (one.at for one in via[trains.is_put_on(run, layout) :] if one.timed)
-        return Call(
-            train=run.id,
-            length_m=trains.consist_of(run, layout).length_m,
-            destination=run.destination,
-            next_signal=trains.first_signal(run, layout),
-            via=tuple(waypoint.at for waypoint in via),
-            waiting=True,
-            held_at=next(stops, None),
-            dispatched=run.dispatched,
-        )
+    def _let_pass(self, queue: deque[trains.TrainRun], next_in: tuple[str, ...]) -> None:
+        """A train that others wait for may be called out of its turn, or there is deadlock."""
+        first = queue[0]
+        called = next((run for run in queue if run.id in next_in), first) if next_in else first
+        if called is not first:
+            self.world.calls.pop(first.id, None)
+            self._off_since_s.pop(first.origin, None)
+            restore_heads(self.world, first.id)
+            queue.remove(called)
+            queue.appendleft(called)
+            self._queues_changed = True
 
     def _let_in(self, run: trains.TrainRun, inputs: Inputs) -> Train | None:
         layout = self.world.layout

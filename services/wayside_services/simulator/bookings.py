@@ -9,7 +9,7 @@ from wayside.errors import InputError
 from wayside.files.record import Record
 from wayside.logs import log
 from wayside.scenario.train_checks import checked_trains
-from wayside.scenario.trains import TrainRun
+from wayside.scenario.trains import TrainRun, is_portion
 from wayside.wire.terminals.operator import NewTrain
 from wayside_services.simulator.traffic import TrafficSource
 from wayside_services.simulator.world import World
@@ -21,13 +21,12 @@ class Bookings:
     """A portion is never due: it begins when its host detaches it."""
 
     def __init__(self, world: World) -> None:
-        self._world = world
+        self._world, layout = world, world.layout
         self._order = count()
         self._timetable: list[tuple[float, int, TrainRun]] = []
         self.unfinished: set[str] = set()
         self._listed = {run.id: run for run in world.scenario.trains}
-        stops = (stop for run in world.scenario.trains for stop in run.via)
-        self._portions = {stop.detach.train for stop in stops if stop.detach is not None}
+        self._portions = {name for name, run in self._listed.items() if is_portion(run, layout)}
         self._booked = set(self._listed)
         self._names = (f"T{number}" for number in count(1))
         self._book_the_scenario()
@@ -54,8 +53,8 @@ class Bookings:
         try:
             if name in self.unfinished:
                 raise InputError(f"train {name!r} has not finished its journey")
-            if name in self._portions:
-                raise InputError(f"{name!r} is the id of a portion in the scenario")
+            if name in self._world.plans:
+                raise InputError(f"train {name!r} has moves in the scenario; choose another id")
             if asked.origin and asked.destination:
                 ends = {"from": asked.origin, "to": asked.destination}
                 given = {"id": name, "cars": cars, "dispatched": asked.dispatched}

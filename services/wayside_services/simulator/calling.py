@@ -2,17 +2,18 @@
 
 import math
 
+from wayside.routes.berths import STOP_SHORT_M, Berth
+from wayside.routes.network import network_of
 from wayside.routes.platforms import STARTER_WITHIN_M
-from wayside.scenario.trains import Waypoint, fitted_cars
-from wayside_services.simulator.berths import Berth
-from wayside_services.simulator.handling import NEAR_ENOUGH_M, STOP_SHORT_M
+from wayside.scenario.trains import Waypoint, fitted_cars, joins
+from wayside_services.simulator.handling import NEAR_ENOUGH_M
 from wayside_services.simulator.itinerary import Itinerary
 from wayside_services.simulator.lookout import Vehicles
 from wayside_services.simulator.moves import (
     TURN_ROUND_S,
     Moves,
-    can_turn_at_buffer_stop,
-    can_turn_here,
+    signal_if_turned,
+    starter_from_buffer_stop,
     work_s,
 )
 from wayside_services.simulator.outlook import Outlook, Sighting
@@ -43,6 +44,7 @@ class Calling:
         self._berth: Berth | None = None
         # Whether it wants its route out of that stop.
         self.is_ready = False
+        self._host = train.run.destination if joins(train.run, world.layout) else None
         self._moves = Moves(world, train, self.itinerary.via)
         # A portion is at the place where it was detached, wherever in the train it was.
         self._starts_at = train.detached_at
@@ -52,6 +54,7 @@ class Calling:
         self._is_leaving = bool(train.detached_from)
         # It is then kept there by the signal ahead.
         self.waits_for_starter = False
+        self._turns_at_s: float | None = None
         self.cannot_turn = False
         # While a detach or an attach is overdue: the place, and why.
         self.delayed: tuple[str, str] | None = None
@@ -70,7 +73,7 @@ class Calling:
 
     def is_to_join(self, ahead: Vehicles | None) -> bool:
         """Whether these are its host, and it has nothing to do first."""
-        is_host = ahead is not None and ahead.train.id == self._train.run.destination
+        is_host = ahead is not None and ahead.train.id == self._host
         return is_host and not self.itinerary.has_stops_left
 
     def stop_m(self, outlook: Outlook, ahead: Vehicles | None = None) -> float:
@@ -185,7 +188,8 @@ class Calling:
             return self._turn_in_place(leave_at_s, outlook)
         if now_s < leave_at_s:
             self.waits_until_s = leave_at_s
-            was_ready, self.is_ready = self.is_ready, now_s >= leave_at_s - READY_BEFORE_S
+            signal = outlook.signals[0].signal if outlook.signals else None
+            was_ready, self.is_ready = self.is_ready, now_s >= self._ready_s(leave_at_s, signal)
             return self.is_ready != was_ready
         is_at_platform = self.itinerary.is_at_platform(via[0])
         self._is_leaving = is_at_platform or berth is not None
@@ -213,21 +217,25 @@ class Calling:
     def _turn_in_place(self, leave_at_s: float, outlook: Outlook) -> bool:
         """It turns a little before its time, so as to call for its route from the other end."""
         world, train = self._world, self._train
+        if self._turns_at_s is None:
+            signal = signal_if_turned(world, train, outlook)
+            self.cannot_turn = signal is None
+            earliest_s = self._moves.free_at_s + TURN_ROUND_S
+            self._turns_at_s = max(earliest_s, self._ready_s(leave_at_s, signal))
         if self.cannot_turn:
             return False
         self.waits_until_s = leave_at_s
-        if world.now_s < max(self._moves.free_at_s + TURN_ROUND_S, leave_at_s - READY_BEFORE_S):
+        if world.now_s < self._turns_at_s:
             return False
-        faces_buffers = not outlook.signals and outlook.stop_m < math.inf
-        self.cannot_turn = not can_turn_here(world, train) and not (
-            faces_buffers and can_turn_at_buffer_stop(world, train, outlook)
-        )
-        if not self.cannot_turn:
-            train.reverse()
-            self._tick_off(train.nose_m)
-            self.itinerary.turn()
-            self._stays_until_s, self._is_leaving = leave_at_s, True
+        train.reverse()
+        self._tick_off(train.nose_m)
+        self.itinerary.turn()
+        self._turns_at_s, self._stays_until_s, self._is_leaving = None, leave_at_s, True
         return True
+
+    def _ready_s(self, leave_at_s: float, signal: str | None) -> float:
+        """When to ask for the route from a signal, which may have a road to close first."""
+        return leave_at_s - READY_BEFORE_S - network_of(self._world.layout).closing_s(signal)
 
     def _stops_again_by(self, signal: str) -> bool:
         """It is then given no route from that signal until it has drawn up to its next stop."""
@@ -263,7 +271,7 @@ class Calling:
         return True
 
     def _turn_back(self, outlook: Outlook) -> None:
-        self.cannot_turn = not can_turn_at_buffer_stop(self._world, self._train, outlook)
+        self.cannot_turn = starter_from_buffer_stop(self._world, self._train, outlook) is None
         if not self.cannot_turn:
             self._train.reverse()
             if self.itinerary.via and self.itinerary.via[0].at == outlook.end:

@@ -4,12 +4,12 @@ import math
 from collections import deque
 from collections.abc import Iterator
 
+from wayside.routes.berths import Berth, berth_before, berth_in
 from wayside.routes.platforms import platforms_by_name
 from wayside.routes.protection import Surroundings
 from wayside.scenario.trains import Waypoint, waypoints_of
 from wayside.site.layout import Layout
 from wayside.track.platforms import Platform
-from wayside_services.simulator.berths import Berth, berth_before, berth_in
 from wayside_services.simulator.outlook import Outlook
 from wayside_services.simulator.train import Train
 

@@ -1,11 +1,13 @@
 """A train's work at a stop: detaching a portion, being joined, and having room to turn."""
 
+import math
 from collections import deque
+from contextlib import suppress
 
-from wayside.routes.network import STAND_OFF_M, first_with_room, section_before, starters_from
+from wayside.routes.network import STAND_OFF_M, first_with_room, starters_from
+from wayside.routes.turning import CannotTurn, signal_once_turned
 from wayside.scenario.trains import Waypoint
 from wayside_services.simulator.coupling import why_not_parted
-from wayside_services.simulator.movement import leg_after
 from wayside_services.simulator.outlook import Outlook
 from wayside_services.simulator.train import Train
 from wayside_services.simulator.world import World
@@ -68,27 +70,21 @@ class Moves:
         return why_not_parted(self._train, portion) or waits
 
 
-def can_turn_at_buffer_stop(world: World, train: Train, outlook: Outlook) -> bool:
-    """Not if it would then have no signal ahead of it, or points before that."""
+def starter_from_buffer_stop(world: World, train: Train, outlook: Outlook) -> str | None:
+    """None if the train would have no signal ahead of it once turned, or points before that."""
     starters = starters_from(world.layout, outlook.legs[-1].heading)
     # Vehicles may keep it from the buffers.
     further_m = max(outlook.stop_m - train.nose_m - STAND_OFF_M, 0.0)
-    return first_with_room(starters, train.length_m + further_m) is not None
+    starter = first_with_room(starters, train.length_m + further_m)
+    return None if starter is None else starter.signal
 
 
-def can_turn_here(world: World, train: Train) -> bool:
-    """Whether its tail is behind a signal for the way back, and in the section before that."""
-    layout, tail_m = world.layout, train.tail_m
-    if tail_m < train.legs[0].start_m:
-        return False
-    # Mirrored about the tail, which so keeps its place on the line.
-    leg = next(leg for leg in train.legs if leg.end_m > tail_m).mirrored(2 * tail_m)
-    section = layout.sections.at(leg.heading.track, leg.track_m(tail_m))
-    for _ in layout.graph.tracks:
-        for signal in layout.signals_on[leg.heading]:
-            if leg.line_m(signal.at_m) >= tail_m:
-                return section_before(layout, signal.id) == section.id
-        if (onward := leg_after(world, leg)) is None:
-            break
-        leg = onward[1]
-    return False
+def signal_if_turned(world: World, train: Train, outlook: Outlook) -> str | None:
+    """The signal that would hold it once it had turned where it stands, if any would."""
+    leg = train.legs[-1]
+    with suppress(CannotTurn):
+        return signal_once_turned(
+            world.layout, leg.heading, leg.track_m(train.nose_m), train.length_m
+        )
+    faces_buffers = not outlook.signals and outlook.stop_m < math.inf
+    return starter_from_buffer_stop(world, train, outlook) if faces_buffers else None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from wayside.routes.berths import STOP_SHORT_M, berth_before
 from wayside.routes.strike_in import wait_to_put_on_s
 from wayside.runtime.device import Inputs
 from wayside.scenario.trains import TrainRun, consist_of, fitted_cars, is_put_on
@@ -10,8 +11,6 @@ from wayside.track.graph import Heading
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.traffic import BERTHS
-from wayside_services.simulator.berths import berth_before
-from wayside_services.simulator.handling import STOP_SHORT_M
 from wayside_services.simulator.maintainer import ask_for_reset
 from wayside_services.simulator.movement import sections_under
 from wayside_services.simulator.train import Leg, Train
@@ -26,7 +25,7 @@ def put_on(world: World, run: TrainRun, inputs: Inputs) -> Train | None:
     disturbed until the train has left them and the maintainer has reset them.
     """
     if run.id not in inputs.read(BERTHS, SITE).trains:
-        _restore_heads(world, run.id)
+        restore_heads(world, run.id)
         return None
     train = _standing_at(world, run)
     sections = sections_under(world, train)
@@ -42,7 +41,7 @@ def put_on(world: World, run: TrainRun, inputs: Inputs) -> Train | None:
     since_s = world.disturbed_since_s.setdefault(run.id, world.now_s)
     if world.now_s < since_s + wait_to_put_on_s(world.layout, sections):
         return None
-    _restore_heads(world, run.id)
+    restore_heads(world, run.id)
     return train
 
 
@@ -68,7 +67,7 @@ def legs_behind(layout: Layout, leg: Leg, tail_m: float) -> Iterator[Leg]:
         yield leg
 
 
-def _restore_heads(world: World, train: str) -> None:
+def restore_heads(world: World, train: str) -> None:
     world.disturbed_since_s.pop(train, None)
     for head in world.heads_out_of_use.pop(train, ()):
         ask_for_reset(world, {one.id for one in world.layout.sections.beside[head] if one})

@@ -2,8 +2,9 @@
 
 from wayside.runtime.device import CYCLES_PER_S, Inputs, Step
 from wayside.wire.terminal import SITE
-from wayside.wire.terminals.traffic import RADIO, Call, Radio
+from wayside.wire.terminals.traffic import RADIO, Call
 from wayside.wire.terminals.truth import TIMEKEEPING, Timekeeping
+from wayside_services.simulator.radio_call import radio_of
 from wayside_services.simulator.world import Part, Stage, World
 
 # So that a panel that has just started soon knows each train's timetable.
@@ -23,7 +24,7 @@ class RadioLink(Part):
         calls, queues = self.world.calls, self.world.queues
         if (calls, queues) != self._sent:
             self._sent = dict(calls), queues
-            step.set(RADIO, SITE, Radio(heard=True, calls=tuple(calls.values()), queues=queues))
+            step.set(RADIO, SITE, radio_of(self.world))
 
 
 class TimekeepingLink(Part):

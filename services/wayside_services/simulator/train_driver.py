@@ -2,14 +2,14 @@
 
 import math
 
+from wayside.routes.berths import STOP_SHORT_M
 from wayside.routes.protection import Surroundings
 from wayside.runtime.device import CYCLES_PER_S, Inputs, Step
-from wayside.scenario.trains import first_signal, is_put_on
+from wayside.scenario.trains import first_signal
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.signalling import LAMP, SIGHT_ASPECTS, SignalAspect
-from wayside.wire.terminals.traffic import Call
 from wayside_services.simulator.calling import Calling, has_drawn_up
-from wayside_services.simulator.handling import NEAR_ENOUGH_M, STOP_SHORT_M, Handling
+from wayside_services.simulator.handling import NEAR_ENOUGH_M, Handling
 from wayside_services.simulator.lookout import Lookout
 from wayside_services.simulator.movement import is_way_in_blocked
 from wayside_services.simulator.outlook import (
@@ -21,6 +21,7 @@ from wayside_services.simulator.outlook import (
     speed_past_mps,
     warning_from,
 )
+from wayside_services.simulator.radio_call import call_of
 from wayside_services.simulator.train import Train
 from wayside_services.simulator.world import Part, Stage, World
 
@@ -209,7 +210,7 @@ class TrainDriver:
         """Nothing detects a nose that is over an open end, so a train could be sent out into it."""
         train, layout = self.train, self._world.layout
         overhangs = 0 < train.nose_m <= train.axle_offsets_m[0]
-        if not overhangs or train.reversals or is_put_on(train.run, layout):
+        if not overhangs or train.reversals or train.run.origin not in layout.entry_signals:
             return False
         signal = first_signal(train.run, layout)
         is_at_stop = speed_past_mps(inputs.read(LAMP, signal)) == 0
@@ -251,7 +252,7 @@ class TrainDriver:
         if train.nose_m <= train.legs[0].start_m:
             self._ceiling_mps = min(self._ceiling_mps, outlook.limits[0].speed_mps)
         self._ahead = [limit for limit in self._ahead if limit.speed_mps < self._ceiling_mps]
-        self._call(outlook)
+        world.calls[train.id] = call_of(world, train, itinerary, outlook, self._calling.is_ready)
 
     def _allow_for_falls(self, outlook: Outlook) -> None:
         """Those that the train can be on before it has braked from its speed, however steep."""
@@ -259,21 +260,6 @@ class TrainDriver:
         handling.allow_for(slopes.steepest_fall(outlook.legs, train.tail_m, math.inf))
         far_m = outlook.renew_at_m + handling.reach_m(max(self._top_mps, train.speed_mps))
         handling.allow_for(slopes.steepest_fall(outlook.legs, train.tail_m, far_m))
-
-    def _call(self, outlook: Outlook) -> None:
-        train, itinerary = self.train, self._calling.itinerary
-        next_signal = outlook.signals[0].signal if outlook.signals else None
-        self._world.calls[train.id] = Call(
-            train=train.id,
-            length_m=train.length_m,
-            destination=train.run.destination,
-            next_signal=next_signal,
-            next_end=None if outlook.signals else outlook.end,
-            via=itinerary.beyond_next_signal(),
-            trail=outlook.trail(),
-            held_at=itinerary.held_at(next_signal, self._calling.is_ready),
-            dispatched=train.run.dispatched,
-        )
 
     def _work_the_controls(self) -> None:
         train, handling = self.train, self._handling

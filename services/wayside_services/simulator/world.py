@@ -8,6 +8,7 @@ from hashlib import blake2b
 
 from wayside.runtime.device import Inputs, Step
 from wayside.scenario.model import Scenario
+from wayside.scenario.plans import Plan, plans_of
 from wayside.scenario.trains import TrainRun, consist_of, waypoints_of
 from wayside.site.layout import Layout
 from wayside.stock.consist import Consist
@@ -58,6 +59,10 @@ class World:
     @cached_property
     def slopes(self) -> Slopes:
         return Slopes(self.layout)
+
+    @cached_property
+    def plans(self) -> dict[str, Plan]:
+        return plans_of(self.scenario.trains, self.layout)
 
     @cached_property
     def lamps_on(self) -> dict[Heading, list[Signal]]:

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 from wayside.formats.notes import IDS_SHOWN
 from wayside.scenario.model import Scenario
+from wayside.scenario.named_turns import turn_warnings
+from wayside.scenario.plans import plans_of
 from wayside.scenario.trains import DEFAULT_CARS, consist_of
 from wayside.site.layout import Layout
 from wayside.stock.consist import Consist, plain_cars
@@ -17,15 +19,20 @@ _SLACK = 1e-6
 def train_warnings(scenario: Scenario, layout: Layout) -> list[str]:
     """Each way in which trains are outside what the proof assumes; then each stock's notes."""
     trains_by_cause: dict[str, list[str]] = {}
+    plans = plans_of(scenario.trains, layout)
     for run in scenario.trains:
-        for cause in outside_the_proof(consist_of(run, layout), layout, run.physics.brake_factor):
+        # A train that splits or joins is another train afterwards.
+        consists = plans[run.id].consists if run.id in plans else [consist_of(run, layout)]
+        factor = run.physics.brake_factor
+        causes = (cause for one in consists for cause in outside_the_proof(one, layout, factor))
+        for cause in dict.fromkeys(causes):
             trains_by_cause.setdefault(cause, []).append(run.id)
     warnings = [f"{_named(trains)}: {cause}" for cause, trains in trains_by_cause.items()]
     if scenario.traffic:
-        causes = outside_the_proof(plain_cars(DEFAULT_CARS), layout)
-        warnings += (f"each train of the traffic: {cause}" for cause in causes)
+        plain = outside_the_proof(plain_cars(DEFAULT_CARS), layout)
+        warnings += (f"each train of the traffic: {cause}" for cause in plain)
     notes = (note for run in scenario.trains if run.stock for note in stock_notes(run.stock))
-    return [*warnings, *dict.fromkeys(notes)]
+    return [*warnings, *turn_warnings(scenario.trains), *dict.fromkeys(notes)]
 
 
 def stock_notes(stock: Stock) -> list[str]:
