@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.panel import chromium, click, command_sent, panel_bench, tab, thing
+from tests.support.panel import chromium, click, panel_bench, press, set_route, shows, tab, thing
 from wayside.site.layout import Layout
 from wayside.site.model import Site
 from wayside.wire.terminals.axles import SECTION
@@ -32,23 +32,6 @@ def page(browser, bench):
     with tab(browser, bench.link) as page:
         shows(page, "section", "Z1", "clear")
         yield page
-
-
-def shows(page, kind, name, state):
-    expect(thing(page, kind, name)).to_have_attribute("data-state", re.compile(f"^({state})$"))
-
-
-def set_route(page, entry, exit_kind, exit_name):
-    page.keyboard.press("Escape")
-    click(page, "signal", entry)
-    expect(thing(page, exit_kind, exit_name)).to_have_class(re.compile("exit"))
-    with command_sent(page):
-        click(page, exit_kind, exit_name)
-
-
-def press(page, label, within="#inspector"):
-    with command_sent(page):
-        page.locator(within).get_by_role("button", name=label, exact=True).click()
 
 
 def test_a_signaller_adds_a_train_and_routes_it_to_the_branch(bench, page):

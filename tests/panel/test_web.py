@@ -32,7 +32,7 @@ def bench():
         yield bench
 
 
-@pytest.mark.parametrize("path", ["api/requests", "api/faults", "api/trains"])
+@pytest.mark.parametrize("path", ["api/requests", "api/chains", "api/faults", "api/trains"])
 def test_commands_need_the_token_and_our_own_origin(idle, path):
     assert call(idle.url + path, ROUTE)[0] == 401
     assert idle.post(path, ROUTE, Authorization="Bearer wrong")[0] == 401
@@ -56,6 +56,9 @@ def test_on_loopback_it_answers_to_no_other_name(idle):
         ("api/requests", b" " * 20_000, 413, "too long"),
         ("api/requests", {"action": "fly", "target": "A"}, 400, "action"),
         ("api/requests", {**ROUTE, "target": "West-B"}, 400, "did you mean 'West-A'"),
+        ("api/chains", {"routes": []}, 400, "routes"),
+        ("api/chains", {"routes": ["West-B"]}, 400, "did you mean 'West-A'"),
+        ("api/chains", {"routes": ["A-Main", "West-A"]}, 400, "does not start where A-Main ends"),
         ("api/faults", {"kind": "jammed_points", "target": "H1"}, 400, "unknown points"),
         ("api/faults", {"kind": "cut_wire", "target": "operator/panel/faults"}, 400, "kept whole"),
         ("api/trains", {"origin": "Main", "destination": "Branch"}, 400, "no routes lead"),
@@ -74,6 +77,7 @@ def test_bad_input_gets_its_cause(idle, path, body, status, words):
 def test_nothing_is_sent_while_the_bus_is_quiet(bench):
     bench.observer.live = False
     assert bench.post("api/requests", ROUTE)[0] == 503
+    assert bench.post("api/chains", {"routes": ["West-A", "A-Main"]})[0] == 503
     assert bench.post("api/faults", {"kind": "jammed_points", "target": "P1"})[0] == 503
     assert bench.get("healthz") == {"live": False}
     bench.observer.live = True

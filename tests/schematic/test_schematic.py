@@ -223,3 +223,49 @@ def test_tracks_joined_at_random_are_still_drawn_whole(seed):
     }
     layout = layout_of(tracks, geometry, heads=heads, **nodes)
     assert check(layout) == draw(layout)
+
+
+def road_over(*spots):
+    first, *also = ({"track": track, "at_m": at_m} for track, at_m in spots)
+    return {"id": "Lane", **first, "also": also, "worked_by": "route"}
+
+
+def test_the_town_has_straight_roads_and_arrows_that_point_the_way_of_running():
+    layout = load_layout(SITES["town"])
+    drawing = check(layout)
+    assert [road["id"] for road in drawing["level_crossings"]] == list(layout.level_crossings)
+    assert all(road["bottom"] > ROW for road in drawing["level_crossings"])
+    ways = {name: track.direction for name, track in layout.graph.tracks.items() if track.direction}
+    assert {(arrow["track"], arrow["angle"]) for arrow in drawing["arrows"]} == {
+        (name, 0 if way == "up" else 180) for name, way in ways.items()
+    }
+    texts = {label["id"]: label["text"] for label in drawing["labels"]}
+    assert (texts["W5"], texts["High"], texts["W1"]) == ("Up Home", "High Street", "W1")
+    assert named(drawing, "platform") == {"P1", "P2"}
+
+
+def test_a_road_that_one_line_meets_twice_is_drawn_twice():
+    joint = {"a": "a.end", "b": "b.begin"}
+    signal = {"id": "S", "track": "a", "at_m": 100, "direction": "up"}
+    layout = layout_of(
+        {"a": 900, "b": 900},
+        joints=[joint],
+        signals=[signal],
+        settings={"place_heads": True},
+        level_crossings=[road_over(("a", 600), ("b", 400))],
+    )
+    one, other = check(layout)["level_crossings"]
+    assert one["y"] == other["y"] and other["x"] - one["x"] > 40
+
+
+def test_serial_numbers_are_cut_to_the_digits_that_tell_them_apart():
+    ends = [{"id": "n1201668353", "at": "t.begin"}, {"id": "n7201678353", "at": "t.end"}]
+    labels = check(layout_of({"t": 500}, ends=ends))["labels"]
+    assert {one["text"] for one in labels if one["kind"] == "end"} == {"…68353", "…78353"}
+
+
+def test_names_in_larger_type_keep_apart():
+    (far,) = draw(load_layout(SITES["town"]), [2.0])["far_labels"]
+    boxes = [around(label["x"], label["y"], label["width"], 23) for label in far["labels"]]
+    assert len(boxes) > 15
+    assert not any(one.meets(other) for one, other in combinations(boxes, 2))

@@ -1,6 +1,7 @@
 """A panel on a railway whose time moves only when the test says so, and a real Chromium."""
 
 import json
+import re
 import shutil
 import threading
 import urllib.error
@@ -155,3 +156,25 @@ def command_sent(page):
     with page.expect_response(lambda answer: answer.request.method == "POST") as sent:
         yield
     assert sent.value.status == 202, sent.value.text()
+
+
+def shows(page, kind, name, state):
+    from playwright.sync_api import expect
+
+    expect(thing(page, kind, name)).to_have_attribute("data-state", re.compile(f"^({state})$"))
+
+
+def set_route(page, entry, exit_kind, exit_name, kind=None):
+    """Two clicks, and one more between them to choose a `kind` of route."""
+    page.keyboard.press("Escape")
+    click(page, "signal", entry)
+    if kind:
+        page.locator("#kinds").get_by_role("button", name=kind).click()
+    assert "exit" in thing(page, exit_kind, exit_name).get_attribute("class").split()
+    with command_sent(page):
+        click(page, exit_kind, exit_name)
+
+
+def press(page, label, within="#inspector"):
+    with command_sent(page):
+        page.locator(within).get_by_role("button", name=label, exact=True).click()

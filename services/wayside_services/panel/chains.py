@@ -67,5 +67,5 @@ class Chain:
         elif self._to_ask:
             self._awaited = [Request(action="set_route", target=self._to_ask.pop(0))]
         else:
-            self.outcome = "info", f"The way {self._title} is accepted, every route of it"
+            self.outcome = "info", f"Every route {self._title} is accepted"
         return list(self._awaited)

@@ -71,7 +71,7 @@ class Naming:
     def _signal(self, signal: Shape) -> None:
         x, y, way = signal["x"], signal["y"], signal["way"]
         reach, near = self._reach("signal", signal["id"]), self._beside + 2
-        centres = [(x + way * dx, y - way * near) for dx in (-reach - 5, reach + 29)]
+        centres = [(x + way * dx, y - way * near) for dx in (-reach - 7, reach + 29)]
         for offset in (-24 - self._height / 2, near):
             centres += [(x + way * dx, y + way * offset) for dx in (12, reach, 24 - reach)]
         self._write("signal", signal["id"], centres)

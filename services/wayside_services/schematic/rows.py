@@ -9,6 +9,7 @@ from collections import defaultdict, deque
 from dataclasses import dataclass, field
 from itertools import accumulate, combinations
 from random import Random
+from statistics import fmean
 
 from wayside.track.groups import Groups
 from wayside_services.schematic.skeleton import Edge, Tip, Vertex
@@ -86,6 +87,8 @@ def arrange(edges: list[Edge]) -> None:
             for link in steep:
                 link.tip.run = RUN
             _spread(edges, strands)
+    if _runs_on_the_right(rows) and not any(link.above for link in links):
+        rows = {strand: -row for strand, row in rows.items()}
     for strand, row in rows.items():
         for vertex in strand.vertices:
             vertex.row = row
@@ -93,6 +96,15 @@ def arrange(edges: list[Edge]) -> None:
             edge.row = row
     for crossover in crossovers:
         _slant(crossover)
+
+
+def _runs_on_the_right(rows: dict[_Strand, int]) -> bool:
+    """Signals stand on a train's left, so they would then crowd between the two lines."""
+    rightward, leftward = (
+        [row for strand, row in rows.items() for edge in strand.edges if edge.running == way]
+        for way in (1, -1)
+    )
+    return bool(rightward and leftward) and fmean(rightward) > fmean(leftward)
 
 
 def _open_scissors(edges: list[Edge]) -> None:

@@ -68,6 +68,8 @@ class Edge:
     stops: list[tuple[float, float]] = field(default_factory=list)
     width: float = 0.0
     bare: bool = True
+    # 1 if trains only run rightward on it, and -1 if only leftward.
+    running: int = 0
 
 
 @dataclass

@@ -14,6 +14,8 @@ RUN = 40.0
 SIGNAL_WIDTH = 30.0
 PLATFORM_WIDTH = 110.0
 LEAST_WIDTH = 34.0
+# Enough to show its state, and to be clicked.
+LEAST_SECTION_WIDTH = 22.0
 
 
 def squeezed(length_m: float) -> float:
@@ -40,9 +42,11 @@ def find_stops(layout: Layout, captions: Captions, edge: Edge, stretch: float) -
     spots = [at for at in equipped_spots_m(layout, edge.track) if (at - from_m) * (to_m - at) > 0]
     spots.sort(reverse=to_m < from_m)
     rightward = Heading(edge.track, "up" if to_m > from_m else "down")
+    if direction := layout.graph.tracks[edge.track].direction:
+        edge.running = 1 if direction == rightward.direction else -1
     names = [
         {
-            one.at_m: text_width(captions.of("signal", one.id)) + 6
+            one.at_m: text_width(captions.of("signal", one.id)) + 8
             for one in signals_along(layout, heading)
         }
         for heading in (rightward, rightward.reversed())
@@ -53,8 +57,11 @@ def find_stops(layout: Layout, captions: Captions, edge: Edge, stretch: float) -
     # A signal's name stands behind its post. Those for the two ways are on opposite sides.
     x, last_m, free_above, free_below = 0.0, from_m, 0.0, 0.0
     placed: dict[float, float] = {}
+    heads_m, last_head_x = {head.at_m for head in layout.heads_on[edge.track]}, -math.inf
     for at_m in spots:
         x += stretch * squeezed(abs(at_m - last_m))
+        if at_m in heads_m:
+            x = max(x, last_head_x + LEAST_SECTION_WIDTH)
         if at_m in names[0] and (placed or edge.left.vertex.kind != "end"):
             x = max(x, free_above + names[0][at_m])
         if at_m in names[1]:
@@ -63,11 +70,13 @@ def find_stops(layout: Layout, captions: Captions, edge: Edge, stretch: float) -
             if at_m in ends_m:
                 x = max([x, *(placed[end] + PLATFORM_WIDTH for end in ends_m if end in placed)])
                 # Its deck lies below the line, where it must leave room for signals' names.
-                x = free_below = max(x, free_below)
+                x = free_below = max(x, free_below + 2)
         if at_m in names[0]:
             free_above = x + SIGNAL_WIDTH
         if at_m in names[1]:
             free_below = x + names[1][at_m]
+        if at_m in heads_m:
+            last_head_x = x
         placed[at_m], last_m = x, at_m
     x += stretch * squeezed(abs(to_m - last_m))
     if edge.right.vertex.kind != "end":

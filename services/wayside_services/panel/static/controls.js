@@ -73,9 +73,8 @@ export function points(id, desk) {
   // Those that a clip in place of detection would let a train take.
   const byClip = clip && !lie ? railway.site.routes.filter((route) => route.points[id] === clip) : [];
   return [
-    lie ? line(`Detected ${lie}.`, "good") : line(`Not detected: ${reason}.`, "warn"),
+    line(`${lie ? `Detected ${lie}` : `Not detected: ${reason}`}.${clip ? ` Clipped ${clip}.` : ""}`, lie && !clip ? "good" : "warn"),
     line(trap && `${TRAPS[trap]}: normal derails, and reverse lets a train pass.`, "quiet"),
-    line(clip && `Clipped ${clip}.`, "warn"),
     line(order && (order === "unclip" ? "Being unclipped." : `Being wound ${order} and clipped.`), "warn"),
     holds(railway, section),
     railway.site.own_interlocking && row(

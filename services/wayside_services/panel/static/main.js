@@ -100,7 +100,7 @@ function select(thing, offer = thing?.kind === "signal" && kindsFrom(thing.id)[0
   showDock();
 }
 
-const kindsFrom = (signal) => Object.keys(KINDS).filter((kind) => railway.routesFrom.get(signal)?.some((route) => route.kind === kind));
+const kindsFrom = (signal) => Object.keys(KINDS).filter((kind) => waysFrom(railway, signal, kind).size > 0);
 
 function showKinds() {
   byId("kinds").hidden = !selected?.offer || !railway.token;
