@@ -71,7 +71,8 @@ class Booking:
         """Take over routes that lead on from the train, as after a restart."""
         taken = {move.route for move in self.moves}
         while self.end is not None:
-            moves = [m for m in self.journey.moves_from(self.end) if claimed.isdisjoint(m.sections)]
+            onward = self.journey.moves_from(self.end)
+            moves = [m for m in onward if claimed.isdisjoint(m.sections & m.clear)]
             move = next((m for m in moves if m.route in routes and m.route not in taken), None)
             if move is None or self.journey.best_way(move.after) is None:
                 return

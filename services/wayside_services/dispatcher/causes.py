@@ -51,6 +51,9 @@ class Causes:
         booking = self._planner.bookings[call.train]
         if booking.stand is None:
             return Stop(signal, no_way(call))
+        if booking.stand.signal not in (signal, None):
+            # It has yet to turn.
+            return None
         if booking.awaits_berth and booking.moves:
             return Stop(signal, self._at_berth(booking))
         for index, move in enumerate(booking.due_moves()):
@@ -94,6 +97,8 @@ class Causes:
         if state is not None:
             return self._whose(f"it needs route {route}", route)
         words = self._refusals.get(route) or f"route {route} is being set"
+        if route in self._network.automatic_routes:
+            words = f"automatic signal {entry} has not cleared; the signaller may be holding it"
         return self._conflict(booking, move) or Hindrance(words)
 
     def _not_clear(self, sections: list[str], booking: Booking) -> Hindrance | None:
@@ -111,6 +116,8 @@ class Causes:
         """With a route that is not this train's, and has yet to free what this one needs."""
         status, links, row = self._status, self._network.links, move.link.row
         own = {one.route for one in booking.moves if status.routes.get(one.route) != "in_use"}
+        onward = (one.route.id for one in self._network.links_from.get(row.exit, ()))
+        own |= self._network.automatic_routes.intersection(onward)
         others = {
             name: links[name].row for name in status.routes if name in links and name not in own
         }
@@ -154,6 +161,8 @@ class Causes:
             if any(move.route == route for move in booking.moves):
                 section = section or next(iter(locked), None)
                 return Hindrance(f"{words}, which is set for {name}", name, section)
+        if route in self._network.automatic_routes:
+            return Hindrance(f"{words}, which sets itself until the signaller cancels it")
         if route in self._own_routes:
             return Hindrance(f"{words}, which no train now wants and is being cancelled")
         return Hindrance(f"{words}, which the signaller has set")

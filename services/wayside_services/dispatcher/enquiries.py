@@ -9,7 +9,7 @@ from wayside.site.layout import Layout
 from wayside.wire.terminal import SITE
 from wayside.wire.terminals.operator import REQUESTS, Answer
 from wayside.wire.terminals.traffic import RADIO, Call, Radio
-from wayside_services.dispatcher.hindrance import booked_stop
+from wayside_services.dispatcher.hindrance import booked_stop, next_move
 
 # A railway may run for months, so only the latest journeys are remembered.
 MOST_FINISHED = 1000
@@ -40,7 +40,7 @@ class Enquiries:
     def _signals_and_routes(self) -> list[str]:
         table = self._layout.site.table
         routes = network_of(self._layout).links if table is None else [row.id for row in table]
-        return [*self._layout.signals, *routes]
+        return [*self._layout.all_signals, *routes]
 
     def _note_finished(self, radio: Radio) -> None:
         before, self._calling = self._calling, [call.train for call in radio.calls]
@@ -66,6 +66,9 @@ class Enquiries:
             )
         if call is not None:
             return True, f"train {name} {_unhindered(call)}"
+        if coming := next((call for call in radio.coming if call.train == name), None):
+            host = coming.stages[0].parts_from if coming.stages else None
+            return True, f"train {name} is {f'still part of {host}' if host else 'not yet due'}"
         if name in self._finished:
             return True, f"train {name} has finished its journey"
         known = [*self._calling, *waits, *self._finished, *self._signals_and_routes()]
@@ -75,6 +78,8 @@ class Enquiries:
 
 def _unhindered(call: Call) -> str:
     signal, end = call.next_signal, call.next_end or call.destination
+    if move := next_move(call):
+        return f"needs no route for now: it {move}"
     if signal is None and (call.via or end != call.destination):
         return f"needs no route until it has made its booked stop or turned at {end}"
     if signal is None:

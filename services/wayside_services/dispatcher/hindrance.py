@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from wayside.routes.journeys import Move, Stand
-from wayside.wire.terminals.traffic import Call
+from wayside.wire.terminals.traffic import Call, Turn
 from wayside_services.dispatcher.booking import Booking
 
 
@@ -24,8 +24,31 @@ def no_way(call: Call) -> Hindrance:
 
 def booked_stop(call: Call) -> str:
     """A platform that lies before the next signal is told only as a hold at that signal."""
+    if move := next_move(call):
+        return move
     place = call.held_at if call.held_at in call.via else f"the platform before {call.held_at}"
     return f"has a booked stop at {place}"
+
+
+def next_move(call: Call) -> str | None:
+    """What a train is to do before it passes its next signal, if it is to turn, split or join."""
+    stage = call.stages[0] if call.stages else None
+    stop = call.next_signal or call.next_end
+    if stage is None:
+        return None
+    if stage.via:
+        first = stage.via[0]
+        return (
+            f"is to turn back before {stop}"
+            if isinstance(first, Turn) and first.at == stop
+            else None
+        )
+    if stage.destination != stop or not stage.section:
+        return None
+    if stage.awaits:
+        return f"is to wait in section {stage.section} until {stage.awaits} has joined it"
+    doing = f"detach {stage.detaches}" if stage.detaches else f"join {stage.joins}"
+    return f"is to {doing} in section {stage.section}"
 
 
 def other_part(booking: Booking, bookings: Mapping[str, Booking]) -> Hindrance | None:

@@ -1,15 +1,16 @@
 """Gets the interlocking to set the routes that are planned."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from dataclasses import dataclass
 
-from wayside.routes.network import Link
+from wayside.routes.network import Link, network_of
 from wayside.runtime.device import Inputs, Step
 from wayside.site.layout import Layout
 from wayside.wire.terminals.axles import SECTION
 from wayside.wire.terminals.operator import Request
 from wayside.wire.terminals.signalling import InterlockingStatus
 from wayside_services.dispatcher.booking import Booking
+from wayside_services.dispatcher.signaller import Signaller
 
 # A request that was lost or refused is made again after this, then ever more slowly.
 FIRST_RETRY_S = 1.0
@@ -37,17 +38,22 @@ class Requester:
         inputs: Inputs,
         status: InterlockingStatus,
         bookings: Iterable[Booking],
+        signaller: Signaller,
         step: Step,
     ) -> list[Request]:
         retries, self._retries = self._retries, {}
-        asked = []
+        asked, automatic = [], network_of(self._layout).automatic_routes
         for booking in bookings:
             for link in self._unset(now_s, inputs, status, booking):
-                name, locked_out = link.route.id, _is_locked_out(link, status, booking)
+                name, locked_out = link.route.id, _is_locked_out(link, status, booking, automatic)
+                # To ask for an automatic signal's route would lift the signaller's hold on it.
+                if name in automatic or name in signaller.authorised:
+                    continue
                 retry = retries.get(name)
                 if retry is None or retry.locked_out != locked_out:
                     # One that looks sure to be refused is still tried, in case it only looks so.
                     retry = _Retry(now_s + SLOWEST_RETRY_S * locked_out, FIRST_RETRY_S, locked_out)
+                retry.at_s = max(retry.at_s, signaller.idle_until_s.get(name, 0.0))
                 if now_s >= retry.at_s:
                     asked.append(Request(action="set_route", target=name))
                     retry.at_s = now_s + (SLOWEST_RETRY_S if locked_out else retry.wait_s)
@@ -83,8 +89,11 @@ class Requester:
         return unset
 
 
-def _is_locked_out(link: Link, status: InterlockingStatus, booking: Booking) -> bool:
+def _is_locked_out(
+    link: Link, status: InterlockingStatus, booking: Booking, automatic: Set[str]
+) -> bool:
     holders = {status.locked.get(section) for section in link.clear}
     # One of its own routes that is in use is still held by the train ahead.
-    own = (move.route for move in booking.moves if status.routes.get(move.route) != "in_use")
+    routes = (*(move.route for move in booking.moves), *(holders & automatic))
+    own = (name for name in routes if status.routes.get(name or "") != "in_use")
     return bool(holders - {None, *own})

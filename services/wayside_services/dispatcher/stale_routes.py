@@ -45,7 +45,7 @@ class StaleRoutes:
         wanted = [one.moves[0].link.row for one in held_up if one.moves]
         jobs: list[tuple[Action, str]] = []
         for name, state in status.routes.items():
-            if name not in self._links:
+            if name not in self._links or name in network_of(self._layout).automatic_routes:
                 continue
             row = self._links[name].row
             if state in ("setting", "set"):

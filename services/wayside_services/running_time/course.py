@@ -1,12 +1,14 @@
-"""A journey laid out along straight lines: one, and another after each turn at a buffer stop."""
+"""A journey laid out along straight lines: one, and another after each turn."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 from wayside.routes.finding import Route
-from wayside.routes.platforms import platforms_by_name
+from wayside.routes.platforms import platforms_by_name, stops_beyond
+from wayside.routes.turning import mark_short_m
 from wayside.scenario.trains import first_signal, is_put_on
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading
@@ -48,10 +50,14 @@ def courses_of(layout: Layout, journey: Journey, length_m: float) -> list[Course
     if is_put_on(run, layout):
         course.legs[:0] = reversed(list(legs_behind(layout, course.legs[0], start_m - length_m)))
     courses = [course]
+    places = pairwise(["", *(waypoint.at for waypoint in run.via)])
+    turns = (before for (before, _), one in zip(places, run.via, strict=True) if one.turn)
     for number, move in enumerate(journey.way, 1):
         route, is_last = move.link.route, number == len(journey.way)
         _follow(layout, course, route)
-        if route.to_end or is_last:
+        if not route.to_end and move.after.signal not in (route.exit, None):
+            courses.append(course := _turned_at(layout, course, route, length_m, next(turns)))
+        elif route.to_end or is_last:
             course.stops.append(_last_stop(layout, course, route, length_m))
         if route.to_end and not is_last:
             course = _course_on(layout, course.legs[-1].heading.reversed())
@@ -113,6 +119,26 @@ def _last_stop(layout: Layout, course: Course, route: Route, length_m: float) ->
     heading = Heading(signal.track, signal.direction)
     leg = next(leg for leg in reversed(course.legs) if leg.heading == heading)
     return Spot(route.exit, leg.line_m(signal.at_m) - STOP_SHORT_M)
+
+
+def _turned_at(
+    layout: Layout, course: Course, route: Route, length_m: float, before: str
+) -> Course:
+    """End a course at its route's exit signal, and begin the next where the tail then is.
+
+    A train that has called at the platform just `before` draws up to the signal.
+    """
+    stop, platform = (
+        _last_stop(layout, course, route, length_m),
+        platforms_by_name(layout).get(before),
+    )
+    nose_m = stop.nose_m
+    if platform is None or stop.name not in stops_beyond(layout, platform):
+        nose_m += STOP_SHORT_M - mark_short_m(layout, stop.name, stop.name, length_m)
+    course.stops.append(Spot(stop.name, nose_m))
+    under = [leg for leg in course.legs if nose_m - length_m < leg.end_m and leg.start_m < nose_m]
+    legs = [Leg(leg.heading.reversed(), -leg.end_m, -leg.start_m) for leg in reversed(under)]
+    return Course(legs, [Spot(stop.name, length_m - nose_m)])
 
 
 def _signals_passed(layout: Layout, course: Course) -> Iterator[Spot]:

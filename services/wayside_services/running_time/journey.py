@@ -8,6 +8,7 @@ from wayside.errors import InputError, PlacedError
 from wayside.routes.journeys import Way
 from wayside.routes.network import STAND_OFF_M, berth_behind, network_of
 from wayside.routes.platforms import platforms_by_name, starters_of
+from wayside.scenario.plans import plans_of
 from wayside.scenario.train_checks import checked_trains
 from wayside.scenario.trains import TrainRun, Waypoint, best_way
 from wayside.site.layout import Layout
@@ -28,7 +29,8 @@ class Journey(NamedTuple):
 
     @property
     def turns(self) -> bool:
-        return any(move.link.route.to_end for move in self.way[:-1])
+        at_buffer_stop = any(move.link.route.to_end for move in self.way[:-1])
+        return at_buffer_stop or any(waypoint.turn for waypoint in self.run.via)
 
 
 def choose_journey(
@@ -70,7 +72,9 @@ def _journey(
         stock=stock,
     )
     (run,) = checked_trains([asked], layout)
-    return Journey(origin, destination, run, best_way(run, layout, length_m) or ())
+    plan = plans_of([run], layout).get(run.id)
+    way = plan.ways[0] if plan else best_way(run, layout, length_m)
+    return Journey(origin, destination, run, way or ())
 
 
 def _ends_to_try(

@@ -110,8 +110,9 @@ def explore(network: Network, origin: str, inside: bool) -> list[Trip]:
         for link in network.links_from.get(signal, ()):
             exit_id, to_m = link.route.exit, run_m + link.length_m
             shunts = has_shunted or link.row.kind != "main"
+            leaves = link.route.to_end and exit_id not in network.starters
             is_better = exit_id not in trips or shunts < trips[exit_id].shunts
-            if is_better and (inside or exit_id in network.entry_signals):
+            if is_better and (inside or leaves):
                 trips[exit_id] = Trip(origin, exit_id, to_m, turns > 0, shunts)
             if not link.route.to_end:
                 heapq.heappush(queue, (shunts, turns, to_m, exit_id))

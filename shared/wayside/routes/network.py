@@ -83,6 +83,9 @@ class Network:
             self._add(link)
         self.ends = frozenset(layout.graph.ends)
         self.automatic = frozenset(one.id for one in layout.signals.values() if one.automatic)
+        self.automatic_routes = frozenset(
+            name for name, link in self.links.items() if link.route.entry in self.automatic
+        )
         # Weakly, or the layout would be kept for ever by its own network.
         self._layout = ref(layout)
 

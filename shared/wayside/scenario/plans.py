@@ -162,7 +162,8 @@ class _Walk:
     def _arrive(self, number: int, at: str) -> _Standing:
         layout, platform = self._layout, self._platforms.get(at)
         beyond = stops_beyond(layout, platform) if platform else [at]
-        stages = [self._stage(stop) for stop in beyond if stop not in layout.entry_signals]
+        ways_out = [end.id for end in layout.graph.ends.values() if end.open]
+        stages = [self._stage(stop) for stop in beyond if stop not in ways_out]
         if not stages:
             raise self.fault(f"no signal or buffer stop lies on the plain line beyond {at!r}")
         stop = self._cheapest(stages, at).destination

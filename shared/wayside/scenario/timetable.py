@@ -87,13 +87,18 @@ def _keys_of(train: str, calls: list[Call]) -> dict[str, Any]:
     if first is last:
         cause = f"{train!r} has only this row; it needs one for its origin and its destination"
         raise InputError(f"{first['at'].where}: {cause}")
+    for call in (first, last):
+        if "turn" in call and call["turn"].text.casefold() not in ("no", "n", "false", "0"):
+            raise InputError(
+                f"{call['turn'].where}: a train turns only between its first and last rows"
+            )
     keys: dict[str, Any] = {"from": first["at"], "to": last["at"]}
     keys |= _end_time(first, "at", _TIMES[::-1]) | _end_time(last, "arrive", _TIMES)
     if via := [_waypoint(call) for call in calls[1:-1]]:
         keys["via"] = via
     for call in calls:
         for column, cell in call.items():
-            if column in ("train", "at", *_TIMES, *_DWELLS):
+            if column in ("train", "at", "turn", *_TIMES, *_DWELLS):
                 continue
             earlier = keys.setdefault(column, cell)
             if earlier.text != cell.text:
@@ -115,7 +120,7 @@ def _end_time(call: Call, key: str, choices: tuple[str, ...]) -> Call:
 
 
 def _waypoint(call: Call) -> Call:
-    waypoint = {column: call[column] for column in ("at", *_TIMES) if column in call}
+    waypoint = {column: call[column] for column in ("at", "turn", *_TIMES) if column in call}
     for unit in ("", "_s"):
         if (mark := call.get(f"arrive{unit}")) and mark.text.casefold() in _PASS_MARKS:
             del waypoint[f"arrive{unit}"]

@@ -31,6 +31,7 @@ _HEADINGS = {
     "dwell": "dwelltime",
     "dwell_s": "dwelltimesec",
     "dwell_min": "dwellmins dwellminutes dwelltimemin",
+    "turn": "turns turnback reverse reverses",
     "stock": "rollingstock",
     "cars": "",
     **{f"top_speed_{unit}": f"maxspeed{unit} speed{unit}" for unit in _SPEED_UNITS},
@@ -106,6 +107,18 @@ def _columns(path: Path, top: Row) -> dict[int, str]:
             columns[index] = column
         elif folded in ("speed", "topspeed", "maxspeed", "entryspeed"):
             raise InputError(f"{where}: give {heading!r} a unit, such as '{heading} (km/h)'")
+        elif folded in (
+            "attach",
+            "detach",
+            "join",
+            "joins",
+            "split",
+            "splits",
+            "divide",
+            "divides",
+        ):
+            cause = "a timetable cannot split or join trains; list those under `trains`"
+            raise InputError(f"{where}: column {heading!r}: {cause}")
         elif near := get_close_matches(folded, _COLUMNS, n=1, cutoff=0.8):
             cause = f"unknown column {heading!r}; did you mean {_COLUMNS[near[0]]!r}?"
             raise InputError(f"{where}: {cause} If it holds only remarks, head it 'notes'")

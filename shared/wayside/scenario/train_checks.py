@@ -122,13 +122,13 @@ def _check_names(place: Place, run: TrainRun, layout: Layout, trains: Collection
     ends, entries = layout.graph.ends, layout.entry_signals
     inner = [signal for signal in layout.signals if signal not in entries.values()]
     inner += platforms_by_name(layout)
-    buffer_stops = [end for end in ends if end not in entries]
+    buffer_stops = [end.id for end in ends.values() if not end.open]
     if run.origin in buffer_stops:
         cause = f"{run.origin!r} is a buffer stop; start at an open end, or at a signal"
         raise PlacedError((*place, "from"), cause)
-    if run.origin in entries and ends[run.origin].use == "exit":
+    if run.origin in ends and run.origin not in entries:
         raise PlacedError((*place, "from"), f"trains may only leave the site at {run.origin!r}")
-    if run.destination in entries and ends[run.destination].use == "entry":
+    if run.destination in ends and ends[run.destination].use == "entry":
         raise PlacedError((*place, "to"), f"trains may only enter the site at {run.destination!r}")
     for key, name, places, noun in (
         ("from", run.origin, [*entries, *inner], "open end, signal or platform"),
