@@ -63,6 +63,9 @@ def test_a_page_names_every_clause_of_its_contract_and_no_other(kind, tmp_path):
     run = ConformanceRun(contract_of(kind), VirtualBench(kind, tmp_path), START_S)
     own = {name for name, _ in run.contract.work()}
     common = {name for name, _ in run.clauses} - own
+    for name in (f"{kind}:{one}" for one in run.contract.further):
+        further = ConformanceRun(contract_of(name), VirtualBench(name, tmp_path), START_S)
+        own |= {clause for clause, _ in further.contract.work()}
     assert clauses_named(page_of(kind)) - common == own
     assert clauses_named(COMMON) == common
 

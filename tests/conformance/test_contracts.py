@@ -8,6 +8,7 @@ from tests.support.wrong_station import WRONG_AT_A_STATION
 from wayside_services.conformance.run import CONTRACTS, ConformanceRun, contract_of
 
 WRONG_DEVICES = WRONG_ANYWHERE | WRONG_AT_A_STATION
+EVERY_CONTRACT = [*CONTRACTS, "interlocking:station"]
 # A wrong device must pass these first, unless it is there to fail one. So it is not simply broken.
 WORKS = ("joins the bus", "is permissive with good inputs")
 RESTARTS = "comes back from a kill with a new boot id"
@@ -18,7 +19,7 @@ def clauses_of(kind, folder):
     return [name for name, _ in examination.clauses], dict(examination.contract.work())
 
 
-@pytest.mark.parametrize("kind", CONTRACTS)
+@pytest.mark.parametrize("kind", EVERY_CONTRACT)
 def test_our_device_passes_every_clause_at_the_first_try(kind, tmp_path):
     findings = examine(kind, VirtualBench(kind, tmp_path))
     assert [(one.clause, one.result, one.seen) for one in findings] == [
@@ -34,7 +35,7 @@ def test_a_wrong_device_fails_the_clause_that_it_breaks(name, tmp_path):
     assert [one.clause for one in findings if one.result == "fail"] == [wrong.clause]
 
 
-@pytest.mark.parametrize("kind", CONTRACTS)
+@pytest.mark.parametrize("kind", EVERY_CONTRACT)
 def test_every_clause_has_a_wrong_device(kind, tmp_path):
     names, work = clauses_of(kind, tmp_path)
     assert len(set(names)) == len(names)

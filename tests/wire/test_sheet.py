@@ -9,10 +9,12 @@ import pytest
 from tests.support.command import wayside, wayside_json
 from tests.support.hardware.sites import site_with
 from tests.support.railways import railway
-from wayside import InputError, load_layout
+from tests.support.station import station_site
+from wayside import InputError, Layout, load_layout
 from wayside.equipment.installed import installed
+from wayside.site.model import Site
 from wayside.wire.sheet import data_sheet, write_sheet
-from wayside.wire.wiring import DeviceName, Wiring
+from wayside.wire.wiring import INTERLOCKING, DeviceName, Wiring
 from wayside_services.examples import SITES
 from wayside_services.examples.layouts import open_layout
 
@@ -110,3 +112,15 @@ def test_the_command_prints_one_devices_sheet():
     done = wayside("wiring", "junction", "--sheet")
     assert (done.returncode, done.stdout) == (2, "")
     assert "--device" in done.stderr
+
+
+def test_only_a_sheet_that_is_unsafe_for_an_older_interlocking_has_the_next_format():
+    station = data_sheet(Wiring(Layout(Site.model_validate(station_site()))), INTERLOCKING)
+    assert station["wayside_sheet"] == 2
+    assert station["data"]["must_know"] == ["call_on", "shunt", "level_crossings"]
+    assert station["data"]["distants"] == [{"id": "CD", "repeats": "C", "speed_mps": 40}]
+    assert station["data"]["level_crossings"][0]["sections"] == ["L2"]
+    routes = {route["id"]: route for route in station["data"]["routes"]}
+    assert [name for name in routes if routes[name]["automatic"]] == ["B-C"]
+    assert (routes["H-Bay.call"]["permissive"], routes["H-Bay"]["standing_s"]) == (["T3"], 10)
+    assert data_sheet(Wiring(open_layout("junction")), INTERLOCKING)["wayside_sheet"] == 1

@@ -4,7 +4,6 @@ from typing import Annotated, Literal
 
 import typer
 
-from wayside.errors import check_known
 from wayside_services.cli.bus_options import OwnBrokerOption
 from wayside_services.cli.common import JsonOption, console, unwind_when_stopped
 from wayside_services.cli.findings import conclude_findings, print_finding
@@ -35,8 +34,9 @@ def command(
     WAYSIDE_BROKER, WAYSIDE_SITE, WAYSIDE_DEVICE and WAYSIDE_KEY tell it where to connect, and
     WAYSIDE_SHEET names its data sheet. One that connects to WAYSIDE_LOCKSTEP is tried in virtual
     time, and then briefly on a broker.
+
+    `interlocking:station` tries shunting, calling on, level crossings and hand working.
     """
-    check_known("kind of device", kind, CONTRACTS)
     unwind_when_stopped()
     tell = (lambda _: None) if as_json else print_finding
     used, findings = conform(Trial(kind, program, broker, wait, fail_fast), clock, tell)

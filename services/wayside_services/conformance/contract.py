@@ -1,7 +1,7 @@
 """What each kind of device adds to the clauses that all of them share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 from wayside.site.layout import Layout
@@ -36,6 +36,8 @@ class Contract(ABC):
     site: ClassVar[str]
     # How long the device may rightly take to be permissive once its inputs allow it.
     recovery_s: ClassVar[float] = 0.5
+    # By name, contracts for equipment that a device of this kind may do without.
+    further: ClassVar[Mapping[str, type["Contract"]]] = {}
 
     def __init__(self, rig: Rig) -> None:
         self.rig = rig

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection
 from functools import partial
 
 from wayside.equipment.installed import installed, load
+from wayside.errors import check_known
 from wayside_services.conformance.bench import Bench
 from wayside_services.conformance.common import CommonClauses
 from wayside_services.conformance.contract import Clause, Contract
@@ -15,9 +16,15 @@ CONTRACTS = {name: kind.contract for name, kind in installed().kinds.items() if 
 _TRIES = 3
 
 
-def contract_of(kind: str) -> type[Contract]:
+def contract_of(name: str) -> type[Contract]:
+    """A kind's own, or one of its further ones, named `KIND:PART`."""
+    kind, colon, part = name.partition(":")
+    check_known("kind of device", kind, CONTRACTS)
     make: type[Contract] = load(CONTRACTS[kind])
-    return make
+    if not colon:
+        return make
+    check_known("contract", name, [kind, *(f"{kind}:{one}" for one in make.further)])
+    return make.further[part]
 
 
 class ConformanceRun:

@@ -5,13 +5,19 @@ from typing import Any
 
 from wayside import Layout
 from wayside.routes.control_table import ControlTable
+from wayside.routes.level_crossings import sections_under
 from wayside.routes.table import TableRoute
+from wayside.routes.turnbacks import unsignalled_runs
 
+from .aspects import distant_aspect
+from .crossing_logic import LATEST_CLOSING_S
+from .hand_logic import THROWS_TO_FAIL
 from .logic import Logic
 
 
 def interlocking(layout: Layout, name: str) -> dict[str, Any]:
     logic, settings = Logic(layout), layout.settings.interlocking
+    rows = logic.table.rows.values()
     return {
         "steady_clear_s": settings.steady_clear_s,
         "on_sight_s": settings.on_sight_s,
@@ -21,7 +27,44 @@ def interlocking(layout: Layout, name: str) -> dict[str, Any]:
             {"id": points, "linked": group, "sections": logic.locks.sections_under(group)}
             for points, group in layout.linked_points.items()
         ],
-        "routes": [_route(logic.table, row) for row in logic.table.rows.values()],
+        "points_failed_s": THROWS_TO_FAIL * settings.point_throw_s + layout.settings.reaction_s,
+        "distants": [
+            {"id": name, "repeats": main, "speed_mps": distant_aspect(layout, name, True).speed_mps}
+            for name, main in layout.repeats.items()
+        ],
+        "level_crossings": [_crossing(layout, name) for name in layout.level_crossings],
+        "routes": [_route(logic.table, row) | _working(logic, row) for row in rows],
+        "must_know": [
+            *sorted({row.kind for row in rows} - {"main"}),
+            *(["level_crossings"] if layout.level_crossings else []),
+        ],
+    }
+
+
+def _crossing(layout: Layout, name: str) -> dict[str, Any]:
+    crossing, under = layout.level_crossings[name], sections_under(layout, name)
+    turned_from = unsignalled_runs(layout)
+    return {
+        "id": name,
+        "worked_by": crossing.worked_by,
+        "sections": under,
+        "turnback": sorted({other for one in under for other in turned_from.get(one, ())}),
+        "heard_s": layout.settings.reaction_s,
+        "failed_s": crossing.warning_s + LATEST_CLOSING_S,
+    }
+
+
+def _working(logic: Logic, row: TableRoute) -> dict[str, Any]:
+    """The columns for the equipment that only some sites have."""
+    signal, timer = logic.layout.signals[row.entry], logic.routes[row.id].standing_timer
+    return {
+        "kind": row.kind,
+        "entry_kind": signal.kind,
+        "aspects": signal.aspects,
+        "automatic": row.id in logic.due,
+        "permissive": row.permissive,
+        "level_crossings": row.level_crossings,
+        "standing_s": None if timer is None else logic.netlist.delays_s[timer],
     }
 
 

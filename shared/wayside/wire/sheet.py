@@ -14,15 +14,17 @@ from wayside.wire.timing import heartbeat_s, timeout_s
 from wayside.wire.wiring import DeviceName, Wire, Wiring
 
 SHEET_FORMAT = 1
+# For a sheet with keys that it is unsafe to ignore, so that a program which would do so refuses it.
+MUST_KNOW_FORMAT = 2
 
 
 def data_sheet(wiring: Wiring, device: DeviceName) -> dict[str, Any]:
     """The device's wires and timing, and under `data` whatever its kind derives from the site."""
     if device not in wiring.inputs:
         raise InputError(unknown("device", str(device), map(str, wiring.devices)))
-    settings = wiring.layout.settings.wires
+    settings, data = wiring.layout.settings.wires, _own_part(wiring, device)
     return {
-        "wayside_sheet": SHEET_FORMAT,
+        "wayside_sheet": MUST_KNOW_FORMAT if data.get("must_know") else SHEET_FORMAT,
         "site": wiring.layout.site.name,
         "prefix": wiring.prefix,
         "kind": device.kind,
@@ -40,7 +42,7 @@ def data_sheet(wiring: Wiring, device: DeviceName) -> dict[str, Any]:
         },
         "inputs": _rows(wiring.inputs[device], settings),
         "outputs": _rows(wiring.outputs[device], settings),
-        "data": _own_part(wiring, device),
+        "data": data,
     }
 
 

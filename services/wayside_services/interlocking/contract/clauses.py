@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from wayside.site.layout import Layout
 from wayside.site.load import load_layout
@@ -18,10 +18,12 @@ from .plan import RAILWAYS, PlannedRoute, abreast, routes
 from .release import ReleaseClauses
 from .signal_box import SignalBox, is_off
 from .signals import SignalClauses
+from .station.clauses import StationContract
 
 
 class InterlockingContract(Contract):
     device = INTERLOCKING
+    further: ClassVar = {"station": StationContract}
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple
 
 from wayside.track.plan import Lie
 from wayside.wire.terminal import SITE
@@ -31,7 +31,7 @@ from .plan import LINKED, OPEN_END, SECTION_OF_POINTS, PlannedRoute
 State = Literal["vacant", "occupied", "disturbed", "waiting_for_sweep"]
 
 # From the most restrictive.
-_ASPECTS: tuple[Aspect, ...] = get_args(Aspect)
+_ASPECTS: tuple[Aspect, ...] = ("stop", "on_sight", "caution", "proceed")
 # Longer than any timer of the site.
 _PATIENCE_S = 20.0
 _ROUNDING_MPS = 0.05
@@ -197,11 +197,11 @@ class SignalBox:
 
     def _asks_until_off(self, routes: Iterable[PlannedRoute], action: Action) -> list[Ask]:
         # On sight, a signal that shows more than that is caught by its ban.
-        least = _ASPECTS.index("caution" if action == "set_route" else "on_sight")
+        least = _rank("caution" if action == "set_route" else "on_sight")
         return [
             (action, route.id)
             for route in routes
-            if _ASPECTS.index(self.rig.read(SIGNAL_COMMAND, route.entry).aspect) < least
+            if _rank(self.rig.read(SIGNAL_COMMAND, route.entry).aspect) < least
         ]
 
     def _work(
@@ -283,8 +283,13 @@ class SignalBox:
         return min(line_mps, math.sqrt(onward_mps**2 + 2 * braking_mps2 * route.length_m))
 
 
+def _rank(aspect: Aspect) -> int:
+    """An aspect that no signal of this site has is above every limit."""
+    return _ASPECTS.index(aspect) if aspect in _ASPECTS else len(_ASPECTS)
+
+
 def _exceeds(limit: _Limit, signal: SignalAspect) -> bool:
-    is_higher = _ASPECTS.index(signal.aspect) > _ASPECTS.index(limit.aspect)
+    is_higher = _rank(signal.aspect) > _rank(limit.aspect)
     over_mps = max(signal.speed_mps - limit.speed_mps, signal.ceiling_mps - limit.ceiling_mps)
     return is_higher or over_mps > _ROUNDING_MPS
 

@@ -1,4 +1,4 @@
-# The site on which `--station` tries an interlocking: three separate railways, each one way.
+# The site on which `conform interlocking:station` tries an interlocking: three separate railways.
 # A signal stands at a head and faces the way of its arrow. Brackets are buffer stops.
 #
 #               A>            B>      CD>    C>            A has four aspects, B is automatic,
