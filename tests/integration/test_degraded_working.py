@@ -10,6 +10,7 @@ from tests.support.railways import asked, passing_loop, train
 from tests.support.reference import reference
 from wayside.equipment.logbook import narrator
 from wayside_services.bench import run, start_railway
+from wayside_services.examples.layouts import open_layout
 
 PAGE = Path(__file__).parents[2] / "docs" / "degraded-working.md"
 
@@ -43,12 +44,23 @@ def test_the_manuals_example_is_refused_and_then_passes_with_each_step_logged():
     assert re.search(".*".join(steps), "\n".join(log), re.S), log
 
 
-@pytest.mark.parametrize("fault", ["lost_detection", "jammed_points"])
-def test_linked_points_are_wound_together_and_go_back_on_power_once_mended(fault):
+def test_jammed_points_are_wound_home_and_then_need_no_authority():
+    changes = {
+        "trains": [train("T", "West", "Branch")],
+        "faults": broken("jammed_points", "P1"),
+        "requests": asked((60, "wind_reverse", "P1")),
+        "expect": [{"signal": "A", "is": "stop", "until_s": 110}, {"clip": "P1", "is": "reverse"}],
+    }
+    outcome = run(open_layout("junction"), changes=changes)
+    assert outcome.passed, outcome.failures
+
+
+def test_linked_points_are_wound_together_and_go_back_on_power_once_mended():
     with start_railway("crossover") as railway:
-        railway.inject(fault, "P2")
+        railway.inject("lost_detection", "P2")
         railway.add_train("T1", "West1", "East2")
-        railway.run_for(60)
+        # Until the train has stood at A, and its overlap is freed.
+        railway.run_for(100)
         assert not railway.request("authorise_on_sight", "A-East2").accepted
         assert railway.request("wind_reverse", "P1").accepted
         both = {"P1": "reverse", "P2": "reverse"}
@@ -57,7 +69,7 @@ def test_linked_points_are_wound_together_and_go_back_on_power_once_mended(fault
         railway.wait_for("signal-controller/A/lamp", aspect="on_sight")
         assert "locked" in railway.request("unclip", "P1").reason
         railway.wait_for("truth/T1/position", state="arrived", within_s=120)
-        railway.mend(fault, "P2")
+        railway.mend("lost_detection", "P2")
         railway.run_for(5)
         assert not railway.request("throw_normal", "P1").accepted
         assert railway.request("unclip", "P2").accepted
@@ -97,7 +109,8 @@ def test_a_run_waits_for_a_winding_and_fails_a_clip_that_never_came():
 def test_a_dead_clip_wire_ends_the_authority():
     with start_railway("junction") as railway:
         railway.inject("lost_detection", "P1")
-        railway.request("wind_reverse", "P1")
+        railway.run_for(5)
+        assert railway.request("wind_reverse", "P1").accepted
         railway.run_for(65)
         assert railway.request("authorise_on_sight", "A-Branch").accepted
         railway.wait_for("signal-controller/A/lamp", aspect="on_sight")

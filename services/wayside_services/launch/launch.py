@@ -17,6 +17,7 @@ from wayside_services.launch.plan import Options, plan_hosts
 from wayside_services.launch.probe import probe_broker
 from wayside_services.launch.processes import WAYSIDE, Processes
 from wayside_services.launch.program import ProgramFiles
+from wayside_services.launch.site_copy import write_site_copy
 
 
 class Launch:
@@ -36,7 +37,7 @@ class Launch:
         self.observers: list[str] = []
         self.folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="wayside-")))
         self.site_file = self.folder / "site.json"
-        self.site_file.write_text(wiring.layout.site.model_dump_json(), encoding="utf-8")
+        write_site_copy(wiring.layout.site, self.site_file)
         self._scenario_file = self.folder / "scenario.json"
         self._scenario_file.write_text(scenario.model_dump_json(by_alias=True), encoding="utf-8")
 

@@ -10,6 +10,7 @@ from wayside.runtime import turns
 from wayside.wire.sheet import write_sheet
 from wayside.wire.topics import escape
 from wayside.wire.wiring import DeviceName, Wiring
+from wayside_services.launch.site_copy import write_site_copy
 
 _LAST_OUTPUT = 400
 
@@ -38,7 +39,7 @@ class ProgramFiles:
         self.sheet_file = folder / "sheet.json"
         self.stderr_file = folder / "stderr"
         self._site_file = folder / "site.json"
-        self._site_file.write_text(wiring.layout.site.model_dump_json(), encoding="utf-8")
+        write_site_copy(wiring.layout.site, self._site_file)
         write_sheet(wiring, device, self.sheet_file)
 
     def variables(self) -> dict[str, str]:
