@@ -48,8 +48,8 @@ def test_jammed_points_are_wound_home_and_then_need_no_authority():
     changes = {
         "trains": [train("T", "West", "Branch")],
         "faults": broken("jammed_points", "P1"),
-        "requests": asked((60, "wind_reverse", "P1")),
-        "expect": [{"signal": "A", "is": "stop", "until_s": 110}, {"clip": "P1", "is": "reverse"}],
+        "requests": asked((100, "wind_reverse", "P1")),
+        "expect": [{"signal": "A", "is": "stop", "until_s": 150}, {"clip": "P1", "is": "reverse"}],
     }
     outcome = run(open_layout("junction"), changes=changes)
     assert outcome.passed, outcome.failures
