@@ -75,3 +75,10 @@ def road_run(site, **entries):
     layout = layout_of(site)
     given = {"wayside_scenario": 1, "name": "road", "site": "road.json"} | entries
     return checked_scenario(Scenario.model_validate(given), Wiring(layout)), layout
+
+
+def spur_site(**changes):
+    """Worked by routes, with a buffer stop in the east. A train that turns there next meets B."""
+    ends = [{"id": "West", "at": "line.begin"}, {"id": "Stop", "at": "line.end", "open": False}]
+    given = {"ends": ends, "signals": [signal("B", 205, "down")]}
+    return single_site({"worked_by": "route"}, **given | changes)

@@ -62,16 +62,11 @@ class Hops:
 
     def _add_moves(self) -> None:
         layout, settings = self._layout, self._layout.settings.interlocking
-        shut = {
-            signal
-            for end, signal in layout.entry_signals.items()
-            if layout.graph.ends[end].use == "exit"
-        }
         berths = {
             hop: layout.signals[hop.signal]
             for hops in self.along.values()
             for hop in hops
-            if hop.signal is not None and hop.signal not in shut
+            if hop.signal is not None
         }
         shunting = [hop for hop, signal in berths.items() if signal.shunt or signal.kind == "shunt"]
         shunt_mps = max(settings.shunt_speed_mps, settings.on_sight_speed_mps)
@@ -86,8 +81,7 @@ class Hops:
         waiting = [hop for berth in berths for hop in self.after[berth]]
         while waiting:
             hop = waiting.pop()
-            running = layout.graph.tracks[hop.heading.track].direction
-            if hop in seen or (is_main and running not in (None, hop.heading.direction)):
+            if hop in seen or (is_main and layout.graph.is_against(hop.heading)):
                 continue
             seen.add(hop)
             yield hop

@@ -1,13 +1,16 @@
-"""Wrong crossing controllers."""
+"""Wrong crossing controllers: for the contract to catch, and then for the referee."""
 
 from tests.support.wrong_devices.spoiling import each, hears, says, wrong_devices
-from wayside.wire.terminals.axles import SECTION
+from wayside.runtime.device import Inputs
+from wayside.wire.terminals.axles import SECTION, SectionState
 from wayside.wire.terminals.level_crossings import (
     CROSSING_COMMAND,
     CROSSING_CONTACTS,
     CROSSING_DRIVE,
     CROSSING_PROOF,
+    CrossingProof,
 )
+from wayside_services.equipment.level_crossing.device.controller import CrossingController
 
 VACANT = {"state": "vacant"}
 
@@ -102,3 +105,62 @@ CROSSINGS = {
 }
 
 WRONG = wrong_devices("crossing-controller", CROSSINGS)
+
+
+class _Spoilt(CrossingController):
+    """Our controller, which takes the sections in `unseen` to be vacant, and may say otherwise."""
+
+    def unseen(self, now_s, inputs):
+        return ()
+
+    def spoil(self, step, inputs):
+        pass
+
+    def step(self, now_s, inputs):
+        heard = Inputs()
+        for held in inputs.held():
+            heard.put(*held)
+        for section in self.unseen(now_s, inputs):
+            heard.put(SECTION, section, SectionState(state="vacant"))
+        step = super().step(now_s, heard)
+        self.spoil(step, inputs)
+        step.wake_by(now_s + 0.5)
+        return step
+
+
+class OpensAfterTheFirstTrain(_Spoilt):
+    has_crossed = False
+
+    def unseen(self, now_s, inputs):
+        self.has_crossed |= inputs.read(SECTION, "UX").state == "occupied"
+        return ("D2", "D1", "DX") if self.has_crossed else ()
+
+
+class StrikesInLate(_Spoilt):
+    clear_s = 0.0
+
+    def unseen(self, now_s, inputs):
+        if inputs.read(SECTION, "U1").clear:
+            self.clear_s = now_s
+        return ("U1",) if now_s < self.clear_s + 7 else ()
+
+
+class ClaimsProtectedEarly(_Spoilt):
+    def spoil(self, step, inputs):
+        if not inputs.read(CROSSING_COMMAND, "X").may_open:
+            step.set(CROSSING_PROOF, "X", CrossingProof(protected=True))
+
+
+class HidesItsFaults(_Spoilt):
+    def spoil(self, step, inputs):
+        step.set(CROSSING_PROOF, "X", CrossingProof(protected=True))
+
+
+class LeavesBarriersUp(_Spoilt):
+    has_opened = False
+
+    def spoil(self, step, inputs):
+        drive = step.outputs[CROSSING_DRIVE, "X"]
+        self.has_opened |= drive.lights_off
+        if self.has_opened:
+            step.set(CROSSING_DRIVE, "X", drive.model_copy(update={"barriers_up": True}))

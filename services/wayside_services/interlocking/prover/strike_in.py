@@ -65,11 +65,9 @@ class _Moves:
 
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
-        shut = {name for end, name in layout.entry_signals.items() if self._is_exit(end)}
         self.at_signal = {
             name: _Move(heading, layout.heads_along(heading).index(head), "unrouted")
             for name, (head, heading) in layout.signal_heads.items()
-            if name not in shut
         }
         # What a train that has turned at a buffer stop runs over, from one signal to the next.
         self.turned = [block for way in self._from_buffer_stops() for block in self._blocks(way)]
@@ -92,7 +90,7 @@ class _Moves:
                 kinds = ["main"] if "main" in (signal.kind, kind) else []
                 kinds += ["shunt"] if signal.shunt or signal.kind == "shunt" else []
         for onto, number in ways:
-            is_with_traffic = layout.graph.tracks[onto.track].direction in (None, onto.direction)
+            is_with_traffic = not layout.graph.is_against(onto)
             yield from (_Move(onto, number, k) for k in kinds if is_with_traffic or k != "main")
 
     def signal_ahead(self, move: _Move) -> str | None:
@@ -131,9 +129,6 @@ class _Moves:
             / (min(line_mps, slow_mps) if is_held_down else line_mps)
             for low_m, high_m, line_mps in self._layout.speeds_along(move.heading)
         )
-
-    def _is_exit(self, end: str) -> bool:
-        return self._layout.graph.ends[end].use == "exit"
 
     def _from_buffer_stops(self) -> Iterator[Heading]:
         ends = self._layout.graph.end_ahead
