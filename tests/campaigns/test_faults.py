@@ -7,6 +7,7 @@ from wayside.runtime.guard import Guard
 from wayside.wire.frame import parse
 from wayside_services.campaigns.faults.plan import KINDS, ROAD_FAULTS
 from wayside_services.campaigns.faults.run import Case, run_case
+from wayside_services.campaigns.workings import WORKINGS
 
 
 def test_a_run_is_safe_recovers_and_repeats_exactly():
@@ -45,3 +46,12 @@ def test_a_share_of_the_campaign_injects_every_kind_and_finds_nothing():
     report = wayside_json("campaign", "faults", "--runs", 60, "--seed", 1)
     assert (report["verdict"], report["hazards"], report["unrecovered"]) == ("pass", 0, 0)
     assert [kind for kind in KINDS if not report["injected"][kind]] == list(ROAD_FAULTS)
+
+
+@pytest.mark.slow
+@pytest.mark.timeout(900)
+def test_on_the_town_it_breaks_the_crossings_while_every_kind_of_move_is_made():
+    report = wayside_json("campaign", "faults", "--site", "town", "--runs", 4)
+    assert (report["verdict"], report["hazards"], report["unrecovered"]) == ("pass", 0, 0)
+    assert all(report["injected"][kind] for kind in ROAD_FAULTS)
+    assert [kind for kind in WORKINGS if not report["workings"][kind]] == []

@@ -6,6 +6,7 @@ from tests.support.command import wayside_json
 from wayside.routes.shortcomings import find_shortcomings
 from wayside_services.campaigns.sites.drawing import draw_cars, draw_layout
 from wayside_services.campaigns.sites.run import Case, run_case
+from wayside_services.campaigns.sites.scheme import equipment_of
 
 
 def test_the_sites_that_are_drawn_have_every_kind_of_trouble_and_some_have_none():
@@ -14,7 +15,10 @@ def test_the_sites_that_are_drawn_have_every_kind_of_trouble_and_some_have_none(
     for words in ("clearance of", "between two axles", "over them unseen", "gradient", "runs away"):
         assert 0 < sum(words in text for text in warnings) < len(layouts), words
     kinds = {node.kind for layout in layouts for node in layout.graph.nodes.values()}
-    assert kinds == {"joint", "points", "diamond", "single_slip", "double_slip"}
+    assert kinds == {"joint", "points", "diamond", "single_slip", "double_slip", "trap"}
+    drawn = [equipment_of(layout) for layout in layouts]
+    for kind in drawn[0]:
+        assert 0 < sum(has[kind] for has in drawn) < len(layouts), kind
 
 
 def test_a_run_is_safe_and_repeats_exactly():
@@ -29,7 +33,8 @@ def test_a_share_of_the_campaign_proves_most_sites_and_finds_none_of_those_unsaf
     report = wayside_json("campaign", "sites", "--runs", 60, "--save", tmp_path)
     assert (report["verdict"], report["proved_but_unsafe"]) == ("pass", 0)
     assert report["proved"] > 40 and report["unsafe_when_refused"] > 0
-    assert len(report["accepted"]) == 6 and report["overruns"] > 0
+    assert len(report["accepted"]) == 9 and report["overruns"] > 0
+    assert all(report["proved_with"].values()) and all(report["workings"].values())
     assert list(tmp_path.iterdir()) == []
 
 

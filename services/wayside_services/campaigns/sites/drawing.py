@@ -5,6 +5,7 @@ from itertools import pairwise
 from random import Random
 
 from wayside.errors import InputError, PlacedError
+from wayside.routes.berths import STOP_SHORT_M
 from wayside.scenario.physics import Physics
 from wayside.scenario.script import TimedFault
 from wayside.scenario.trains import TrainRun
@@ -14,7 +15,6 @@ from wayside_services.campaigns.sites import scheme
 from wayside_services.campaigns.sites.track_plan import Entry, TrackPlan
 from wayside_services.measure.bench import made_up_layout
 from wayside_services.simulator.dynamics import FULL_BRAKE_MPS2
-from wayside_services.simulator.handling import STOP_SHORT_M
 from wayside_services.simulator.traffic import TrafficSource
 
 # Of `reaction_s`, this much is spent on the wires before a train driver sees a signal change.

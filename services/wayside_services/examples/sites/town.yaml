@@ -12,6 +12,7 @@ wayside_site: 1
 name: town
 settings:
   line_speed_kmh: 54
+  interlocking: {shunt_speed_kmh: 25}
   place_heads: true # at each signal and round each junction, so only one is listed below
 tracks:
   - {id: up_west, name: Up Main, length_m: 1190, direction: up}
@@ -27,6 +28,7 @@ tracks:
   - {id: siding_lead, length_m: 25, speed_kmh: 20}
   - {id: siding, name: Carriage Siding, length_m: 125, speed_kmh: 20}
 points:
+  # 101A and 102 lie toe to toe, with no track between them.
   - {id: 101A, toe: 102.toe, normal: up_west.end, reverse: crossover.end, reverse_speed_kmh: 30}
   - {id: 101B, toe: down_west.end, normal: platform_2.begin, reverse: crossover.begin, reverse_speed_kmh: 30, linked_to: 101A}
   - {id: 102, toe: 101A.toe, normal: platform_1.begin, reverse: loop_west.begin, reverse_speed_kmh: 30}
@@ -55,7 +57,7 @@ signals:
   - {id: W11, name: Up Advance, track: up_east, at_m: 110, direction: up, overlap_m: 30}
   - {id: W2R, name: Down Distant, track: down_east, at_m: 480, direction: down, kind: distant}
   - {id: W2, name: Down Home, track: down_east, at_m: 210, direction: down, calling_on: true, overlap_m: 30}
-  - {id: W4, name: Down Starter, track: platform_2, at_m: 45, direction: down}
+  - {id: W4, name: Down Starter, track: platform_2, at_m: 100, direction: down}
   - {id: W12, name: Platform 1 West, track: platform_1, at_m: 45, direction: down}
   - {id: W14, name: Loop West, track: loop, at_m: 20, direction: down, shunt: true, overlap_m: 20}
   - {id: W6, name: Down Advance, track: down_west, at_m: 1030, direction: down, automatic: true}
@@ -66,7 +68,7 @@ signals:
   - {id: W24, name: Siding Exit, track: siding, at_m: 15, direction: down, kind: shunt}
 platforms:
   - {id: P1, name: Platform 1, track: platform_1, from_m: 70, to_m: 210, cable: false}
-  - {id: P2, name: Platform 2, track: platform_2, from_m: 70, to_m: 210, cable: false}
+  - {id: P2, name: Platform 2, track: platform_2, from_m: 110, to_m: 230, cable: false}
 level_crossings:
   # Out in the country, trains strike it in. In the town, a signal clears only once it is closed.
   - {id: Mill, name: Mill Lane, track: up_west, at_m: 510, also: [{track: down_west, at_m: 510}]}
