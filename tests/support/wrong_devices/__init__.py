@@ -6,12 +6,22 @@ from tests.support.wrong_devices import (
     field,
     hosts,
     interlocking,
+    level_crossings,
     stopping,
     yard,
 )
 
 WRONG_DEVICES = {
     f"{wrong.kind}: {wrong.flaw}": wrong
-    for module in (hosts, axle_head, axle_evaluator, field, interlocking, stopping, yard)
+    for module in (
+        hosts,
+        axle_head,
+        axle_evaluator,
+        field,
+        interlocking,
+        level_crossings,
+        stopping,
+        yard,
+    )
     for wrong in module.WRONG
 }
