@@ -61,6 +61,7 @@ def test_a_clip_serves_a_move_on_sight_and_no_other(box):
     assert "clipped reverse" in box.ask("authorise_on_sight", "W-B1").reason
     box.set("W-B2")
     assert (box.aspect("W"), box.driven) == ("stop", {"PE"})
+    assert box.status.reasons["W-B2"].endswith("clipped, so authorise_on_sight can pass them")
     assert box.ask("authorise_on_sight", "W-B2").accepted
     assert box.aspect("W") == "on_sight"
     for action in ("unclip", "wind_normal"):
@@ -74,6 +75,17 @@ def test_a_clip_is_not_believed_against_the_detection(box):
     box.bus.drive(BLADES, "PW", Blades(normal=True))
     box.wait(1)
     assert not box.ask("authorise_on_sight", "W-B2").accepted
+
+
+def test_a_signal_waits_for_the_clip_though_the_blades_are_detected(box):
+    box.set("W-B1")
+    box.ask("wind_normal", "PW")
+    box.bus.drive(BLADES, "PW", Blades(normal=True))
+    box.wait(5)
+    assert (box.aspect("W"), orders(box)) == ("stop", {"PW": "normal"})
+    assert box.status.reasons["W-B1"] == "points PW are being worked by hand"
+    report(box, PW="normal")
+    assert box.aspect("W") == "caution"
 
 
 def test_an_order_is_taken_back_while_a_vehicle_is_near(box):

@@ -24,6 +24,8 @@ class CrossingLogic:
         self.protects: dict[str, Net] = {}
         self.in_order: dict[str, Net] = {}
         self.may_open: dict[str, Net] = {}
+        # The sections that must be clear for each to open.
+        self.near: dict[str, list[str]] = {}
         self._was_open: dict[str, Net] = {}
         for name, crossing in layout.level_crossings.items():
             why_off = f"level crossing {name} does not protect the road"
@@ -39,7 +41,8 @@ class CrossingLogic:
         net, turned_from, locks = self._net, unsignalled_runs(self._layout), list(locks)
         for name, was_open in self._was_open.items():
             under = sections_under(self._layout, name)
-            near = [*under, *(other for one in under for other in turned_from.get(one, ()))]
+            turning = (other for one in under for other in turned_from.get(one, ()))
+            near = self.near[name] = list(dict.fromkeys([*under, *turning]))
             terms = [ready, *(self._inputs.steady[section] for section in near)]
             for row, free in locks:
                 if name in row.level_crossings:

@@ -39,9 +39,9 @@ class HandLogic:
         # Each gate that is off for want of a way to set some points, with their name.
         self.wants: dict[Net, str] = {}
         settings = layout.settings
-        failed_s = THROWS_TO_FAIL * settings.interlocking.point_throw_s + settings.reaction_s
+        self.failed_s = THROWS_TO_FAIL * settings.interlocking.point_throw_s + settings.reaction_s
         for group in groups:
-            self._add_inputs(group, failed_s)
+            self._add_inputs(group)
 
     def held(self, group: Group, lie: Lie) -> list[Net]:
         """All of them are clipped in this lie."""
@@ -120,7 +120,7 @@ class HandLogic:
             driven = self._net.any_of(moves)
             self._net.latch(self._was_driven[group], driven, driven)
 
-    def _add_inputs(self, group: Group, failed_s: float) -> None:
+    def _add_inputs(self, group: Group) -> None:
         net, names, clips = self._net, " and ".join(group), []
         for name in group:
             for lie in LIES:
@@ -133,4 +133,6 @@ class HandLogic:
         self._was_driven[group] = net.memory(f"{names} driven")
         undetected = (net.invert(self._inputs.detected_either[name]) for name in group)
         not_home = net.either(self._was_driven[group], *undetected)
-        self._sound[group] = net.invert(net.timer(f"{names} failure timer", not_home, failed_s))
+        self._sound[group] = net.invert(
+            net.timer(f"{names} failure timer", not_home, self.failed_s)
+        )

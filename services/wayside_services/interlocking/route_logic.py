@@ -194,20 +194,23 @@ class RouteGates:
     def _points_proved(self) -> Net:
         """Each set is detected. Under an authority on sight, it may be clipped instead."""
         net, inputs, row, context = self._net, self._inputs, self.row, self._context
-        detected, secured = [], []
+        detected, secured, let_go = [], [], []
         for name, lies in self._lies_needed():
-            proof = inputs.detected[name, lies[0]]
+            proof, group = inputs.detected[name, lies[0]], context.table.layout.linked_points[name]
+            # Blades make their contacts while the person who winds them is still at them.
+            if either_way := [one for lie in lies for one in context.hand.available(group, lie)]:
+                let_go.append(net.any_of(either_way))
             if lies == LIES:
-                group = context.table.layout.linked_points[name]
                 onward = context.locks.swinging_routes(group, row.exit)
                 swung = net.any_of(context.locks.called[other] for other in onward)
                 proof = net.either(swung, inputs.detected_either[name])
             detected.append(proof)
             clips = [clip for lie in lies for clip in context.hand.secured(name, lie)]
             secured.append(net.either(*clips, proof))
-        if secured == detected:
+        if not let_go:
             return net.all_of(detected)
-        return net.either(net.both(self._sight_set, *secured), net.all_of(detected))
+        proved = net.either(net.both(self._sight_set, *secured), net.all_of(detected))
+        return net.both(proved, *let_go)
 
     def _add_track_sequence(self) -> None:
         """`reached[i]`: a train has come past the signal and through each section up to this."""

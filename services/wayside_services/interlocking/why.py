@@ -37,12 +37,16 @@ class Explainer:
         """What keeps the signal of a route that holds locks from clearing."""
         logic, values = self._logic, self._scanner.values
         if values[route.called]:
-            stuck = []
+            stuck, advice = [], ""
             for name, lie in held_lies(route.row):
-                if not values[logic.inputs.detected[name, lie]]:
+                if values[logic.inputs.detected[name, lie]]:
+                    continue
+                if values[logic.hand.clipped[name, lie]]:
+                    advice = f"; points {name} are clipped, so authorise_on_sight can pass them"
+                else:
                     group = logic.layout.linked_points[name]
-                    stuck += [*logic.hand.on_power(group)[::-1], logic.may_move[group]]
-            return self.why_off(inputs, route.conditions, *stuck)
+                    stuck += [*logic.hand.on_power(group), logic.may_move[group]]
+            return self.why_off(inputs, route.conditions, *stuck) + advice
         reasons = [self.why_off(inputs, route.conditions)]
         for timer, name in ((route.release_timer, "timed"), (route.emergency_timer, "emergency")):
             if timer in self._scanner.expires_at_s:

@@ -126,7 +126,9 @@ def test_a_motor_that_is_driven_against_a_clip_is_caught():
 def test_a_clear_signal_that_rests_on_a_clip_is_caught():
     logic = Logic(LAYOUT)
     gates = logic.netlist.gates
-    on_sight = gates[gates[logic.routes["B-F"].conditions].inputs[0]].inputs[0]
+    on_sight = logic.routes["B-F"].conditions
+    for _ in range(3):
+        on_sight = gates[on_sight].inputs[0]
     name, words = caught(rewire(logic, on_sight, gates[on_sight].inputs[:1]))
     assert name == "hand_working" and "it rests on a clip" in words
 
