@@ -109,7 +109,7 @@ def test_a_shunt_signal_is_no_flank_protection():
     assert "Q on its flank" in violation(layout, "a.begin-b.end", flank={})
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [*range(8), 150])
 def test_the_table_and_the_survey_agree_on_any_tangle(seed):
     layout = Layout(without_clearances(scheme(tangled_scheme(seed)).site))
     assert prove(Logic(layout)).counterexample is None

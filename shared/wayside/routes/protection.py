@@ -89,7 +89,9 @@ class Surroundings:
             begin_m, heading, branched = heapq.heappop(queue)
             if heading in done:
                 continue
-            done.add(heading)
+            # A loop may lead back to the near part of the signal's own track.
+            if begin_m >= 0:
+                done.add(heading)
             for head, at_m in self._heads(heading, begin_m):
                 section = self._layout.sections.beyond(head.id, heading)
                 at_signal = head is not start and head.id in self._signalled
