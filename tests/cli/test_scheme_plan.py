@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 
 import pytest
 
@@ -28,7 +29,7 @@ points: [{id: P, toe: w.end, normal: main.begin}]
 traps: [{id: T, toe: siding.begin, heel: P.reverse}]
 ends: [{id: Stop, at: siding.end, open: false}]
 signals:
-  - {id: A, name: Home, track: w, at_m: 800, direction: up, calling_on: true, aspects: 4}
+  - {id: A, name: Süd, track: w, at_m: 800, direction: up, calling_on: true, aspects: 4}
   - {id: B, track: main, at_m: 500, direction: up}
 platforms: [{id: PL, track: main, from_m: 200, to_m: 400, cable: false}]
 """
@@ -36,13 +37,14 @@ platforms: [{id: PL, track: main, from_m: 200, to_m: 400, cable: false}]
 
 def test_check_counts_what_the_file_states_and_routes_shows_the_new_columns(tmp_path):
     path = tmp_path / "plan.yaml"
-    path.write_text(PLAN)
+    path.write_text(PLAN, encoding="utf-8")
     counts = {"tracks": 3, "points": 1, "traps": 1, "one_way_tracks": 1, "placed_heads": 5}
     assert counts.items() <= wayside_json("check", path).items()
-    assert "A-B.call: calling on from A (Home) to B," in wayside("routes", path).stdout
+    in_ascii = wayside("routes", path, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert r"A-B.call: calling on from A (S\xfcd) to B," in in_ascii.stdout
     rows = csv.DictReader(io.StringIO(wayside("routes", path, "--csv").stdout))
     call = next(row for row in rows if row["id"] == "A-B.call")
-    assert (call["kind"], call["permissive"], call["entry_name"]) == ("call_on", "main.T1", "Home")
+    assert (call["kind"], call["permissive"], call["entry_name"]) == ("call_on", "main.T1", "Süd")
 
 
 def one_way_ashby():
