@@ -41,12 +41,15 @@ def latch(joiner: Train, host: Train) -> None:
     """For a train that has just moved. If it has run gently into its host, it stops there."""
     if host.awaits != joiner.id or host.speed_mps or joiner.speed_mps > LATCHES_UP_TO_MPS:
         return
-    for host_leg, end_m in ((_leg_at(host, m), m) for m in (host.tail_m, host.nose_m)):
+    for head_on, end_m in ((False, host.tail_m), (True, host.nose_m)):
+        under = next((leg for leg in host.legs if leg.end_m >= end_m), host.legs[-1])
         for leg in joiner.legs:
-            touches_m = leg.line_m(host_leg.track_m(end_m))
+            touches_m = leg.line_m(under.track_m(end_m))
             has_reached = joiner.last_nose_m - _ROUNDING_M <= touches_m < joiner.nose_m
-            if leg.heading.track == host_leg.heading.track and has_reached:
-                joiner.contact = Contact(host.id, joiner.speed_mps, end_m == host.nose_m)
+            if has_reached and leg.heading == (
+                under.heading.reversed() if head_on else under.heading
+            ):
+                joiner.contact = Contact(host.id, joiner.speed_mps, head_on)
                 joiner.distance_m -= joiner.nose_m - touches_m
                 joiner.nose_m, joiner.speed_mps = touches_m, 0.0
                 return
@@ -55,7 +58,8 @@ def latch(joiner: Train, host: Train) -> None:
 def join(host: Train, joiner: Train, head_on: bool) -> None:
     """The host takes in a train whose nose touches it, and goes on facing its own way."""
     theirs = list(joiner.legs)
-    legs, nose_m = deque(host.legs), host.nose_m
+    # The joiner may have come another way than the track that is kept behind the host.
+    legs, nose_m = deque(leg for leg in host.legs if leg.end_m > host.tail_m), host.nose_m
     if head_on:
         consist = joiner.consist.reversed().followed_by(host.consist)
         axles = joiner.axles[::-1] + host.axles
@@ -72,7 +76,3 @@ def join(host: Train, joiner: Train, head_on: bool) -> None:
                 legs.appendleft(Leg(leg.heading, leg.start_m + shift_m, legs[0].start_m))
     host.form(consist, axles, nose_m, legs)
     host.awaits = None
-
-
-def _leg_at(train: Train, line_m: float) -> Leg:
-    return next((leg for leg in train.legs if leg.end_m >= line_m), train.legs[-1])
