@@ -86,7 +86,7 @@ def test_a_preliminary_caution_is_a_check_unless_a_booked_stop_calls_for_it():
     stops = train("T", "West", "East", at_s=5, via=[{"at": "S3", "dwell_s": 30}])
     assert run_trains(layout, stops).trains[0].checked == []
     routes = ("West-S1", "S1-S2", "S2-S3")
-    requests = [{"at_s": 2, "action": "set_route", "target": route} for route in routes]
+    requests = [{"at_s": 2, "do": "set_route", "target": route} for route in routes]
     held = train("T", "West", "East", dispatched=False)
     checked = run_trains(layout, held, requests=requests, limit_s=60).trains[0].checked
     assert "signal S1 shows preliminary caution" in [one.why for one in checked]

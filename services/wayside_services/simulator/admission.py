@@ -195,7 +195,8 @@ class Admission(Part):
         self._bookings.finish(train.run)
         if self._entering.get(train.run.origin) is train:
             del self._entering[train.run.origin]
-        ended = {"state": state, "distance_m": train.distance_m, "moving_s": train.moving_s}
+        ended: dict[str, object] = {"distance_m": train.distance_m, "moving_s": train.moving_s}
+        ended["state"] = state
         if train.contact is None:
             ask_for_reset(world, sections_under(world, train))
         else:
