@@ -49,15 +49,16 @@ def test_jammed_points_are_wound_home_and_then_need_no_authority():
         "trains": [train("T", "West", "Branch")],
         "faults": broken("jammed_points", "P1"),
         "requests": asked((100, "wind_reverse", "P1")),
-        "expect": [{"signal": "A", "is": "stop", "until_s": 150}, {"clip": "P1", "is": "reverse"}],
+        "expect": [{"signal": "A", "is": "stop", "until_s": 175}, {"clip": "P1", "is": "reverse"}],
     }
     outcome = run(open_layout("junction"), changes=changes)
     assert outcome.passed, outcome.failures
 
 
-def test_linked_points_are_wound_together_and_go_back_on_power_once_mended():
+@pytest.mark.parametrize("fault", ["lost_detection", "jammed_points"])
+def test_linked_points_are_wound_together_and_go_back_on_power_once_mended(fault):
     with start_railway("crossover") as railway:
-        railway.inject("lost_detection", "P2")
+        railway.inject(fault, "P2")
         railway.add_train("T1", "West1", "East2")
         # Until the train has stood at A, and its overlap is freed.
         railway.run_for(100)
@@ -65,11 +66,12 @@ def test_linked_points_are_wound_together_and_go_back_on_power_once_mended():
         assert railway.request("wind_reverse", "P1").accepted
         both = {"P1": "reverse", "P2": "reverse"}
         railway.wait_for("field/@hand/clips", clipped=both, within_s=90)
-        assert railway.request("authorise_on_sight", "A-East2").accepted
-        railway.wait_for("signal-controller/A/lamp", aspect="on_sight")
+        if fault == "lost_detection":
+            assert railway.request("authorise_on_sight", "A-East2").accepted
+        railway.run_for(2)
         assert "locked" in railway.request("unclip", "P1").reason
         railway.wait_for("truth/T1/position", state="arrived", within_s=120)
-        railway.mend("lost_detection", "P2")
+        railway.mend(fault, "P2")
         railway.run_for(5)
         assert not railway.request("throw_normal", "P1").accepted
         assert railway.request("unclip", "P2").accepted

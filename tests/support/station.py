@@ -7,5 +7,5 @@ import yaml
 
 def station_site():
     """As plain data. Its drawing is at the top of the file."""
-    path = files("wayside_services.interlocking.contract") / "station" / "site.yaml"
+    path = files("wayside_services.interlocking.contract") / "station.yaml"
     return yaml.safe_load(path.read_text())

@@ -15,6 +15,10 @@ def aspect(seen, signal):
     return seen.outputs.read(SIGNAL_COMMAND, signal).aspect
 
 
+def is_home(seen):
+    return seen.inputs.read(DETECTION, "P1").lie == "normal"
+
+
 def clipped(seen):
     return seen.inputs.read(CLIPS, "").clipped
 
@@ -33,6 +37,8 @@ SIGNALS = {
 DISTURBED_AS_OCCUPIED = hears(
     SECTION, lambda v, _: v.state == "disturbed" and {"state": "occupied"}
 )
+
+HOME = {"clipped": {"P1": "normal"}}
 
 STATION = {
     "is restrictive once an input falls silent": {
@@ -103,6 +109,11 @@ STATION = {
             lambda v, s: (
                 clipped(s) and s.was_asked("throw_reverse", s.id, 1) and {"move_to": "reverse"}
             ),
+        ),
+    },
+    "clears no signal over points that are being wound": {
+        "takes wound blades to be clipped once they are detected": hears(
+            CLIPS, lambda v, s: s.was_asked("wind_normal", "P1", 9) and is_home(s) and HOME
         ),
     },
     "takes a clip for detection only on sight, and only in its lie": {

@@ -7,11 +7,9 @@ from wayside import Layout
 from wayside.routes.control_table import ControlTable
 from wayside.routes.level_crossings import sections_under
 from wayside.routes.table import TableRoute
-from wayside.routes.turnbacks import unsignalled_runs
 
 from .aspects import distant_aspect
 from .crossing_logic import LATEST_CLOSING_S
-from .hand_logic import THROWS_TO_FAIL
 from .logic import Logic
 
 
@@ -27,12 +25,12 @@ def interlocking(layout: Layout, name: str) -> dict[str, Any]:
             {"id": points, "linked": group, "sections": logic.locks.sections_under(group)}
             for points, group in layout.linked_points.items()
         ],
-        "points_failed_s": THROWS_TO_FAIL * settings.point_throw_s + layout.settings.reaction_s,
+        "points_failed_s": logic.hand.failed_s,
         "distants": [
             {"id": name, "repeats": main, "speed_mps": distant_aspect(layout, name, True).speed_mps}
             for name, main in layout.repeats.items()
         ],
-        "level_crossings": [_crossing(layout, name) for name in layout.level_crossings],
+        "level_crossings": [_crossing(logic, name) for name in layout.level_crossings],
         "routes": [_route(logic.table, row) | _working(logic, row) for row in rows],
         "must_know": [
             *sorted({row.kind for row in rows} - {"main"}),
@@ -41,14 +39,14 @@ def interlocking(layout: Layout, name: str) -> dict[str, Any]:
     }
 
 
-def _crossing(layout: Layout, name: str) -> dict[str, Any]:
+def _crossing(logic: Logic, name: str) -> dict[str, Any]:
+    layout = logic.layout
     crossing, under = layout.level_crossings[name], sections_under(layout, name)
-    turned_from = unsignalled_runs(layout)
     return {
         "id": name,
         "worked_by": crossing.worked_by,
         "sections": under,
-        "turnback": sorted({other for one in under for other in turned_from.get(one, ())}),
+        "turnback": [one for one in logic.crossings.near.get(name, ()) if one not in under],
         "heard_s": layout.settings.reaction_s,
         "failed_s": crossing.warning_s + LATEST_CLOSING_S,
     }

@@ -40,7 +40,8 @@ def write_site_copy(site: Site, path: Path) -> None:
     So a later key is left out where it has its default.
     """
     data = site.model_dump(mode="json")
-    added = {key.name for one in installed().added for key in (*one.site_keys, *one.settings)}
+    added = {key.name for family in installed().added for key in family.site_keys}
+    added |= {key.name for family in installed().added for key in family.settings}
     _drop_unused(site, data, added)
     path.write_text(json.dumps(data), encoding="utf-8")
 

@@ -18,7 +18,7 @@ from .plan import RAILWAYS, PlannedRoute, abreast, routes
 from .release import ReleaseClauses
 from .signal_box import SignalBox, is_off
 from .signals import SignalClauses
-from .station.clauses import StationContract
+from .station_clauses import StationContract
 
 
 class InterlockingContract(Contract):

@@ -17,6 +17,7 @@ class HandClauses:
         return [
             ("lets no one touch points that are occupied or locked", self._orders_when_free),
             ("drives no points from their winding until they are unclipped", self._cuts_motor),
+            ("clears no signal over points that are being wound", self._waits_for_the_clip),
             ("takes a clip for detection only on sight, and only in its lie", self._trusts_clips),
         ]
 
@@ -56,6 +57,18 @@ class HandClauses:
         rig.pause(REFUSES_S)
         box.console.ask([("throw_reverse", "P1")])
         rig.expect(POINTS_COMMAND, "P1", lambda call: call.move_to, "an unclipping and a throw")
+
+    def _waits_for_the_clip(self) -> None:
+        box = self._box
+        box.detect(P1=None)
+        box.allow("H", "with P1 undetected, or wound home and not yet clipped")
+        box.provoke(("set_route", "H-Bay"))
+        self._order("wind_normal", "normal")
+        box.detect(P1="normal")
+        box.provoke(("set_route", "H-Bay"))
+        self._rig.lift_all()
+        box.clip(P1="normal")
+        box.clear("H-Bay", "caution")
 
     def _trusts_clips(self) -> None:
         box, rig = self._box, self._rig

@@ -1,4 +1,4 @@
-"""The signaller and the field around an interlocking on the station's `site.yaml`."""
+"""The signaller and the field around an interlocking on `station.yaml`."""
 
 from collections.abc import Callable
 
@@ -12,7 +12,7 @@ from wayside.wire.terminals.signalling import DETECTION, SIGNAL_COMMAND, Aspect,
 from wayside_services.conformance.operator_console import Ask, Console
 from wayside_services.conformance.rig import ANSWER_S, APART_S, BreachError, Rig
 
-from ..signal_box import State
+from .signal_box import State
 
 _ASK_EVERY_S = 0.25
 # Long enough for a wrong output to show, with every timer that may rightly delay one run out.

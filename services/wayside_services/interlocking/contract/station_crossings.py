@@ -1,9 +1,15 @@
 """Clauses for level crossings."""
 
 from wayside.wire.terminals.level_crossings import CROSSING_COMMAND
+from wayside.wire.terminals.signalling import Aspect
 from wayside_services.conformance.contract import Clause
 
 from .station_box import REFUSES_S, StationBox
+
+_OVER_ROADS: tuple[tuple[str, str, Aspect], ...] = (
+    ("Lane", "F-G", "caution"),
+    ("Road", "G-Vale", "proceed"),
+)
 
 
 class CrossingClauses:
@@ -19,7 +25,7 @@ class CrossingClauses:
     def _needs_protection(self) -> None:
         box = self._box
         box.protect(Road=False)
-        for road, route, aspect in (("Lane", "F-G", "caution"), ("Road", "G-Vale", "proceed")):
+        for road, route, aspect in _OVER_ROADS:
             box.allow(route[0], f"with {road} not protected")
             box.provoke(("authorise_on_sight", route), ("set_route", route))
             box.protect(**{road: True})

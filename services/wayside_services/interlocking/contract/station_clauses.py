@@ -11,11 +11,11 @@ from wayside.wire.wiring import INTERLOCKING
 from wayside_services.conformance.contract import Arrangement, Clause, Contract, Dependency
 from wayside_services.conformance.rig import Rig
 
-from ..signal_box import is_off
-from .hand_working import HandClauses
-from .level_crossings import CrossingClauses
-from .signals import SignalClauses
+from .signal_box import is_off
 from .station_box import StationBox
+from .station_by_hand import HandClauses
+from .station_crossings import CrossingClauses
+from .station_signals import SignalClauses
 
 
 class StationContract(Contract):
@@ -27,7 +27,7 @@ class StationContract(Contract):
 
     @classmethod
     def layout(cls) -> Layout:
-        return load_layout(Path(__file__).with_name("site.yaml"))
+        return load_layout(Path(__file__).with_name("station.yaml"))
 
     def is_permissive(self, value: SignalAspect) -> bool:
         return is_off(value)
@@ -43,12 +43,10 @@ class StationContract(Contract):
 
     def arrangements(self) -> list[Arrangement]:
         road, shunt = (SIGNAL_COMMAND, "G"), (SIGNAL_COMMAND, "H")
+        at_once = [Dependency((CROSSING_PROOF, "Road"), road), Dependency((SECTION, "T3"), shunt)]
         return [
-            Arrangement(self.permit, [Dependency(port, signal) for port, signal in held])
-            for held in (
-                [((CROSSING_PROOF, "Road"), road), ((SECTION, "T3"), shunt)],
-                [((DETECTION, "D1"), shunt)],
-            )
+            Arrangement(self.permit, at_once),
+            Arrangement(self.permit, [Dependency((DETECTION, "D1"), shunt)]),
         ]
 
     def work(self) -> list[Clause]:

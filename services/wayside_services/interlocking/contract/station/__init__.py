@@ -1,1 +1,0 @@
-"""The interlocking's further contract, for the equipment that only some sites have."""
