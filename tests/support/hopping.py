@@ -1,63 +1,134 @@
 """Trains that hop from signal to signal in a random order, to try the planner with no physics."""
 
 from random import Random
+from types import SimpleNamespace
 
 from tests.support.railways import railway
-from wayside.scenario.trains import first_signal, waypoints_of
-from wayside.track.vehicles import CAR_LENGTH_M
-from wayside.wire.terminals.traffic import Call
+from wayside.scenario.plans import plans_of
+from wayside.scenario.trains import is_portion
 from wayside_services.dispatcher.planner import Planner
+from wayside_services.simulator.radio_call import first_call, radio_of
 
 
 def hop(layout, runs, random):
     """Run the trains to the end. Gives the most that were on the site at once."""
-    planner, queues, calls = Planner(layout), {}, {}
-    for run in runs:
-        queues.setdefault(run.origin, []).append(run)
-    most = 0
+    planner, world, most = Planner(layout), _World(layout, runs), 0
     for turn in range(100_000):
-        for queue in queues.values():
-            if queue and queue[0].id not in calls:
-                calls[queue[0].id] = _first_call(layout, queue[0])
-        if not calls:
+        if not world.timekeepers:
             return most
-        planner.hear(calls.values())
+        radio = world.radio()
+        # No timetable holds them.
+        planner.hear(
+            [one.model_copy(update={"held_at": None}) for one in radio.calls], radio.coming
+        )
         planner.plan(float(turn))
-        claims = [section for one in planner.bookings.values() for section in one.claims()]
-        assert len(claims) == len(set(claims)), "two trains were given the same section"
-        able = [one for one in planner.bookings.values() if _can_go(one, calls)]
-        assert able, f"deadlock: {list(calls.values())}"
-        booking = random.choice(able)
-        call, after = booking.call, booking.moves[0].after
-        for queue in queues.values():
-            queue[:] = [run for run in queue if run.id != call.train]
-        if after.signal is None:
-            del calls[call.train]
-        else:
-            news = {"next_signal": after.signal, "via": after.via, "trail": after.trail}
-            calls[call.train] = call.model_copy(update={**news, "waiting": False})
-        most = max(most, sum(not call.waiting for call in calls.values()))
+        _check_claims(planner.bookings.values())
+        steps = [*world.arrivals(), *filter(None, map(world.step_of, planner.bookings.values()))]
+        assert steps, f"deadlock: {planner.hindrances}"
+        step, subject = random.choice(steps)
+        step(subject)
+        most = max(most, sum(not call.waiting for call in world.calls.values()))
     raise AssertionError("the trains go round and round")
 
 
-def _can_go(booking, calls):
-    others = (call for call in calls.values() if call is not booking.call)
-    occupied = {
-        name for call in others if call.train != booking.call.train for name, _ in call.trail
-    }
-    return booking.moves and booking.moves[0].clear.isdisjoint(occupied)
+def _check_claims(bookings):
+    shared = {stage.section for one in bookings for stage in one.call.stages}
+    shared |= {name for one in bookings if one.call.stages for name in one.occupies}
+    claims = [section for one in bookings for section in one.claims() - shared]
+    assert len(claims) == len(set(claims)), "two trains were given the same section"
 
 
-def _first_call(layout, run):
-    return Call(
-        train=run.id,
-        length_m=run.cars * CAR_LENGTH_M,
-        destination=run.destination,
-        next_signal=first_signal(run, layout),
-        via=tuple(waypoint.at for waypoint in waypoints_of(run, layout)),
-        waiting=True,
-        names_turns=True,
-    )
+class _World:
+    """As much of the simulator's as the radio reads. Trains with moves fall due in any order."""
+
+    def __init__(self, layout, runs):
+        self.layout, self.plans = layout, plans_of(runs, layout)
+        self.scenario = SimpleNamespace(trains=runs, repeat=False)
+        self.timekeepers = {run.id: run for run in runs}
+        self.calls, self.queues, self._outside = {}, {}, {}
+        # After a split, for each part: the other, whether that is ahead, and what both faced.
+        self._beside = {}
+        self._later = [run for run in runs if run.id in self.plans and not is_portion(run, layout)]
+        for run in runs:
+            if run.id not in self.plans:
+                self._outside.setdefault(run.origin, []).append(run)
+
+    def radio(self):
+        for origin, queue in self._outside.items():
+            if queue and queue[0].id not in self.calls:
+                self.calls[queue[0].id] = first_call(self, queue[0])
+            self.queues[origin] = tuple(run.id for run in queue[1:])
+        return radio_of(self)
+
+    def arrivals(self):
+        return [(self._fall_due, run) for run in self._later]
+
+    def step_of(self, booking):
+        others = (call for call in self.calls.values() if call.train != booking.call.train)
+        occupied = {name for call in others for name, _ in call.trail}
+        if booking.stand.signal not in (None, booking.call.next_signal):
+            return self._turn, booking
+        if booking.moves:
+            return (self._move, booking) if booking.moves[0].clear.isdisjoint(occupied) else None
+        has_stopped = not booking.call.waiting and booking.stand.signal is None
+        return (self._work, booking) if has_stopped and not booking.stage.awaits else None
+
+    def _fall_due(self, run):
+        self._later.remove(run)
+        self._outside.setdefault(run.origin, []).append(run)
+
+    def _turn(self, booking):
+        self._call_from(booking, booking.stand, booking.stand.signal, is_end=False)
+
+    def _move(self, booking):
+        call, move = booking.call, booking.moves[0]
+        self._leave_the_other_part(call.train, move.link.route.entry)
+        for queue in self._outside.values():
+            queue[:] = [run for run in queue if run.id != call.train]
+        after, stop = move.after, move.after.signal or booking.stage.destination
+        self._call_from(booking, after, stop, after.signal is None and move.link.route.to_end)
+        if after.signal is None and not booking.stage.halts:
+            self._work(booking)
+
+    def _call_from(self, booking, after, stop, is_end):
+        call = booking.call
+        stages = call.stages and (call.stages[0].model_copy(update={"via": after.via}),)
+        news = {"via": () if stages else after.via, "stages": stages + call.stages[1:]}
+        news |= {"next_signal": None if is_end else stop, "next_end": stop if is_end else None}
+        news |= {"trail": after.trail, "waiting": False, "held_at": None}
+        self.calls[call.train] = call.model_copy(update=news)
+
+    def _leave_the_other_part(self, name, signal):
+        if name in self._beside:
+            other, is_ahead, faced = self._beside.pop(name)
+            assert is_ahead != (signal == faced), f"{name} ran into {other}"
+            del self._beside[other]
+
+    def _work(self, booking):
+        name, stage = booking.call.train, booking.stage
+        if stage.detaches:
+            portion = self.timekeepers[stage.detaches]
+            call = first_call(self, portion).model_copy(update={"waiting": False, "held_at": None})
+            self.calls[portion.id] = call
+            parts = (one.detach for one in self.timekeepers[name].via if one.detach)
+            is_front = next(one.front is not None for one in parts if one.train == portion.id)
+            self._beside[name] = portion.id, is_front, stage.destination
+            self._beside[portion.id] = name, not is_front, stage.destination
+            self._begin_next_stage(name)
+            return
+        del self.calls[name], self.timekeepers[name]
+        if name in self._beside:
+            del self._beside[self._beside.pop(name)[0]]
+        if stage.joins:
+            host = self.calls[stage.joins]
+            assert (host.stages[0].awaits, host.trail) == (name, ((stage.section, 0.0),))
+            assert host.train not in self._beside
+            self._begin_next_stage(host.train)
+
+    def _begin_next_stage(self, name):
+        stages = self.calls[name].stages[1:]
+        news = {"stages": stages, "length_m": stages[0].length_m}
+        self.calls[name] = self.calls[name].model_copy(update=news)
 
 
 def random_railway(seed):

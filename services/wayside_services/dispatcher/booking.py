@@ -136,13 +136,16 @@ class Booking:
             # It has yet to turn.
             return 0
         braking_mps2 = self._layout.settings.interlocking.braking_mps2
+        # Its next signal shows proceed only with this many routes set beyond its own.
+        signal = self._layout.signals.get(call.next_signal)
+        routes_ahead = 2 if signal is not None and signal.aspects == 4 else 1
         ahead_m = speed_mps = 0.0
         for count, move in enumerate(self.moves, 1):
             ahead_m += move.link.length_m
             speed_mps = max(speed_mps, min(move.link.row.ceiling_mps or 0.0, FASTEST_MPS))
             closing_s = network_of(self._layout).closing_s(move.after.signal)
             needed_m = speed_mps * (SETTING_TIME_S + closing_s + speed_mps / 2 / braking_mps2)
-            enough = count > 1 and ahead_m > needed_m
+            enough = count > routes_ahead and ahead_m > needed_m
             is_held = call.held_at in (move.after.signal, *move.link.platforms)
             stops = move.link.route.to_end or move.after.signal != move.link.route.exit
             if enough or stops or is_held:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
+from wayside.routes.berths import STOP_SHORT_M, berth_in
 from wayside.routes.finding import Route
 from wayside.routes.platforms import platforms_by_name, stops_beyond
 from wayside.routes.turning import mark_short_m
@@ -14,8 +15,6 @@ from wayside.site.layout import Layout
 from wayside.track.graph import Heading
 from wayside.track.platforms import Platform
 from wayside_services.running_time.journey import Journey
-from wayside_services.simulator.berths import berth_in
-from wayside_services.simulator.handling import STOP_SHORT_M
 from wayside_services.simulator.movement import KEPT_BEHIND_M
 from wayside_services.simulator.outlook import Limit, limits_of
 from wayside_services.simulator.placement import legs_behind, start_short_m

@@ -58,7 +58,7 @@ def first_call(world: World, run: TrainRun) -> Call:
 
 def radio_of(world: World) -> Radio:
     """A train that splits or joins calls from its place in a queue, as others may wait for it."""
-    calls, coming = list(world.calls.values()), []
+    calls, coming = list(world.calls.values()), list[Call]()
     queued = {name for queue in world.queues.values() for name in queue}
     for call in _yet_to_call(world):
         (calls if call.train in queued else coming).append(call)

@@ -2,15 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 
-from wayside.routes.journeys import Journey, Move, Stand
-from wayside.routes.reachability import DETOUR_M, TrainAtStand
+from wayside.routes.journeys import Journey, Stand
+from wayside.routes.reachability import TrainAtStand
 
 # Orders of splitting and joining are searched. Past this many, and more for each stage that is
 # still to come, the trains are taken to be stuck.
 MOST_TRIED, MORE_FOR_EACH_STAGE = 150, 10
 
 Trains = Mapping[str, TrainAtStand]
+_Listed = tuple[tuple[str, TrainAtStand], ...]
 
 
 def stuck_trains(trains: Trains, coming: Trains | None = None) -> frozenset[str]:
@@ -24,7 +26,15 @@ def stuck_trains(trains: Trains, coming: Trains | None = None) -> frozenset[str]
     """
     partners = working_of(trains, {**(coming or {}), **trains})
     needed = {name: train for name, train in (coming or {}).items() if name in partners}
-    return _search(_Railway(dict(sorted(trains.items())), needed))
+    if not any(train.reachability.partners for train in trains.values()):
+        return _search(_Railway(dict(sorted(trains.items())), {}))
+    return _remembered(tuple(sorted(trains.items())), tuple(needed.items()))
+
+
+# A search is dear, and is asked for again each time that any train calls.
+@lru_cache(maxsize=512)
+def _remembered(trains: _Listed, coming: _Listed) -> frozenset[str]:
+    return _search(_Railway(dict(trains), dict(coming)))
 
 
 def stuck_alone(coming: Trains) -> frozenset[str]:
@@ -53,6 +63,7 @@ def _search(first: "_Railway") -> frozenset[str]:
         railway = next(stack[-1], None)
         if railway is None:
             stack.pop()
+        if railway is None or frozenset(railway.left.items()) in seen:
             continue
         railway.settle()
         fewest = min(fewest, frozenset([*railway.left, *railway.coming]), key=len)
@@ -92,10 +103,12 @@ class _Railway:
         for name, train in self.left.items():
             if self._is_shut_in(train):
                 continue
-            journey, held = train.reachability.journey, self._held_by_others(name)
-            if train.reachability.partners:
-                yield from (self._with(name, one) for one in _nearer(journey, train.stand, held))
-            elif (reached := _drawn_forward(journey, train.stand, held)) is not train.stand:
+            reachability, held = train.reachability, self._held_by_others(name)
+            if reachability.partners:
+                yield from (self._with(name, one) for one in reachability.nearer(train.stand, held))
+            elif (
+                reached := _drawn_forward(reachability.journey, train.stand, held)
+            ) != train.stand:
                 yield self._with(name, reached)
 
     def _step(self, name: str) -> bool:
@@ -172,15 +185,3 @@ def _drawn_forward(journey: Journey, stand: Stand, held: set[str]) -> Stand:
             break
         stand = move.after
     return stand
-
-
-def _nearer(journey: Journey, stand: Stand, held: set[str]) -> Iterator[Stand]:
-    """Each signal short of the end of its stage that the dispatcher could send a train to."""
-
-    def is_free(move: Move) -> bool:
-        return move.needs.isdisjoint(held)
-
-    cost_m = journey.cost_m(stand)
-    for way in journey.beginnings(stand, is_free, cost_m + DETOUR_M):
-        if way[-1].after.signal is not None and journey.cost_m(way[-1].after) < cost_m:
-            yield way[-1].after

@@ -88,8 +88,9 @@ class Network:
         )
         # Weakly, or the layout would be kept for ever by its own network.
         self._layout = ref(layout)
+        self.starters_behind = cache(self._starters_behind)
 
-    def starters_behind(self, stop: str) -> list[Starter]:
+    def _starters_behind(self, stop: str) -> list[Starter]:
         """Those that a train could face if it turned at a signal or buffer stop."""
         layout = self._layout()
         return [] if layout is None else starters_behind(layout, *_spot_of(layout, stop))

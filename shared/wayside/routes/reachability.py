@@ -1,10 +1,10 @@
 """Whether one train can get to the end of its stage, and what it has to do after that."""
 
-from collections.abc import Set
+from collections.abc import Iterator, Set
 from functools import cached_property
 from typing import NamedTuple
 
-from wayside.routes.journeys import Journey, Move, Stand
+from wayside.routes.journeys import Journey, Move, Stand, Way
 from wayside.routes.network import Network
 from wayside.wire.terminals.traffic import Stage
 
@@ -29,6 +29,9 @@ class Reachability:
         # From each stand: what the last way found needs, and what last barred every way.
         self._needed: dict[Stand, frozenset[str]] = {}
         self._barred_by: dict[Stand, set[str]] = {}
+        # From each stand: all that its detours need, and how far they get past some of that.
+        self._detours_need: dict[Stand, frozenset[str]] = {}
+        self._nearer: dict[tuple[Stand, frozenset[str]], list[Stand]] = {}
 
     @cached_property
     def next_stage(self) -> "TrainAtStand":
@@ -59,6 +62,23 @@ class Reachability:
         else:
             self._needed[stand] = frozenset[str]().union(*(move.needs for move in way))
         return way is not None
+
+    def nearer(self, stand: Stand, held: set[str]) -> list[Stand]:
+        """Each signal short of the end of its stage that the dispatcher could send it to."""
+        if stand not in self._detours_need:
+            reached = (stand, *(way[-1].after for way in self._detours(stand, frozenset())))
+            moves = (move for one in reached for move in self.journey.moves_from(one))
+            self._detours_need[stand] = frozenset[str]().union(*(move.needs for move in moves))
+        in_the_way, cost_m = self._detours_need[stand] & held, self.journey.cost_m
+        if (stand, in_the_way) not in self._nearer:
+            ends = (way[-1].after for way in self._detours(stand, in_the_way))
+            found = [one for one in ends if one.signal and cost_m(one) < cost_m(stand)]
+            self._nearer[stand, in_the_way] = found
+        return self._nearer[stand, in_the_way]
+
+    def _detours(self, stand: Stand, held: frozenset[str]) -> Iterator[Way]:
+        most_m = self.journey.cost_m(stand) + DETOUR_M
+        return self.journey.beginnings(stand, lambda move: move.needs.isdisjoint(held), most_m)
 
 
 class TrainAtStand(NamedTuple):
