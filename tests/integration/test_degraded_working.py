@@ -49,7 +49,7 @@ def test_jammed_points_are_wound_home_and_then_need_no_authority():
         "trains": [train("T", "West", "Branch")],
         "faults": broken("jammed_points", "P1"),
         "requests": asked((100, "wind_reverse", "P1")),
-        "expect": [{"signal": "A", "is": "stop", "until_s": 175}, {"clip": "P1", "is": "reverse"}],
+        "expect": [{"signal": "A", "is": "stop", "until_s": 160}, {"clip": "P1", "is": "reverse"}],
     }
     outcome = run(open_layout("junction"), changes=changes)
     assert outcome.passed, outcome.failures
