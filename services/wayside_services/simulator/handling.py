@@ -5,8 +5,6 @@ import math
 from wayside.scenario.physics import Physics
 from wayside.stock.consist import RUNAWAY_PLANNED_MPS2, Consist
 
-# Train drivers aim to stop this far before a signal, a buffer stop, or whatever they see on sight.
-STOP_SHORT_M = 5.0
 # With plain cars they plan on this share of the brake, and keep the rest for a signal that drops.
 PLAIN_PLANNED_SHARE = 0.6
 # The brake that holds a standing train. A weak one on a fall is put on harder, with this to spare.
