@@ -8,6 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 from tests.support.reference import reference
+from tests.support.workings import run_round_station
 from wayside import load_layout
 from wayside.errors import InputError
 from wayside_services.cli.main import app
@@ -222,3 +223,12 @@ def test_from_a_platform_it_is_timed_from_its_mark_there(timed):
     site = SITE | {"platforms": [near]}
     length_m = 2 * (timed(site, "--to", "Near")["distance_m"] - 1205)
     assert timed(site, "--from", "Near", "--to", "B")["distance_m"] == 2495 - 1200 - length_m / 2
+
+
+def test_a_turn_at_a_signal_is_made_in_its_platform(timed):
+    site = run_round_station().site.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+    report = timed(site, "--from", "West", "--to", "Out", "--via", "ME", "--via", "MW")
+    assert report["routes"] == ["West-HW", "HW-ME", "MW-Out"]
+    # Its 100 m fill the platform, which lies from 290 m to 390 m. Out stands at 130 m.
+    legs = [(leg["to"], leg["distance_m"]) for leg in report["legs"]]
+    assert legs == [("ME", 5 + 390), ("Out", 290 - 135)]

@@ -116,3 +116,20 @@ def test_what_is_left_out_is_named(tmp_path, capsys):
     told = capsys.readouterr().err
     assert "day.csv:1: the column 'crew' is unknown" in told
     assert "day.csv:6: column 'depart': the train ends here" in told
+
+
+def test_a_row_can_turn_a_train_and_none_can_split_one(tmp_path):
+    def town(text):
+        (tmp_path / "day.csv").write_text(text)
+        keys = {"wayside_scenario": 1, "name": "day", "site": "town", "timetable": "day.csv"}
+        (tmp_path / "day.json").write_text(json.dumps(keys))
+        return open_scenario(str(tmp_path / "day.json"))[0]
+
+    (run,) = town("train,at,turn\nT,UpIn,\n,P1,yes\n,DownOut,no\n").trains
+    assert [(one.at, one.turn) for one in run.via] == [("P1", True)]
+    with pytest.raises(InputError, match=r"day.csv:3: .*T cannot turn at 'W3'"):
+        town("train,at,turn\nT,UpIn,\n,W3,yes\n,DownOut,\n")
+    with pytest.raises(InputError, match=r"day.csv:3: .*only between its first and last rows"):
+        town("train,at,turn\nT,UpIn,\n,P1,yes\n")
+    with pytest.raises(InputError, match="a timetable cannot split or join trains"):
+        town("train,at,detach\nT,UpIn,\n,P1,L\n")

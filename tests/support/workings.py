@@ -4,7 +4,7 @@ from contextlib import suppress
 from random import Random
 
 from tests.support.hopping import random_railway
-from tests.support.railways import train
+from tests.support.railways import railway, train
 from wayside.errors import InputError
 from wayside.routes.network import network_of
 from wayside.scenario.train_checks import checked_trains
@@ -55,7 +55,7 @@ def _draw(kind, name, layout, random):
         return random.choice(list(layout.graph.ends) or signals)
 
     def turns(count):
-        return [{"at": random.choice(places), "turn": True} for _ in range(count)]
+        return [turn(random.choice(places)) for _ in range(count)]
 
     def joiner(name_of_joiner):
         via = turns(random.choice([0, 0, 1]))
@@ -66,7 +66,7 @@ def _draw(kind, name, layout, random):
     if kind in ("split", "run_round", "swap"):
         stop["detach"] = {"train": other, random.choice(["front", "rear"]): 1}
         backs = "rear" in stop["detach"] and random.random() < 0.6
-        via = [{"at": stop["at"], "turn": True}] if backs else []
+        via = [turn(stop["at"])] if backs else []
         if kind == "run_round":
             others.append(train(other, name, name, via=via + turns(random.choice([1, 2, 2]))))
         else:
@@ -76,3 +76,36 @@ def _draw(kind, name, layout, random):
     if kind in ("join", "swap", "run_round"):
         stop["attach"] = others[-1]["id"]
     return [train(name, origin(), end(), via=[stop], cars=2, at_s=random.randrange(200)), *others]
+
+
+def run_round_station(shunt=True):
+    """A single line, with a platform, a loop that runs round it, and a neck at the east end.
+
+    West --- <Out  HW> --+-- <MW == PL == ME> --+-- <HE  Neck> --| Stops
+                         +-- <LW -------- LE> --+
+    """
+    layout = railway(
+        {"west": 260, "main": 160, "loop": 160, "neck": 130},
+        "Out:west:130:down HW:west:230:up ME:main:140:up MW:main:20:down"
+        " LE:loop:140:up LW:loop:20:down HE:neck:30:down Neck:neck:110:up",
+        {"West": "west.begin"},
+        {"Stops": "neck.end"},
+        ["PW west.end main.begin loop.begin", "PE neck.begin main.end loop.end"],
+        platforms=[{"id": "PL", "track": "main", "from_m": 30, "to_m": 130, "cable": False}],
+        settings={"line_speed_mps": 10, "interlocking": {"overlap_m": 20}},
+    )
+    homes = ("HW", "HE") if shunt else ()
+    signals = [one.model_copy(update={"shunt": one.id in homes}) for one in layout.site.signals]
+    return Layout(layout.site.model_copy(update={"signals": tuple(signals)}))
+
+
+def turn(at):
+    return {"at": at, "turn": True}
+
+
+def run_round():
+    stop = {"detach": {"train": "L", "front": 1}, "attach": "L", **turn("PL")}
+    return [
+        train("T", "West", "West", via=[stop], cars=3),
+        train("L", "T", "T", via=[turn("Neck"), turn("Out")]),
+    ]
