@@ -30,7 +30,7 @@ def fault(kind, at_s, until_s=None, target="X"):
     return {"fault": kind, "target": target, "at_s": at_s, "until_s": until_s}
 
 
-@pytest.mark.parametrize("conditions", ["ideal", "service"])
+@pytest.mark.parametrize("conditions", ["ideal", pytest.param("service", marks=pytest.mark.slow)])
 def test_it_warns_lowers_and_opens_while_the_train_is_still_in_the_far_strike_in(conditions):
     timeline = {"open": 35, "warning": 38, "lowering": 41, "closed": 50}
     expect = [road_is(state, at_s=at_s) for state, at_s in timeline.items()]
