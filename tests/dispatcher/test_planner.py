@@ -41,7 +41,7 @@ def test_no_order_of_moves_deadlocks_a_drawn_railway_and_trains_share_the_track(
     assert sum(count > 1 for count in most) > len(most) / 2
 
 
-@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 120), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(12), pytest.param(range(12, 120), marks=pytest.mark.slow)])
 def test_no_order_of_moves_deadlocks_trains_that_turn_split_join_and_run_round(seeds):
     kinds, most = set(), []
     for seed in seeds:
