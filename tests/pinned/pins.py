@@ -24,6 +24,7 @@ REPLAYS = {
     "interlocking": ("crossover", "IX", 300),
     "point-controller": ("junction", "P1", 200),
     "signal-controller": ("junction", "A", 200),
+    "crossing-controller": ("town", "Mill", 300),
     "dispatcher": ("crossover", "D", 300),
     "cable-receiver": ("station", "T2", 100),
     "stop-profile": ("station", "T2", 100),
