@@ -39,6 +39,8 @@ def test_a_faster_stretch_in_one_direction_lengthens_only_that_approach():
 def test_a_shunt_move_against_the_traffic_strikes_in_at_its_own_speed():
     site = double_site(signals=[signal("S", 700, "down", "up", kind="shunt")])
     site["heads"] += [{"id": f"h{at_m}", "track": "up", "at_m": at_m} for at_m in (510, 700)]
+    # With nowhere to stop, no such move can be signalled.
+    assert plan_of(site).strike_in == ("D1", "U1")
     site["signals"].append(signal("Limit", 200, "down", "up", kind="shunt"))
     assert plan_of(site).strike_in == ("D1", "U0", "U1")
 
@@ -47,6 +49,16 @@ def test_the_road_does_not_open_behind_a_train_that_can_turn_at_a_signal():
     plan = plan_of(single_site(signals=[signal("A", 420, "down")]))
     assert set(plan.exits) == {"W1"}
     assert [(each.signal, each.beyond) for each in plan.berths["E1"]] == [("A", "X")]
+
+
+def test_a_signal_past_the_road_has_no_berth_and_a_long_berth_needs_no_section_behind_it():
+    assert plan_of(double_site(signals=[signal("A", 415, "up", "up")])).berths == {}
+    (berth,) = plan_of(single_site(signals=[signal("A", 380, "up")])).berths["W1"]
+    assert berth.behind is None
+    (berth,) = plan_of(
+        double_site({"warning_s": 20}, signals=[signal("A", 380, "up", "up")])
+    ).berths["U1"]
+    assert berth.behind == ("U2",)
 
 
 def test_a_section_whose_vehicle_can_overhang_the_road_is_in_the_island():

@@ -7,7 +7,7 @@ from wayside.scenario.trains import TrainRun, waypoints_of
 from wayside_services.judge.outcome import TrainResult
 from wayside_services.reports.paths import Stop
 from wayside_services.reports.ways import Point, Way, between
-from wayside_services.simulator.calling import TURN_ROUND_S
+from wayside_services.simulator.moves import TURN_ROUND_S
 
 # Times from 0 and distances, as fast as a train can run from one distance on a way to another.
 # It is given the speed to begin at, and whether to stop at the end.

@@ -76,17 +76,31 @@ class Hops:
         self.most_mps |= dict.fromkeys(self._unrouted(list(berths)), math.inf)
 
     def _routed(self, berths: list[Hop], is_main: bool) -> Iterator[Hop]:
-        """Every hop from these signals up to the next that binds such a move."""
-        layout, seen = self._layout, set()
+        """Every hop from these signals to the next that binds such a move, or to an end."""
+        layout, reached, last = self._layout, set(), []
         waiting = [hop for berth in berths for hop in self.after[berth]]
         while waiting:
             hop = waiting.pop()
-            if hop in seen or (is_main and layout.graph.is_against(hop.heading)):
+            if hop in reached or (is_main and layout.graph.is_against(hop.heading)):
                 continue
-            seen.add(hop)
-            yield hop
-            if hop.signal is None or (is_main and layout.signals[hop.signal].kind != "main"):
+            reached.add(hop)
+            if hop.signal is not None and (
+                not is_main or layout.signals[hop.signal].kind == "main"
+            ):
+                last.append(hop)
+            elif self.after[hop]:
                 waiting += self.after[hop]
+            elif self._may_end_at(hop.heading):
+                last.append(hop)
+        while last:
+            if (hop := last.pop()) in reached:
+                reached.remove(hop)
+                yield hop
+                last += self.before[hop]
+
+    def _may_end_at(self, heading: Heading) -> bool:
+        end = self._layout.graph.end_ahead[heading]
+        return not end.open or not (end.use == "entry" or self._layout.graph.is_against(heading))
 
     def _unrouted(self, berths: list[Hop]) -> Iterator[Hop]:
         """Where a train that has turned, or has been put on, draws up to its first signal."""

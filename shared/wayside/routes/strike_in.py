@@ -160,19 +160,24 @@ class _Planner:
         return found
 
     def _left_s(self) -> Iterator[tuple[Hop, float]]:
-        """The least time from the far end of each hop."""
-        for hop, time_s in self._to_road_s.items():
-            yield hop, max(time_s - self._hops.run_s(hop, hop.to_m), 0.0)
+        """The least time from the far end of each hop that leads on to the road."""
+        for hop in self._to_road_s:
+            onward = (one for one in self._hops.after[hop] if one in self._to_road_s)
+            if times_s := [self._to_road_s[one] for one in onward]:
+                yield hop, min(times_s)
 
-    def _entered_s(self, section: str) -> float:
-        """The least time from any head, or buffer stop, at the back of a section."""
-        times_s = (
-            time_s
-            for hop, time_s in self._to_road_s.items()
-            if hop.section == section
-            and all(one.section != section for one in self._hops.before[hop])
-        )
-        return min(times_s, default=0.0)
+    def _entries(self, last: Hop) -> list[Hop]:
+        """Those by which a train comes into a section, on its way to one hop of it."""
+        found, entries = [last], []
+        for hop in found:
+            before = [one for one in self._hops.before[hop] if one in self._to_road_s]
+            inside = [one for one in before if one.section == last.section]
+            found += [one for one in inside if one not in found]
+            entries += [] if inside else [hop]
+        return entries
+
+    def _entered_s(self, last: Hop) -> float:
+        return min((self._to_road_s[hop] for hop in self._entries(last)), default=0.0)
 
     def _steps(self, watched: set[str]) -> Iterator[tuple[Hop, Hop]]:
         """Each pair of hops at a head, by which a train in the strike-in goes on to the road."""
@@ -230,12 +235,12 @@ class _Planner:
 
     def _berths(self, too_near: list[Hop], watched: set[str]) -> dict[str, tuple[Berth, ...]]:
         found: dict[str, tuple[Berth, ...]] = {}
-        steps = list(self._steps(watched))
         for hop in too_near:
             if hop.signal is not None and hop.section in watched:
                 beyond = self._hops.after[hop][0].section or ""
-                before = {one.section for one, onto in steps if onto.section == hop.section}
-                is_long = not before and self._entered_s(hop.section) >= self._needed_s
+                hops = (one for first in self._entries(hop) for one in self._hops.before[first])
+                before = {one.section for one in hops if one in self._to_road_s}
+                is_long = self._entered_s(hop) >= self._needed_s
                 berth = Berth(hop.signal, beyond, None if is_long else _names(before & watched))
                 found[hop.section] = (*found.get(hop.section, ()), berth)
         return found
@@ -249,7 +254,7 @@ class _Planner:
                 one.section in watched and one in self._to_road_s for one in hops.after[last]
             ):
                 continue
-            least_s = max(self._entered_s(last.section) - last_s, 0.0)
+            least_s = max(self._entered_s(last) - last_s, 0.0)
             run_s[last.section] = min(least_s, run_s.get(last.section, math.inf))
         return {
             name: Notice(run_s[name], _names(self._entered_from(name) & watched))

@@ -60,6 +60,13 @@ def test_it_stays_down_for_a_train_that_turns_back_inside_the_strike_in():
     assert len(closures(passes(site, turning))) == 1
 
 
+def test_a_train_that_strikes_in_puts_no_signal_back():
+    signals = [signal("A", 380, "up", "up"), signal("B", 415, "up", "up")]
+    signals.append(signal("C", 600, "down", "down", automatic=True))
+    clear = {"signal": "C", "is": "clear", "from_s": 10, "until_s": 90}
+    passes(double_site({"warning_s": 20}, signals=signals), UP, expect=[clear])
+
+
 def test_a_train_that_is_put_on_near_the_road_waits_for_the_warning():
     site = single_site(signals=[signal("A", 380, "up")])
     held = {"signal": "A", "is": "stop", "until_s": 30}

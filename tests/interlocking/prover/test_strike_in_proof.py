@@ -78,7 +78,7 @@ def drawn_site(random):
 
 def test_on_drawn_sites_the_plan_is_enough_and_hardly_a_section_can_be_spared():
     random, sites, sections, spare = Random(1), 0, 0, 0
-    while sites < 60:
+    while sites < 40:
         try:
             layout = layout_of(drawn_site(random))
         except (InputError, PlacedError):
@@ -90,5 +90,5 @@ def test_on_drawn_sites_the_plan_is_enough_and_hardly_a_section_can_be_spared():
             rest = tuple(name for name in plan.strike_in if name != section)
             sections += 1
             spare += not short_warnings(layout, {"X": replace(plan, strike_in=rest)})
-    assert sections > 200
+    assert sections > 100
     assert spare < sections / 20

@@ -71,6 +71,7 @@ class _Moves:
         }
         # What a train that has turned at a buffer stop runs over, from one signal to the next.
         self.turned = [block for way in self._from_buffer_stops() for block in self._blocks(way)]
+        self._leads_nowhere: dict[_Move, bool] = {}
         waiting = [*self.at_signal.values(), *(move for block in self.turned for move in block)]
         self.possible: dict[_Move, None] = {}
         while waiting:
@@ -79,6 +80,30 @@ class _Moves:
                 waiting += self.onward(move)
 
     def onward(self, move: _Move) -> Iterator[_Move]:
+        """No signal clears for a way that ends at neither a signal nor an end that it may use."""
+        for each in self._next(move):
+            if each not in self._leads_nowhere:
+                self._leads_nowhere[each] = not self._can_end(each)
+            if not self._leads_nowhere[each]:
+                yield each
+
+    def _can_end(self, first: _Move) -> bool:
+        layout, waiting, seen = self._layout, [first], {first}
+        while waiting:
+            heading, piece, kind = move = waiting.pop()
+            signal = self.signal_ahead(move)
+            if kind == "unrouted" or (signal and kind in ("shunt", layout.signals[signal].kind)):
+                return True
+            end = layout.graph.end_ahead.get(heading)
+            if end and piece == len(layout.heads_on[heading.track]):
+                is_barred = end.use == "entry" or layout.graph.is_against(heading)
+                if not (end.open and is_barred):
+                    return True
+            waiting += (onward := set(self._next(move)) - seen)
+            seen |= onward
+        return False
+
+    def _next(self, move: _Move) -> Iterator[_Move]:
         layout, (heading, piece, kind) = self._layout, move
         kinds = [kind]
         if piece == len(layout.heads_on[heading.track]):
