@@ -13,12 +13,16 @@ from wayside_services.panel.chains import PATIENCE_S, Chain
 CHAIN = {"routes": ["West-A", "A-Main"]}
 
 
+def bench_on(name, needs_vehicle=None):
+    """A bundled site, where no signal but this one waits for a train."""
+    site = open_layout(name).site
+    signals = [s.model_copy(update={"needs_vehicle": s.id == needs_vehicle}) for s in site.signals]
+    return panel_bench(Layout(site.model_copy(update={"signals": tuple(signals)})))
+
+
 @pytest.fixture
 def bench():
-    """The junction, whose signal A here clears with no train before it."""
-    site = open_layout("junction").site
-    signals = tuple(one.model_copy(update={"needs_vehicle": False}) for one in site.signals)
-    with panel_bench(Layout(site.model_copy(update={"signals": signals}))) as bench:
+    with bench_on("junction") as bench:
         yield bench
 
 
@@ -36,7 +40,7 @@ def test_the_entry_signal_is_the_last_to_be_asked(bench):
     bench.bus.run_for(2)
     assert asked(bench) == ["set_route A-Main", "set_route West-A"]
     assert bench.bus.read(INTERLOCKING_STATUS, SITE).routes == {"West-A": "set", "A-Main": "set"}
-    assert "Every route from West to Main is accepted" in last_word(bench)["text"]
+    assert "Every route between West and Main is accepted" in last_word(bench)["text"]
 
 
 def test_a_route_that_is_already_set_is_not_asked_for(bench):
@@ -59,6 +63,15 @@ def test_a_blocked_route_is_asked_for_first_so_that_nothing_needs_undoing(bench)
     assert "route West-A was refused, as section Z" in word["text"]
 
 
+def test_an_unforeseen_refusal_leaves_no_route_of_the_chain_set():
+    with bench_on("town", needs_vehicle="W5") as bench:
+        bench.post("api/chains", {"routes": ["W5-W7", "W7-W11"]})
+        bench.bus.run_for(2)
+        assert asked(bench) == ["set_route W7-W11", "set_route W5-W7", "cancel_route W7-W11"]
+        assert "W7-W11" not in bench.bus.read(INTERLOCKING_STATUS, SITE).routes
+        assert "W5-W7 was refused, as signal W5 needs a vehicle" in last_word(bench)["text"]
+
+
 def test_a_silent_interlocking_does_not_hold_up_the_next_chain(bench):
     bench.post("api/faults", {"kind": "killed_device", "target": "interlocking/IX"})
     bench.bus.run_for(1)
@@ -74,7 +87,7 @@ def test_a_silent_interlocking_does_not_hold_up_the_next_chain(bench):
 
 
 def test_a_refusal_cancels_what_was_granted_and_names_what_stays():
-    chain = Chain("from A to D", ["C-D", "B-C", "A-B"], 0.0)
+    chain = Chain("between A and D", ["C-D", "B-C", "A-B"], 0.0)
 
     def answer(request, reason=""):
         heard = Answer(operator="panel", request=request, accepted=not reason, reason=reason)
@@ -93,6 +106,6 @@ def test_a_refusal_cancels_what_was_granted_and_names_what_stays():
     assert answer(far, "a train has entered it") == []
     assert chain.outcome == (
         "refused",
-        "The way from A to D is not set: route A-B was refused, as points P1 are locked; "
+        "The way between A and D is not set: route A-B was refused, as points P1 are locked; "
         "route B-C is cancelled again; route C-D stays: a train has entered it",
     )

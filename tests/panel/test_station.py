@@ -17,6 +17,7 @@ from wayside.wire.terminals.signalling import INTERLOCKING_STATUS, LAMP
 from wayside.wire.terminals.truth import TRAIN_TRUTH
 from wayside.wire.wiring import Wiring
 from wayside_services.examples.layouts import open_layout
+from wayside_services.examples.scenario_files import open_scenario
 
 # The height on the screen of each name that is in view.
 NAMES_IN_VIEW = """() => {
@@ -58,7 +59,9 @@ def test_a_signaller_shunts_calls_on_and_works_the_crossing(browser, tmp_path):
     with town(local, shuttle) as bench, tab(browser, bench.link) as page:
         road, inspector = thing(page, "level-crossing", "High"), page.locator("#inspector")
         until(bench, CROSSING_STATUS, "High", state="open")
+        bench.bus.run_for(1)
         shows(page, "level-crossing", "High", "open")
+        expect(road).to_have_attribute("data-lights", "off")
         expect(road).to_have_attribute("data-barriers", "up")
         page.screenshot(path=tmp_path / "town-whole.png")
 
@@ -105,7 +108,16 @@ def test_a_signaller_shunts_calls_on_and_works_the_crossing(browser, tmp_path):
         page.get_by_role("button", name=re.compile("^Trains")).click()
         expect(page.locator("[data-train=Shuttle]")).to_contain_text("Joined Local")
         expect(page.locator("[data-train=Local]")).to_contain_text("Siding stops")
-        page.screenshot(path=tmp_path / "town-trains.png")
+
+
+def test_a_portion_is_not_late_while_it_is_part_of_its_train(browser):
+    scenario, layout = open_scenario("town")
+    with panel_bench(layout, scenario) as bench, tab(browser, bench.link) as page:
+        page.get_by_role("button", name=re.compile("^Trains")).click()
+        cells = page.locator("[data-train=Loco] td")
+        expect(cells).to_have_text(
+            ["Loco", "Hauled → Hauled", "Hauled", "", "", "Still part of Hauled"]
+        )
 
 
 def test_one_pair_of_clicks_sets_a_line_and_a_broken_crossing_holds_its_signal(browser, tmp_path):

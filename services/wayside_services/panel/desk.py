@@ -173,7 +173,7 @@ class Desk:
         self._check_live()
         # One that looks blocked goes first, so that its refusal leaves nothing to undo.
         wanted = sorted(filter(self._needs_asking, routes[::-1]), key=self._looks_free)
-        title = f"from {routes[0]['entry']} to {routes[-1]['exit']}"
+        title = f"between {routes[0]['entry']} and {routes[-1]['exit']}"
         with self._lock:
             if self._chain:
                 raise InputError("another way is still being set")

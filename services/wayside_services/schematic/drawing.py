@@ -184,7 +184,8 @@ class _Drawing:
                 drawn.append(middle)
                 up_rad = math.atan2(other.y - one.y, other.x - one.x)
                 angle = _degrees(up_rad if track.direction == "up" else up_rad + math.pi)
-                yield {"track": track.id, **_at(middle), "angle": angle}
+                section = self._layout.sections.at(track.id, max(middle.at_m, 0.0))
+                yield {"track": track.id, "section": section.id, **_at(middle), "angle": angle}
 
     def _head(self, name: str) -> Shape:
         head = self._layout.heads[name]

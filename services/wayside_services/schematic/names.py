@@ -1,6 +1,7 @@
 """What people call things, and what the diagram writes beside them."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 
 from wayside.site.layout import Layout
@@ -11,7 +12,7 @@ Names = dict[str, dict[str, str]]
 
 # A map's or a database's serial number, which tells a person nothing but by its last digits.
 _SERIAL = re.compile(r"[A-Za-z]?(\d{7,})")
-FEWEST_DIGITS = 3
+FEWEST_DIGITS = 4
 
 
 def display_names(layout: Layout) -> Names:
@@ -47,12 +48,14 @@ class Captions:
         graph = layout.graph
         ids = (*layout.all_signals, *graph.node_of_points, *graph.ends, *layout.sections.by_id)
         serials = {found[1] for name in ids for found in _SERIAL.finditer(name)}
-        self._digits = FEWEST_DIGITS
-        while len({serial[-self._digits :] for serial in serials}) < len(serials):
-            self._digits += 1
+        sizes = range(FEWEST_DIGITS, max(map(len, serials), default=0))
+        self._endings = Counter(
+            one[-size:] for one in serials for size in sizes if size <= len(one)
+        )
 
     def of(self, kind: str, name: str) -> str:
         return self.names.get(kind, {}).get(name) or _SERIAL.sub(self._cut, name)
 
     def _cut(self, found: re.Match[str]) -> str:
-        return f"…{found[1][-self._digits :]}" if len(found[1]) > self._digits else found[0]
+        endings = (found[1][-size:] for size in range(FEWEST_DIGITS, len(found[1])))
+        return next((f"…{ending}" for ending in endings if self._endings[ending] == 1), found[0])

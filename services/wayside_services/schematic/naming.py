@@ -82,7 +82,7 @@ class Naming:
         way, reach = way_of(legs[0]), self._reach("points", points["id"])
         near, far = self._beside + 1, self._beside + self._height + 3
         # In large type, a name a row away could be taken for other points'.
-        rows = (near, -near, far, -far) if self._board.size == 1 else (near, -near)
+        rows = (near, -near, far, -far, -far - 4) if self._board.size == 1 else (near, -near)
         centres = [
             (points["x"] + way * dx, points["y"] + away * dy)
             for dy in rows

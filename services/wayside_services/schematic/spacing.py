@@ -65,7 +65,7 @@ def find_stops(layout: Layout, captions: Captions, edge: Edge, stretch: float) -
         if at_m in names[0] and (placed or edge.left.vertex.kind != "end"):
             x = max(x, free_above + names[0][at_m])
         if at_m in names[1]:
-            x = max(x, free_below + SIGNAL_WIDTH * 0.7)
+            x = max(x, free_below + SIGNAL_WIDTH - 2)
         for ends_m in platforms:
             if at_m in ends_m:
                 x = max([x, *(placed[end] + PLATFORM_WIDTH for end in ends_m if end in placed)])

@@ -7,6 +7,8 @@ import { keyOf } from "./ways.js";
 import { showYard } from "./yard.js";
 
 const LABEL_PX = 11.5;
+// A tag at either of the last two lies nearer the next line, so a leader joins it to its train.
+const TAG_OFFSETS = [17, -17, 34, -34];
 const NO_TYPE = { size: 1, labels: [] };
 
 // The stretch of a track between two positions, as runs of [x, y] in the order travelled.
@@ -62,7 +64,7 @@ export class Diagram {
         this.#thing("track", id, {}, svg("path", { d: pathOf(stretch(shapes.tracks[id], -Infinity, Infinity)) }))),
       this.#preview, shapes.sections.map((section) => this.#section(section)),
       shapes.folds.map((shape) => svg("g", { class: "fold", transform: place(shape) }, symbols.fold(shape))),
-      shapes.arrows.map(symbols.arrow), this.#labels,
+      this.#labels,
       [...new Set(shapes.level_crossings.map(({ id }) => id))].map((id) => this.#levelCrossing(id)),
       shapes.points.map((shape) => at("points", shape, symbols.points(shape))),
       shapes.heads.map((shape) => at("head", shape, symbols.head(shape.angle))),
@@ -70,6 +72,7 @@ export class Diagram {
       shapes.signals.map((shape) => at("signal", shape, symbols.signal(shape))),
       shapes.equipment.map((shape) => at(shape.kind, shape, symbols.marker(shape.beside))),
       this.yards.map(([node]) => node), this.#faults, this.#trains);
+    for (const arrow of shapes.arrows) this.find("section", arrow.section).append(symbols.arrow(arrow));
     this.typeSets = [{ size: 1, box: shapes.box, labels: shapes.labels }, ...shapes.far_labels];
     root.replaceChildren(this.sheet);
   }
@@ -205,10 +208,11 @@ export class Diagram {
 
   // A tag hides no signal, platform or other tag if it can help it, and keeps its side while it can.
   #placeTag(id, { x, y, width }, way, tags) {
-    const near = [...this.#keepInSight, ...tags.values()]
-      .filter((other) => Math.abs(other.x - x) < (other.width + width) / 2);
-    const offsets = [this.#tags.get(id)?.offset, ...[17, -17, 34, -34].map((far) => far * way)].filter(Boolean);
-    const offset = offsets.find((far) => near.every((other) => Math.abs(other.y - y - far) > 15)) ?? offsets[0];
+    const clearOf = (others) => (far) =>
+      others.every((other) => Math.abs(other.x - x) >= (other.width + width) / 2 || Math.abs(other.y - y - far) > 15);
+    const offsets = [this.#tags.get(id)?.offset, ...TAG_OFFSETS.map((far) => far * way)].filter(Boolean);
+    const apart = offsets.filter(clearOf([...tags.values()]));
+    const offset = apart.find(clearOf(this.#keepInSight)) ?? apart[0] ?? offsets[0];
     tags.set(id, { x, y: y + offset, width, offset });
     return tags.get(id);
   }
@@ -226,6 +230,7 @@ export class Diagram {
     const tag = this.#placeTag(id, { x: x - (way * width) / 2, y, width }, way, tags);
     return svg("g", { class: `train ${chosen ? "selected" : ""}`, "data-kind": "train", "data-id": id },
       svg("path", { class: "body", d: pathOf(runs) }),
+      Math.abs(tag.offset) > TAG_OFFSETS[0] && svg("path", { class: "leader", d: `M${x - 6 * way} ${y}V${tag.y}` }),
       svg("path", { class: "nose", d: "M2 0l-12 -7v14z", transform: `${place({ x, y })} rotate(${angle})` }),
       svg("g", { transform: `${place(tag)} scale(${size})` },
         svg("rect", { x: -plainWidth / 2, y: -8, width: plainWidth, height: 16, rx: 3 }), svg("text", {}, text)));

@@ -2,6 +2,7 @@
 
 const NOUNS = { signal: "signal", points: "points", section: "section", head: "head", platform: "platform", crossing: "level-crossing", route: "route" };
 const PLACES = ["signal", "platform", "end"];
+const BEFORE_PLACES = ["at", "from", "to", "between", "and"];
 const KIND_ENDINGS = { ".shunt": " (shunt)", ".call": " (call on)" };
 
 const escaped = (text) => text.replace(/[.*+?^${}()|[\]\\]/g, "\\$&");
@@ -33,7 +34,7 @@ export class Names {
     return text.replace(this.#pattern, (id, before = "") => {
       const noun = before.toLowerCase();
       if (Object.hasOwn(NOUNS, noun)) return this.of(NOUNS[noun], id);
-      if (["at", "from", "to"].includes(noun) && /\D/.test(id)) return this.place(id);
+      if (BEFORE_PLACES.includes(noun) && !/^(\d+|[a-z]+)$/.test(id)) return this.place(id);
       const names = new Set([...this.#byKind].map(([kind, named]) => kind !== "track" && named.get(id)).filter(Boolean));
       return noun !== "train" && names.size === 1 && /[A-Za-z].*[\d-]/.test(id) ? [...names][0] : id;
     });

@@ -112,6 +112,11 @@ export class Railway {
     return [...new Set(["timekeeping", "train-truth"].flatMap((terminal) => [...(this.wires.get(terminal)?.keys() ?? [])]))];
   }
 
+  // A journey may start or end at a train, but a place's id wins over a train's.
+  isTrain(id) {
+    return Boolean(this.wires.get("timekeeping")?.has(id)) && !["ends", "signals", "platforms"].some((group) => this.shape(group, id));
+  }
+
   // The time that timetables count in.
   get runTimeS() {
     return this.state.time_s + this.state.run_ahead_s;

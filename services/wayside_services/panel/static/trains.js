@@ -12,12 +12,14 @@ const ENDINGS = { arrived: "Arrived", strayed: "Left by the wrong end", lost: "D
 
 function trainOf(railway, id) {
   const record = railway.value("timekeeping", id);
-  const points = timingPoints(record);
   const truth = railway.value("train-truth", id);
+  // A portion is not due anywhere until it has been detached.
+  const isPart = truth.state === "waiting" && railway.isTrain(record.origin);
+  const points = timingPoints(isPart ? { ...record, booked_start_s: null } : record);
   const isOver = truth.state in ENDINGS;
   return {
-    id, record, points, truth, isOver,
-    isToCome: truth.state === "waiting" && record.booked_start_s > railway.runTimeS,
+    id, record, points, truth, isOver, isPart,
+    isToCome: isPart || (truth.state === "waiting" && record.booked_start_s > railway.runTimeS),
     delayS: delayS(points, isOver ? -Infinity : railway.runTimeS),
     wait: railway.value("waits").waits.find((wait) => wait.train === id),
   };
@@ -36,12 +38,12 @@ function delay(lateS) {
   return html("span", { class: tone }, `${lateS > 0 ? "+" : "−"}${minutes(Math.abs(lateS))}`);
 }
 
-function doing(railway, { record, truth, wait, points, isOver, isToCome }) {
+function doing(railway, { record, truth, wait, points, isOver, isPart, isToCome }) {
   const say = (tone, ...parts) => html("span", { class: tone }, parts);
   const { names } = railway;
   if (truth.joined_to) return say("quiet", `Joined ${truth.joined_to} ${railway.clock(record.ended_s)}, at ${kmh(truth.joined_at_mps)}`);
   if (isOver) return say(truth.state === "arrived" ? "quiet" : "bad", `${ENDINGS[truth.state]} ${railway.clock(record.ended_s)}`);
-  if (isToCome) return say("quiet", "Not yet due");
+  if (isToCome) return say("quiet", isPart ? `Still part of ${record.origin}` : "Not yet due");
   if (record.held_at != null) {
     // The dispatcher's cause may be for a signal further on than the one that holds it.
     const isHere = wait && (truth.state === "waiting" || wait.signal === record.held_at);
