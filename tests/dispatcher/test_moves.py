@@ -1,5 +1,7 @@
 """Turning, splitting and joining on whole railways, and working beside the signaller."""
 
+import pytest
+
 from tests.support.memory_run import run_in_memory
 from tests.support.railways import asked, railway, scenario_of, train
 from tests.support.reference import reference
@@ -8,7 +10,8 @@ from wayside.scenario.checks import checked_scenario
 from wayside.site.layout import Layout
 from wayside.wire.terminals.operator import Answers
 from wayside.wire.terminals.traffic import Waits
-from wayside.wire.wiring import Wiring
+from wayside.wire.wiring import DISPATCHER, Wiring
+from wayside_services.examples.layouts import open_layout
 from wayside_services.examples.scenario_files import open_scenario
 
 
@@ -63,6 +66,25 @@ def test_the_rear_part_of_a_split_train_follows_the_front():
     run = Run(run_round_station(), host, train("P", "T", "Neck", at_s=120))
     assert run.outcome.failures == []
     assert any(name == "T" and "let the other part go first, P" in why for name, why in run.waits)
+
+
+@pytest.mark.parametrize(("cars", "shares"), [(1, True), (2, False)])
+def test_a_platform_is_shared_if_both_trains_fit(cars, shares):
+    first = train("A", "West", "Stops", via=[{"at": "PL", "dwell_s": 170}], cars=1)
+    second = train("B", "West", "Neck", via=["PL"], cars=cars)
+    restart = {"at_s": 170, "until_s": 175, "fault": "killed_device", "target": str(DISPATCHER)}
+    run = Run(run_round_station("calling_on"), first, second, faults=[restart])
+    assert (run.outcome.failures, "HW-ME.call" in run.routes) == ([], shares)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("second_to", "shares"), [("DownOut", True), ("UpOut", False)])
+def test_no_train_is_called_on_to_trap_one_that_must_back_out(second_to, shares):
+    first = train("A", "UpIn", "DownOut", via=[{"dwell_s": 240, **turn("P1")}], cars=1)
+    stop = {"at": "P1", "dwell_s": 200, "turn": second_to == "DownOut"}
+    run = Run(open_layout("town"), first, train("B", "UpIn", second_to, via=[stop], cars=1))
+    assert (run.outcome.failures, "W5-W7.call" in run.routes) == ([], shares)
+    assert not shares or any("the other train in the platform" in why for _, why in run.waits)
 
 
 def test_the_signallers_hold_on_an_automatic_signal_is_not_lifted():

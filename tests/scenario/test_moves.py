@@ -157,4 +157,4 @@ def test_a_move_that_cannot_be_made_is_refused_with_its_place(trains, place, cau
 
 def test_a_join_needs_a_route_into_the_occupied_section():
     with pytest.raises(PlacedError, match=r"no route may enter section main\.T1 while T stands"):
-        checked(run_round_station(shunt=False), host(attach="J", turn=True), JOINER)
+        checked(run_round_station(entry=None), host(attach="J", turn=True), JOINER)

@@ -78,7 +78,7 @@ def _draw(kind, name, layout, random):
     return [train(name, origin(), end(), via=[stop], cars=2, at_s=random.randrange(200)), *others]
 
 
-def run_round_station(shunt=True):
+def run_round_station(entry="shunt"):
     """A single line, with a platform, a loop that runs round it, and a neck at the east end.
 
     West --- <Out  HW> --+-- <MW == PL == ME> --+-- <HE  Neck> --| Stops
@@ -94,8 +94,11 @@ def run_round_station(shunt=True):
         platforms=[{"id": "PL", "track": "main", "from_m": 30, "to_m": 130, "cable": False}],
         settings={"line_speed_mps": 10, "interlocking": {"overlap_m": 20}},
     )
-    homes = ("HW", "HE") if shunt else ()
-    signals = [one.model_copy(update={"shunt": one.id in homes}) for one in layout.site.signals]
+    homes = ("HW", "HE") if entry else ()
+    signals = [
+        one.model_copy(update={entry: True} if one.id in homes else {})
+        for one in layout.site.signals
+    ]
     return Layout(layout.site.model_copy(update={"signals": tuple(signals)}))
 
 

@@ -18,6 +18,10 @@ FASTEST_MPS = 56.0
 class Booking:
     """`moves` lead on from `stand`, which is the train as it will be at its next signal."""
 
+    # Whether it was called on to share its platform; and the train there that must leave first.
+    is_called_on = False
+    behind: str | None = None
+
     def __init__(self, layout: Layout, call: Call) -> None:
         self._layout = layout
         self.call = call
@@ -56,6 +60,9 @@ class Booking:
 
     def hear(self, call: Call) -> None:
         """Drop the moves that the train has entered, or all of them if it has left the plan."""
+        if not self.moves or self.moves[0].link.row.kind != "call_on":
+            # It is short of its mark for as long as it faces the same signal.
+            self.is_called_on &= call.next_signal == self.call.next_signal
         self.call = call
         told = self._told_stand() if call.dispatched else None
         planned = [self.stand, *(move.after for move in self.moves)]

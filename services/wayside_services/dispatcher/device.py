@@ -1,5 +1,6 @@
 """The dispatcher as a device on the bus."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -53,6 +54,8 @@ class Dispatcher(Device):
             for booking in bookings:
                 if (divert_at_s := self._divert_at_s(booking)) is not None:
                     step.wake_by(divert_at_s)
+            if self._planner.review_at_s < math.inf:
+                step.wake_by(self._planner.review_at_s)
             self._give_berths(status)
             self._save(step)
         step.set(BERTHS, SITE, self._berths)
@@ -65,7 +68,7 @@ class Dispatcher(Device):
         if version == 1:
             self._planner.hindrances = {}
         if version < 3:
-            self._planner.coming = {}
+            self._planner.coming, self._planner.review_at_s = {}, math.inf
 
     def _explain(self, inputs: Inputs, step: Step) -> None:
         if not inputs.changed:
@@ -89,7 +92,7 @@ class Dispatcher(Device):
             if divert_at_s is not None and now_s >= divert_at_s:
                 booking.held_up_since_s = None
                 changed |= planner.divert(booking)
-        if changed:
+        if changed or now_s >= planner.review_at_s:
             planner.plan(now_s)
 
     def _divert_at_s(self, booking: Booking) -> float | None:
@@ -108,6 +111,9 @@ class Dispatcher(Device):
         saved = self._saved.get("routes")
         for name, booking in self._planner.bookings.items():
             routes = standing if saved is None else saved.get(name, ())
+            booking.is_called_on, booking.behind = self._saved.get("sharing", {}).get(
+                name, (False, None)
+            )
             booking.adopt(routes, self._planner.claimed_by_others(booking))
             self._stale_routes.owned.update(move.route for move in booking.moves)
 
@@ -140,6 +146,12 @@ class Dispatcher(Device):
             for name, booking in self._planner.bookings.items()
             if booking.moves
         }
-        state = {"routes": routes, "owned": sorted(self._stale_routes.owned)}
+        state: dict[str, Any] = {"routes": routes, "owned": sorted(self._stale_routes.owned)}
+        sharing = {
+            name: [booking.is_called_on, booking.behind]
+            for name, booking in self._planner.bookings.items()
+            if booking.is_called_on or booking.behind
+        }
+        state |= {"sharing": sharing} if sharing else {}
         if state != self._saved:
             step.save = self._saved = state

@@ -9,6 +9,7 @@ from wayside.routes.reachability import DETOUR_M, TrainAtStand
 from wayside_services.dispatcher import hindrance
 from wayside_services.dispatcher.booking import Booking
 from wayside_services.dispatcher.hindrance import Hindrance
+from wayside_services.dispatcher.sharing import Share
 
 # A train that is stuck or diverted may go as far round as it must, but not by shunting.
 LONGEST_DETOUR_M = SHUNT_COST_M / 2
@@ -31,7 +32,7 @@ class Granting:
         self._held = set[str]().union(*(other.holds() for other in others))
         self._no_host = hindrance.host_not_ready(booking, bookings)
         self._standing = {
-            name: TrainAtStand(one.reachability, one.end)
+            name: TrainAtStand(one.reachability, one.end, one.behind)
             for name, one in bookings.items()
             if one.on_site and one.end is not None
         }
@@ -46,7 +47,22 @@ class Granting:
         """The trains that are stuck now, or would be with this one at another stand."""
         standing, booking = dict(self._standing), self._booking
         if moved_to is not None:
-            standing[booking.call.train] = TrainAtStand(booking.reachability, moved_to)
+            standing[booking.call.train] = TrainAtStand(
+                booking.reachability, moved_to, booking.behind
+            )
+        return self._stuck(standing)
+
+    def is_safe(self, share: Share) -> bool:
+        """Whether the way in is free, and both trains can then get out, as can all others."""
+        move, name = share.move, self._booking.call.train
+        if not self._is_free(move) or not self._needed.isdisjoint(move.after.holds):
+            return False
+        standing = {**self._standing, name: TrainAtStand(self._booking.reachability, move.after)}
+        for one, behind in share.order().items():
+            standing[one] = standing[one]._replace(behind=behind)
+        return not self._stuck(standing)
+
+    def _stuck(self, standing: Mapping[str, TrainAtStand]) -> frozenset[str]:
         coming = {name: train for name, train in self._coming.items() if name not in standing}
         return stuck_trains(standing, coming)
 

@@ -52,11 +52,17 @@ def next_move(call: Call) -> str | None:
 
 
 def other_part(booking: Booking, bookings: Mapping[str, Booking]) -> Hindrance | None:
-    """After a split, for the part that cannot leave before the other has."""
-    ahead = bookings.get(booking.stage.follows or "")
+    """For a train that shares its section, and cannot leave before the other has."""
+    for name, one in bookings.items():
+        if one.is_called_on and any(
+            booking.occupies & set(m.link.row.permissive) for m in one.moves
+        ):
+            return Hindrance(f"a train is being called on behind it, {name}", name)
+    ahead = bookings.get(booking.behind or booking.stage.follows or "")
     if ahead is None or ahead.occupies.isdisjoint(booking.occupies):
         return None
-    return Hindrance(f"it must let the other part go first, {ahead.call.train}", ahead.call.train)
+    name, what = ahead.call.train, "train in the platform" if booking.behind else "part"
+    return Hindrance(f"it must let the other {what} go first, {name}", name)
 
 
 def host_not_ready(booking: Booking, bookings: Mapping[str, Booking]) -> Hindrance | None:

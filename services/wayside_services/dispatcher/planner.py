@@ -9,6 +9,7 @@ from wayside.wire.terminals.traffic import Call
 from wayside_services.dispatcher.booking import Booking
 from wayside_services.dispatcher.granting import LONGEST_DETOUR_M, Granting
 from wayside_services.dispatcher.hindrance import Hindrance
+from wayside_services.dispatcher.sharing import SHARE_AFTER_S, find_share
 
 # A train that has waited this long keeps newer trains off its way until it has gone.
 STARVED_S = 180.0
@@ -29,6 +30,8 @@ class Planner:
         self.coming: dict[str, Booking] = {}
         # What kept each train from more track at the last plan.
         self.hindrances: dict[str, Hindrance] = {}
+        # When to plan again, though no train has called.
+        self.review_at_s = math.inf
 
     def hear(self, calls: Iterable[Call], coming: Iterable[Call] = ()) -> None:
         self.bookings = dict(self._heard(calls, self.bookings))
@@ -52,7 +55,7 @@ class Planner:
             if booking.wanting_since_s is None and not booking.moves:
                 booking.wanting_since_s = now_s
         wanting.sort(key=lambda one: (not one.on_site, _since_s(one)))
-        self.hindrances = {}
+        self.hindrances, self.review_at_s = {}, math.inf
         # One step each in turn, so that no train looks far ahead at the cost of another's next.
         while wanting:
             served = [one for one in wanting if self._serve(one, now_s)]
@@ -60,6 +63,13 @@ class Planner:
 
     def divert(self, booking: Booking) -> bool:
         """Give up a train's routes for a way without the first of them, if one is safe."""
+        if booking.is_called_on and booking.moves[0].link.row.kind == "call_on":
+            # It waits for the platform after all, and is not called on again.
+            booking.reachability = booking.avoiding(
+                {*booking.journey.avoided, booking.moves[0].route}
+            )
+            booking.moves, booking.is_called_on = [], False
+            return True
         old = booking.reachability, booking.moves
         failed = frozenset([booking.moves[0].route])
         if booking.stand is None or (booking.moves[0].link.row.permissive and booking.stage.joins):
@@ -80,9 +90,24 @@ class Planner:
 
     def _serve(self, booking: Booking, now_s: float) -> bool:
         found = self._gives_way(booking, now_s) or self._extend(booking)
-        if found is not None:
-            self.hindrances[booking.call.train] = found
-        return found is None
+        if found is None or self._call_on(booking, now_s):
+            return True
+        self.hindrances[booking.call.train] = found
+        return False
+
+    def _call_on(self, booking: Booking, now_s: float) -> bool:
+        share = find_share(self._layout, booking, self.bookings.values())
+        if share is None:
+            return False
+        if now_s < (due_s := _since_s(booking) + SHARE_AFTER_S):
+            self.review_at_s = min(self.review_at_s, due_s)
+            return False
+        if not self._granting(booking).is_safe(share):
+            return False
+        booking.moves, booking.is_called_on, booking.wanting_since_s = [share.move], True, None
+        for name, behind in share.order().items():
+            self.bookings[name].behind = behind
+        return True
 
     def _gives_way(self, booking: Booking, now_s: float) -> Hindrance | None:
         # The train that has waited may itself be waiting for one that splits or joins.

@@ -27,6 +27,7 @@ def call_of(
         via=via,
         trail=outlook.trail(),
         held_at=itinerary.held_at(next_signal, is_ready),
+        calls_at=None if is_ready else _platform_to_share(world, itinerary, plan),
         dispatched=train.run.dispatched,
         names_turns=True,
         stages=_stages_left(plan, itinerary.via, len(via)) if plan else (),
@@ -69,6 +70,16 @@ def radio_of(world: World) -> Radio:
         if (behind := tuple(name for name in queue if name not in called))
     }
     return Radio(heard=True, calls=tuple(calls), queues=queues, coming=tuple(coming))
+
+
+def _platform_to_share(world: World, itinerary: Itinerary, plan: Plan | None) -> str | None:
+    """A train that splits or joins may not stand at its usual mark, so it shares with no other."""
+    if not itinerary.before_signal or not itinerary.via[0].timed:
+        return None
+    if plan is not None and any(stage.partners for stage in plan.stages):
+        return None
+    has_calling_on = any(signal.calling_on for signal in world.layout.site.signals)
+    return itinerary.via[0].at if has_calling_on else None
 
 
 def _yet_to_call(world: World) -> Iterator[Call]:

@@ -143,7 +143,7 @@ class _Railway:
         return train.reachability.can_finish(stand, self._held_by_others(name))
 
     def _is_shut_in(self, train: TrainAtStand) -> bool:
-        ahead = self.left.get(train.stage.follows or "")
+        ahead = self.left.get(train.behind or train.stage.follows or "")
         return ahead is not None and not ahead.stand.sections.isdisjoint(train.stand.sections)
 
     def _draw_one_forward(self) -> bool:

@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections.abc import Callable, Iterator, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import count
 from typing import NamedTuple
@@ -141,8 +141,15 @@ class Journey:
         moves = (self._move(stand, link) for link in links if link.route.id not in self.avoided)
         return [move for move in moves if move is not None]
 
+    def called_on(self, stand: Stand, link: Link) -> Move | None:
+        """The move by a calling-on route, for a train that is to share its last section."""
+        move, shared = self._move(stand, link), set(link.row.permissive)
+        if move is None or move.route in self.avoided or self.best_way(move.after) is None:
+            return None
+        return replace(move, clear=move.clear - shared, needs=move.needs - shared)
+
     def _may_take(self, link: Link) -> bool:
-        """Only a train that joins is called on, and it must find its way round its host."""
+        """No way counts on calling on but a joiner's, and that must find its way round its host."""
         if self._host_in in link.row.permissive:
             return True
         return link.row.kind != "call_on" and self._host_in not in link.needs

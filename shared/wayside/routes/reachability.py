@@ -84,6 +84,8 @@ class Reachability:
 class TrainAtStand(NamedTuple):
     reachability: Reachability
     stand: Stand
+    # A train that shares a platform with it, and stands in its way out.
+    behind: str | None = None
 
     @property
     def stage(self) -> Stage:

@@ -59,6 +59,8 @@ class Call(Message):
     held_at: str | None = None
     # False leaves its routes to somebody else.
     dispatched: bool = True
+    # On a site with calling on: the platform that it is to stop in, or does, until it is ready.
+    calls_at: str | None = None
     # False, from an earlier release, leaves the dispatcher to choose buffer stops to turn at.
     names_turns: bool = False
     # What is left of a journey that has other turns than at buffer stops, or splits or joins.
