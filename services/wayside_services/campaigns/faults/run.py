@@ -17,12 +17,6 @@ from wayside.scenario.moments import last_moment_s
 from wayside.scenario.script import TimedFault, Tolerances
 from wayside.site.layout import Layout
 from wayside.wire.wiring import DeviceName, Wiring
-from wayside_services.campaigns.faults.hand_working import (
-    Failure,
-    HandSignaller,
-    SignallersScript,
-    winds_points,
-)
 from wayside_services.campaigns.faults.plan import (
     FIELD_FAULTS,
     NETWORK_FAULTS,
@@ -30,6 +24,13 @@ from wayside_services.campaigns.faults.plan import (
     plan_faults,
 )
 from wayside_services.campaigns.faults.railway import NetworkRailway
+from wayside_services.campaigns.faults.signaller import (
+    Failure,
+    Signaller,
+    SignallersScript,
+    joins_trains,
+    winds_points,
+)
 from wayside_services.campaigns.faults.tamper import FRAME_FAULTS, PARTITION, Disturbance, Tamperer
 from wayside_services.campaigns.workings import Workings
 from wayside_services.examples.layouts import open_layout
@@ -86,11 +87,11 @@ def run_case(case: Case, watchers: Sequence[Watcher] = ()) -> FaultRun:
     base, wiring = _opened(site)
     substitutes = dict(substitutes_from(case.use))
     table = ControlTable(wiring.layout)
-    workings, failure = Workings(table), None
+    workings = Workings(table)
+    failure = _draw_failure(draws, wiring.layout, storm_s) if winds_points(base) else None
     watchers = [workings, *watchers]
-    if winds_points(base):
-        failure = _draw_failure(draws, wiring.layout, storm_s)
-        watchers.append(signaller := HandSignaller(table, failure))
+    if failure or joins_trains(base):
+        watchers.append(signaller := Signaller(table, failure))
         substitutes[str(SCRIPT)] = lambda setup: SignallersScript(setup, scenario, signaller)
     # The builder is called only as each process starts, by when the scenario is known.
     railway = NetworkRailway(

@@ -37,8 +37,8 @@ requests:
   - {at_s: 540, do: unclip, target: 106}
 expect:
   # Four aspects: with the Up Home at stop, the two automatic signals before it give warning.
-  - {signal: W3, is: caution, at_s: 5}
-  - {signal: W1, is: preliminary_caution, at_s: 5}
+  - {signal: W3, is: caution, at_s: 200}
+  - {signal: W1, is: preliminary_caution, at_s: 200}
   # W1 goes to stop behind the express, and clears again unasked.
   - {signal: W1, is: stop, from_s: 45, until_s: 70}
   - {signal: W1, is: clear, from_s: 70, by_s: 90}

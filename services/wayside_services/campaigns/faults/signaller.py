@@ -1,5 +1,6 @@
-"""A signaller who works a train past failed points, however the faults have upset the timetable."""
+"""A signaller for what the dispatcher may not do: hand working, and authorities on sight."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from wayside.routes.table import TableRoute
 from wayside.runtime.device import Inputs, Setup, Step
 from wayside.runtime.rack import Change
 from wayside.scenario.model import Scenario
+from wayside.wire.terminals.axles import SectionState
 from wayside.wire.terminals.hand_working import Clips
 from wayside.wire.terminals.operator import (
     FAULTS,
@@ -41,24 +43,35 @@ def winds_points(scenario: Scenario) -> bool:
     return any(request.do in ("wind_normal", "wind_reverse") for request in scenario.requests)
 
 
-class HandSignaller:
+def joins_trains(scenario: Scenario) -> bool:
+    return any(waypoint.attach for train in scenario.trains for waypoint in train.via)
+
+
+class Signaller:
     """A watcher. It asks again each turn, since any request may be lost or refused."""
 
-    def __init__(self, table: ControlTable, failure: Failure) -> None:
-        self.failure = failure
-        self.is_failed = False
+    def __init__(self, table: ControlTable, failure: Failure | None) -> None:
+        self._failure = failure
+        # The failure, while it is in force.
+        self.faults: tuple[Fault, ...] = ()
         self._rows = table.rows
         self._status, self._radio, self._clips = InterlockingStatus(), Radio(), Clips()
-        # By entry signal: the route that the dispatcher last asked for.
+        self._sections: dict[str, str] = {}
+        # By entry signal: the route that the dispatcher has asked for, until a train is in it.
         self._wanted: dict[str, TableRoute] = {}
         self._row: TableRoute | None = None
-        self._mended_at_s: float | None = None
+        self._mended_at_s = math.inf
         self._must_unclip = False
 
     def __call__(self, now_s: float, changes: list[Change]) -> None:
         for wire, value in changes:
             if type(value) is InterlockingStatus:
                 self._status = value
+                for name, state in value.routes.items():
+                    if state == "in_use":
+                        self._wanted.pop(self._rows[name].entry, None)
+            elif type(value) is SectionState:
+                self._sections[wire.port[1]] = value.state
             elif type(value) is Radio:
                 self._radio = value
             elif type(value) is Clips:
@@ -71,18 +84,33 @@ class HandSignaller:
                 self._must_unclip &= "unclip" not in taken
 
     def requests(self, now_s: float) -> Iterator[Request]:
-        points = self.failure.points
-        is_mended = self._mended_at_s is not None and now_s >= self._mended_at_s
-        self.is_failed = now_s >= self.failure.at_s and not is_mended
-        if self.is_failed:
-            yield from self._work_past(now_s)
+        wanted = (self._wanted.get(call.next_signal or "") for call in self._radio.calls)
+        awaited = [row for row in wanted if row is not None]
+        for row in filter(self._leads_to_a_lost_count, awaited):
+            yield Request(action="authorise_on_sight", target=row.id)
+        if self._failure is None:
+            return
+        points, at_s = self._failure
+        is_failed = at_s <= now_s < self._mended_at_s
+        self.faults = (Fault(kind="lost_detection", target=points),) if is_failed else ()
+        if is_failed:
+            yield from self._work_past(now_s, points, awaited)
         elif self._must_unclip or points in self._clips.clipped:
             yield Request(action="unclip", target=points)
 
-    def _work_past(self, now_s: float) -> Iterator[Request]:
-        points = self.failure.points
-        awaited = (self._wanted.get(call.next_signal or "") for call in self._radio.calls)
-        rows = [row for row in awaited if row is not None and _lie_for(row, points)]
+    def _leads_to_a_lost_count(self, row: TableRoute) -> bool:
+        """No one may reset a section under a train, and that train may be waiting for this one."""
+        states = {name: self._sections.get(name) for name in row.sections}
+        doubtful = {name: state for name, state in states.items() if state != "vacant"}
+        stood_in = {section for call in self._radio.calls for section, _ in call.trail}
+        return (
+            bool(doubtful)
+            and doubtful == dict.fromkeys(stood_in.intersection(row.permissive), "disturbed")
+            and self._status.routes.get(row.id) != "set"
+        )
+
+    def _work_past(self, now_s: float, points: str, awaited: list[TableRoute]) -> Iterator[Request]:
+        rows = [row for row in awaited if _lie_for(row, points)]
         if self._row is None and rows:
             self._row, self._mended_at_s = rows[0], now_s + MENDED_WITHIN_S
         row = self._row
@@ -101,7 +129,7 @@ class HandSignaller:
 class SignallersScript(Script):
     """Plays the scenario's faults, with the signaller's failure and requests among them."""
 
-    def __init__(self, setup: Setup, scenario: Scenario, signaller: HandSignaller) -> None:
+    def __init__(self, setup: Setup, scenario: Scenario, signaller: Signaller) -> None:
         super().__init__(setup, scenario)
         self._signaller = signaller
         self._turn_s = 0.0
@@ -112,9 +140,7 @@ class SignallersScript(Script):
             self._turn_s = now_s + TURN_S
             if requests := tuple(signaller.requests(now_s)):
                 step.set(REQUESTS, self.setup.id, Requests(requests=requests))
-        faults = self._faults_at(now_s).faults
-        if signaller.is_failed:
-            faults += (Fault(kind="lost_detection", target=signaller.failure.points),)
+        faults = self._faults_at(now_s).faults + signaller.faults
         step.set(FAULTS, self.setup.id, Faults(faults=faults))
         step.wake_by(self._turn_s)
         return step
