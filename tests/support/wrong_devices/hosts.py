@@ -199,7 +199,7 @@ def saves_its_inputs(host):
 
 def vital_inputs(kind):
     wires = wiring_of(kind).inputs[contract_of(kind).device]
-    return [wire for wire in wires if wire.terminal.timing == "vital"]
+    return [wire for wire in wires if wire.terminal.must_be_heard]
 
 
 SILENT = "is restrictive once an input falls silent"
