@@ -49,7 +49,9 @@ class StaleRoutes:
                 continue
             row = self._links[name].row
             if state in ("setting", "set"):
-                if name in self.owned - planned and in_use.isdisjoint(row.sections):
+                # A train may stay in the last section, until another is called on to it.
+                on_its_way = row.sections[:-1] or row.sections
+                if name in self.owned - planned and in_use.isdisjoint(on_its_way):
                     jobs.append(("cancel_route", name))
             elif self._holds_up(row, wanted) and not any(
                 status.locked.get(section) == name and inputs.read(SECTION, section).clear
