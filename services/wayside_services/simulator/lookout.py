@@ -16,6 +16,11 @@ class Vehicles(NamedTuple):
 
     near_m: float
     train: Train
+    is_coming: bool = False
+
+    def stop_m(self, nose_m: float) -> float:
+        """Two that run toward each other have half the gap each."""
+        return (nose_m + self.near_m) / 2 if self.is_coming else self.near_m
 
 
 class Lookout:
@@ -29,6 +34,8 @@ class Lookout:
         # Until the next signal.
         self.on_sight = False
         self.ahead: Vehicles | None = None
+        # It has stood where another move may be let in, and has no signal to go on by.
+        self.draws_up = False
         # Where the train is, or will be, driven on sight from.
         self._from_m = math.inf
         # The train that stood between this one and its signal.
@@ -40,8 +47,12 @@ class Lookout:
             # Whatever it came in under, a train does not start into what stands in front of it.
             seen = self._nearest(outlook, train.nose_m)
             self.on_sight = seen is not None and seen.near_m < outlook.block_ends_m
+        may_be_met = self._may_be_met(outlook)
+        self.draws_up = may_be_met and (self.draws_up or self._has_stopped_in(outlook))
         lesser_m = (one.line_m for one in outlook.signals if one.lamp.aspect in SIGHT_ASPECTS)
-        self._from_m = -math.inf if self.on_sight else min(lesser_m, default=math.inf)
+        self._from_m = min(lesser_m, default=math.inf)
+        if self.on_sight or may_be_met:
+            self._from_m = -math.inf
         self.ahead = None
         return self.watch(outlook, inputs)
 
@@ -64,6 +75,17 @@ class Lookout:
         is_seen = outlook.wrong_points_m >= max(self._from_m, self._train.nose_m)
         return outlook.wrong_points_m if is_seen else math.inf
 
+    def _may_be_met(self, outlook: Outlook) -> bool:
+        """Its authority ends in a section that is freed for others once it could be standing."""
+        shared = self._world.shared_sections
+        ends_here = bool(shared) and outlook.block_ends_m == outlook.stop_m < math.inf
+        return ends_here and any(section in shared for section, _ in outlook.trail()[-1:])
+
+    def _has_stopped_in(self, outlook: Outlook) -> bool:
+        left_m = outlook.stop_m - self._train.nose_m
+        is_in = all(left_m <= before_m for _, before_m in outlook.trail()[:-1])
+        return is_in and self._train.speed_mps == 0
+
     def _nearest(self, outlook: Outlook, from_m: float) -> Vehicles | None:
         nearest = None
         for other in self._world.trains.values():
@@ -74,5 +96,6 @@ class Lookout:
                     if leg.heading.track == heading.track:
                         near_m, far_m = sorted(map(leg.line_m, ends_m))
                         if far_m > from_m and (nearest is None or near_m < nearest.near_m):
-                            nearest = Vehicles(near_m, other)
+                            is_coming = other.speed_mps > 0 and heading != leg.heading
+                            nearest = Vehicles(near_m, other, is_coming)
         return nearest

@@ -239,6 +239,9 @@ class TrainDriver:
                 self._shown[sighting.signal] = sighting.lamp
         self._allow_for_falls(outlook)
         self._ceiling_mps = min(self._top_mps, self._commanded_mps)
+        if self._lookout.draws_up:
+            shunt_mps = world.layout.settings.interlocking.shunt_speed_mps
+            self._ceiling_mps = min(self._ceiling_mps, shunt_mps)
         self._ahead = []
         for limit in sorted(outlook.limits):
             if limit.from_m >= train.nose_m:
@@ -304,7 +307,7 @@ class TrainDriver:
         has_stopped = train.speed_mps == 0 and has_drawn_up(train, ahead.near_m)
         is_wanted = ahead.train.awaits == train.id and self._calling.is_to_join(ahead)
         self._creeps = is_wanted and (self._creeps or has_stopped)
-        return stop_m if self._creeps else min(stop_m, ahead.near_m)
+        return stop_m if self._creeps else min(stop_m, ahead.stop_m(train.nose_m))
 
 
 def _as_passed(sighting: Sighting, inputs: Inputs) -> Sighting:

@@ -6,6 +6,7 @@ from enum import IntEnum
 from functools import cached_property
 from hashlib import blake2b
 
+from wayside.routes.network import network_of
 from wayside.runtime.device import Inputs, Step
 from wayside.scenario.model import Scenario
 from wayside.scenario.plans import Plan, plans_of
@@ -59,6 +60,12 @@ class World:
     @cached_property
     def slopes(self) -> Slopes:
         return Slopes(self.layout)
+
+    @cached_property
+    def shared_sections(self) -> frozenset[str]:
+        """Those that a move may be let into while vehicles are there."""
+        links = network_of(self.layout).links.values()
+        return frozenset(section for link in links for section in link.row.permissive)
 
     @cached_property
     def plans(self) -> dict[str, Plan]:

@@ -8,6 +8,7 @@ from itertools import count
 from typing import NamedTuple
 
 from wayside.routes.table import RouteKind
+from wayside.routes.turnbacks import unsignalled_runs
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading, Passage
 from wayside.track.plan import End, Lie
@@ -57,12 +58,19 @@ def find_routes(layout: Layout) -> dict[str, Route]:
 def can_end_on_vehicles(layout: Layout, route: Route) -> bool:
     """Whether a move on sight may find vehicles in the route's last section.
 
-    That must be plain line, with a section before it to show the move going in.
+    That must be plain line, with a section before it to show the move going in. A train that
+    turns in it must also meet a signal before it leaves it, or it would run into the move.
     """
     nodes = layout.sections.by_id[route.sections[-1]].nodes
     is_plain = all(layout.graph.nodes[node].kind == "joint" for node in nodes)
     leaves = route.to_end and layout.graph.ends[route.exit].open
-    return is_plain and len(route.sections) > 1 and not leaves
+    return is_plain and len(route.sections) > 1 and not leaves and not is_open_behind(layout, route)
+
+
+def is_open_behind(layout: Layout, route: Route) -> bool:
+    """Whether a train that turns in a route's last section can run back along it, unsignalled."""
+    turned_from = unsignalled_runs(layout)
+    return any(route.sections[-1] in turned_from.get(one, ()) for one in route.sections[-2:-1])
 
 
 def _routes_from(layout: Layout, name: str) -> Iterator[Route]:

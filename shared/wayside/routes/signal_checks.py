@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from wayside.errors import PlacedError
 from wayside.routes.control_table import ControlTable, find_conflicts, held_lies
-from wayside.routes.finding import Route, can_end_on_vehicles, find_routes
+from wayside.routes.finding import Route, can_end_on_vehicles, find_routes, is_open_behind
 from wayside.routes.table import TableRoute
 from wayside.site.layout import Layout
 
@@ -46,6 +46,8 @@ def _why_not_called_on(layout: Layout, routes: Sequence[Route]) -> str:
             return f"{route.id} leaves the site; put a signal beyond platform {passed[-1]!r}"
         if len(route.sections) == 1:
             return f"{route.id} has one section; put a head before platform {passed[-1]!r}"
+        if is_open_behind(layout, route):
+            return f"a train that turns in {route.sections[-1]} meets no signal before it leaves it"
         if not can_end_on_vehicles(layout, route):
             return f"{last} holds points; put a head between them and platform {passed[-1]!r}"
         return f"{last} holds no part of platform {passed[-1]!r}"

@@ -182,6 +182,10 @@ class Layout:
                 self.signals[end.id] = Signal.model_construct(
                     id=end.id, track=track, at_m=at_m, direction=direction, generated=True
                 )
+            elif self.signals[own].kind == "shunt":
+                cause = f"{own!r} lets trains in at {end.id!r}, so it must be a main signal"
+                place = ("signals", self.site.signals.index(self.signals[own]), "kind")
+                raise PlacedError(place, f"{cause}; `shunt: true` gives it shunt routes too")
             self.entry_signals[end.id] = own or end.id
 
     def _tie_signals_to_heads(self) -> None:

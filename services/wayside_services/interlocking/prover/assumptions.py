@@ -46,8 +46,9 @@ def _of_the_equipment(layout: Layout) -> Iterator[str]:
         yield "Points that are reported clipped lie home that way, and are touched only by order."
     if any(one.kind == "shunt" or one.shunt or one.calling_on for one in layout.signals.values()):
         yield (
-            "Under a shunt or calling-on aspect it can stop short of any vehicle. Once it has had"
-            " time to stand where such moves end, it goes on only at sight or by a signal."
+            "Under a shunt or calling-on aspect it can stop short of any vehicle, and within half"
+            " the gap to one that is coming. So it can where such moves end, once it has had time"
+            " to stand there, until its signal clears."
         )
     if layout.level_crossings:
         yield "A level crossing's controller is right when it says that it protects the road."

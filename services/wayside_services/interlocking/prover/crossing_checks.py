@@ -18,7 +18,11 @@ _NAME = "level_crossing"
 
 
 def crossing_tasks(
-    net: Netlist, logic: Logic, monitors: Sequence[Monitor], holding: Mapping[str, list[Net]]
+    net: Netlist,
+    logic: Logic,
+    dead_ends: DeadEnds,
+    monitors: Sequence[Monitor],
+    holding: Mapping[str, list[Net]],
 ) -> Iterator[Task]:
     """`holding` has each route's lemmas."""
     layout, gates = logic.layout, logic.crossings
@@ -45,7 +49,7 @@ def crossing_tasks(
                 words = f"{opens} a train may still run onto it by route {monitor.name}"
                 task.checks.append(Check(_NAME, coming, words))
                 task.follows += holding[monitor.name]
-        for section in _sections_near(layout, road) if road.worked_by == "route" else ():
+        for section in _sections_near(layout, road, dead_ends) if road.worked_by == "route" else ():
             taken = net.both(may_open, net.invert(logic.inputs.clear[section]))
             task.checks.append(Check(_NAME, taken, f"{opens} section {section} is not clear"))
         yield task
@@ -63,7 +67,7 @@ def _sections_on_the_road(layout: Layout, road: LevelCrossing, path: Path) -> li
     return found
 
 
-def _sections_near(layout: Layout, road: LevelCrossing) -> list[str]:
+def _sections_near(layout: Layout, road: LevelCrossing, dead_ends: DeadEnds) -> list[str]:
     """Where a vehicle can have an axle while it reaches over the road, or turns and runs to it."""
     settings = layout.settings.interlocking
     reach_m = max(road.width_m / 2 + settings.overhang_m, settings.axle_gap_m / 2) - ROUNDING_M
@@ -74,6 +78,5 @@ def _sections_near(layout: Layout, road: LevelCrossing) -> list[str]:
         for spot in road.spots
         if piece.track == spot.track and piece.from_m - reach_m < spot.at_m < piece.to_m + reach_m
     ]
-    dead_ends = DeadEnds(layout)
     turning = [source for one in found for source, _ in dead_ends.turning_toward(one)]
     return list(dict.fromkeys([*found, *turning]))

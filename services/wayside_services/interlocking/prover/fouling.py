@@ -61,7 +61,7 @@ class FoulingSurvey:
                 for leg, other in (pair, pair[::-1]) if pair[0] in node.ports else ():
                     self._beside[node.id, leg] = node.id, other
                     self._survey(node, leg)
-        self._dead_ends = DeadEnds(layout)
+        self.dead_ends = DeadEnds(layout)
 
     def exposure(self, path: Path) -> Exposure:
         found = Exposure()
@@ -87,7 +87,7 @@ class FoulingSurvey:
             for piece in self._pieces(heading, end_m, self._settings.axle_gap_m - path.length_m):
                 self._note(found, path, piece, "could stand across it, between two axles")
         for section in (*path.sections, *found.sections):
-            for source, end in self._dead_ends.turning_toward(section):
+            for source, end in self.dead_ends.turning_toward(section):
                 if source not in path.sections:
                     harm = f"could turn at {end} and run into {section} with no route"
                     found.sections.setdefault(source, harm)

@@ -8,6 +8,7 @@ A watcher reads the field inputs, the aspects and the timers, and none of the lo
 
 from ..logic import Logic
 from ..netlist import Net, Netlist
+from .dead_ends import DeadEnds
 from .running import Running
 from .survey import Path, Rear
 
@@ -15,7 +16,9 @@ from .survey import Path, Rear
 class Monitor:
     """`reserved` and `touched` have a latch for each section of the path."""
 
-    def __init__(self, net: Netlist, logic: Logic, name: str, path: Path) -> None:
+    def __init__(
+        self, net: Netlist, logic: Logic, name: str, path: Path, dead_ends: DeadEnds
+    ) -> None:
         self.name, self.path, self.route = name, path, logic.routes[name]
         self._net, self._logic = net, logic
         self.off = net.either(self.route.clear, self.route.on_sight)
@@ -23,8 +26,14 @@ class Monitor:
         nodes = [logic.layout.sections.by_id[name].nodes for name in path.sections[-1:]]
         kinds = {logic.layout.graph.nodes[node].kind for last in nodes for node in last}
         self._ends_plainly = kinds <= {"joint"} and not path.leaves_site and not path.endless
-        # A move on sight may find vehicles there, if a section before it shows the move going in.
-        self.meets_vehicles = self._ends_plainly and path.kind != "main" and len(path.sections) > 1
+        # A move on sight may find vehicles there, if a section before it shows the move going in,
+        # and if they cannot turn at a buffer stop and come back into that section with no route.
+        self.meets_vehicles = (
+            self._ends_plainly
+            and path.kind != "main"
+            and len(path.sections) > 1
+            and path.sections[-1] not in dict(dead_ends.turning_toward(path.sections[-2]))
+        )
         self.was_reserved = [
             net.memory(f"{section} reserved for {name}") for section in path.sections
         ]

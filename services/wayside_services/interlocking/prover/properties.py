@@ -54,7 +54,9 @@ class Properties:
         self.logic = logic
         self.netlist = net = logic.netlist.copy()
         self.tasks: list[Task] = []
-        self.monitors = [Monitor(net, logic, name, path) for name, path in paths.items()]
+        self._fouling = FoulingSurvey(logic.layout)
+        dead_ends = self._fouling.dead_ends
+        self.monitors = [Monitor(net, logic, name, path, dead_ends) for name, path in paths.items()]
         # By route, the lemmas that tie what is reserved to the locks that are held.
         self._holding: dict[str, list[Net]] = {}
         from_signal: dict[str, list[Monitor]] = defaultdict(list)
@@ -63,7 +65,6 @@ class Properties:
         rear_of = cache(survey.rear)
         self._authorities_mps = authorities_mps(logic)
         letting_in = {}
-        self._fouling = FoulingSurvey(logic.layout)
         for monitor in self.monitors:
             rear = rear_of(monitor.path.signal)
             others = [other for signal in rear.entry_signals for other in from_signal[signal]]
@@ -92,7 +93,7 @@ class Properties:
                 self.tasks += claims.keep_apart(monitor, other, self._holding)
         self.tasks += aspect_tasks(net, logic, self.monitors)
         self.tasks += point_tasks(net, logic, self._fouling, self.monitors, self._holding)
-        self.tasks += crossing_tasks(net, logic, self.monitors, self._holding)
+        self.tasks += crossing_tasks(net, logic, dead_ends, self.monitors, self._holding)
         self.tasks += claims.tasks()
 
     def _holding_lemmas(self, monitor: Monitor) -> list[Net]:
