@@ -58,7 +58,8 @@ class Hops:
             signal = layout.signal_at.get((head.id, heading))
             yield Hop(heading, from_m, to_m, behind.id if behind else None, signal)
             from_m, last = to_m, layout.sections.beyond(head.id, heading)
-        yield Hop(heading, from_m, graph.tracks[heading.track].length_m, last and last.id, None)
+        to_m = graph.tracks[heading.track].length_m
+        yield Hop(heading, from_m, to_m, last.id if last else None, None)
 
     def _add_moves(self) -> None:
         layout, settings = self._layout, self._layout.settings.interlocking

@@ -11,7 +11,7 @@ from typing import Any
 from wayside.routes.strike_in import lag_s
 from wayside.site.layout import Layout
 from wayside.site.model import Site
-from wayside.wire.terminal import Terminal
+from wayside.wire.terminal import Port, Terminal
 from wayside.wire.terminals.axles import SECTION, SectionState
 from wayside.wire.terminals.level_crossings import (
     CROSSING_COMMAND,
@@ -84,7 +84,8 @@ class CrossingControllerContract(Contract):
     def arrangements(self) -> list[Arrangement]:
         drive, proof = (CROSSING_DRIVE, _ROAD), (CROSSING_PROOF, _ROAD)
         contacts = [Dependency((CROSSING_CONTACTS, _ROAD), output) for output in (drive, proof)]
-        others = [*((SECTION, name) for name in _SECTIONS_FROM_M), (CROSSING_COMMAND, _ROAD)]
+        others: list[Port] = [(SECTION, name) for name in _SECTIONS_FROM_M]
+        others.append((CROSSING_COMMAND, _ROAD))
         return [
             *(Arrangement(self.permit, [Dependency(port, drive)]) for port in others),
             Arrangement(self.permit, contacts),
