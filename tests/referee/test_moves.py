@@ -172,7 +172,12 @@ def approaching(aspect):
 @pytest.mark.parametrize("contact_seen", [True, False])
 @pytest.mark.parametrize(
     ("aspect", "speed_mps", "sound"),
-    [("call_on", 1.5, True), ("call_on", 1.6, False), ("on_sight", 0.5, False)],
+    [
+        ("call_on", 1.5, True),
+        ("call_on", 1.6, False),
+        ("on_sight", 1.5, True),
+        ("caution", 0.5, False),
+    ],
 )
 def test_a_coupling_must_be_gentle_and_authorised(aspect, speed_mps, sound, contact_seen):
     scene = approaching(aspect)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from wayside.track.graph import Heading
+from wayside.wire.terminals.signalling import SIGHT_ASPECTS
 from wayside_services.referee.body import Body
 from wayside_services.referee.findings import Findings
 from wayside_services.referee.ground import Ground
@@ -36,7 +37,7 @@ class Authorities:
         return self._ground.layout.signals[signal].kind == "main" or held is None or held.is_shunt
 
     def may_couple(self, train: str) -> bool:
-        return train in self._held and self._held[train].aspect in ("shunt", "call_on")
+        return train in self._held and self._held[train].aspect in SIGHT_ASPECTS
 
     def see_aspect_taken(self, now_s: float, train: str, signal: str) -> None:
         """A train has passed a signal that was off."""

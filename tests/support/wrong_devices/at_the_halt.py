@@ -210,7 +210,7 @@ FLAWS = {
     "takes a call-on for a main aspect": flaw(
         "collision", "calling on", "simulator", sees("H", "caution", 5)
     ),
-    "couples with only an authority on sight": flaw(
-        "collision", "calling on", IX, commands("H", "call_on", "on_sight")
+    "lets a train in to couple under a main aspect": flaw(
+        "collision", "calling on", IX, commands("H", "call_on", "caution")
     ),
 }
