@@ -148,6 +148,7 @@ channels:
     - interlocking
     - dispatcher
     - simulator
+    - crossing-controller
   reset-answers:
     address: wayside/{site}/axle-evaluator/{device}/@answers
     description: An evaluator's answer to each reset.
@@ -405,6 +406,154 @@ channels:
     x-source: interlocking
     x-readers:
     - dispatcher
+  crossing-command:
+    address: wayside/{site}/interlocking/{device}/{id}
+    description: Whether the interlocking lets a level crossing open to the road.
+    parameters:
+      site:
+        description: The site's name.
+      device:
+        description: The device that drives the wire.
+      id:
+        description: The thing that the wire is for.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/CrossingCommand'
+        examples:
+        - payload:
+            may_open: false
+        x-example-frame:
+          key: example
+          topic: wayside/junction/interlocking/D1/X1
+          hex: 9601af696e7465726c6f636b696e672f44310701cf000001a3185c500081a86d61795f6f70656ec2e7bed31cb3442ac899c4e4a833374f63
+    x-timing: vital
+    x-source: interlocking
+    x-readers:
+    - crossing-controller
+  crossing-proof:
+    address: wayside/{site}/crossing-controller/{id}/proof
+    description: Whether a signal may clear over a level crossing.
+    parameters:
+      site:
+        description: The site's name.
+      id:
+        description: The thing that the wire is for.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/CrossingProof'
+        examples:
+        - payload:
+            protected: false
+            reason: no word from the crossing controller
+        x-example-frame:
+          key: example
+          topic: wayside/junction/crossing-controller/X1/proof
+          hex: 9601b663726f7373696e672d636f6e74726f6c6c65722f44310701cf000001a3185c500082a970726f746563746564c2a6726561736f6ed9246e6f20776f72642066726f6d207468652063726f7373696e6720636f6e74726f6c6c657223c37aaef62beb092103ad6e56945809
+    x-timing: vital
+    x-source: crossing-controller
+    x-readers:
+    - interlocking
+  crossing-drive:
+    address: wayside/{site}/crossing-controller/{id}/drive
+    description: Power that puts a level crossing's lights out, and holds its barriers up.
+    parameters:
+      site:
+        description: The site's name.
+      id:
+        description: The thing that the wire is for.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/CrossingDrive'
+        examples:
+        - payload:
+            lights_off: false
+            barriers_up: false
+        x-example-frame:
+          key: example
+          topic: wayside/junction/crossing-controller/X1/drive
+          hex: 9601b663726f7373696e672d636f6e74726f6c6c65722f44310701cf000001a3185c500082aa6c69676874735f6f6666c2ab62617272696572735f7570c20533ce55e5ad3d0ebd35c2b89f059cb0
+    x-timing: vital
+    x-source: crossing-controller
+    x-readers:
+    - simulator
+  crossing-contacts:
+    address: wayside/{site}/field/{id}/crossing
+    description: The barriers' contacts, and the proving of the road lights.
+    parameters:
+      site:
+        description: The site's name.
+      id:
+        description: The thing that the wire is for.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/CrossingContacts'
+        examples:
+        - payload:
+            up: false
+            down: false
+            lit: false
+        x-example-frame:
+          key: example
+          topic: wayside/junction/field/X1/crossing
+          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500083a27570c2a4646f776ec2a36c6974c2cc831f439ced619d8f08fe92046fb543
+    x-timing: vital
+    x-source: simulator
+    x-readers:
+    - crossing-controller
+  crossing-status:
+    address: wayside/{site}/crossing-controller/{id}/status
+    description: What a level crossing is doing, for the panel.
+    parameters:
+      site:
+        description: The site's name.
+      id:
+        description: The thing that the wire is for.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/CrossingStatus'
+        examples:
+        - payload:
+            state: failed
+            reason: no word from the crossing controller
+        x-example-frame:
+          key: example
+          topic: wayside/junction/crossing-controller/X1/status
+          hex: 9601b663726f7373696e672d636f6e74726f6c6c65722f44310701cf000001a3185c500082a57374617465a66661696c6564a6726561736f6ed9246e6f20776f72642066726f6d207468652063726f7373696e6720636f6e74726f6c6c6572c3063af42ec67eaa1c7c34cb7912dda6
+    x-timing: status
+    x-source: crossing-controller
+    x-readers: []
+  crossing-truth:
+    address: wayside/{site}/truth/{id}/crossing
+    description: What a level crossing really shows to the road.
+    parameters:
+      site:
+        description: The site's name.
+      id:
+        description: The thing that the wire is for.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/CrossingTruth'
+        examples:
+        - payload:
+            lights: false
+            barriers: up
+            time_s: 0.0
+            warning_since_s: null
+            dark_since_s: null
+            stuck_since_s: null
+        x-example-frame:
+          key: example
+          topic: wayside/junction/truth/X1/crossing
+          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500086a66c6967687473c2a86261727269657273a27570a674696d655f73cb0000000000000000af7761726e696e675f73696e63655f73c0ac6461726b5f73696e63655f73c0ad737475636b5f73696e63655f73c05c6ec182fe9c07216e1d075f42dcafa1
+    x-timing: status
+    x-source: simulator
+    x-readers: []
   requests:
     address: wayside/{site}/operator/{id}/requests
     description: Route, points and reset requests.
@@ -601,6 +750,50 @@ channels:
     x-timing: status
     x-source: simulator
     x-readers: []
+  hand-orders:
+    address: wayside/{site}/interlocking/{device}/@hand
+    description: Which points may be wound by hand and clipped, or unclipped.
+    parameters:
+      site:
+        description: The site's name.
+      device:
+        description: The device that drives the wire.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/HandOrders'
+        examples:
+        - payload:
+            orders: {}
+        x-example-frame:
+          key: example
+          topic: wayside/junction/interlocking/D1/@hand
+          hex: 9601af696e7465726c6f636b696e672f44310701cf000001a3185c500081a66f72646572738008d1891c9ec2e56153bfccf31e38c7e1
+    x-timing: vital
+    x-source: interlocking
+    x-readers:
+    - simulator
+  clips:
+    address: wayside/{site}/field/@hand/clips
+    description: Which points are clipped, and in which lie.
+    parameters:
+      site:
+        description: The site's name.
+    messages:
+      frame:
+        payload:
+          $ref: '#/components/schemas/Clips'
+        examples:
+        - payload:
+            clipped: {}
+        x-example-frame:
+          key: example
+          topic: wayside/junction/field/@hand/clips
+          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500081a7636c69707065648097b8802463e6689dc4c38249f1c8cc09
+    x-timing: vital
+    x-source: simulator
+    x-readers:
+    - interlocking
   signal-command:
     address: wayside/{site}/interlocking/{device}/{id}
     description: What the interlocking allows a signal to show.
@@ -934,10 +1127,11 @@ channels:
             heard: false
             calls: []
             queues: {}
+            coming: []
         x-example-frame:
           key: example
           topic: wayside/junction/field/radio/calls
-          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500083a56865617264c2a563616c6c7390a671756575657380c6f2199bc5c10ac57e1a9da7886b7c10
+          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c500084a56865617264c2a563616c6c7390a671756575657380a6636f6d696e67904f817ceecfaa49f1dc3f54b5310b1094
     x-timing: status
     x-source: simulator
     x-readers:
@@ -957,10 +1151,11 @@ channels:
         examples:
         - payload:
             trains: []
+            next_in: []
         x-example-frame:
           key: example
           topic: wayside/junction/dispatcher/D1/berths
-          hex: 9601ad646973706174636865722f44310701cf000001a3185c500081a6747261696e739085d08b6943d674fbc57e7fd2b24d0b12
+          hex: 9601ad646973706174636865722f44310701cf000001a3185c500082a6747261696e7390a76e6578745f696e909f6c271a0817905552bcf3f9a96853d5
     x-timing: status
     x-source: dispatcher
     x-readers:
@@ -1034,10 +1229,15 @@ channels:
             moving_s: 0.0
             length_m: 0.0
             axles_m: []
+            vehicles: []
+            turns: 0
+            detached_from: ''
+            joined_to: ''
+            joined_at_mps: 0.0
         x-example-frame:
           key: example
           topic: wayside/junction/truth/X1/position
-          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c50008ba57374617465a777616974696e67a674696d655f73cb0000000000000000a57370616e7390ae6e6f73655f6f7574736964655f6dcb0000000000000000a46361727300a973706565645f6d7073cb0000000000000000a76272616b696e67c2aa64697374616e63655f6dcb0000000000000000a86d6f76696e675f73cb0000000000000000a86c656e6774685f6dcb0000000000000000a761786c65735f6d909c8574a945bc51f80c78072b8eb7a1f1
+          hex: 9601ac73696d756c61746f722f44310701cf000001a3185c5000de0010a57374617465a777616974696e67a674696d655f73cb0000000000000000a57370616e7390ae6e6f73655f6f7574736964655f6dcb0000000000000000a46361727300a973706565645f6d7073cb0000000000000000a76272616b696e67c2aa64697374616e63655f6dcb0000000000000000a86d6f76696e675f73cb0000000000000000a86c656e6774685f6dcb0000000000000000a761786c65735f6d90a876656869636c657390a57475726e7300ad64657461636865645f66726f6da0a96a6f696e65645f746fa0ad6a6f696e65645f61745f6d7073cb0000000000000000c19fb62d26de107d34cee0ddc662e718
     x-timing: event
     x-source: simulator
     x-readers: []
@@ -1216,6 +1416,54 @@ operations:
       mqtt:
         qos: 1
         retain: false
+  crossing-command:
+    action: send
+    channel:
+      $ref: '#/channels/crossing-command'
+    bindings:
+      mqtt:
+        qos: 0
+        retain: false
+  crossing-proof:
+    action: send
+    channel:
+      $ref: '#/channels/crossing-proof'
+    bindings:
+      mqtt:
+        qos: 0
+        retain: false
+  crossing-drive:
+    action: send
+    channel:
+      $ref: '#/channels/crossing-drive'
+    bindings:
+      mqtt:
+        qos: 0
+        retain: false
+  crossing-contacts:
+    action: send
+    channel:
+      $ref: '#/channels/crossing-contacts'
+    bindings:
+      mqtt:
+        qos: 0
+        retain: false
+  crossing-status:
+    action: send
+    channel:
+      $ref: '#/channels/crossing-status'
+    bindings:
+      mqtt:
+        qos: 0
+        retain: false
+  crossing-truth:
+    action: send
+    channel:
+      $ref: '#/channels/crossing-truth'
+    bindings:
+      mqtt:
+        qos: 0
+        retain: false
   requests:
     action: send
     channel:
@@ -1276,6 +1524,22 @@ operations:
     action: send
     channel:
       $ref: '#/channels/blades-truth'
+    bindings:
+      mqtt:
+        qos: 0
+        retain: false
+  hand-orders:
+    action: send
+    channel:
+      $ref: '#/channels/hand-orders'
+    bindings:
+      mqtt:
+        qos: 0
+        retain: false
+  clips:
+    action: send
+    channel:
+      $ref: '#/channels/clips'
     bindings:
       mqtt:
         qos: 0
@@ -1670,7 +1934,10 @@ components:
           - set_route
           - throw_normal
           - throw_reverse
+          - unclip
           - why
+          - wind_normal
+          - wind_reverse
           title: Action
           type: string
         target:
@@ -1958,6 +2225,123 @@ components:
           type: object
       title: InterlockingStatus
       type: object
+    CrossingCommand:
+      description: Whether the interlocking lets the road be open. It always lets one that trains strike
+        in.
+      properties:
+        may_open:
+          default: false
+          title: May Open
+          type: boolean
+      title: CrossingCommand
+      type: object
+    CrossingProof:
+      description: 'Whether a signal may clear over the crossing, and if not, why.
+
+
+        One that is worked by routes must be closed, with its warning over. One that trains strike in
+
+        must be in order.'
+      properties:
+        protected:
+          default: false
+          title: Protected
+          type: boolean
+        reason:
+          default: no word from the crossing controller
+          title: Reason
+          type: string
+      title: CrossingProof
+      type: object
+    CrossingDrive:
+      description: Power to the road's equipment. With none, the lights show and the barriers fall.
+      properties:
+        lights_off:
+          default: false
+          title: Lights Off
+          type: boolean
+        barriers_up:
+          default: false
+          title: Barriers Up
+          type: boolean
+      title: CrossingDrive
+      type: object
+    CrossingContacts:
+      description: '`up` and `down` are made when every barrier is so, and `lit` when the lamps draw current.'
+      properties:
+        up:
+          default: false
+          title: Up
+          type: boolean
+        down:
+          default: false
+          title: Down
+          type: boolean
+        lit:
+          default: false
+          title: Lit
+          type: boolean
+      title: CrossingContacts
+      type: object
+    CrossingStatus:
+      description: What the controller is doing, and why the road is not open.
+      properties:
+        state:
+          default: failed
+          enum:
+          - failed
+          - open
+          - warning
+          - lowering
+          - closed
+          - opening
+          title: State
+          type: string
+        reason:
+          default: no word from the crossing controller
+          title: Reason
+          type: string
+      title: CrossingStatus
+      type: object
+    CrossingTruth:
+      description: What the road's users really see. Times are the simulator's.
+      properties:
+        lights:
+          default: false
+          title: Lights
+          type: boolean
+        barriers:
+          default: up
+          enum:
+          - up
+          - moving
+          - down
+          title: Barriers
+          type: string
+        time_s:
+          default: 0.0
+          title: Time S
+          type: number
+        warning_since_s:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Warning Since S
+        dark_since_s:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Dark Since S
+        stuck_since_s:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Stuck Since S
+      title: CrossingTruth
+      type: object
     Requests:
       description: Requests made at the same moment.
       properties:
@@ -1980,12 +2364,15 @@ components:
           - cut_channel
           - cut_wire
           - dead_odometer
+          - failed_lights
           - jammed_points
           - killed_device
           - loose_coil
+          - lost_detection
           - missing_clm
           - missing_pem
           - missing_szm
+          - stuck_barrier
           - stuck_coil
           title: Kind
           type: string
@@ -2111,6 +2498,36 @@ components:
           title: Lie
       title: BladesTruth
       type: object
+    HandOrders:
+      description: 'By points: the lie to wind and clip them in, or that their clip is to come off.
+
+
+        An order is leave to touch the blades, and work stops at once when it is taken back.'
+      properties:
+        orders:
+          additionalProperties:
+            enum:
+            - normal
+            - reverse
+            - unclip
+            type: string
+          title: Orders
+          type: object
+      title: HandOrders
+      type: object
+    Clips:
+      description: The points that have been seen to lie home and clipped there, each with that lie.
+      properties:
+        clipped:
+          additionalProperties:
+            enum:
+            - normal
+            - reverse
+            type: string
+          title: Clipped
+          type: object
+      title: Clips
+      type: object
     SignalAspect:
       description: 'A lamp and a speed command. The speed is zero at stop, and holds to the next signal.
 
@@ -2126,6 +2543,9 @@ components:
           - on_sight
           - caution
           - proceed
+          - preliminary_caution
+          - shunt
+          - call_on
           title: Aspect
           type: string
         speed_mps:
@@ -2576,12 +2996,100 @@ components:
           default: true
           title: Dispatched
           type: boolean
+        calls_at:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          title: Calls At
+        names_turns:
+          default: false
+          title: Names Turns
+          type: boolean
+        stages:
+          default: []
+          items:
+            $ref: '#/components/schemas/Stage'
+          title: Stages
+          type: array
       required:
       - train
       - length_m
       - destination
       - next_signal
       title: Call
+      type: object
+    Stage:
+      description: Part of a journey in which a train keeps its vehicles. A split or a join ends one.
+      properties:
+        length_m:
+          title: Length M
+          type: number
+        destination:
+          title: Destination
+          type: string
+        via:
+          default: []
+          items:
+            anyOf:
+            - type: string
+            - $ref: '#/components/schemas/Turn'
+          title: Via
+          type: array
+        parts_from:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          title: Parts From
+        follows:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          title: Follows
+        section:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          title: Section
+        detaches:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          title: Detaches
+        awaits:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          title: Awaits
+        joins:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          title: Joins
+      required:
+      - length_m
+      - destination
+      title: Stage
+      type: object
+    Turn:
+      description: A train changes ends before the signal or buffer stop `at`, and then faces `signal`.
+      properties:
+        at:
+          title: At
+          type: string
+        signal:
+          title: Signal
+          type: string
+      required:
+      - at
+      - signal
+      title: Turn
       type: object
     Radio:
       description: The latest call from each train on the site, and from the first in each queue to enter.
@@ -2603,6 +3111,12 @@ components:
             type: array
           title: Queues
           type: object
+        coming:
+          default: []
+          items:
+            $ref: '#/components/schemas/Call'
+          title: Coming
+          type: array
       title: Radio
       type: object
     Berths:
@@ -2614,6 +3128,12 @@ components:
           items:
             type: string
           title: Trains
+          type: array
+        next_in:
+          default: []
+          items:
+            type: string
+          title: Next In
           type: array
       title: Berths
       type: object
@@ -2711,6 +3231,28 @@ components:
             type: number
           title: Axles M
           type: array
+        vehicles:
+          default: []
+          items:
+            type: string
+          title: Vehicles
+          type: array
+        turns:
+          default: 0
+          title: Turns
+          type: integer
+        detached_from:
+          default: ''
+          title: Detached From
+          type: string
+        joined_to:
+          default: ''
+          title: Joined To
+          type: string
+        joined_at_mps:
+          default: 0.0
+          title: Joined At Mps
+          type: number
       title: TrainTruth
       type: object
     CallTruth:

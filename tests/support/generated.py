@@ -54,7 +54,7 @@ def wires_page():
         name = one.model.__name__
         models[one.model] = one.restrictive
         readers = ", ".join(one.readers) or "observers"
-        timing = one.timing + ", QoS 1" * one.qos
+        timing = one.timing + ", QoS 1" * one.qos + ", may be silent" * one.optional
         cells = (
             f"`{one.topic}`",
             one.source,
