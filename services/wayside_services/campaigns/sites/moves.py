@@ -7,10 +7,12 @@ from wayside.errors import PlacedError
 from wayside.routes.control_table import ControlTable
 from wayside.routes.table import TableRoute
 from wayside.scenario.train_checks import checked_trains
-from wayside.scenario.trains import Portion, TrainRun, Waypoint
+from wayside.scenario.trains import TrainRun, Waypoint
 from wayside_services.campaigns.sites.scheme import exits_of
+from wayside_services.campaigns.sites.track_plan import Entry
 
-_TRIES = 6
+# Most draws do not fit the site, and the fewest joins do, so those are tried first and most.
+_TRIES = (*["join"] * 14, *["split"] * 8, *["turn"] * 6)
 
 
 def routes_toward(table: ControlTable, place: str) -> list[TableRoute]:
@@ -29,11 +31,14 @@ def routes_toward(table: ControlTable, place: str) -> list[TableRoute]:
 def with_moves(draws: Random, table: ControlTable, trains: list[TrainRun]) -> list[TrainRun]:
     """Only moves that a scenario's file could ask for. A train with none is left as it was."""
     for run in list(trains):
-        for _ in range(_TRIES if draws.random() < 0.8 else 0):
+        first = draws.choice((0, 0, 0, _TRIES.index("split"), _TRIES.index("turn"), len(_TRIES)))
+        for move in _TRIES[first:]:
             tried = {one.id: one for one in trains}
-            tried |= {one.id: one for one in _draw_move(draws, table, tried[run.id], trains)}
+            drawn = {one.id: one for one in _draw_move(draws, table, move, tried[run.id], trains)}
+            if not drawn:
+                continue
             try:
-                trains = list(checked_trains(list(tried.values()), table.layout))
+                trains = list(checked_trains(list((tried | drawn).values()), table.layout))
             except PlacedError:
                 continue
             break
@@ -41,35 +46,41 @@ def with_moves(draws: Random, table: ControlTable, trains: list[TrainRun]) -> li
 
 
 def _draw_move(
-    draws: Random, table: ControlTable, run: TrainRun, trains: list[TrainRun]
+    draws: Random, table: ControlTable, move: str, run: TrainRun, trains: list[TrainRun]
 ) -> Iterator[TrainRun]:
     """The train with its move, and the other train that has a part in it."""
     layout = table.layout
     first = layout.entry_signals.get(run.origin)
-    in_platform = draws.random() < 0.75
-    places = [one.id for one in layout.site.platforms] if in_platform else list(layout.signals)
-    places = [at for at in places if any(row.entry == first for row in routes_toward(table, at))]
-    if not places or not _is_free(run, trains):
-        return
-    stop = Waypoint(at=draws.choice(places), dwell_s=draws.choice((0, 5, 30)), turn=True)
     later = [one for one in trains if one.at_s > run.at_s and _is_free(one, trains)]
-    move = draws.choice(("turn", "split", "join", "join")) if in_platform else "turn"
-    changes: dict[str, object] = {"turn": move == "turn" or draws.random() < 0.4}
-    if move == "join" and later:
-        changes["attach"] = later[0].id
-        yield later[0].model_copy(update={"origin": run.origin, "destination": run.id})
-    elif move != "turn" and run.cars and run.cars > 1:
-        name, end = f"{run.id}b", draws.choice(("front", "rear"))
-        changes["detach"] = Portion.model_validate(
-            {"train": name, end: draws.randint(1, run.cars - 1)}
-        )
+    if not _is_free(run, trains) or (move == "join" and not later):
+        return
+    places = [one.id for one in (*layout.site.platforms * 3, *layout.site.signals)]
+    reached = (
+        at
+        for at in draws.sample(places, len(places))
+        if any(row.entry == first for row in routes_toward(table, at))
+    )
+    place, exits = next(reached, None), exits_of(layout)
+    if place is None:
+        return
+    stop: Entry = {"at": place, "dwell_s": draws.choice((0, 5, 30))}
+    stop["turn"] = move == "turn" or draws.random() < 0.4
+    cars = min(run.cars or 1, draws.choice((2, 4, 20)))
+    if move == "join":
+        stop["attach"] = later[0].id
+        journey = {"origin": draws.choice((run.origin, later[0].origin)), "destination": run.id}
+        yield later[0].model_copy(update=journey | {"cars": draws.choice((1, 2))})
+    elif move == "split":
+        name, end, cars = f"{run.id}b", draws.choice(("front", "rear")), max(cars, 2)
+        stop["detach"] = {"train": name, end: draws.randint(1, cars - 1)}
         turns = end == "rear" and draws.random() < 0.7
         yield TrainRun.model_validate(
-            {"id": name, "from": run.id, "to": draws.choice(exits_of(layout))}
-            | {"via": [{"at": stop.at, "turn": True}] if turns else []}
+            {"id": name, "from": run.id, "to": draws.choice(exits)}
+            | {"via": [{"at": place, "turn": True}] if turns else []}
             | {"dispatched": run.dispatched, "physics": run.physics}
         )
-    yield run.model_copy(update={"via": (stop.model_copy(update=changes),)})
+    changes = {"via": (Waypoint.model_validate(stop),), "destination": draws.choice(exits)}
+    yield run.model_copy(update=changes | {"cars": cars})
 
 
 def _is_free(run: TrainRun, trains: list[TrainRun]) -> bool:
