@@ -75,3 +75,30 @@ def test_no_move_is_let_in_to_vehicles_that_could_turn_and_come_to_meet_it():
 def test_a_shunt_signal_cannot_let_trains_in_at_an_open_end():
     with pytest.raises(PlacedError, match="so it must be a main signal"):
         line([("S", 0, "up", {"kind": "shunt"})])
+
+
+def test_a_train_that_has_turned_leaves_its_room_to_one_that_is_called_on():
+    site = {
+        "wayside_site": 1,
+        "name": "bay",
+        "settings": {"place_heads": True, "line_speed_mps": 14},
+        "tracks": [
+            {"id": "in", "length_m": 600, "direction": "up"},
+            {"id": "out", "length_m": 600, "direction": "down"},
+            {"id": "bay", "length_m": 600},
+        ],
+        "points": [{"id": "P1", "toe": "bay.begin", "normal": "in.end", "reverse": "out.end"}],
+        "ends": [{"id": "B", "at": "bay.end", "open": False}],
+        "signals": [
+            {"id": "A", "track": "in", "at_m": 500, "direction": "up", "calling_on": True},
+            {"id": "X", "track": "bay", "at_m": 30, "direction": "down"},
+        ],
+        "platforms": [{"id": "P", "track": "bay", "from_m": 340, "to_m": 595, "cable": False}],
+    }
+    runs = (
+        train(name, "in.begin", "out.begin", at_s=at_s, via=[{"at": "P", "turn": True} | stop])
+        for name, at_s, stop in (("T1", 0, {"dwell_s": 66}), ("T2", 30, {"dwell_s": 30}))
+    )
+    outcome = run_in_memory(scenario_of(*runs, limit_s=600), Layout(Site.model_validate(site)))
+    first, second = outcome.trains
+    assert outcome.passed and second.ended_s < first.ended_s

@@ -65,7 +65,7 @@ class Calling:
         self.itinerary.look(outlook)
         self.waits_for_starter = (
             self._is_leaving
-            and self._is_last_before_signal(outlook)
+            and (self._is_last_before_signal(outlook) or self._may_have_company(outlook))
             and outlook.stop_m == outlook.signals[0].line_m
             and outlook.signals[0].lamp.aspect == "stop"
             and not self._stops_again_by(outlook.signals[0].signal)
@@ -256,6 +256,12 @@ class Calling:
             and outlook.signals[0].line_m - self._train.nose_m <= STARTER_WITHIN_M
             and len(outlook.trail()) == 1
         )
+
+    def _may_have_company(self, outlook: Outlook) -> bool:
+        """Another train may be let into its section, and counts on the room that it has left."""
+        shared = self._world.shared_sections
+        trail = outlook.trail() if shared and outlook.signals else ()
+        return len(trail) == 1 and trail[0][0] in shared
 
     def _turn_or_end(self, since_s: float, is_over: bool, outlook: Outlook) -> bool:
         if self.cannot_turn:

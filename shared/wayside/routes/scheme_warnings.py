@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from wayside.routes.control_table import ControlTable
+from wayside.routes.control_table import ControlTable, held_lies
 from wayside.routes.protection import Surroundings
+from wayside.routes.strike_in import crossing_plans, lag_s
 from wayside.site.layout import Layout
 from wayside.track.graph import Heading, TrackGraph
 
 # On a longer line from a trap to its junction, a train can wait clear of both.
 LONGEST_TRAP_LEAD_M = 200.0
+# A section that closes a road is remarked on if it is longer than this many warnings' runs.
+LONGEST_STRIKE_INS = 2.0
 
 
 class _Line(NamedTuple):
@@ -24,6 +27,8 @@ def scheme_warnings(table: ControlTable) -> Iterator[str]:
     yield from _against_the_traffic(table)
     yield from _near_distants(table.layout)
     yield from _traps(table.layout)
+    yield from _linked_traps(table)
+    yield from _long_closures(table.layout)
 
 
 def _against_the_traffic(table: ControlTable) -> Iterator[str]:
@@ -101,6 +106,35 @@ def _traps(layout: Layout) -> Iterator[str]:
                     f"signal {signal.id} stands past trap {trap.id}, so a train that waits there"
                     f" stands over the trap, and can hold up routes past {heel.junction}"
                 )
+
+
+def _linked_traps(table: ControlTable) -> Iterator[str]:
+    """A trap is closed whenever the points that it is linked to lie reverse, for any reason."""
+    for trap in table.layout.site.traps:
+        others = set(table.layout.linked_points[trap.id]) - {trap.id}
+        for row in table.rows.values() if others else ():
+            closing = [name for name, lie in held_lies(row) if name in others and lie == "reverse"]
+            if closing and trap.id not in (*row.points, *row.overlap_points):
+                yield (
+                    f"route {row.id} holds points {closing[0]} reverse, which closes trap {trap.id}"
+                    " though the route does not run over it; the trap then protects nothing"
+                )
+                break
+
+
+def _long_closures(layout: Layout) -> Iterator[str]:
+    for name, plan in crossing_plans(layout).items():
+        road = layout.level_crossings[name]
+        for section in (*plan.island, *plan.strike_in) if road.worked_by == "trains" else ():
+            for track, from_m, to_m in layout.sections.by_id[section].pieces:
+                fastest_mps = max(limit[2] for limit in layout.speeds_along(Heading(track, "up")))
+                needed_m = fastest_mps * (road.warning_s + lag_s(layout))
+                if to_m - from_m > LONGEST_STRIKE_INS * needed_m:
+                    yield (
+                        f"a train anywhere in the {to_m - from_m:.0f} m of section {section} closes"
+                        f" level crossing {name}, whose warning needs only {needed_m:.0f} m; heads"
+                        " at that distance and beside the road would open it for longer"
+                    )
 
 
 def _line_from(graph: TrackGraph, trap: str, leg: str) -> _Line:

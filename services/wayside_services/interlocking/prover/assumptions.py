@@ -48,7 +48,7 @@ def _of_the_equipment(layout: Layout) -> Iterator[str]:
         yield (
             "Under a shunt or calling-on aspect it can stop short of any vehicle, and within half"
             " the gap to one that is coming. So it can where such moves end, once it has had time"
-            " to stand there, until its signal clears."
+            " to stand there, until its signal is off with no vehicle before it."
         )
     if layout.level_crossings:
         yield "A level crossing's controller is right when it says that it protects the road."
