@@ -188,6 +188,17 @@ def test_a_coupling_must_be_gentle_and_authorised(aspect, speed_mps, sound, cont
     assert scene.events == ["T1 coupled to Host on plat at 1.5 m/s"] * sound
 
 
+@pytest.mark.parametrize(("aspect", "sound"), [("call_on", True), ("caution", False)])
+def test_a_train_that_overruns_may_couple_only_if_it_was_being_let_in_at_sight(aspect, sound):
+    scene = Scene(HALT)
+    scene.put("T1", THROUGH, 299)
+    passes(scene, "T1", "H", aspect, 299.5)
+    scene.drive("T1", 599, 5)
+    scene.put("Host", THROUGH, 621)
+    scene.drive("T1", 600.05, 0.5)
+    assert ("collision" not in scene.kinds) == sound
+
+
 def test_a_gentle_touch_that_goes_on_is_a_collision():
     scene = approaching("call_on")
     scene.drive("T1", 600.05, 0.5)

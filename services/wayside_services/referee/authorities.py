@@ -16,6 +16,8 @@ class _Authority(NamedTuple):
     is_shunt: bool
     # None if the signal had gone back to stop.
     aspect: str | None
+    # It was let in at sight, even if the signal then dropped too late for it to stop.
+    may_couple: bool
 
 
 class Authorities:
@@ -37,7 +39,7 @@ class Authorities:
         return self._ground.layout.signals[signal].kind == "main" or held is None or held.is_shunt
 
     def may_couple(self, train: str) -> bool:
-        return train in self._held and self._held[train].aspect in SIGHT_ASPECTS
+        return train in self._held and self._held[train].may_couple
 
     def see_aspect_taken(self, now_s: float, train: str, signal: str) -> None:
         """A train has passed a signal that was off."""
@@ -50,13 +52,15 @@ class Authorities:
             self._findings.event(now_s, words)
         elif first != train:
             self._findings.hazard(now_s, "followed_on_one_aspect", words, signal, train, first)
-        self._take(now_s, train, _Authority(signal, lamps.paths[signal].is_shunt, aspect))
+        is_shunt = lamps.paths[signal].is_shunt
+        self._take(now_s, train, _Authority(signal, is_shunt, aspect, aspect in SIGHT_ASPECTS))
 
     def see_overrun(self, now_s: float, train: str, signal: str, last_path: Path | None) -> None:
         """A train that could not stop goes on over the path that the signal last led to."""
         is_shunt = self._ground.layout.signals[signal].kind == "shunt"
         is_shunt |= last_path is not None and last_path.is_shunt
-        self._take(now_s, train, _Authority(signal, is_shunt, None))
+        may_couple = self._lamps.last_off.get(signal) in SIGHT_ASPECTS
+        self._take(now_s, train, _Authority(signal, is_shunt, None, may_couple))
 
     def see_appearance(self, now_s: float, train: str, body: Body) -> None:
         """An end where trains may not enter has no signal to pass."""

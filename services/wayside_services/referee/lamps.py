@@ -18,6 +18,8 @@ class Lamps:
         # When each last changed while it was off, and when the interlocking last lowered it.
         self.changed_s: dict[str, float] = {}
         self.lowered_s: dict[str, float] = {}
+        # What each showed when it was last off.
+        self.last_off: dict[str, Aspect] = {}
         # Those whose command wires are cut.
         self.cut_off: set[str] = set()
         # The last train to pass each since it came off.
@@ -37,7 +39,7 @@ class Lamps:
         if lamp.aspect == "stop":
             self.passed_by.pop(signal, None)
             return
-        self.off[signal] = lamp
+        self.off[signal], self.last_off[signal] = lamp, lamp.aspect
         if signal in self._layout.signals:
             self.paths[signal] = self._finder.beyond(signal, lamp.aspect)
 
