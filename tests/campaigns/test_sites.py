@@ -39,7 +39,7 @@ def test_a_share_of_the_campaign_proves_most_sites_and_finds_none_of_those_unsaf
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("rule", "index"), [("gradients", 2), ("clearance", 0)])
+@pytest.mark.parametrize(("rule", "index"), [("gradients", 4), ("clearance", 4)])
 def test_without_a_rule_it_finds_a_hazard_and_saves_files_that_repeat_it(rule, index, tmp_path):
     assert run_case(Case(1, index)).hazards == []
     arguments = ("--without", rule, "--only", index, "--save", tmp_path)

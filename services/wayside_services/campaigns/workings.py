@@ -1,9 +1,11 @@
 """Counts the moves that a run really made, so that a pass is not empty."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 from wayside.routes.control_table import ControlTable
 from wayside.runtime.rack import Change
+from wayside.scenario.trains import TrainRun
 from wayside.wire.terminal import Message
 from wayside.wire.terminals.hand_working import Clips
 from wayside.wire.terminals.level_crossings import CrossingTruth
@@ -21,6 +23,12 @@ WORKINGS = (
     "points_clipped",
     "moves_over_clips",
 )
+
+
+def joining_trains(trains: Iterable[TrainRun]) -> set[str]:
+    """Both parties to each join."""
+    pairs = ((run.id, stop.attach) for run in trains for stop in run.via if stop.attach)
+    return {name for pair in pairs for name in pair}
 
 
 class Workings:

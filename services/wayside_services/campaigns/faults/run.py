@@ -28,11 +28,10 @@ from wayside_services.campaigns.faults.signaller import (
     Failure,
     Signaller,
     SignallersScript,
-    joins_trains,
     winds_points,
 )
 from wayside_services.campaigns.faults.tamper import FRAME_FAULTS, PARTITION, Disturbance, Tamperer
-from wayside_services.campaigns.workings import Workings
+from wayside_services.campaigns.workings import Workings, joining_trains
 from wayside_services.examples.layouts import open_layout
 from wayside_services.examples.scenario_files import is_scenario_file, open_scenario, scenario_on
 from wayside_services.host.build import builder, check_substitutes, substitutes_from
@@ -90,7 +89,7 @@ def run_case(case: Case, watchers: Sequence[Watcher] = ()) -> FaultRun:
     workings = Workings(table)
     failure = _draw_failure(draws, wiring.layout, storm_s) if winds_points(base) else None
     watchers = [workings, *watchers]
-    if failure or joins_trains(base):
+    if failure or joining_trains(base.trains):
         watchers.append(signaller := Signaller(table, failure))
         substitutes[str(SCRIPT)] = lambda setup: SignallersScript(setup, scenario, signaller)
     # The builder is called only as each process starts, by when the scenario is known.

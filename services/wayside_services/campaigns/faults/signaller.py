@@ -43,10 +43,6 @@ def winds_points(scenario: Scenario) -> bool:
     return any(request.do in ("wind_normal", "wind_reverse") for request in scenario.requests)
 
 
-def joins_trains(scenario: Scenario) -> bool:
-    return any(waypoint.attach for train in scenario.trains for waypoint in train.via)
-
-
 class Signaller:
     """A watcher. It asks again each turn, since any request may be lost or refused."""
 

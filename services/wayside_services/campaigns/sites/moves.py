@@ -13,6 +13,9 @@ from wayside_services.campaigns.sites.track_plan import Entry
 
 # Most draws do not fit the site, and the fewest joins do, so those are tried first and most.
 _TRIES = (*["join"] * 14, *["split"] * 8, *["turn"] * 6)
+# Other trains come this much later, so as not to take the place of one that is to join.
+_JOIN_S = 240.0
+_BRISK = {"top_speed_mps": 45.0, "entry_speed_mps": 0.0}
 
 
 def routes_toward(table: ControlTable, place: str) -> list[TableRoute]:
@@ -48,11 +51,11 @@ def with_moves(draws: Random, table: ControlTable, trains: list[TrainRun]) -> li
 def _draw_move(
     draws: Random, table: ControlTable, move: str, run: TrainRun, trains: list[TrainRun]
 ) -> Iterator[TrainRun]:
-    """The train with its move, and the other train that has a part in it."""
+    """The train with its move, and each other train that this changes."""
     layout = table.layout
     first = layout.entry_signals.get(run.origin)
     later = [one for one in trains if one.at_s > run.at_s and _is_free(one, trains)]
-    if not _is_free(run, trains) or (move == "join" and not later):
+    if not _is_free(run, trains) or (move == "join" and (run != trains[0] or not later)):
         return
     places = [one.id for one in (*layout.site.platforms * 3, *layout.site.signals)]
     reached = (
@@ -68,8 +71,12 @@ def _draw_move(
     cars = min(run.cars or 1, draws.choice((2, 4, 20)))
     if move == "join":
         stop["attach"] = later[0].id
-        journey = {"origin": draws.choice((run.origin, later[0].origin)), "destination": run.id}
-        yield later[0].model_copy(update=journey | {"cars": draws.choice((1, 2))})
+        journey: Entry = {"origin": draws.choice((run.origin, run.origin, later[0].origin))}
+        journey |= {"destination": run.id, "at_s": later[0].at_s + 30}
+        # Neither crawls, or they would not meet within the run.
+        run = run.model_copy(update=_BRISK)
+        yield later[0].model_copy(update=journey | _BRISK | {"cars": draws.choice((1, 2))})
+        yield from (one.model_copy(update={"at_s": one.at_s + _JOIN_S}) for one in later[1:])
     elif move == "split":
         name, end, cars = f"{run.id}b", draws.choice(("front", "rear")), max(cars, 2)
         stop["detach"] = {"train": name, end: draws.randint(1, cars - 1)}

@@ -26,7 +26,7 @@ from wayside_services.campaigns.sites.drawing import (
 from wayside_services.campaigns.sites.moves import with_moves
 from wayside_services.campaigns.sites.scheme import equipment_of
 from wayside_services.campaigns.sites.signaller import TURN_S, Signaller
-from wayside_services.campaigns.workings import Workings
+from wayside_services.campaigns.workings import Workings, joining_trains
 from wayside_services.interlocking.logic import Logic
 from wayside_services.interlocking.prover.proof import prove
 from wayside_services.judge.judge import Judge
@@ -39,6 +39,8 @@ _BLINDED: dict[Rule, Callable[[Site], Site]] = {
     "clearance": without_clearances,
 }
 RUN_S = 360.0
+# One train must come and stand before the other can be called on, at a walking pace.
+RUN_WITH_JOIN_S = 720.0
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ def run_case(case: Case, watchers: Sequence[Watcher] = ()) -> SiteRun:
         name=case.name,
         site=f"{case.name}.site.yaml",
         seed=draws.getrandbits(31),
-        limit_s=RUN_S,
+        limit_s=RUN_WITH_JOIN_S if joining_trains(trains) else RUN_S,
         trains=tuple(trains),
         faults=tuple(draw_faults(draws, layout)),
     )

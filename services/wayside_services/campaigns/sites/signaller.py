@@ -17,6 +17,7 @@ from wayside.wire.terminals.signalling import InterlockingStatus
 from wayside.wire.terminals.traffic import Radio
 from wayside.wire.terminals.truth import BladesTruth, TrainTruth
 from wayside_services.campaigns.sites.moves import routes_toward
+from wayside_services.campaigns.workings import joining_trains
 from wayside_services.simulator.dynamics import FULL_BRAKE_MPS2
 from wayside_services.simulator.train_driver import AFTER_OVERRUN_S
 
@@ -38,6 +39,7 @@ class Signaller:
         self._table, self._layout, self._draws = table, table.layout, draws
         self._runs = {run.id: run for run in scenario.trains}
         self._failed_points = [fault.target for fault in scenario.faults]
+        self._joining = joining_trains(scenario.trains)
         self._toward = cache(partial(routes_toward, table))
         self._rows_from: dict[str, list[TableRoute]] = {name: [] for name in table.layout.signals}
         for row in table.rows.values():
@@ -80,7 +82,11 @@ class Signaller:
     ) -> Iterator[tuple[Action, str]]:
         """Clear the signals ahead of a train, and put some back when it is too late or nearly."""
         draws = self._draws
+        held_at = next(call.held_at for call in self._radio.calls if call.train == train)
         for signal, distance_m in ahead[train].items():
+            if train in self._joining and signal == held_at and draws.random() < 0.998:
+                # A route out of the platform would keep the other train from being called on.
+                return
             if self._is_run_past(signal):
                 continue
             if (train, signal) not in self._plans:
@@ -89,6 +95,9 @@ class Signaller:
                 # A train that only just fails to stop is the longest in reaching the signal.
                 share = draws.choice((draws.uniform(0.85, 1.0), draws.uniform(0, 2.2)))
                 share = share if draws.random() < _AMBUSHED else -1.0
+                if train in self._joining and not self._may_call_on(signal):
+                    # The worst moments of a join come at its last signal, so it must get there.
+                    wait_s, share = 0.0, -1.0
                 self._plans[train, signal] = now_s + wait_s, share
             set_at_s, share = self._plans[train, signal]
             rows = self._rows_from[signal]
@@ -114,6 +123,9 @@ class Signaller:
         beyond = self._layout.sections.beyond(head.id, heading)
         holder = self._table.rows.get(self._status.locked.get(beyond.id if beyond else "", ""))
         return holder is not None and holder.kind != "shunt"
+
+    def _may_call_on(self, signal: str) -> bool:
+        return any(row.permissive for row in self._rows_from[signal])
 
     def _choices(self, train: str, rows: list[TableRoute]) -> list[TableRoute]:
         """Nearly always those toward where the train is to turn, divide or join, if any are."""
