@@ -33,9 +33,9 @@ def routes_toward(table: ControlTable, place: str) -> list[TableRoute]:
 
 def with_moves(draws: Random, table: ControlTable, trains: list[TrainRun]) -> list[TrainRun]:
     """Only moves that a scenario's file could ask for. A train with none is left as it was."""
-    for run in list(trains):
-        first = draws.choice((0, 0, 0, _TRIES.index("split"), _TRIES.index("turn"), len(_TRIES)))
-        for move in _TRIES[first:]:
+    for number, run in enumerate(list(trains)):
+        first = draws.choice((_TRIES.index("split"), _TRIES.index("turn"), len(_TRIES)))
+        for move in _TRIES[first if number else 0 :]:
             tried = {one.id: one for one in trains}
             drawn = {one.id: one for one in _draw_move(draws, table, move, tried[run.id], trains)}
             if not drawn:
@@ -53,11 +53,15 @@ def _draw_move(
 ) -> Iterator[TrainRun]:
     """The train with its move, and each other train that this changes."""
     layout = table.layout
+    if move == "join":
+        run = run.model_copy(update={"origin": draws.choice(list(layout.entry_signals))})
     first = layout.entry_signals.get(run.origin)
     later = [one for one in trains if one.at_s > run.at_s and _is_free(one, trains)]
-    if not _is_free(run, trains) or (move == "join" and (run != trains[0] or not later)):
+    if not _is_free(run, trains) or (move == "join" and not later):
         return
     places = [one.id for one in (*layout.site.platforms * 3, *layout.site.signals)]
+    if move == "join":
+        places = [row.exit for row in table.rows.values() if row.permissive] + places[:3]
     reached = (
         at
         for at in draws.sample(places, len(places))
@@ -68,7 +72,7 @@ def _draw_move(
         return
     stop: Entry = {"at": place, "dwell_s": draws.choice((0, 5, 30))}
     stop["turn"] = move == "turn" or draws.random() < 0.4
-    cars = min(run.cars or 1, draws.choice((2, 4, 20)))
+    cars = min(run.cars or 1, draws.choice((2, 2, 4, 20)))
     if move == "join":
         stop["attach"] = later[0].id
         journey: Entry = {"origin": draws.choice((run.origin, run.origin, later[0].origin))}

@@ -82,13 +82,12 @@ class Signaller:
     ) -> Iterator[tuple[Action, str]]:
         """Clear the signals ahead of a train, and put some back when it is too late or nearly."""
         draws = self._draws
-        held_at = next(call.held_at for call in self._radio.calls if call.train == train)
         for signal, distance_m in ahead[train].items():
-            if train in self._joining and signal == held_at and draws.random() < 0.998:
-                # A route out of the platform would keep the other train from being called on.
-                return
             if self._is_run_past(signal):
                 continue
+            if self._is_beyond_a_join(train, signal) and draws.random() < 0.998:
+                # A route out of the platform would keep the other train from being called on.
+                return
             if (train, signal) not in self._plans:
                 held = 0.7 if self._would_stand_by_a_junction(train, signal) else 0.2
                 wait_s = draws.uniform(30, 90) + distance_m / 8 if draws.random() < held else 0.0
@@ -104,7 +103,9 @@ class Signaller:
             row = next((row for row in rows if self._status.routes.get(row.id) == "set"), None)
             if row is None:
                 if rows and now_s >= set_at_s and draws.random() < 0.6:
-                    row = draws.choice(self._choices(train, rows))
+                    toward = self._toward_its_move(train, rows)
+                    strays = train not in self._joining and draws.random() < 0.03
+                    row = draws.choice(toward if toward and not strays else rows)
                     is_clipped = not self._clips.clipped.keys().isdisjoint(row.points | row.flank)
                     on_sight = draws.random() < (0.6 if is_clipped else 0.04)
                     yield "authorise_on_sight" if on_sight else "set_route", row.id
@@ -127,12 +128,16 @@ class Signaller:
     def _may_call_on(self, signal: str) -> bool:
         return any(row.permissive for row in self._rows_from[signal])
 
-    def _choices(self, train: str, rows: list[TableRoute]) -> list[TableRoute]:
-        """Nearly always those toward where the train is to turn, divide or join, if any are."""
+    def _is_beyond_a_join(self, train: str, signal: str) -> bool:
+        on_site = {call.train for call in (*self._radio.calls, *self._radio.coming)}
+        is_due = train in self._joining and self._joining <= on_site
+        return is_due and not self._toward_its_move(train, self._rows_from[signal])
+
+    def _toward_its_move(self, train: str, rows: list[TableRoute]) -> list[TableRoute]:
+        """Those that lead to where the train is to turn, divide or join."""
         run = self._runs[train]
         via = self._runs.get(run.destination, run).via
-        toward = [row for row in rows if via and row in self._toward(via[0].at)]
-        return toward if toward and self._draws.random() < 0.97 else rows
+        return [row for row in rows if via and row in self._toward(via[0].at)]
 
     def _work_by_hand(self) -> Iterator[tuple[Action, str]]:
         """Have failed points wound, and sound ones at times, and take clips off at any moment."""
@@ -141,7 +146,7 @@ class Signaller:
             if points in self._clips.clipped:
                 if draws.random() < (0.006 if points in self._failed_points else 0.1):
                     yield draws.choice(("unclip", "unclip", "wind_normal", "wind_reverse")), points
-            elif draws.random() < (0.02 if points in self._failed_points else 0.0003):
+            elif draws.random() < (0.02 if points in self._failed_points else 0.0002):
                 yield draws.choice(("wind_normal", "wind_reverse")), points
 
     def _meddle(self, ahead: dict[str, dict[str, float]]) -> Iterator[tuple[Action, str]]:
@@ -155,7 +160,12 @@ class Signaller:
             over = [name for name, row in rows.items() if section in row.sections]
             if over and node.kind != "joint" and draws.random() < 0.1:
                 yield "set_route", draws.choice(over)
-        awaited = {signal for signals in ahead.values() for signal in signals}
+        awaited = {
+            signal
+            for train, signals in ahead.items()
+            for signal in signals
+            if not self._is_beyond_a_join(train, signal)
+        }
         for name, state in self._status.routes.items():
             if state != "in_use" and rows[name].entry not in awaited and draws.random() < 0.06:
                 yield "cancel_route", name
