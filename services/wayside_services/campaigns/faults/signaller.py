@@ -53,7 +53,7 @@ class Signaller:
         self._rows = table.rows
         self._status, self._radio, self._clips = InterlockingStatus(), Radio(), Clips()
         self._sections: dict[str, str] = {}
-        # By entry signal: the route that the dispatcher has asked for, until a train is in it.
+        # By entry signal: the route that the dispatcher has asked for, until a train has passed.
         self._wanted: dict[str, TableRoute] = {}
         self._row: TableRoute | None = None
         self._mended_at_s = math.inf
@@ -63,12 +63,13 @@ class Signaller:
         for wire, value in changes:
             if type(value) is InterlockingStatus:
                 self._status = value
-                for name, state in value.routes.items():
-                    if state == "in_use":
-                        self._wanted.pop(self._rows[name].entry, None)
             elif type(value) is SectionState:
                 self._sections[wire.port[1]] = value.state
             elif type(value) is Radio:
+                still = {(call.train, call.next_signal) for call in value.calls}
+                for call in self._radio.calls:
+                    if (call.train, call.next_signal) not in still:
+                        self._wanted.pop(call.next_signal or "", None)
                 self._radio = value
             elif type(value) is Clips:
                 self._clips = value
