@@ -37,7 +37,8 @@ def test_no_mast_is_left_at_clear(tmp_path, monkeypatch, signal, names, aspect, 
     monkeypatch.setattr(jmri, "dial", dial)
     name = f"signal-controller/{signal}/lamp"
     entry = {"use": "jmri", "outputs": {name: {"id": signal, "aspects": names}}}
-    site = station_site()
+    # With wires this slow, no crossing could warn in time.
+    site = station_site() | {"level_crossings": []}
     site["settings"]["wires"] = {"timeout_s": 60}
     site["settings"]["reaction_s"] = 120
     wiring = Wiring(load_layout(site_with(tmp_path, entry, site=site)))

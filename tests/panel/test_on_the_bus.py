@@ -147,7 +147,7 @@ def test_a_port_that_is_taken_and_a_bus_with_no_broker_are_refused_in_words():
 def test_the_diagram_is_drawn_before_the_bus_is_joined_and_may_fail(monkeypatch, drawable):
     order = []
 
-    def draw(layout):
+    def draw(layout, type_sizes):
         order.append("draw")
         if not drawable:
             raise RuntimeError("the diagram could not be laid out")
