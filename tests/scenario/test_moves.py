@@ -11,6 +11,8 @@ from wayside.scenario.checks import checked_scenario
 from wayside.scenario.model import Scenario
 from wayside.scenario.named_turns import turn_warnings
 from wayside.scenario.plans import plans_of
+from wayside.site.layout import Layout
+from wayside.site.model import Site
 from wayside.track.graph import Heading
 from wayside.wire.wiring import Wiring
 from wayside_services.examples.layouts import open_layout
@@ -158,3 +160,29 @@ def test_a_move_that_cannot_be_made_is_refused_with_its_place(trains, place, cau
 def test_a_join_needs_a_route_into_the_occupied_section():
     with pytest.raises(PlacedError, match=r"no route may enter section main\.T1 while T stands"):
         checked(run_round_station(entry=None), host(attach="J", turn=True), JOINER)
+
+
+def _line_with_a_siding(**keys):
+    site = {
+        "wayside_site": 1,
+        "name": "line",
+        "settings": {"place_heads": True},
+        "tracks": [{"id": name, "length_m": 600} for name in ("w", "e", "s")],
+        "points": [{"id": "P", "toe": "w.end", "normal": "e.begin", "reverse": "s.begin"}],
+        "ends": [{"id": "West", "at": "w.begin"}, {"id": "B", "at": "s.end", "open": False}],
+    }
+    return Layout(Site.model_validate(site | keys))
+
+
+def test_a_split_before_a_shunt_signal_is_refused_with_that_cause():
+    layout = _line_with_a_siding(
+        signals=[{"id": "X", "track": "w", "at_m": 550, "direction": "up", "kind": "shunt"}],
+        platforms=[{"id": "PL", "track": "w", "from_m": 350, "to_m": 500, "cable": False}],
+    )
+    with pytest.raises(PlacedError, match="the shunt signal 'X', which a train on a main route"):
+        checked(layout, host(to="e.end", detach=part(rear=1)), train("P", "T", "B"))
+
+
+def test_a_turn_at_buffers_with_no_signal_is_refused_with_that_cause():
+    with pytest.raises(PlacedError, match="turns at 'B' meets points before any signal"):
+        checked(_line_with_a_siding(), train("T", "West", "West", via=["B"]))

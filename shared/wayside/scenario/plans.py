@@ -312,9 +312,19 @@ class _Walk:
         if found:
             return min(found, key=lambda pair: pair[0])[1]
         numbers = dict.fromkeys(number for number, _ in self._via if number != self._number)
-        names = [repr(self.plan.waypoints[number].at) for number in numbers]
+        places = (self.plan.waypoints[number].at for number in numbers)
+        names = [repr(place) for place in places if place != self._start]
         by = f" by {', '.join(names)}" if names else ""
         cause = f"no routes lead from {self._start!r}{by} to {goal!r}{how}"
         if any(self._way(stage, turns_anywhere=True) for stage in stages):
             cause += ", unless it turns at a buffer stop that `via` does not name"
+        elif not how and (shunt := self._shunt_signal_among(stages)):
+            cause += (
+                f" and end there: the signal beyond is the shunt signal {shunt!r}, which a train on"
+                " a main route runs past"
+            )
         raise self.fault(cause) if self._number is not None else self.fault(cause, "to")
+
+    def _shunt_signal_among(self, stages: list[Stage]) -> str | None:
+        stops = (self._layout.signals.get(stage.destination) for stage in stages)
+        return next((stop.id for stop in stops if stop and stop.kind == "shunt"), None)

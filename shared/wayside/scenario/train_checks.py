@@ -246,6 +246,9 @@ def _why_no_way(typed: TrainRun, run: TrainRun, layout: Layout, consist: Consist
     by = f" by {', '.join(repr(waypoint.at) for waypoint in typed.via)}" if typed.via else ""
     start = "" if typed.origin == run.origin else f", where it starts at signal {run.origin!r},"
     cause = f"no routes lead from {typed.origin!r}{start}{by} to {typed.destination!r}"
+    for waypoint in run.via:
+        if network_of(layout).starters.get(waypoint.at) == []:
+            return f"{cause}: a train that turns at {waypoint.at!r} meets points before any signal"
     cars, length_m = len(consist.vehicles), consist.length_m
     for fewer in range(cars - 1, 0, -1):
         length_m -= consist.vehicles[fewer].length_m
