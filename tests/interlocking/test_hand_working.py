@@ -45,7 +45,7 @@ def test_an_authority_over_failed_points_is_refused_with_the_reason(box):
     assert (answer.accepted, box.state("W-B1")) == (False, "idle")
     assert answer.reason == (
         "points PW are neither detected nor clipped normal, and cannot be driven there"
-        " (no detection contact is made)"
+        " (no detection contact is made), so they must be wound by hand first"
     )
 
 

@@ -85,5 +85,7 @@ class Explainer:
         if net in self._points:
             detection = inputs.read(DETECTION, self._points[net])
             if detection.lie is None and detection.reason:
-                return f"{words} ({detection.reason})"
+                words += f" ({detection.reason})"
+        if net in self._logic.hand.wants:
+            words += ", so they must be wound by hand first"
         return words
