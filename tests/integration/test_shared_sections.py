@@ -29,22 +29,21 @@ def line(signals, east_open=True, **more):
 
 
 @pytest.mark.parametrize("looks_out", [True, False])
-def test_a_train_that_starts_again_stops_for_a_shunt_from_the_far_end(looks_out, monkeypatch):
+def test_a_train_that_outlasts_its_timer_stops_for_a_shunt_from_the_far_end(looks_out, monkeypatch):
     layout = line(
         [
             ("A", 200, "up", {}),
             ("X", 300, "down", {}),
             ("B", 900, "up", {}),
             ("Y", 1000, "down", {"shunt": True}),
-        ],
-        platforms=[{"id": "P", "track": "l", "from_m": 320, "to_m": 400, "cable": False}],
+        ]
     )
-    asked = {3: "W-A", 4: "A-B", 130: "E-Y", 160: "Y-X.shunt"}
+    asked = {3: "W-A", 4: "A-B", 225: "E-Y", 226: "Y-X.shunt"}
     scenario = scenario_of(
-        train("T1", "W", "E", via=[{"at": "P", "depart_s": 170}], dispatched=False),
+        train("T1", "W", "E", top_speed_mps=2.5, dispatched=False),
         train("T2", "E", "W", dispatched=False),
         requests=[{"at_s": s, "do": "set_route", "target": route} for s, route in asked.items()],
-        limit_s=260,
+        limit_s=360,
     )
     if not looks_out:
         monkeypatch.setattr(Lookout, "_may_be_met", lambda *_: False)
