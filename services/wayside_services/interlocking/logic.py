@@ -79,7 +79,6 @@ class Logic:
         )
         for row in self.table.rows.values():
             context.starting_at.setdefault(row.entry, []).append(row)
-            context.shared.update(row.permissive)
             if self.table.exit_signal(row) is not None:
                 context.ending_at.setdefault(row.exit, []).append(row)
             # A row that was struck out of the table opposes nothing.

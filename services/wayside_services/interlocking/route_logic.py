@@ -37,8 +37,6 @@ class Context:
     hand: HandLogic
     crossings: CrossingLogic
     ready: Net
-    # The sections that some route may enter though vehicles stand there.
-    shared: set[str] = field(default_factory=set)
     starting_at: dict[str, list[TableRoute]] = field(default_factory=dict)
     ending_at: dict[str, list[TableRoute]] = field(default_factory=dict)
     opposing: dict[str, list[str]] = field(default_factory=dict)
@@ -259,7 +257,7 @@ class RouteGates:
         standing_s = row.overlap_release_s or release_s
         self.overlap_timer = net.timer(f"{row.id} overlap timer", at_exit, standing_s)
         self.standing_timer: Net | None = None
-        if self._context.shared.intersection(row.sections[-1:]):
+        if self._context.table.shared_sections.intersection(row.sections[-1:]):
             # With no section before it, nothing shows that the train is in, and not still coming.
             self.standing_timer = net.timer(
                 f"{row.id} standing timer",

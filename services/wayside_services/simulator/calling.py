@@ -144,8 +144,7 @@ class Calling:
         """By standing vehicles, in the section before its signal or buffer stop."""
         if ahead is None or not ahead.near_m < outlook.block_ends_m == outlook.stop_m < math.inf:
             return False
-        left_m = outlook.stop_m - self._train.nose_m
-        return all(left_m <= before_m for _, before_m in outlook.trail()[:-1])
+        return outlook.is_in_last_section()
 
     def _is_in(self, berth: Berth, at_mark: bool, ahead: Vehicles | None) -> bool:
         train = self._train

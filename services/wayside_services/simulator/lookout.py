@@ -82,9 +82,7 @@ class Lookout:
         return ends_here and any(section in shared for section, _ in outlook.trail()[-1:])
 
     def _has_stopped_in(self, outlook: Outlook) -> bool:
-        left_m = outlook.stop_m - self._train.nose_m
-        is_in = all(left_m <= before_m for _, before_m in outlook.trail()[:-1])
-        return is_in and self._train.speed_mps == 0
+        return self._train.speed_mps == 0 and outlook.is_in_last_section()
 
     def _nearest(self, outlook: Outlook, from_m: float) -> Vehicles | None:
         nearest = None

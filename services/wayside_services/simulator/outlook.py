@@ -72,6 +72,11 @@ class Outlook:
         """The next signal, or else a buffer stop."""
         return self.signals[0].line_m if self.signals else self.stop_m
 
+    def is_in_last_section(self) -> bool:
+        """Whether the nose is in the section before `stop_m`, where that ends its block."""
+        left_m = self.stop_m - self._train.nose_m
+        return all(left_m <= before_m for _, before_m in self.trail()[:-1])
+
     def shows_any(self, signals: set[str]) -> bool:
         return any(one.signal in signals for one in (*self.signals, *self.distants))
 

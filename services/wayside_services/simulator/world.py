@@ -64,8 +64,7 @@ class World:
     @cached_property
     def shared_sections(self) -> frozenset[str]:
         """Those that a move may be let into while vehicles are there."""
-        links = network_of(self.layout).links.values()
-        return frozenset(section for link in links for section in link.row.permissive)
+        return network_of(self.layout).shared_sections
 
     @cached_property
     def plans(self) -> dict[str, Plan]:

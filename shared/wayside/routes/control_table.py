@@ -44,6 +44,8 @@ class ControlTable:
         given = layout.site.table
         rows = [self._compile(route) for route in routes.values()] if given is None else given
         self.rows = {row.id: self._complete(row) for row in rows}
+        # A move may be let into these while vehicles are there, so a timer frees them.
+        self.shared_sections = frozenset(name for row in rows for name in row.permissive)
 
     def track_of(self, row: TableRoute) -> Route | None:
         """The way over the track that a row is most like, if any joins its entry to its exit."""

@@ -67,7 +67,8 @@ class Network:
     """Make one with `network_of`, which shares it among all who use the same layout."""
 
     def __init__(self, layout: Layout) -> None:
-        self.links = _LinkMaker(layout).links()
+        table = ControlTable(layout)
+        self.links, self.shared_sections = _LinkMaker(table).links(), table.shared_sections
         self.links_from: dict[str, list[Link]] = {signal: [] for signal in layout.signals}
         self.entry_signals = layout.entry_signals
         self.starters = {
@@ -226,15 +227,15 @@ def _length_m(spans: Iterable[Span]) -> float:
 class _LinkMaker:
     """Reads the control table, so that plans ask only for what the interlocking can give."""
 
-    def __init__(self, layout: Layout) -> None:
-        self._layout = layout
-        self._table = ControlTable(layout)
+    def __init__(self, table: ControlTable) -> None:
+        self._layout = layout = table.layout
+        self._table = table
         self._track_locking = cache(self._table.clearances.track_locking)
         self._setback_m = self._table.timings.setback_m
         # Where a standing train holds each group of points in each lie, to protect its flank.
         self._guarded: dict[tuple[tuple[str, ...], Lie], set[str]] = defaultdict(set)
         # A route that ends in one of these is freed by a timer, though its train stays.
-        shared = {section for row in self._table.rows.values() for section in row.permissive}
+        shared = table.shared_sections
         for row in self._table.rows.values():
             guarded = self._table.guarded_sections(row) if row.flank else {}
             for points, lie in row.flank.items():
